@@ -1,0 +1,51 @@
+"""The errors that users see, and help in wording them."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class IslandkitError(Exception):
+    """A run failed for a reason that the message explains."""
+
+
+class InputError(IslandkitError):
+    """Bad input. Each of `problems` names a place, what is wrong there, and the fix."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*dict.fromkeys(problems))
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return self.args
+
+    def __str__(self) -> str:
+        if len(self.args) == 1:
+            return str(self.args[0])
+        return f"{len(self.args)} problems:" + "".join(f"\n  - {problem}" for problem in self.args)
+
+
+class Problems(list[str]):
+    """Collects faults, so that the user hears of all of them at once."""
+
+    @contextmanager
+    def collect(self, place: str = "") -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.extend(f"{place}: {problem}" if place else problem for problem in error.problems)
+
+    def raise_any(self) -> None:
+        if self:
+            raise InputError(*self)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the likely spelling of `word`, or else the choices."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    if close := get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7):
+        return f"Did you mean '{by_folded[close[0]]}'?"
+    if not by_folded:
+        return "There are none to choose from."
+    names = list(by_folded.values())
+    return "Choose from: " + ", ".join(names[:25]) + (", ..." if len(names) > 25 else ".")

@@ -1,0 +1,1 @@
+"""The island: its components, their attributes and their files."""

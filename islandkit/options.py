@@ -1,0 +1,62 @@
+"""The base of every set of options, and the types of dates and time zones in them."""
+
+import re
+from collections.abc import Mapping
+from datetime import date
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo, available_timezones
+
+import pandas as pd
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic_core import PydanticCustomError
+
+from islandkit.errors import suggest
+
+
+class Options(BaseModel):
+    """A pydantic model that is frozen, and refuses NaN and unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_means_defaults(cls, value: Any) -> Any:
+        if value is None:
+            return {}
+        for key, given in value.items() if isinstance(value, Mapping) else ():
+            field = cls.model_fields.get(key)
+            if isinstance(given, bool) and field is not None and field.annotation in (float, int, float | None):
+                raise PydanticCustomError("bool_number", f"{key} must be a number, not {str(given).lower()}")
+        return value
+
+
+def _known_timezone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggest(name, sorted(available_timezones()))
+        hint = hint if hint.startswith("Did") else "Use a name like Europe/Athens or UTC."
+        raise ValueError(f"'{name}' is not a time zone. {hint}") from None
+    return name
+
+
+def _iso_stamp(value: Any) -> str:
+    text = value.isoformat() if isinstance(value, date) else str(value).strip()
+    try:
+        if re.match(r"\d{4}[-/]\d\d?[-/]\d\d?(\D|$)", text) and 1700 < pd.Timestamp(text).year < 2260:
+            return text
+    except ValueError:
+        pass
+    raise ValueError(f"'{text}' is not a date. Write it like 2024-01-31 or 2024-01-31 23:00.")
+
+
+Timezone = Annotated[str, AfterValidator(_known_timezone)]
+Stamp = Annotated[str, BeforeValidator(_iso_stamp)]
+
+
+def to_seconds(stamp: str, timezone: str | None = None) -> tuple[int, bool]:
+    """Seconds since 1970, and whether they are known to be UTC."""
+    moment = pd.Timestamp(stamp)
+    if moment.tz is None and timezone:
+        moment = moment.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward")
+    return int(moment.timestamp()), moment.tz is not None

@@ -1,0 +1,1 @@
+"""Unit commitment and dispatch: the model, its solution and its check."""

@@ -1,0 +1,1 @@
+"""Time series: read, aligned, or made up."""

@@ -1,0 +1,189 @@
+"""Seeded, made-up series from the few figures that a planner has. All are on the local clock."""
+
+from collections.abc import Callable
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from islandkit.arrays import Array
+from islandkit.errors import InputError
+from islandkit.options import Options
+from islandkit.series.axis import Axis
+
+_PEAK_DAY = {"winter": 20, "spring": 110, "summer": 222, "autumn": 293}
+
+
+class PowerCurve(Options):
+    cut_in: float = Field(3, ge=0, description="Wind speed at which output starts, m/s.")
+    rated: float = Field(12, description="Speed of full output, m/s.")
+    cut_out: float = Field(25, description="Speed above which the turbine stops, m/s.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not self.cut_in < self.rated <= self.cut_out:
+            raise ValueError("the speeds must rise from cut_in to rated to cut_out.")
+        return self
+
+    def output_pu(self, speed_ms: Array) -> Array:
+        """Cubic between cut-in and rated speed."""
+        rise = (speed_ms**3 - self.cut_in**3) / (self.rated**3 - self.cut_in**3)
+        return np.where(speed_ms > self.cut_out, 0.0, np.clip(rise, 0, 1))
+
+
+def red_noise(random: np.random.Generator, steps: int, step_h: float, correlation_h: float) -> Array:
+    """Unit-variance noise whose correlation falls to 1/e over `correlation_h`."""
+    from scipy.signal import lfilter
+
+    keep = np.exp(-step_h / correlation_h) if correlation_h > 0 else 0.0
+    shocks = random.standard_normal(steps)
+    shocks[1:] *= np.sqrt(1 - keep**2)
+    return np.asarray(lfilter([1.0], [1.0, -keep], shocks))
+
+
+class _Made(Options):
+    seed: int = Field(1, ge=0, description="The same seed gives the same series.")
+
+    def _noise(self, axis: Axis, stream: int, correlation_h: float) -> Array:
+        return red_noise(np.random.default_rng([self.seed, stream]), axis.steps, axis.step_s / 3600, correlation_h)
+
+
+def _calendar(axis: Axis) -> tuple[Array, Array, Array]:
+    """Day of the year, hour of the day at mid-step, and whether it is a weekend."""
+    index = axis.index + pd.Timedelta(seconds=axis.step_s / 2)
+    return index.dayofyear.to_numpy(), (index.hour + index.minute / 60).to_numpy(), index.dayofweek >= 5
+
+
+def _bump(position: Array, centre: float, width: float, cycle: float) -> Array:
+    return np.exp(-0.5 * (((position - centre + cycle / 2) % cycle - cycle / 2) / width) ** 2)
+
+
+def _solve(miss: Callable[[float], float], low: float, high: float, what: str) -> float:
+    from scipy.optimize import brentq
+
+    try:
+        return float(brentq(miss, low, high, xtol=1e-12))
+    except ValueError:
+        raise InputError(f"no realistic series has this {what}. Give a more usual value.") from None
+
+
+class Load(_Made):
+    """Load in MW that meets its peak and load factor exactly."""
+
+    peak_mw: float = Field(gt=0, description="Highest load, MW.")
+    load_factor: float = Field(ge=0.15, le=0.9, description="Mean over peak, as a share.")
+    peak_season: Literal["winter", "spring", "summer", "autumn"] = Field(
+        "summer", description="Season of the peak, in the northern hemisphere."
+    )
+
+    def make(self, axis: Axis) -> Array:
+        day, hour, weekend = _calendar(axis)
+        daily = 1 + 0.33 * _bump(hour, 12.5, 3.5, 24) + 0.55 * _bump(hour, 20.5, 2.2, 24)
+        daily -= 0.12 * _bump(hour, 4.5, 2, 24)
+        weather = 0.035 * self._noise(axis, 1, 72) + 0.02 * self._noise(axis, 2, 2)
+        peak_day = _PEAK_DAY[self.peak_season]
+        season = 0.6 * _bump(day, peak_day, 48, 365) + 0.4 * _bump(day, peak_day, 17, 365)
+        off_season = 0.12 * _bump(day, peak_day + 165, 35, 365)
+
+        def shape(strength: float) -> Array:
+            # A low load factor comes from a strong season; a high one needs flatter days as well.
+            load = (daily * (1 - 0.03 * weekend) * np.exp(weather)) ** min(1.0, strength * 2)
+            load = load * (1 + strength * (season + off_season))
+            return np.asarray(load / load.max())
+
+        strength = _solve(lambda s: shape(s).mean() - self.load_factor, 0.0, 60.0, "load_factor over this period")
+        return self.peak_mw * shape(strength)
+
+
+class Wind(_Made):
+    """Output per unit of rating, from Weibull speeds whose calms and gales last for days."""
+
+    mean_speed_ms: float | None = Field(None, gt=0, le=20, description="Mean speed at hub height, m/s.")
+    capacity_factor: float | None = Field(None, gt=0, le=0.68, description="Mean output as a share of rating.")
+    weibull_k: float = Field(2, ge=1, le=4, description="Shape of the speeds' distribution.")
+    power_curve: PowerCurve = Field(PowerCurve(), description="The turbine.")
+
+    @model_validator(mode="after")
+    def _one_target(self) -> Self:
+        if (self.mean_speed_ms is None) == (self.capacity_factor is None):
+            raise ValueError("give either mean_speed_ms or capacity_factor.")
+        return self
+
+    def make(self, axis: Axis) -> Array:
+        from scipy.special import log_ndtr
+
+        day, hour, _ = _calendar(axis)
+        weather = 0.93 * self._noise(axis, 3, 40) + 0.3 * self._noise(axis, 4, 3)
+        weather += 0.25 * np.cos(2 * np.pi * (day - 20) / 365) + 0.12 * np.cos(2 * np.pi * (hour - 15) / 24)
+        speed = (-log_ndtr(-weather)) ** (1 / self.weibull_k)
+        speed /= speed.mean()
+        curve = self.power_curve
+        mean_ms = self.mean_speed_ms or _solve(
+            lambda v: curve.output_pu(v * speed).mean() - self.capacity_factor, 0.1, 1.2 * curve.rated, "capacity_factor"
+        )
+        return curve.output_pu(mean_ms * speed)
+
+
+class Solar(_Made):
+    """Output per unit of rating of panels tilted toward the equator, under drifting cloud."""
+
+    latitude: float = Field(ge=-66, le=66, description="Degrees north.")
+    yield_kwh_per_kw: float = Field(ge=500, le=2300, description="Yearly yield.")
+
+    def make(self, axis: Axis) -> Array:
+        # The yield is a year's, so a shorter period is cut from a whole year.
+        year = Axis(axis.start_s, axis.step_s, max(axis.steps, 8760 * 3600 // axis.step_s))
+        day, hour, _ = _calendar(year)
+        declination = np.radians(23.45) * np.sin(2 * np.pi * (284 + day) / 365)
+
+        def sun_height(latitude: float) -> Array:
+            angle = np.radians(latitude)
+            turn = np.cos(np.radians(15 * (hour - 12)))
+            return np.maximum(np.sin(angle) * np.sin(declination) + np.cos(angle) * np.cos(declination) * turn, 0)
+
+        height = sun_height(self.latitude)
+        beam = 1.353 * 0.7 ** (np.maximum(height, 1e-3) ** -0.678)  # Meinel's air-mass rule, kW/m²
+        clear = np.minimum(0.93 * beam * (sun_height(0.25 * self.latitude) + 0.15 * height), 1) * (height > 0)
+        summer = np.sign(self.latitude) * np.cos(2 * np.pi * (day - 200) / 365)
+        sky = 1.5 * self._noise(year, 5, 30) + 0.7 * self._noise(year, 6, 2) + summer
+
+        def output(clearness: float) -> Array:
+            return np.asarray(clear * (0.12 + 0.88 / (1 + np.exp(-sky - clearness))))
+
+        wanted = self.yield_kwh_per_kw / 8760
+        return output(_solve(lambda c: output(c).mean() - wanted, -20, 20, "yield at this latitude"))[: axis.steps]
+
+
+class Price(_Made):
+    """Spot prices with a night trough, morning and evening peaks, and spells that last for weeks."""
+
+    mean: float = Field(gt=0, description="Mean price per MWh.")
+    daily_spread: float = Field(0.45, ge=0, le=5, description="Usual range within a day, over the mean.")
+    solar_dip: float = Field(0.15, ge=0, le=5, description="Depth of the midday dip, over the mean.")
+    rise: float = Field(1, gt=0, description="Level at the end of the period over that at its start.")
+
+    def make(self, axis: Axis) -> Array:
+        day, hour, weekend = _calendar(axis)
+        shape = 0.3 * _bump(hour, 8, 1.8, 24) + 0.6 * _bump(hour, 18.7, 1.9, 24) - 0.4 * _bump(hour, 3.3, 2.2, 24)
+        sun = _bump(hour, 13, 2.2, 24) * (1 + 0.5 * np.cos(2 * np.pi * (day - 172) / 365))
+        daily = 1 + self.daily_spread * (shape * np.exp(0.3 * self._noise(axis, 7, 24)) + 0.12 * self._noise(axis, 8, 2))
+        level = np.exp(0.12 * self._noise(axis, 9, 300)) * self.rise ** (np.linspace(0, 1, axis.steps) ** 2)
+        price = level * (daily - self.solar_dip * sun) * (1 - 0.07 * weekend)
+        return np.asarray(self.mean * price / price.mean())
+
+
+KINDS: dict[str, type[Load | Wind | Solar | Price]] = {"load": Load, "wind": Wind, "solar": Solar, "price": Price}
+
+
+def forecast_of(actual: Array, step_h: float, error: float, correlation_h: float, seed: list[int], top: float) -> Array:
+    """The actual values plus an autocorrelated error whose root mean square is `error`, kept within 0 and `top`."""
+    noise = red_noise(np.random.default_rng(seed), len(actual), step_h, correlation_h)
+
+    def forecast(size: float) -> Array:
+        return np.clip(actual + size * noise, 0, top)
+
+    if error == 0:
+        return actual
+    # Clipping shrinks the error, so the noise is sized to give the error asked for after it.
+    return forecast(_solve(lambda s: np.sqrt(np.mean((forecast(s) - actual) ** 2)) - error, 0, 50 * error, "error"))
