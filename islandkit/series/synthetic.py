@@ -176,7 +176,7 @@ class Price(_Made):
 KINDS: dict[str, type[Load | Wind | Solar | Price]] = {"load": Load, "wind": Wind, "solar": Solar, "price": Price}
 
 
-def forecast_of(actual: Array, step_h: float, error: float, correlation_h: float, seed: list[int], top: float) -> Array:
+def forecast_of(actual: Array, step_h: float, error: float, correlation_h: float, seed: list[int], top: Array) -> Array:
     """The actual values plus an autocorrelated error whose root mean square is `error`, kept within 0 and `top`."""
     noise = red_noise(np.random.default_rng(seed), len(actual), step_h, correlation_h)
 

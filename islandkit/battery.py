@@ -1,0 +1,55 @@
+"""The one battery model, shared by every step-by-step simulation. Powers are on the grid side."""
+
+from typing import NamedTuple
+
+from islandkit.arrays import compiled
+from islandkit.errors import InputError
+from islandkit.network.island import Asset
+
+
+class Battery(NamedTuple):
+    """A store's limits, in a form that numba-compiled loops accept."""
+
+    charge_mw: float
+    discharge_mw: float
+    min_mwh: float
+    max_mwh: float
+    initial_mwh: float
+    charge_efficiency: float
+    discharge_efficiency: float
+    loss_per_h: float = 0.0
+
+    @classmethod
+    def of(cls, store: Asset) -> "Battery":
+        """The battery that a StorageUnit describes."""
+        if store.series("inflow").any():
+            raise InputError(store.fault("inflow", "is only supported when scheduling a central store. Remove it."))
+        capacity_mwh = store["p_nom"] * store["max_hours"]
+        return cls(
+            float(-store["p_nom"] * store["p_min_pu"]),
+            float(store["p_nom"] * store["p_max_pu"]),
+            float(capacity_mwh * store["soc_min_pu"]),
+            float(capacity_mwh * store["soc_max_pu"]),
+            float(store["state_of_charge_initial"]),
+            float(store["efficiency_store"]),
+            float(store["efficiency_dispatch"]),
+            float(store["standing_loss"]),
+        )
+
+
+@compiled
+def exchange(battery: Battery, stored_mwh: float, wanted_mw: float, step_h: float) -> tuple[float, float]:
+    """Ask for power for one step, positive to discharge. Gives the power reached and the energy then stored."""
+    if battery.loss_per_h > 0:
+        stored_mwh = max(stored_mwh * (1 - battery.loss_per_h) ** step_h, battery.min_mwh)
+    if wanted_mw > 0:
+        held_mw = (stored_mwh - battery.min_mwh) * battery.discharge_efficiency / step_h
+        power_mw = min(wanted_mw, battery.discharge_mw)
+        if power_mw >= held_mw:
+            return max(held_mw, 0.0), battery.min_mwh
+        return power_mw, stored_mwh - power_mw * step_h / battery.discharge_efficiency
+    room_mw = (battery.max_mwh - stored_mwh) / battery.charge_efficiency / step_h
+    power_mw = min(-wanted_mw, battery.charge_mw)
+    if power_mw >= room_mw:
+        return -max(room_mw, 0.0), battery.max_mwh
+    return -power_mw, stored_mwh + power_mw * step_h * battery.charge_efficiency

@@ -1,0 +1,180 @@
+"""A case as nested data: following `extends`, changing keys, and telling faults by file and line."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from islandkit import limits
+from islandkit.case.schema import FORMAT, Case
+from islandkit.case.yaml_file import Places, read_yaml
+from islandkit.errors import InputError, suggest
+from islandkit.network.attributes import LIST_NAMES
+
+Keys = tuple[str | int, ...]
+Built = TypeVar("Built")
+
+
+def bundled(kind: str) -> dict[str, Path]:
+    """The bundled `cases` or `networks` by name. In a checkout they lie beside the package."""
+    package = Path(__file__).parents[1]
+    folder = package / "data" / kind if (package / "data").is_dir() else package.parent / kind
+    paths = sorted(folder.glob("*.yaml")) if kind == "cases" else sorted(p for p in folder.iterdir() if p.is_dir())
+    return {path.stem: path for path in paths}
+
+
+def find_case(name: str | Path, folder: Path = Path()) -> Path:
+    path = _resolve(str(name), folder)
+    if (path / "case.yaml").is_file():
+        return path / "case.yaml"
+    if path.is_file():
+        return path
+    cases = bundled("cases")
+    if str(name) in cases:
+        return cases[str(name)]
+    raise InputError(f"{path}: there is no such case file, nor a bundled case. {suggest(str(name), cases)}")
+
+
+def _resolve(text: str, folder: Path) -> Path:
+    return folder / Path(text.replace("\\", "/")).expanduser()
+
+
+@dataclass(frozen=True)
+class Document:
+    data: dict[str, Any]
+    places: Places
+    files: tuple[Path, ...] = ()
+
+    def place(self, *keys: str | int) -> str:
+        """The file and line of a key, or of the nearest one above it."""
+        while keys not in self.places:
+            keys = keys[:-1]
+        return self.places[keys]
+
+    def changed(self, key: str, value: Any, place: str) -> "Document":
+        """A copy with one key changed: Component.name.attribute, or a dotted path into the case."""
+        keys = _split(key, self.data)
+        if keys[0] in ("sweep", "scenarios", "extends", "baseline", "pareto"):
+            raise InputError(f"{place}: a scenario cannot change `{keys[0]}`. Remove '{key}'.")
+
+        def put(held: Any, rest: list[str]) -> Any:
+            if not rest:
+                return _merge(held, value) if keys[0] != "series" or len(keys) > 2 else value
+            held = dict(held) if isinstance(held, Mapping) else {}
+            inner = held.pop(rest[0], None) if keys[0] == "set" else held.get(rest[0])  # a later `set` wins
+            return held | {rest[0]: put(inner, rest[1:])}
+
+        places = {at: text for at, text in self.places.items() if at[: len(keys)] != tuple(keys)}
+        return Document(put(self.data, keys), places | {tuple(keys): place}, self.files)
+
+    def validated(self, model: type[BaseModel], build: Callable[[], Built], *under: str) -> Built:
+        """What `build` makes, with pydantic's faults turned into ours."""
+        try:
+            return build()
+        except ValidationError as error:
+            found = [self._explain(model, fault, under) for fault in error.errors()]
+            raise InputError(*(text for text in found if text)) from None
+
+    def _explain(self, model: type[BaseModel], fault: Any, under: Keys) -> str | None:
+        if fault["loc"][-1:] == ("literal[False]",):
+            return None
+        inner = tuple(key for key in fault["loc"] if not _names_a_type(key))
+        keys = (*under, *inner)
+        path = ".".join(map(str, keys))
+        if fault["type"] == "extra_forbidden":
+            text = f"unknown key '{keys[-1]}'. {suggest(str(keys[-1]), _fields_at(model, inner[:-1]))}"
+            path = ".".join(map(str, keys[:-1]))
+        elif fault["type"] == "missing":
+            text = "is missing. Add it."
+        elif fault["type"] in ("value_error", "bool_number"):
+            text = fault["msg"].removeprefix("Value error, ")
+        else:
+            given = fault["input"]
+            wanted = "should be keys with values" if fault["type"] in ("model_type", "dict_type") else fault["msg"]
+            text = f"{wanted.removeprefix('Input ')}, not {str(given)[:60]!r}."
+            if fault["type"] == "less_than_equal" and fault["ctx"]["le"] <= 1 < float(given) <= 100:
+                text += f" If that is a percentage, write {float(given) / 100:g}."
+        return f"{self.place(*keys)}: {path}{': ' if path else ''}{text}"
+
+
+def _names_a_type(key: str | int) -> bool:
+    """Pydantic puts the member of a union in a fault's path."""
+    return isinstance(key, str) and ("[" in key or key in ("float", "int", "str", "bool", "constrained-float"))
+
+
+def _fields_at(kind: Any, keys: Keys) -> list[str]:
+    if not (isinstance(kind, type) and issubclass(kind, BaseModel)):
+        is_container = getattr(kind, "__origin__", None) in (dict, list)
+        inner = keys[1:] if is_container else keys
+        return [name for member in get_args(kind) for name in _fields_at(member, inner)]
+    if "root" in kind.model_fields:
+        return _fields_at(kind.model_fields["root"].annotation, keys)
+    if not keys:
+        return list(kind.model_fields)
+    field = kind.model_fields.get(str(keys[0]))
+    return _fields_at(field.annotation, keys[1:]) if field else []
+
+
+def _split(key: str, data: Mapping[str, Any]) -> list[str]:
+    head, _, rest = key.partition(".")
+    if head in LIST_NAMES or (head not in Case.model_fields and key.count(".") >= 2):
+        return ["set", key]
+    if not rest or head not in ("set", "series", "forecasts", "maintenance"):
+        return key.split(".")
+    # The names under these keys hold dots themselves.
+    for name in sorted(data.get(head) or {}, key=len, reverse=True):
+        if rest.startswith(f"{name}."):
+            return [head, name, *rest.removeprefix(f"{name}.").split(".")]
+    return [head, rest]
+
+
+def _merge(base: Any, later: Any, keys: Keys = ()) -> Any:
+    if not (isinstance(base, Mapping) and isinstance(later, Mapping)):
+        return base if later is None and isinstance(base, Mapping) else later
+    if keys in (("series",), ("sweep",), ("set",)):  # their entries are replaced whole
+        return {key: value for key, value in base.items() if key not in later} | dict(later)
+    return dict(base) | {key: _merge(base.get(key), value, (*keys, key)) for key, value in later.items()}
+
+
+def _anchor_paths(value: Any, folder: Path, key: str = "") -> Any:
+    """Make the paths of networks and series files absolute, wherever they stand."""
+    if isinstance(value, Mapping):
+        inner = (lambda name: name) if key != "network" else (lambda name: name if name == "network" else "")
+        return {
+            name: item if name == "plugins" else _anchor_paths(item, folder, inner(str(name)))
+            for name, item in value.items()
+        }
+    if isinstance(value, list | tuple):
+        return [_anchor_paths(item, folder, key) for item in value]
+    is_file = key == "file" or (key.startswith("series.") and key.endswith(".file"))
+    if isinstance(value, str | Path) and (key == "network" or is_file):
+        path = _resolve(str(value), folder)
+        if key == "network" and not path.exists() and str(value) in bundled("networks"):
+            return str(bundled("networks")[str(value)])
+        return str(path.resolve())
+    return value
+
+
+def load_document(case: str | Path | Mapping[str, Any], chain: tuple[Path, ...] = ()) -> Document:
+    if isinstance(case, Mapping):
+        data, folder, files = dict(case), Path(), chain
+        places: Places = {(): "the case"}
+    else:
+        path = find_case(case)
+        if path.resolve() in chain or len(chain) >= limits.EXTENDS_DEPTH:
+            loop = " -> ".join(file.name for file in (*chain, path))
+            raise InputError(f"{path}: `extends` makes a cycle, or is over {limits.EXTENDS_DEPTH} deep: {loop}. Break it.")
+        (data, places), folder, files = read_yaml(path), path.parent, (*chain, path.resolve())
+    own = Document(_anchor_paths(data, folder), places, files)
+    if isinstance(version := data.get("format"), int) and version > FORMAT:
+        raise InputError(f"{own.place('format')}: format {version} is newer than this islandkit. Upgrade it.")
+    if data.get("extends") is None:
+        return own
+    try:
+        base_path = find_case(str(own.data.pop("extends")), folder)
+    except InputError as error:
+        raise InputError(f"{own.place('extends')}: extends: {error}") from None
+    base = load_document(base_path, files)
+    return Document(_merge(base.data, own.data), base.places | places, base.files)

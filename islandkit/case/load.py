@@ -1,0 +1,131 @@
+"""Loading a case into scenarios that are ready to run, with every fault told at once."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from islandkit.case.assemble import assemble, forecast_island
+from islandkit.case.document import Document, load_document
+from islandkit.case.inputs import Inputs
+from islandkit.case.scenarios import Variant, expand
+from islandkit.case.schema import Case, ScheduleOptions
+from islandkit.errors import InputError, Problems
+from islandkit.network.island import Island
+from islandkit.registry import Active, Registry, activate, in_order
+from islandkit.schedule.support import check_supported
+
+_ISLAND_KEYS = ("network", "period", "series", "set", "maintenance", "forecasts")
+
+
+@dataclass
+class Scenario:
+    name: str
+    inputs: dict[str, Any]
+    island: Island | None = None  # None if the scenario is faulty
+    schedule: ScheduleOptions | None = None
+    plugins: dict[str, Active] = field(default_factory=dict)  # in running order
+    problems: tuple[str, ...] = ()
+
+
+@dataclass
+class Study:
+    case: Case
+    document: Document
+    scenarios: list[Scenario]
+    inputs: Inputs
+    registry: Registry
+
+    @property
+    def is_sweep(self) -> bool:
+        return bool(self.case.sweep or self.case.scenarios)
+
+    def distinct_problems(self) -> list[str]:
+        found: dict[str, list[str]] = {}
+        for scenario in self.scenarios:
+            for problem in scenario.problems:
+                found.setdefault(problem, []).append(scenario.name)
+        everywhere = len(self.scenarios)
+        return [text if len(names) == everywhere else f"{text} (scenario '{names[0]}')" for text, names in found.items()]
+
+
+def load_study(case: str | Path | Mapping[str, Any], network: Any = None, plugins: Iterable[object] = ()) -> Study:
+    """Raises `InputError` unless at least one scenario is sound."""
+    document, inputs, registry = load_document(case), Inputs(network), Registry(plugins)
+    for file in document.files:
+        inputs.record(file)
+    problems = Problems()
+    variants = [Variant("base", {}, document)]
+    with problems.collect():
+        variants = expand(document)
+    outline = {key: document.data[key] for key in ("sweep", "scenarios") if key in document.data}
+    scenarios = [_load_scenario(variant, inputs, registry) for variant in variants]
+    whole = {key: value for key, value in document.data.items() if key not in (*_ISLAND_KEYS, "schedule")}
+    study = Study(_sound_part(Document(whole | outline, document.places), problems), document, scenarios, inputs, registry)
+    if problems or all(scenario.problems for scenario in scenarios):
+        raise InputError(*problems, *study.distinct_problems())
+    named = {name for scenario in scenarios for name in scenario.plugins}
+    for name in set(registry.extra_names) - named:
+        for scenario in scenarios:
+            if scenario.island:
+                scenario.island.warn(f"The plugin '{name}' is loaded but not used. Name it under `plugins` in the case.")
+    return study
+
+
+def _sound_part(document: Document, problems: Problems) -> Case:
+    """The case, less any keys that are faulty, so that the rest can still be checked."""
+    data = document.data
+    with problems.collect():
+        return document.validated(Case, lambda: Case.model_validate(data))
+
+    def is_sound(part: dict[str, Any]) -> bool:
+        with Problems().collect():
+            return bool(document.validated(Case, lambda: Case.model_validate(part)))
+        return False
+
+    if isinstance(data.get("series"), Mapping):
+        data = data | {"series": {k: v for k, v in data["series"].items() if is_sound({"series": {k: v}})}}
+    data = {key: value if is_sound({key: value}) else None for key, value in data.items() if key in Case.model_fields}
+    return Case.model_validate({key: value for key, value in data.items() if value is not None or key == "schedule"})
+
+
+def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry) -> Scenario:
+    document, problems = variant.document, Problems()
+    own = {key: value for key, value in document.data.items() if key not in ("sweep", "scenarios")}
+    case = _sound_part(Document(own, document.places), problems)
+    scenario = Scenario(variant.name, variant.inputs, schedule=case.schedule or None)
+    named = {name: None if given is True else given for name, given in case.plugins.items() if given is not False}
+    active, declared = {}, []
+    for name, given in named.items():
+        with problems.collect(f"{document.place('plugins', name)}: plugins" if name not in registry.names else ""):
+            plugin = registry.load(name)
+            declared += plugin.declared.attributes
+            options = plugin.declared.options
+            active[name] = document.validated(options, lambda p=plugin, g=given: activate(p, g), "plugins", name)  # type: ignore[misc]
+    steps = {*named, *(["schedule"] if case.schedule else [])}
+    for name, plugin_in_use in active.items():
+        for need in plugin_in_use.needs:
+            if not (case.baseline if need.startswith("baseline.") else need in steps):
+                key = "baseline: NAME" if "." in need else "schedule:" if need == "schedule" else f"plugins: {need}:"
+                problems.append(f"{document.place('plugins', name)}: the plugin {name} needs {need}. Add `{key}`.")
+    with problems.collect(document.place("plugins")):
+        scenario.plugins = {name: active[name] for name in in_order(active.values())}
+    with problems.collect():
+        schema = inputs.schema(tuple(declared))
+        key = (id(schema), repr([own.get(key) for key in _ISLAND_KEYS]))
+        island = inputs.once(key, lambda: assemble(case, document, inputs, schema))._copy()
+        if case.schedule:
+            with problems.collect():
+                check_supported(island, case.schedule, document.place("schedule"))
+            if case.schedule.stages:
+                island._forecast = forecast_island(island)
+        for name, plugin_in_use in scenario.plugins.items():
+            for each in (island, island._forecast) if island._forecast else (island,):
+                try:
+                    plugin_in_use.call("prepare", island=each)
+                except InputError as error:
+                    place = f"{document.place('plugins', name)}: plugins.{name}"
+                    problems += [f"{place}: {problem}" for problem in error.problems]
+        scenario.island = None if problems else island
+    scenario.problems = tuple(dict.fromkeys(problems))
+    return scenario

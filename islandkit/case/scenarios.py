@@ -1,0 +1,93 @@
+"""The scenarios that `sweep` and `scenarios` spell out."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from islandkit import limits
+from islandkit.case.document import Document, Keys
+from islandkit.errors import InputError, Problems, suggest
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    inputs: dict[str, Any]  # its first columns in sweep.csv
+    document: Document
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """One value on one axis of a sweep."""
+
+    column: str
+    label: Any
+    changes: Mapping[str, Any]
+    place: str
+
+
+def _label(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return " ".join(f"{key}={_label(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return " ".join(str(_label(item)) for item in value)
+    return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else value
+
+
+def _axes(document: Document, sweep: Any, keys: Keys) -> list[list[_Choice]]:
+    axes, problems = [], Problems()
+    if not isinstance(sweep or {}, Mapping):
+        raise InputError(f"{document.place(*keys)}: a sweep lists values by key, like `Generator.wind.p_nom: [1, 2]`.")
+    for key, values in (sweep or {}).items():
+        place = document.place(*keys, key)
+        if isinstance(values, list) and values:
+            axes.append([_Choice(key, _label(value), {key: value}, place) for value in values])
+        elif isinstance(values, Mapping) and values and all(isinstance(v or {}, Mapping) for v in values.values()):
+            axes.append([_Choice(key, name, changes or {}, place) for name, changes in values.items()])
+        else:
+            problems.append(f"{place}: sweep.{key}: give a list of values, like [1, 2], or names with their changes.")
+    problems.raise_any()
+    return axes
+
+
+def expand(document: Document) -> list[Variant]:
+    """Every combination of the sweep's values, and then the named scenarios."""
+    named = document.data.get("scenarios") or {}
+    if not isinstance(named, Mapping) or not all(isinstance(changes or {}, Mapping) for changes in named.values()):
+        raise InputError(f"{document.place('scenarios')}: give each scenario a name, and under it the keys it changes.")
+    axes = _axes(document, document.data.get("sweep"), ("sweep",))
+    families = [("", {}, axes)] if axes or not named else []
+    for name, changes in named.items():
+        changes = dict(changes or {})
+        families.append((str(name), changes, _axes(document, changes.pop("sweep", None), ("scenarios", name, "sweep"))))
+    if (count := sum(prod(map(len, axes)) for _, _, axes in families)) > limits.SCENARIOS:
+        raise InputError(
+            f"{document.place('sweep')}: {count:,} scenarios are over the limit of {limits.SCENARIOS:,}. Sweep fewer values."
+        )
+    variants = []
+    for family, changes, axes in families:
+        base = document
+        for key, value in changes.items():
+            base = base.changed(key, value, document.place("scenarios", family, key))
+        endings = Counter(axis[0].column.rpartition(".")[2] for axis in axes)
+        for choices in product(*axes):
+            changed, parts = base, [family] if family else []
+            inputs = {"family": family} if any(axes for name, _, axes in families if name) else {}
+            for choice in choices:
+                for key, value in choice.changes.items():
+                    changed = changed.changed(key, value, choice.place)
+                ending = choice.column.rpartition(".")[2]
+                text = str(choice.label).lower() if isinstance(choice.label, bool) else choice.label
+                parts.append(f"{ending if endings[ending] == 1 else choice.column}={text}")
+                inputs[choice.column] = choice.label
+            variants.append(Variant(" ".join(parts) or "base", inputs, changed))
+    names = Counter(variant.name for variant in variants)
+    if repeated := [name for name, count in names.items() if count > 1]:
+        raise InputError(f"{document.place('sweep')}: the scenario '{repeated[0]}' comes twice. Remove the repeat.")
+    if (baseline := document.data.get("baseline")) is not None and str(baseline) not in names:
+        raise InputError(f"{document.place('baseline')}: no scenario '{baseline}'. {suggest(str(baseline), names)}")
+    return variants

@@ -1,0 +1,120 @@
+"""The keys of a case file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from islandkit.options import Options, Stamp, Timezone
+from islandkit.series.synthetic import Load, PowerCurve, Price, Solar, Wind
+from islandkit.series.reader import ReadOptions
+
+FORMAT = 1
+Listed = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+Keyed = BeforeValidator(lambda value: {} if value is None else value)
+Stage = Literal["day_ahead", "intraday", "real_time"]
+
+
+class Period(Options):
+    start: Stamp | None = Field(None, description="First snapshot.")
+    end: Stamp | None = Field(None, description="Last snapshot. A bare date includes that whole day.")
+    step_h: float | None = Field(None, ge=1 / 3600, description="Step to average or hold all series to.")
+
+
+class Synthetic(Options):
+    load: Load | None = Field(None, description="Load in MW.")
+    wind: Wind | None = Field(None, description="Wind output per unit of rating.")
+    solar: Solar | None = Field(None, description="PV output per unit of rating.")
+    price: Price | None = Field(None, description="Spot prices.")
+
+    @property
+    def makers(self) -> list[Load | Wind | Solar | Price]:
+        return [maker for maker in (self.load, self.wind, self.solar, self.price) if maker]
+
+
+class SeriesSource(ReadOptions):
+    file: str | None = Field(None, description="A CSV, text or Excel file.")
+    synthetic: Synthetic | None = Field(None, description="In place of a file: a made-up series of one kind.")
+    scale: float = Field(1, description="Multiplies the values, before any power curve.")
+    power_curve: PowerCurve | None = Field(None, description="Turns wind speeds into output per unit.")
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if (self.file is not None) + len(self.synthetic.makers if self.synthetic else ()) != 1:
+            raise ValueError("give either `file`, or `synthetic` with one of load, wind, solar and price.")
+        return self
+
+
+
+
+class ScheduleOptions(Options):
+    window_h: float = Field(24, gt=0, description="Hours that each solve decides.")
+    lookahead_h: float = Field(0, ge=0, description="Further hours that each solve sees.")
+    effort: Literal["auto", "exact", "fast"] = Field("auto", description="How hard each window is solved.")
+    mip_gap: float = Field(0.0001, ge=0, lt=1, description="Share above the optimum that `exact` accepts.")
+    cost_segments: int = Field(3, ge=1, le=200, description="Secants that stand for a quadratic cost.")
+    unserved_cost: float = Field(10_000, gt=0, description="Penalty per MWh of load not served.")
+    surplus_cost: float = Field(10_000, gt=0, description="Penalty per MWh that nothing can take.")
+    stages: list[Stage] = Field([], description="`day_ahead`, `real_time`, and `intraday` between them if wanted.")
+    timezone: Timezone | None = Field(None, description="Where the stages' days begin, if snapshots are UTC.")
+    group_twins: bool = Field(True, description="Solve identical units as one count. Same cost, far quicker.")
+
+    @model_validator(mode="after")
+    def _whole_stages(self) -> Self:
+        if self.stages and not {"day_ahead", "real_time"} <= set(self.stages):
+            raise ValueError("stages must be [day_ahead, real_time] or [day_ahead, intraday, real_time].")
+        if self.stages and self.window_h != 24:
+            raise ValueError("stages plan day by day, so window_h must be 24. Remove it.")
+        return self
+
+
+class Outage(Options):
+    start: Stamp = Field(description="First snapshot out.")
+    end: Stamp = Field(description="Last snapshot out. A bare date includes that whole day.")
+
+
+class Forecast(Options):
+    error: float = Field(ge=0, le=0.5, description="Root mean square error, as a share of rating or peak load.")
+    correlation_h: float = Field(6, ge=0, description="Hours over which the error's correlation falls to 1/e.")
+    seed: int = Field(1, ge=0, description="The same seed gives the same errors.")
+
+
+class Pareto(Options):
+    maximise: Annotated[list[str], Listed] = Field([], description="Columns of sweep.csv where more is better.")
+    minimise: Annotated[list[str], Listed] = Field([], description="Columns where less is better.")
+    within: str | None = Field(None, description="A column. Each of its values gets a front of its own.")
+
+    @model_validator(mode="after")
+    def _two_columns(self) -> Self:
+        if len(self.maximise) + len(self.minimise) != 2:
+            raise ValueError("name two columns in all, under maximise and minimise.")
+        return self
+
+
+class Case(Options):
+    format: Literal[1] = Field(1, description="Version of this file's format.")
+    extends: str | None = Field(None, description="A case to start from: a path or a bundled case's name.")
+    title: str = Field("", description="Heads the report.")
+    description: str = Field("", description="A few sentences for the report.")
+    currency: str = Field("", description="Names the money in the report. Nothing is converted.")
+    network: Annotated[list[str], Listed] = Field(
+        [], description="A CSV folder, netCDF file, workbook or bundled network, or a list to merge in order."
+    )
+    period: Period = Field(Period(), description="The part of the time axis to study.")
+    series: Annotated[dict[str, SeriesSource], Keyed] = Field({}, description="Series by Component.name.attribute.")
+    set: Annotated[dict[str, Any], Keyed] = Field({}, description="Values by Component.name.attribute. `*` is any text.")
+    maintenance: Annotated[dict[str, Annotated[list[Outage], Listed]], Keyed] = Field(
+        {}, description="Periods out of service, by generator."
+    )
+    forecasts: Annotated[dict[str, Forecast], Keyed] = Field(
+        {}, description="Forecasts to make from the actuals, by Generator.name or Load.name."
+    )
+    schedule: ScheduleOptions | Literal[False] = Field(False, description="Without this key nothing is scheduled.")
+    plugins: Annotated[dict[str, Any], Keyed] = Field({}, description="Options by plugin. `false` leaves one out.")
+    sweep: Annotated[dict[str, Any], Keyed] = Field(
+        {}, description="Lists of values by key, run in every combination."
+    )
+    scenarios: Annotated[dict[str, Annotated[dict[str, Any], Keyed]], Keyed] = Field(
+        {}, description="Named scenarios: keys as under `sweep` with one value each, and a `sweep` of their own."
+    )
+    baseline: str | None = Field(None, description="The scenario that others are measured against.")
+    pareto: Pareto | None = Field(None, description="Flags the scenarios that no other beats on both of two columns.")

@@ -1,0 +1,53 @@
+"""Spelling out what a network leaves implied."""
+
+import numpy as np
+
+from islandkit import limits
+from islandkit.errors import Problems
+from islandkit.network.island import Island
+
+
+def drop_inactive(island: Island) -> None:
+    for component, table in island._tables.items():
+        island._tables[component] = {name: row for name, row in table.items() if row.get("active", True)}
+
+
+def expand_modules(island: Island, problems: Problems) -> None:
+    """A committable generator with `p_nom_mod` is so many twins."""
+    table = {}
+    for unit in island.assets("Generator"):
+        row = island._tables["Generator"][unit.name]
+        if not (unit["committable"] and unit["p_nom_mod"] > 0) or unit["p_nom_extendable"]:
+            table[unit.name] = row
+            continue
+        count = unit["p_nom"] / unit["p_nom_mod"]
+        if not count <= limits.MODULES or abs(count - round(count)) > 1e-6:
+            text = f"goes {count:g} times into p_nom. Make that a whole number, up to {limits.MODULES}."
+            problems.append(unit.fault("p_nom_mod", text))
+            continue
+        shared = {name: unit[name] / count for name in ("p_init", "p_cap") if name in row}
+        for number in range(1, round(count) + 1):
+            name = f"{unit.name}#{number}"
+            if name in island._tables["Generator"]:
+                problems.append(unit.fault("p_nom_mod", f"makes a twin '{name}', but that name is taken. Rename it."))
+            table[name] = row | shared | {"p_nom": unit["p_nom_mod"], "p_nom_mod": 0.0, "_module_of": unit.name}
+            island._origins["Generator", name, ""] = island._origins.get(("Generator", unit.name, ""), "")
+    island._tables["Generator"] = table
+
+
+def fill_implied(island: Island, problems: Problems) -> None:
+    for unit in island.assets("Generator"):
+        if "non_guaranteed" not in island._given(unit):
+            unit.set("non_guaranteed", float(island.kind(unit) == "wind"))
+    for load in island.assets("Load"):
+        if "p_set" not in island._given(load):
+            load.set("p_set", 0.0)
+    for store in island.assets("StorageUnit"):
+        capacity_mwh = store["p_nom"] * store["max_hours"]
+        if not np.isnan(store["soc_initial_pu"]):
+            wanted_mwh = store["soc_initial_pu"] * capacity_mwh
+            if store["state_of_charge_initial"] and not np.isclose(store["state_of_charge_initial"], wanted_mwh):
+                problems.append(store.fault("soc_initial_pu", "contradicts state_of_charge_initial. Remove one."))
+            store.set("state_of_charge_initial", wanted_mwh)
+        if store["state_of_charge_initial"] == 0 or capacity_mwh == 0:
+            store.set("state_of_charge_initial", store["soc_min_pu"] * capacity_mwh)

@@ -1,0 +1,136 @@
+"""A network as its files give it, before it is laid on the case's time axis."""
+
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from math import isnan
+from typing import Any
+
+import numpy as np
+
+from islandkit.arrays import Array
+from islandkit.errors import InputError
+from islandkit.network.attributes import Attribute, Schema
+from islandkit.series.axis import Axis, fit_axis, show
+from islandkit.series.stamps import fold
+
+_TRUE = frozenset({"true", "1", "1.0", "yes", "y", "vrai", "wahr", "verdadero", "vero", "αληθεσ"})
+_FALSE = frozenset({"false", "0", "0.0", "no", "n", "faux", "falsch", "falso", "ψευδεσ"})
+UNDATED_START_S = 978_307_200  # 2001-01-01, a Monday
+
+
+@dataclass(frozen=True, eq=False)
+class Timed:
+    axis: Axis
+    values: Array
+
+
+@dataclass
+class Source:
+    tables: dict[str, dict[str, dict[str, Any]]] = field(default_factory=dict)  # one value, or `Timed`
+    origins: dict[tuple[str, str, str], str] = field(default_factory=dict)
+    axis: Axis | None = None
+    is_dated: bool = True
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, component: str, name: str, place: str) -> dict[str, Any]:
+        self.origins.setdefault((component, name, ""), place)
+        return self.tables.setdefault(component, {}).setdefault(name, {})
+
+    def merge(self, later: "Source") -> None:
+        """Add the later network's components. Its values win where both name one."""
+        for component, table in later.tables.items():
+            for name, row in table.items():
+                place = later.origins[component, name, ""]
+                self.add(component, name, place).update(row)
+                for attribute in row:
+                    key = (component, name, attribute)
+                    self.origins[key] = later.origins.get(key, place)
+        if self.axis is None or (later.axis and later.is_dated and not self.is_dated):
+            self.axis, self.is_dated = later.axis, later.is_dated
+        self.warnings += later.warnings
+        self.notes += later.notes
+
+    def attribute_name(self, schema: Schema, component: str, header: str, place: str) -> str:
+        """The attribute that a header means, whatever its case and spaces. Warns of a near miss."""
+        if schema.find(component, header) or schema.is_output(component, header):
+            return header
+        names = {fold(name): name for name in schema.names(component)}
+        if fold(header) in names:
+            return names[fold(header)]
+        snake = "_".join(header.lower().split())
+        if schema.find(component, snake) or schema.is_output(component, snake):
+            return snake
+        stems = {fold(name.rstrip("*")): name for name in names.values() if name.endswith("*")}
+        close = [names[key] for key in get_close_matches(fold(header), names, n=1, cutoff=0.8)]
+        close += [name for key, name in names.items() if len(key) > 3 and fold(header).startswith((f"{key}(", f"{key}["))]
+        close += [stems[key] for key in get_close_matches(fold(header.rpartition("_")[0]), stems, n=1, cutoff=0.8)]
+        if close:
+            self.warnings.append(f"{place}: column '{header}' is not used. Did you mean '{close[0]}'?")
+        return header
+
+    def set_snapshots(self, seconds: Array | None, weights: dict[str, Array], lines: Array, place: str) -> Array:
+        """Take the axis from snapshots and their weightings. Gives each row's position on it."""
+        weight_h = float(next(iter(weights.values()))[0]) if weights else 1.0
+        for name, values in weights.items():
+            if not weight_h > 0 or not np.allclose(values, weight_h):
+                raise InputError(
+                    f"{place}: the weighting '{name}' is not {weight_h:g} throughout. Steps must be uniform: "
+                    "set every weighting to the step in hours."
+                )
+        if seconds is None or len(seconds) == 1:
+            start_s = UNDATED_START_S if seconds is None else int(seconds[0])
+            self.axis, self.is_dated = Axis(start_s, round(weight_h * 3600), len(lines)), seconds is not None
+            return np.arange(len(lines))
+        self.axis, positions = whole_axis(seconds, lines, place)
+        step_h = self.axis.step_s / 3600
+        if weights and abs(weight_h / step_h - 1) > 0.01:
+            if weight_h != 1:
+                raise InputError(
+                    f"{place}: the snapshots are {step_h:g} h apart but weighted {weight_h:g}. "
+                    f"Set every weighting to {step_h:g}."
+                )
+            self.warnings.append(
+                f"{place}: the weightings are 1, but each step counts as the {step_h:g} h between snapshots. "
+                f"Set them to {step_h:g} to get the same from plain PyPSA."
+            )
+        return positions
+
+
+def whole_axis(seconds: Array, lines: Array, place: str) -> tuple[Axis, Array]:
+    """As `fit_axis`, for stamps that must have no hole or repeat."""
+    axis, positions = fit_axis(seconds, lines, place)
+    counts = np.bincount(positions)
+    if (counts != 1).any():
+        step = int(np.argmax(counts != 1))
+        raise InputError(
+            f"{place}: {show(axis.start_s + step * axis.step_s)} {'is repeated' if counts[step] else 'is missing'}. "
+            "Snapshots must be evenly spaced: mend them, or bring the series in through the case's `series`, "
+            "which takes clock changes and gaps."
+        )
+    return axis, positions
+
+
+def typed(attribute: Attribute, value: Any) -> Any:
+    """A value as the attribute's type. None where it is blank."""
+    if value is None or (isinstance(value, float) and isnan(value)):
+        return None
+    if isinstance(value, list | dict):
+        raise InputError(f"{attribute.name} takes one value. Give one, or a file under `series`.")
+    if isinstance(attribute.default, bool):
+        if fold(str(value)) in _TRUE | _FALSE:
+            return fold(str(value)) in _TRUE
+        raise InputError(f"{attribute.name} is '{value}'. Write true or false.")
+    if isinstance(attribute.default, str):
+        return str(value)
+    try:
+        if not isinstance(value, bool):
+            return float(value)
+    except ValueError:
+        pass
+    raise InputError(f"{attribute.name} is '{value}'. Write a number, with a point as decimal mark and no unit.")
+
+
+def steps_text(points: Array, costs: Array) -> str:
+    pairs = zip(points.tolist(), costs.tolist(), strict=True)
+    return " ".join(f"{point!r}:{0.0 if isnan(cost) else cost!r}" for point, cost in pairs if not isnan(point))

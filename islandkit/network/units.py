@@ -1,0 +1,83 @@
+"""What a thermal unit's attributes come to: its range, its past, and what running it costs and burns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from islandkit.arrays import Array
+from islandkit.network.curves import cost_curve, fuel_curve, marginal_cost
+from islandkit.network.island import Asset, Island
+
+
+@dataclass(frozen=True)
+class Ramps:
+    """MW per step. Infinite where there is no limit."""
+
+    up_mw: Array
+    down_mw: Array
+    start_mw: float
+    stop_mw: float
+
+
+def output_range_mw(unit: Asset) -> tuple[Array, Array]:
+    """A generator's least and most output in each step, when running. Both are 0 in an outage."""
+    high_mw = np.minimum(unit.available_mw, unit["p_cap"])
+    low_mw = unit["p_nom"] * unit.series("p_min_pu")
+    if unit["must_take"]:
+        return high_mw, high_mw
+    if not unit["committable"]:
+        return low_mw, high_mw
+    is_in = (high_mw >= low_mw - 1e-9) & (high_mw > 0)
+    return np.minimum(low_mw, high_mw) * is_in, high_mw * is_in
+
+
+def ramps(unit: Asset) -> Ramps:
+    def limit_mw(share: Array) -> Array:
+        return np.where(np.isnan(share), np.inf, share * unit["p_nom"])
+
+    return Ramps(
+        limit_mw(unit.series("ramp_limit_up")),
+        limit_mw(unit.series("ramp_limit_down")),
+        float(limit_mw(unit["ramp_limit_start_up"])),
+        float(limit_mw(unit["ramp_limit_shut_down"])),
+    )
+
+
+def initial_state(unit: Asset) -> tuple[bool, int]:
+    """Whether it runs before the first step, and for how many steps that has been so."""
+    if unit["down_time_before"] > 0:
+        return False, int(unit["down_time_before"])
+    if unit["up_time_before"] > 0:
+        return True, int(unit["up_time_before"])
+    return False, 10**9  # with both at 0, PyPSA lets it start at once
+
+
+def hot_steps(unit: Asset, step_h: float) -> int | None:
+    """A start is hot after at most this many steps off. None if all starts cost the same."""
+    if np.isnan(unit["cold_start_cost"]):
+        return None
+    return int(unit["min_down_time"] + np.floor(unit["cold_start_h"] / step_h + 1e-9))
+
+
+def running_cost_per_h(unit: Asset, output_mw: Array, running: Array, segments: int) -> Array:
+    """Fuel and stand-by cost of a generator."""
+    cost = marginal_cost(unit) * output_mw
+    if unit["committable"]:
+        cost = cost + unit.series("stand_by_cost") * running
+    curve = cost_curve(unit, segments)
+    return np.asarray(cost + curve.per_h(output_mw) * running if curve else cost)
+
+
+def fuel_mw(island: Island, unit: Asset, output_mw: Array, running: Array) -> Array:
+    """Heat burnt: by the maker's table, or else output over `efficiency`. Renewables burn none."""
+    if curve := fuel_curve(unit):
+        return np.asarray(curve.per_h(output_mw) * running * unit["fuel_mwh_per_l"])
+    if island.kind(unit) in ("wind", "solar"):
+        return np.zeros(island.steps)
+    return np.asarray(output_mw / unit.series("efficiency"))
+
+
+def co2_t_per_mwh(island: Island, unit: Asset) -> float | None:
+    """Of fuel, from the unit's carrier. None if the network does not describe that carrier."""
+    carriers = {carrier.name: carrier for carrier in island.assets("Carrier")}
+    return float(carriers[unit["carrier"]]["co2_emissions"]) if unit["carrier"] in carriers else None

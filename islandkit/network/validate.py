@@ -1,0 +1,180 @@
+"""Faults in a network, all found at once, and warnings of values that look like mistakes."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from islandkit.arrays import Array
+from islandkit.errors import Problems, suggest
+from islandkit.network.attributes import LIST_NAMES, Attribute
+from islandkit.network.curves import cost_curve
+from islandkit.network.island import Asset, Island, Series
+from islandkit.network.units import output_range_mw, ramps
+from islandkit.series.axis import find_gaps
+
+_WHOLE = ("min_up_time", "min_down_time", "up_time_before", "down_time_before")
+_MAY_BE_INFINITE = ("p_nom", "s_nom", "e_nom")
+
+
+def check_values(island: Island, problems: Problems) -> None:
+    """Each value on its own: present, in range, and naming something that exists."""
+    names = {"bus": island._tables["Bus"], "behind": island._tables["Generator"]}
+    for component in LIST_NAMES:
+        for asset in island.assets(component):
+            row = island._tables[component][asset.name]
+            needed = [port for port in ("bus", "bus0", "bus1") if port in island._schema.names(component)]
+            problems += [asset.fault(port, "is missing. Name a bus.") for port in needed if not row.get(port)]
+            for name, value in row.items():
+                attribute = island._schema.find(component, name)
+                target = re.sub(r"\d+$", "", name)
+                if attribute and target in names and value and value not in names[target]:
+                    text = f"is '{value}', which does not exist or is not active. {suggest(value, names[target])}"
+                    problems.append(asset.fault(name, text))
+                elif attribute and not isinstance(attribute.default, bool | str):
+                    if text := _number_fault(island, attribute, value):
+                        problems.append(asset.fault(name, text))
+
+
+def _number_fault(island: Island, attribute: Attribute, value: float | Series) -> str | None:
+    values = value.values if isinstance(value, Series) else np.array([value])
+    low, high = values.min(), values.max()
+
+    def when(is_bad: Array) -> str:
+        step = int(np.argmax(is_bad))
+        return f"{values[step]:g}" + (f" at {island.snapshots[step]:%Y-%m-%d %H:%M}" if len(values) > 1 else "")
+
+    if np.isnan(low):
+        if np.isnan(attribute.default) and (attribute.name.endswith("_set") or attribute.name.startswith("ramp")):
+            if attribute.component != "Load":
+                return None
+        length = f", for {find_gaps(values)[0][1] * island.step_h:g} h" if len(values) > 1 else ""
+        return f"is {when(np.isnan(values)).replace('nan', 'NaN')}{length}. Give a number."
+    if np.isinf([low, high]).any() and np.isfinite(attribute.default) and attribute.name not in _MAY_BE_INFINITE:
+        return f"is {when(np.isinf(values))}. Give a finite number."
+    if low < attribute.minimum:
+        return f"is {when(values < attribute.minimum)}. It must be at least {attribute.minimum:g}."
+    if high > attribute.maximum + 1e-9:
+        percent = f" If that is a percentage, write {high / 100:g}." if attribute.maximum == 1 and high <= 100 else ""
+        return f"is {when(values > attribute.maximum)}. It must be at most {attribute.maximum:g}.{percent}"
+    if attribute.name in _WHOLE and low != round(low):
+        return f"is {low:g}. It counts snapshots, so give a whole number."
+    return None
+
+
+def check_rules(island: Island, problems: Problems) -> None:
+    """Values that contradict each other."""
+    for unit in island.assets("Generator"):
+        with problems.collect():
+            problems += _generator_faults(island, unit)
+            cost_curve(unit, 1)
+    for store in island.assets("StorageUnit"):
+        with problems.collect():
+            problems += _store_faults(island, store)
+    for component, prefix in (("Link", "p"), ("Store", "e")):
+        for asset in island.assets(component):
+            if (asset.series(f"{prefix}_min_pu") > asset.series(f"{prefix}_max_pu") + 1e-9).any():
+                problems.append(asset.fault(f"{prefix}_min_pu", f"is above {prefix}_max_pu. Lower it."))
+    for component in ("Generator", "StorageUnit", "Store", "Load"):
+        usual = -1 if component == "Load" else 1
+        signed = [asset for asset in island.assets(component) if asset["sign"] != usual]
+        problems += [asset.fault("sign", "is not supported. Remove it, and give powers in MW.") for asset in signed]
+
+
+def _generator_faults(island: Island, unit: Asset) -> Iterator[str]:
+    low_pu, high_pu = unit.series("p_min_pu"), unit.series("p_max_pu")
+    if not np.isfinite(unit["p_nom"]):
+        yield unit.fault("p_nom", "is infinite. Give a finite rating.")
+    elif high_pu.min() < min(low_pu.min(), 0):
+        yield unit.fault("p_max_pu", f"falls to {high_pu.min():g}. Set negative values to 0.")
+    elif not unit["committable"]:
+        low_mw, high_mw = output_range_mw(unit)
+        if (low_mw > high_mw + 1e-9).any():
+            when = island.snapshots[np.argmax(low_mw > high_mw + 1e-9)]
+            yield unit.fault("p_min_pu", f"is above p_max_pu or p_cap at {when:%Y-%m-%d %H:%M}. Lower it.")
+    elif low_pu.min() < 0:
+        yield unit.fault("p_min_pu", "is negative. A committable unit needs 0 or more.")
+    elif low_pu.max() > max(1, high_pu.max()) or (not unit.varies("p_max_pu") and 0 < high_pu[0] < low_pu.min()):
+        hint = f" If that is a percentage, write {low_pu.max() / 100:g}." if low_pu.max() > 2 else ""
+        yield unit.fault("p_min_pu", f"is {low_pu.max():g}, above p_max_pu ({high_pu.max():g}). Lower it.{hint}")
+    elif unit["p_cap"] < unit["p_nom"] * low_pu.min():
+        yield unit.fault("p_cap", "is below the minimum load. Raise it.")
+    else:
+        limits, low_mw = ramps(unit), unit["p_nom"] * low_pu.min()
+        for name, limit_mw, verb in (("start_up", limits.start_mw, "start"), ("shut_down", limits.stop_mw, "stop")):
+            if limit_mw < low_mw - 1e-9:
+                text = f"is below p_min_pu, so the unit could never {verb}. Raise it to {low_pu.min():g} or more."
+                yield unit.fault(f"ramp_limit_{name}", text)
+    if unit["committable"]:
+        for name in ("must_take", "station", "p_nom_extendable"):
+            if unit[name]:
+                yield unit.fault(name, "does not go with committable. Remove one of them.")
+        if not np.isnan(unit.series("p_forecast_pu")).all():
+            yield unit.fault("p_forecast_pu", "is for renewables. Remove it from this committable unit.")
+        if unit["cold_start_cost"] < unit.series("start_up_cost").max():
+            yield unit.fault("cold_start_cost", "is below start_up_cost. Give the whole cost of a cold start.")
+    if unit.series("efficiency").min() <= 0:
+        yield unit.fault("efficiency", "must be above 0.")
+
+
+def _store_faults(island: Island, store: Asset) -> Iterator[str]:
+    capacity_mwh = store["p_nom"] * store["max_hours"]
+    low_pu, high_pu, initial_mwh = store["soc_min_pu"], store["soc_max_pu"], store["state_of_charge_initial"]
+    if not np.isfinite(capacity_mwh):
+        yield store.fault("p_nom", "is infinite. Give a finite rating.")
+    elif low_pu > high_pu:
+        yield store.fault("soc_min_pu", f"is above soc_max_pu ({high_pu:g}). Lower it.")
+    elif not store["p_nom_extendable"] and not -1e-6 <= initial_mwh - low_pu * capacity_mwh <= (
+        (high_pu - low_pu) * capacity_mwh + 1e-6
+    ):
+        yield store.fault(
+            "state_of_charge_initial",
+            f"is {initial_mwh:g} MWh, outside the usable {low_pu * capacity_mwh:g} to {high_pu * capacity_mwh:g} MWh. "
+            "Correct it, or give soc_initial_pu, which follows the size.",
+        )
+    if store["soc_end_pu"] > high_pu:
+        yield store.fault("soc_end_pu", f"is above soc_max_pu ({high_pu:g}). Lower it.")
+    for name in ("efficiency_store", "efficiency_dispatch"):
+        if store.series(name).min() <= 0:
+            yield store.fault(name, "must be above 0.")
+    if store.series("p_min_pu").max() > 0 or store.series("p_max_pu").min() < 0:
+        yield store.fault("p_min_pu", "must be 0 or less (it limits charging), and p_max_pu 0 or more.")
+    if store["behind"] and store["station"]:
+        yield store.fault("behind", "does not go with station. Remove one of them.")
+    elif store["behind"]:
+        host = island.asset("Generator", store["behind"])
+        if host["committable"] or host["station"] or host["bus"] != store["bus"]:
+            yield store.fault("behind", "must name a renewable plant on the same bus, outside any station.")
+
+
+def warn_of_the_implausible(island: Island) -> None:
+    generators = island.assets("Generator")
+    fleet_mw = sum(asset["p_nom"] for asset in generators + island.assets("StorageUnit"))
+    peak_mw = island.load_mw.max()
+    if fleet_mw > 0 and not any(unit["p_nom_extendable"] for unit in generators):
+        if peak_mw > 20 * fleet_mw:
+            island.warn(f"The peak load of {peak_mw:g} MW is {peak_mw / fleet_mw:.0f} times the fleet. Is it in kW?")
+        elif 0 < peak_mw < fleet_mw / 500:
+            island.warn(f"The fleet of {fleet_mw:g} MW is {fleet_mw / peak_mw:.0f} times the peak load. Is it in kW?")
+    for load in island.assets("Load"):
+        if not load.series("p_set").any():
+            island.warn(load.fault("p_set", "is 0 or not given. Give it in the network, or under `series`."))
+        elif load.series("p_set").mean() < 0:
+            island.warn(load.fault("p_set", "is negative on average. Demand counts as positive."))
+    for unit in generators:
+        kind, available_pu = island.kind(unit), unit.series("p_max_pu")
+        for name in ("p_max_pu", "p_forecast_pu", "efficiency", "ramp_limit_up", "ramp_limit_down"):
+            values = unit.series(name)
+            if values.mean() > 1.001 if name.endswith("_pu") else values.max() > 5:
+                what = "a capacity factor above 1" if name.endswith("_pu") else "above 1"
+                island.warn(unit.fault(name, f"averages {values.mean():g}, {what}. Is it in percent or MW?"))
+            elif name.endswith("_pu") and values.max() > 1.25:
+                island.warn(unit.fault(name, f"reaches {values.max():g} times the rating. Is it in percent or MW?"))
+        if kind in ("wind", "solar") and unit["p_nom"] and not unit.varies("p_max_pu") and available_pu[0] == 1:
+            if island.steps > 24:
+                island.warn(unit.fault("p_max_pu", "is 1 in every step. Is its series missing?"))
+        elif kind == "solar" and island.steps * island.step_h >= 24 and island.step_h <= 3:
+            hour = (island._axis.start_s + island._axis.step_s * np.arange(island.steps)) // 3600 % 24
+            if available_pu[(hour == 0) | (hour == 23)].sum() > 0.01 * available_pu.sum():
+                zone = "The axis is UTC, which may explain it." if island._is_utc else "Check its time zone."
+                island.warn(unit.fault("p_max_pu", f"has sun at midnight. {zone}"))

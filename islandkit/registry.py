@@ -1,0 +1,210 @@
+"""Finding plugins, loading only those that a case names, and calling their hooks."""
+
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import GeneratorType, ModuleType
+from typing import Any
+
+import pluggy
+from pydantic import BaseModel
+
+from islandkit import hookspecs
+from islandkit.errors import InputError, IslandkitError, suggest
+from islandkit.network.attributes import LIST_NAMES, Attribute
+from islandkit.options import Options
+
+_RESERVED = ("schedule", "baseline", "sweep", "scenario", "manifest", "summary", "error", "pareto")
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """What `declare` returns.
+
+    `needs` names steps that the case must have, `schedule` or plugins, and may be a function of the options.
+    `after` names plugins that go first if the case has them.
+    """
+
+    name: str
+    description: str = ""
+    options: type[BaseModel] = Options
+    attributes: Sequence[Attribute] = ()
+    needs: Sequence[str] | Callable[[Any], Sequence[str]] = ()
+    after: Sequence[str] = ()
+
+
+class Loaded:
+    """One plugin, with a pluggy manager of its own so that each call can carry its own options."""
+
+    def __init__(self, holder: object, origin: str, source: tuple[str, str] | None = None) -> None:
+        self.holder, self.origin, self.source = holder, origin, source
+        self.name = origin
+        self._manager = pluggy.PluginManager("islandkit")
+        self._manager.add_hookspecs(hookspecs)
+        try:
+            self._manager.register(holder)
+            self._manager.check_pending()
+        except pluggy.PluginValidationError as error:
+            raise IslandkitError(f"the plugin in {origin} does not fit the hooks: {error}") from error
+        declared = self.call("declare")
+        if not isinstance(declared, Plugin):
+            raise IslandkitError(f"{origin} is no plugin: it needs a `declare` hook, marked @hookimpl, that returns a Plugin.")
+        if not declared.name.isidentifier() or declared.name in _RESERVED:
+            raise IslandkitError(f"{origin}: '{declared.name}' cannot name a plugin. Use another plain word.")
+        for attribute in declared.attributes:
+            if attribute.component not in LIST_NAMES:
+                raise IslandkitError(f"{origin}: no component '{attribute.component}'. {suggest(attribute.component, LIST_NAMES)}")
+        self.declared, self.name = declared, declared.name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A worker may share no disk with us, so a plugin from a file travels as its text.
+        return (_from_text, self.source) if self.source else (Loaded, (self.holder, self.origin))
+
+    def has(self, hook: str) -> bool:
+        return bool(getattr(self._manager.hook, hook).get_hookimpls())
+
+    def takes(self, hook: str, argument: str) -> bool:
+        return any(argument in impl.argnames for impl in getattr(self._manager.hook, hook).get_hookimpls())
+
+    def call(self, hook: str, **arguments: Any) -> Any:
+        try:
+            result = getattr(self._manager.hook, hook)(**arguments)
+            return list(result) if isinstance(result, GeneratorType) else result
+        except IslandkitError:
+            raise
+        except Exception as error:
+            raise IslandkitError(
+                f"the plugin '{self.name}' failed in its {hook} hook: {type(error).__name__}: {error}"
+            ) from error
+
+    def code_digest(self) -> str | None:
+        """Changes when the plugin's code does. None if that code cannot be found."""
+        if self.source:
+            return hashlib.sha256(self.source[1].encode()).hexdigest()
+        module = self.holder if isinstance(self.holder, ModuleType) else inspect.getmodule(self.holder)
+        if module is not self.holder or not getattr(module, "__file__", None):
+            return None  # an object may hold state that its file does not show
+        file = Path(inspect.getfile(sys.modules[module.__name__]))
+        return digest_of_code(file.parent if module.__package__ else file)
+
+
+@dataclass(frozen=True)
+class Active:
+    """A plugin with the options that a case gives it."""
+
+    plugin: Loaded
+    given: Any  # as the case has them, which is what travels to workers
+    options: Any
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return activate, (self.plugin, self.given)
+
+    @property
+    def name(self) -> str:
+        return self.plugin.name
+
+    @property
+    def needs(self) -> Sequence[str]:
+        needs = self.plugin.declared.needs
+        return needs(self.options) if callable(needs) else needs
+
+    def call(self, hook: str, **arguments: Any) -> Any:
+        return self.plugin.call(hook, options=self.options, **arguments)
+
+
+def activate(plugin: Loaded, given: Any) -> Active:
+    return Active(plugin, given, plugin.declared.options.model_validate({} if given is None else given))
+
+
+def digest_of_code(path: Path) -> str:
+    files = sorted(path.rglob("*.py")) if path.is_dir() else [path]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
+def _from_text(path: str, text: str) -> Loaded:
+    module = ModuleType("islandkit_file_plugin_" + hashlib.sha256(text.encode()).hexdigest()[:12])
+    module.__file__ = path
+    sys.modules[module.__name__] = module  # dataclasses and pydantic look it up there
+    try:
+        exec(compile(text, path, "exec"), module.__dict__)
+    except Exception as error:
+        raise IslandkitError(f"the plugin in {path} failed to import: {type(error).__name__}: {error}") from error
+    return Loaded(module, path, (path, text))
+
+
+class Registry:
+    """The installed plugins, and any extra ones: paths of Python files, modules, or objects with hooks."""
+
+    def __init__(self, extra: Iterable[object] = ()) -> None:
+        self._entries = {entry.name: entry for entry in entry_points(group="islandkit")}
+        self._loaded: dict[str, Loaded] = {}
+        for item in extra:
+            if isinstance(item, str | Path):
+                if not Path(item).is_file():
+                    raise InputError(f"{item}: there is no such plugin file. Check the path.")
+                plugin = _from_text(str(item), Path(item).read_text(encoding="utf-8-sig"))
+            else:
+                plugin = Loaded(item, getattr(item, "__name__", type(item).__name__))
+            self._loaded[plugin.name] = plugin
+        self.extra_names = list(self._loaded)
+
+    @property
+    def names(self) -> list[str]:
+        return sorted({*self._entries, *self._loaded})
+
+    def load(self, name: str) -> Loaded:
+        if name not in self._loaded:
+            if name not in self._entries:
+                raise InputError(
+                    f"there is no plugin '{name}'. {suggest(name, self.names)} "
+                    "Another must be installed, or given with --plugin FILE.py."
+                )
+            entry = self._entries[name]
+            try:
+                holder = entry.load()
+            except Exception as error:
+                raise IslandkitError(
+                    f"the plugin '{name}' ({entry.value}) failed to import: {type(error).__name__}: {error}"
+                ) from error
+            plugin = Loaded(holder, f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value)
+            if plugin.name != name:
+                raise IslandkitError(f"the entry point '{name}' declares the name '{plugin.name}'. Make them agree.")
+            self._loaded[name] = plugin
+        return self._loaded[name]
+
+    def load_all(self) -> dict[str, Loaded | IslandkitError]:
+        found: dict[str, Loaded | IslandkitError] = {}
+        for name in self.names:
+            try:
+                found[name] = self.load(name)
+            except IslandkitError as error:
+                found[name] = error
+        return found
+
+
+def in_order(active: Iterable[Active]) -> list[str]:
+    """Names in the order of their needs, and else of the alphabet."""
+    before: dict[str, set[str]] = {}
+    for plugin in active:
+        needed = {need.removeprefix("baseline.") for need in (*plugin.needs, *plugin.plugin.declared.after)}
+        before.setdefault(plugin.name, set()).update(needed - {plugin.name})
+    return _sorted(before)
+
+
+def _sorted(before: Mapping[str, set[str]]) -> list[str]:
+    sorter = TopologicalSorter({name: needed & set(before) for name, needed in before.items()})
+    try:
+        sorter.prepare()
+    except CycleError as error:
+        raise InputError(f"these plugins need each other: {', '.join(error.args[1][1:])}. Leave one out.") from None
+    order: list[str] = []
+    while sorter.is_active():
+        ready = sorted(sorter.get_ready())
+        order += ready
+        sorter.done(*ready)
+    return order
