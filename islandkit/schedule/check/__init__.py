@@ -1,0 +1,31 @@
+"""Rechecks a schedule from its inputs and results alone. Nothing here imports the model."""
+
+from collections.abc import Iterable
+
+from islandkit.errors import IslandkitError
+from islandkit.registry import Active
+from islandkit.schedule.check import costs, generators, grid, storage
+from islandkit.schedule.check.violation import Violation, violations
+from islandkit.schedule.result import Schedule
+
+
+def find_violations(schedule: Schedule, plugins: Iterable[Active]) -> list[Violation]:
+    """In one stage."""
+    island = schedule._island
+    found = [v for name, table in schedule._decided.tables.items() if name != "totals" for v in violations(f"{name} is a number", 0 * table)]
+    for rules in (generators, storage, grid, costs):
+        found += rules.check(schedule, island)
+    for plugin in plugins:
+        found += plugin.call("check", schedule=schedule, island=island) or ()
+    return found
+
+
+def check_schedule(schedule: Schedule, plugins: list[Active]) -> None:
+    found = [
+        f"{violation}" + ("" if name == "schedule" else f" ({name})")
+        for name, stage in schedule.stages.items()
+        for violation in find_violations(stage, plugins)
+    ]
+    if found:
+        more = [f"and {len(found) - 10} more"] if len(found) > 10 else []
+        raise IslandkitError("\n  - ".join(["the schedule fails its independent check:", *found[:10], *more]))

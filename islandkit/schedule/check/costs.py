@@ -1,0 +1,62 @@
+"""The reported costs and penalties, worked out again step by step."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from islandkit.arrays import Array
+from islandkit.network.curves import cost_curve
+from islandkit.network.island import Island
+from islandkit.network.units import hot_steps
+from islandkit.schedule.check.generators import history
+from islandkit.schedule.check.violation import Violation, violations
+from islandkit.schedule.result import Schedule
+
+_PRICED = (
+    ("StorageUnit", "discharge_mw", "marginal_cost"), ("StorageUnit", "stored_mwh", "marginal_cost_storage"),
+    ("StorageUnit", "spill_mw", "spill_cost"), ("Store", "store_mw", "marginal_cost"),
+    ("Store", "store_mwh", "marginal_cost_storage"), ("Link", "link_mw", "marginal_cost"),
+)  # fmt: skip
+
+
+def check(schedule: Schedule, island: Island) -> Iterator[Violation]:
+    solved, generation = schedule._solved, schedule["generation_mw"]
+    running = schedule.running_totals(generation)["cost"].sum(axis=1).to_numpy()
+    for component, table, rate in _PRICED:
+        for name, column in schedule[table].items():
+            running = running + column.to_numpy() * island.asset(component, name).series(rate) * island.step_h
+    # Where a curve jumps, either side is a true cost.
+    leeway = np.zeros(island.steps)
+    for unit in island.generators:
+        if (curve := cost_curve(unit, solved.cost_segments)) and not curve.is_convex:
+            output_mw = generation[unit.name].to_numpy()
+            leeway += np.abs(curve.per_h(output_mw + 1e-5) - curve.per_h(output_mw - 1e-5)) * island.step_h
+    expected = {
+        ("cost", "generation"): (running, leeway),
+        ("cost", "starts"): (_start_and_stop_cost(schedule, island), 0.0),
+        ("penalty", "unserved"): (schedule["unserved_mw"].sum(axis=1) * solved.unserved_cost * island.step_h, 0.0),
+        ("penalty", "surplus"): (schedule["surplus_mw"].sum(axis=1) * solved.surplus_cost * island.step_h, 0.0),
+        ("penalty", "soc_end"): (_end_level_penalty(schedule, island), 1e-6 * solved.unserved_cost),
+    }
+    for (table, account), (value, slack) in expected.items():
+        reported = schedule[table].reindex(columns=[account], fill_value=0.0)[account]
+        yield from violations(f"reported {table}", (reported - value).abs() - slack - 1e-6 * np.abs(value), 1e-4)
+
+
+def _start_and_stop_cost(schedule: Schedule, island: Island) -> Array:
+    cost = np.zeros(island.steps)
+    for unit in island.thermal_units:
+        on, was_on, lasted = history(schedule, unit)
+        hot, per_start = hot_steps(unit, island.step_h), unit.series("start_up_cost")
+        if hot is not None:
+            per_start = np.where(lasted > hot, unit["cold_start_cost"], per_start)
+        cost += (on & ~was_on) * per_start + (was_on & ~on) * unit.series("shut_down_cost")
+    return cost
+
+
+def _end_level_penalty(schedule: Schedule, island: Island) -> Array:
+    penalty, is_end = np.zeros(island.steps), np.isin(np.arange(island.steps), schedule._decided.ends)
+    for store in (store for store in island.central_stores if store["soc_end_pu"] > 0):
+        missed_mwh = store["soc_end_pu"] * store["p_nom"] * store["max_hours"] - schedule["stored_mwh"][store.name]
+        penalty += is_end * np.maximum(missed_mwh.to_numpy(), 0) * store.series("efficiency_dispatch")
+    return penalty * 0.5 * schedule._solved.unserved_cost

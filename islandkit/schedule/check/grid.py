@@ -1,0 +1,68 @@
+"""The balance at every bus, and the flows between them."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from islandkit.network.branches import branches
+from islandkit.network.island import Island
+from islandkit.schedule.check.violation import Violation, violations
+from islandkit.schedule.result import Schedule
+
+
+def check(schedule: Schedule, island: Island) -> Iterator[Violation]:
+    unserved, surplus = schedule["unserved_mw"], schedule["surplus_mw"]
+    load = pd.DataFrame(0.0, unserved.index, unserved.columns)
+    for each in island.assets("Load"):
+        load[each["bus"]] += each.series("p_set")
+    yield from violations("unserved load is within the load", np.maximum(-unserved, unserved - load.clip(lower=0)))
+    yield from violations("surplus is not negative", -surplus)
+    balance = unserved - surplus - load
+    for assets, table, sign in (
+        (island.generators, "generation_mw", 1),
+        (island.central_stores, "discharge_mw", 1),
+        (island.central_stores, "charge_mw", -1),
+        (island.assets("Store"), "store_mw", 1),
+    ):
+        for asset in assets:
+            balance[asset["bus"]] += sign * schedule[table][asset.name]
+    for station in (plant for plant in schedule.plants if plant.units):
+        balance[station.asset["bus"]] += station.output_mw - station.intake_mw
+    yield from _links(schedule, island, balance)
+    yield from _branches(schedule, island, balance)
+    yield from violations("power balance", balance.abs())
+
+
+def _links(schedule: Schedule, island: Island, balance: pd.DataFrame) -> Iterator[Violation]:
+    for link in island.assets("Link"):
+        flow = schedule["link_mw"][link.name]
+        with np.errstate(invalid="ignore"):  # an endless link has 0 times infinity as a limit
+            low_mw, high_mw = (np.nan_to_num(link["p_nom"] * link.series(name)) for name in ("p_min_pu", "p_max_pu"))
+        yield from violations("link rating", np.maximum(low_mw - flow, flow - high_mw))
+        yield from violations("set flow", (flow - link.series("p_set")).abs().fillna(0))
+        rise = flow - schedule.previous("link_mw", np.nan)[:, schedule["link_mw"].columns.get_loc(link.name)]
+        for sign, limit in ((1, "ramp_limit_up"), (-1, "ramp_limit_down")):
+            yield from violations("link ramp", (sign * rise - link["p_nom"] * link.series(limit)).fillna(0))
+        balance[link["bus0"]] -= flow
+        for port in island._given(link):
+            if (number := re.fullmatch(r"bus([1-9]\d*)", port)) and link[port]:
+                balance[link[port]] += flow * link.series("efficiency" + ("" if number[1] == "1" else number[1]))
+
+
+def _branches(schedule: Schedule, island: Island, balance: pd.DataFrame) -> Iterator[Violation]:
+    found = branches(island)
+    incidence, drops = np.zeros((len(found), balance.shape[1])), np.zeros((len(found), island.steps))
+    for at, branch in enumerate(found):
+        flow = schedule[f"{branch.asset.component.lower()}_mw"][branch.asset.name]
+        yield from violations("line rating", flow.abs() - branch.limit_mw)
+        for port, sign in (("bus0", 1), ("bus1", -1)):
+            balance[branch.asset[port]] -= sign * flow
+            incidence[at, balance.columns.get_loc(branch.asset[port])] += sign
+        drops[at] = np.nan_to_num(flow) * branch.reactance_pu + branch.shift_rad
+    if found:  # Kirchhoff's voltage law holds if some angles at the buses explain every drop
+        unexplained = drops - incidence @ np.linalg.lstsq(incidence, drops)[0]
+        in_mw = np.abs(unexplained.T) / (max(abs(branch.reactance_pu) for branch in found) or 1)
+        names = [branch.asset.name for branch in found]
+        yield from violations("Kirchhoff's voltage law", pd.DataFrame(in_mw, balance.index, names), 1e-4)

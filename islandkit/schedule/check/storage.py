@@ -1,0 +1,57 @@
+"""Central stores: energy balance, ratings and usable range."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from islandkit.arrays import Array
+from islandkit.network.island import Asset, Island
+from islandkit.schedule.check.violation import Violation, violations
+from islandkit.schedule.result import Schedule
+
+
+def check(schedule: Schedule, island: Island) -> Iterator[Violation]:
+    for stores, rules in ((island.central_stores, _storage_unit), (island.assets("Store"), _store)):
+        for store in stores:
+            for rule, excess in rules(schedule, island, store):
+                yield from violations(rule, pd.Series(excess, island.snapshots, name=store.name))
+    for plant in schedule.plants:
+        both_mw = pd.Series(np.minimum(plant.output_mw, plant.intake_mw), island.snapshots, name=plant.name)
+        yield from violations("never charging while discharging", both_mw)
+
+
+def _carried_mwh(schedule: Schedule, island: Island, store: Asset, table: str, initial_mwh: float, cyclic: bool) -> Array:
+    """What is left of the step before. As in PyPSA, the initial charge suffers no standing loss."""
+    kept = (1 - store.series("standing_loss")) ** island.step_h
+    carried = schedule.previous(table, 0.0)[:, schedule[table].columns.get_loc(store.name)] * kept
+    carried[0] = schedule[table][store.name].iloc[-1] * kept[0] if cyclic else initial_mwh
+    return np.asarray(carried)
+
+
+def _storage_unit(schedule: Schedule, island: Island, store: Asset) -> Iterator[tuple[str, Array]]:
+    charge_mw, discharge_mw, stored_mwh = (schedule[t][store.name].to_numpy() for t in ("charge_mw", "discharge_mw", "stored_mwh"))
+    spill_mw = np.asarray(schedule["spill_mw"].get(store.name, 0.0))
+    inflow_mw, capacity_mwh = store.series("inflow"), store["p_nom"] * store["max_hours"]
+    carried = _carried_mwh(schedule, island, store, "stored_mwh", store["state_of_charge_initial"], store["cyclic_state_of_charge"])
+    gain_mw = charge_mw * store.series("efficiency_store") - discharge_mw / store.series("efficiency_dispatch")
+    yield "stored energy", np.abs(carried + (gain_mw + inflow_mw - spill_mw) * island.step_h - stored_mwh)
+    yield "spill", np.maximum(-spill_mw, spill_mw - inflow_mw)
+    yield "charge rating", np.maximum(-charge_mw, charge_mw + store["p_nom"] * store.series("p_min_pu"))
+    yield "discharge rating", np.maximum(-discharge_mw, discharge_mw - store["p_nom"] * store.series("p_max_pu"))
+    yield "lowest charge", store["soc_min_pu"] * capacity_mwh - stored_mwh
+    yield "highest charge", stored_mwh - store["soc_max_pu"] * capacity_mwh
+    yield "set charge", np.nan_to_num(np.abs(stored_mwh - store.series("state_of_charge_set")))
+    yield "set output", np.nan_to_num(np.abs(discharge_mw - charge_mw - store.series("p_set")))
+    if store["p_nom_extendable"]:
+        yield "never charging while discharging", np.minimum(charge_mw, discharge_mw)
+
+
+def _store(schedule: Schedule, island: Island, store: Asset) -> Iterator[tuple[str, Array]]:
+    output_mw, stored_mwh = (schedule[table][store.name].to_numpy() for table in ("store_mw", "store_mwh"))
+    carried = _carried_mwh(schedule, island, store, "store_mwh", store["e_initial"], store["e_cyclic"])
+    yield "stored energy", np.abs(carried - output_mw * island.step_h - stored_mwh)
+    with np.errstate(invalid="ignore"):  # an endless store has 0 times infinity as its floor
+        yield "lowest charge", np.nan_to_num(store["e_nom"] * store.series("e_min_pu")) - stored_mwh
+    yield "highest charge", stored_mwh - store["e_nom"] * store.series("e_max_pu")
+    yield "set charge", np.nan_to_num(np.abs(stored_mwh - store.series("e_set")))

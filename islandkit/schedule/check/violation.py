@@ -1,0 +1,28 @@
+"""A broken rule."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Violation:
+    rule: str
+    component: str
+    time: pd.Timestamp
+    size: float
+
+    def __str__(self) -> str:
+        return f"{self.rule}: '{self.component}' is off by {self.size:.6g} at {self.time:%Y-%m-%d %H:%M}"
+
+
+def violations(rule: str, excess: pd.DataFrame | pd.Series, tolerance: float = TOLERANCE) -> list[Violation]:
+    """The first step, for each column, at which `excess` is above the tolerance or NaN."""
+    table = excess.to_frame(excess.name or "the island") if isinstance(excess, pd.Series) else excess
+    values = table.to_numpy(float)
+    is_broken = ~(values <= tolerance)
+    firsts = [(int(np.argmax(is_broken[:, at])), at) for at in np.flatnonzero(is_broken.any(axis=0))]
+    return [Violation(rule, str(table.columns[at]), table.index[step], float(values[step, at])) for step, at in firsts]

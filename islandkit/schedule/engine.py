@@ -1,0 +1,83 @@
+"""Scheduling an island: build, solve, check."""
+
+import gc
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from islandkit.case.schema import ScheduleOptions
+from islandkit.network.island import Island
+from islandkit.registry import Active
+from islandkit.schedule.check import check_schedule
+from islandkit.schedule.groups import Group, find_twins, make_group
+from islandkit.schedule.model.build import build_model
+from islandkit.schedule.result import Decided, Schedule, Solved
+from islandkit.schedule.solve.effort import WindowSolver
+from islandkit.schedule.solve.matrix import Matrix
+from islandkit.schedule.solve.sequence import Sequence
+from islandkit.schedule.solve.stage import Stage
+from islandkit.schedule.solve.tables import Record, chosen_ratings, make_tables
+from islandkit.schedule.spans import Span, plan_spans
+from islandkit.schedule.summary import summarise
+from islandkit.schedule.support import one_window_fix
+
+
+@dataclass
+class Built:
+    stage: Stage
+    groups: list[Group]
+    records: dict[str, Record]
+    station_units: dict[str, tuple[str, str, int]]
+
+
+def build(island: Island, options: ScheduleOptions, plugins: Iterable[Active]) -> tuple[list[Built], list[Span]]:
+    """The plan's model, and with stages that of real time."""
+    plugins, spans = list(plugins), plan_spans(island, options)
+    islands = [island._forecast, island] if island._forecast else [island]
+    twins, solver = find_twins(islands, options), WindowSolver(options.effort, options.mip_gap)
+    step = np.arange(island.steps)
+    window_of_step = step if options.stages else np.searchsorted([span.start for span in spans], step, "right") - 1
+    built = []
+    for is_real_time, data in enumerate(islands):
+        groups = [make_group(data, names, spans) for names in twins]
+        model = build_model(data, groups, options, plugins, bool(is_real_time))
+        matrix = Matrix(model, window_of_step, one_window_fix(island, options))
+        records = {name: Record.of(expression, matrix) for name, expression in model._records.items()}
+        units = {p.name: (p.asset.component, p.asset.name, p.units) for p in model.plants if p.units}
+        built.append(Built(Stage(matrix, data, plugins, solver), groups, records, units))
+        del model
+        if island.steps > 2000:
+            gc.collect()  # linopy's model holds itself, and is several times the matrix
+    return built, spans
+
+
+def make_schedule(
+    island: Island, options: ScheduleOptions, plugins: Iterable[Active], advance: Callable[[int], None] = lambda steps: None
+) -> Solved:
+    plugins = list(plugins)
+    (plan, *real), spans = build(island, options, plugins)
+    sequence = Sequence(plan.stage, real[0].stage if real else None, plan.groups, spans)
+    sequence.run(advance)
+    stages = {}
+    for name, kept in sequence.kept.items():
+        built = real[0] if name == "real_time" else plan
+        own = [span for span in spans if name in (span.stage, "intraday")]
+        stages[name] = Decided(
+            make_tables(kept, built.groups, built.records),
+            restarts=[span.start for span in own] if real else [],
+            ends=[span.end - 1 for span in own if span.end == span.keep_end],
+        )
+    solved = Solved(stages, options.cost_segments, options.unserved_cost, options.surplus_cost, plan.station_units)
+    solved.ratings = chosen_ratings(next(iter(sequence.kept.values())))
+    solved.apply_ratings(island)
+    schedule = Schedule(island, solved)
+    check_schedule(schedule, plugins)
+    proof = plan.stage.proof
+    solved.summary = summarise(schedule) | {
+        "gap": proof.above_bound / max(proof.objective, 1e-9),
+        "worst_window_gap": proof.worst_gap,
+        "windows": len(spans),
+        "windows_by_method": dict(sorted(proof.methods.items())),
+    }
+    return solved

@@ -1,0 +1,95 @@
+"""Identical thermal units as one group, wherever that changes no result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from islandkit.arrays import Array
+from islandkit.case.schema import ScheduleOptions
+from islandkit.network.curves import cost_curve
+from islandkit.network.island import Asset, Island, Series
+from islandkit.network.units import hot_steps, output_range_mw, ramps
+from islandkit.schedule.spans import Span
+
+_MAY_DIFFER = ("up_time_before", "down_time_before", "p_init", "p_max_pu")
+
+
+@dataclass(frozen=True)
+class Group:
+    units: list[Asset]
+    min_mw: Array  # of one running unit, by step
+    max_mw: Array
+    is_in: Array  # by step and unit: not in an outage
+    near_outage: Array  # steps at which counts alone do not settle the minimum times
+    tracked: Array  # steps at which each unit has a status of its own
+
+    @property
+    def name(self) -> str:
+        return self.units[0].name
+
+    @property
+    def min_up(self) -> int:
+        return max(int(self.units[0]["min_up_time"]), 1)
+
+    @property
+    def min_down(self) -> int:
+        return max(int(self.units[0]["min_down_time"]), 1)
+
+
+def ramps_can_bind(unit: Asset) -> bool:
+    low_mw, high_mw = output_range_mw(unit)
+    if not high_mw.any():
+        return False
+    limits, initial_mw = ramps(unit), unit["p_init"]
+    top_mw = np.fmax(high_mw.max(), initial_mw) - 1e-9
+    swing_mw = top_mw - np.fmin(low_mw[high_mw > 0].min(), initial_mw if initial_mw > 0 else np.nan)
+    return bool(min(limits.up_mw.min(), limits.down_mw.min()) < swing_mw or min(limits.start_mw, limits.stop_mw) < top_mw)
+
+
+def _likeness(island: Island, unit: Asset, options: ScheduleOptions) -> object:
+    """Equal for units that may be twins."""
+    curve = cost_curve(unit, options.cost_segments)
+    is_bound = np.isfinite([unit["e_sum_min"], unit["e_sum_max"]]).any() or np.isfinite(unit.series("p_set")).any()
+    is_special = ramps_can_bind(unit) or (curve and not curve.is_convex) or hot_steps(unit, island.step_h) is not None
+    if is_bound or is_special or not options.group_twins:
+        return unit.name
+    values = {}
+    for name in sorted(set(island._given(unit)) - set(_MAY_DIFFER)):
+        if attribute := island._schema.find("Generator", name):
+            value = unit._read(name)
+            text = value.digest if isinstance(value, Series) else repr(value)
+            if text != repr(attribute.default):
+                values[name] = text
+    return values
+
+
+def find_twins(islands: list[Island], options: ScheduleOptions) -> list[list[str]]:
+    """Names of units that are twins on all these islands. They may differ in history and in whole outages."""
+    found: list[tuple[object, Array, list[str]]] = []
+    for name in (unit.name for unit in islands[0].thermal_units):
+        units = [island.asset("Generator", name) for island in islands]
+        likeness = [_likeness(island, unit, options) for island, unit in zip(islands, units, strict=True)]
+        high_mw = np.concatenate([output_range_mw(unit)[1] for unit in units])
+        for other, shared_mw, names in found:
+            if other == likeness and ((high_mw == shared_mw) | (high_mw == 0) | (shared_mw == 0)).all():
+                np.maximum(shared_mw, high_mw, out=shared_mw)
+                names.append(name)
+                break
+        else:
+            found.append((likeness, high_mw, [name]))
+    return [names for _, _, names in found]
+
+
+def make_group(island: Island, names: list[str], spans: list[Span]) -> Group:
+    units = [island.asset("Generator", name) for name in names]
+    low_mw, high_mw = (np.stack(side, axis=1) for side in zip(*map(output_range_mw, units), strict=True))
+    is_in = high_mw > 0
+    near, tracked = np.zeros(island.steps, dtype=bool), np.zeros(island.steps, dtype=bool)
+    if len(units) > 1 and not is_in.all():
+        reach = int(max(units[0]["min_up_time"], units[0]["min_down_time"], 1))
+        for edge in np.flatnonzero(np.diff(is_in, axis=0, prepend=True).any(axis=1)):
+            near[edge : edge + reach] = True
+        for span in spans:
+            # Which twin starts or stops matters from one minimum time before an outage begins or ends.
+            tracked[span.start : span.keep_end] |= near[span.start : span.end + reach].any()
+    return Group(units, low_mw.max(axis=1), high_mw.max(axis=1), is_in, near, tracked)

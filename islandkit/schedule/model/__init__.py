@@ -1,0 +1,1 @@
+"""The linopy model of the whole period."""

@@ -1,0 +1,76 @@
+"""Adds variables and rows to a linopy model from plain arrays, which is far quicker than its arithmetic."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from linopy import LinearExpression
+
+from islandkit.arrays import Array
+
+Term = tuple[Any, Array]  # coefficients, and variable labels by step and item. The label -1 is no variable
+CostKind = Literal["cost", "penalty", "steering", "tie_break"]
+
+
+def earlier(labels: Array, steps: int = 1) -> Array:
+    shifted = np.full_like(labels, -1)
+    shifted[steps:] = labels[: max(len(labels) - steps, 0)]
+    return shifted
+
+
+def by_step(columns: Sequence[Any], steps: int) -> Array:
+    """An array by step and item, from one value or series for each item."""
+    return np.array([np.broadcast_to(column, steps) for column in columns], dtype=float).reshape(-1, steps).T
+
+
+@dataclass
+class Builder:
+    linopy: Any
+    snapshots: pd.Index
+    costs: list[tuple[CostKind, str, Array, Array]] = field(default_factory=list)  # kind, account, rates, labels
+    switches: list[tuple[Array, Array, Array]] = field(default_factory=list)  # binary, charge, discharge
+    committed: list[str] = field(default_factory=list)  # variables that real time takes from the plan
+
+    def labels(self, variable: str, names: Sequence[str]) -> Array:
+        """Of one of PyPSA's variables."""
+        if not len(names):
+            return np.zeros((len(self.snapshots), 0), dtype=int)
+        return np.asarray(self.linopy.variables[variable].labels.sel(name=list(names)).transpose("snapshot", "name"))
+
+    def variable(self, name: str, items: pd.Index, upper: Any, lower: Any = 0, mask: Any = True, integer: bool = False) -> Array:
+        shape = (len(self.snapshots), len(items))
+        if not np.broadcast_to(mask, shape).any():
+            return np.full(shape, -1)
+        lower, upper = (self.array(np.asarray(bound, dtype=float), items) for bound in (lower, upper))
+        masked = None if np.all(mask) else self.array(mask, items)
+        return np.asarray(self.linopy.add_variables(lower, upper, name=name, mask=masked, integer=integer).labels)
+
+    def array(self, values: Any, items: pd.Index | None = None) -> Any:
+        coords = [self.snapshots] if items is None else [self.snapshots, items]
+        return xr.DataArray(np.broadcast_to(values, [len(index) for index in coords]).copy(), coords)
+
+    def expression(self, terms: Sequence[Term], items: pd.Index | None = None, constant: Any = 0.0) -> Any:
+        coords = [self.snapshots] if items is None else [self.snapshots, items]
+        shape, dims = [len(index) for index in coords], [index.name for index in coords]
+        rates = np.stack([np.broadcast_to(np.asarray(rate, dtype=float), shape) for rate, _ in terms], axis=-1)
+        labels = np.stack([np.broadcast_to(label, shape) for _, label in terms], axis=-1)
+        data = {
+            "coeffs": ([*dims, "_term"], rates),
+            "vars": ([*dims, "_term"], np.where(rates == 0, -1, labels)),
+            "const": (dims, np.broadcast_to(constant, shape).astype(float)),
+        }
+        return LinearExpression(xr.Dataset(data, {index.name: index for index in coords}), self.linopy)
+
+    def rows(self, name: str, items: pd.Index, terms: Sequence[Term], sign: str, bound: Any, mask: Any = True) -> None:
+        if len(items) and np.any(mask):
+            left, right = self.expression(terms, items), self.array(np.asarray(bound, dtype=float), items)
+            masked = None if np.all(mask) else self.array(mask, items)
+            self.linopy.add_constraints(left, sign, right, name=name, mask=masked)
+
+    def cost(self, kind: CostKind, account: str, rates: Any, labels: Array) -> None:
+        rates = np.broadcast_to(rates, labels.shape)
+        used = (labels >= 0) & (rates != 0)
+        self.costs.append((kind, account, rates[used].astype(float), labels[used]))

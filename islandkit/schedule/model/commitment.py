@@ -1,0 +1,146 @@
+"""Running counts, starts, stops and minimum times (Dratsas 1-9, Psarros 1-18, Chen 1-15)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from islandkit.arrays import Array
+from islandkit.network.island import Asset, Island
+from islandkit.network.units import hot_steps, initial_state, ramps
+from islandkit.schedule.groups import Group, ramps_can_bind
+from islandkit.schedule.model.builder import Builder, by_step, earlier
+
+
+@dataclass(frozen=True)
+class Status:
+    """Labels by step, and by group or unit."""
+
+    running: Array
+    starts: Array
+    stops: Array
+
+
+def add_commitment(build: Builder, island: Island, groups: list[Group], output: Array) -> Status:
+    items, steps = pd.Index([group.name for group in groups], name="group"), island.steps
+    sizes = np.array([len(group.units) for group in groups])
+    status = _variables(build, "commitment", items, by_step([g.is_in.sum(axis=1) for g in groups], steps), sizes)
+    if not groups:
+        return status
+    for name, sign, limit in (("min", ">=", [g.min_mw for g in groups]), ("max", "<=", [g.max_mw for g in groups])):
+        build.rows(f"commitment-{name}-load", items, [(1, output), (-by_step(limit, steps), status.running)], sign, 0)
+    counted = ~np.stack([group.near_outage for group in groups], axis=1)
+    _sequence(build, "commitment", items, status, [(g, list(range(len(g.units)))) for g in groups], counted)
+    for account, attribute, labels, scale in (
+        ("generation", "stand_by_cost", status.running, island.step_h),
+        ("starts", "start_up_cost", status.starts, 1),
+        ("starts", "shut_down_cost", status.stops, 1),
+    ):
+        build.cost("cost", account, scale * by_step([g.units[0].series(attribute) for g in groups], steps), labels)
+    build.cost("tie_break", "", 1, status.starts)
+    _track_twins(build, groups, status)
+    _ramps(build, groups, status, output)
+    _cold_starts(build, island, groups, status)
+    return status
+
+
+def _variables(build: Builder, name: str, items: pd.Index, most: Array, sizes: Array, mask: Array | bool = True) -> Status:
+    build.committed += [f"{name}-{part}" for part in ("running", "starts", "stops")]
+    return Status(
+        build.variable(f"{name}-running", items, most, mask=mask, integer=True),
+        build.variable(f"{name}-starts", items, sizes, mask=mask),
+        build.variable(f"{name}-stops", items, sizes, mask=mask),
+    )
+
+
+def _sequence(
+    build: Builder, name: str, items: pd.Index, status: Status, members: list[tuple[Group, list[int]]], mask: Array
+) -> None:
+    """Transitions and minimum times, for items that each stand for some of a group's units."""
+    steps = len(status.running)
+    step = np.arange(steps)
+    before, must_run, may_run = (np.zeros(status.running.shape) for _ in range(3))
+    in_for = np.full(status.running.shape, steps)
+    for item, (group, positions) in enumerate(members):
+        for position in positions:
+            was_on, lasted = initial_state(group.units[position])
+            is_in = group.is_in[:, position]
+            before[0, item] += was_on
+            must_run[:, item] += was_on & (step < group.min_up - lasted) & np.logical_and.accumulate(is_in)
+            rests = (not was_on) & (step < group.min_down - lasted)
+            may_run[:, item] += (is_in | (len(positions) == 1)) & ~rests
+            if len(positions) == 1:  # an outage ends the duty to keep running
+                in_for[:, item] = step - np.maximum.accumulate(np.where(is_in, -1, step))
+    change = [(1, status.running), (-1, earlier(status.running)), (-1, status.starts), (1, status.stops)]
+    build.rows(f"{name}-transition", items, change, "=", before, mask | (name == "commitment"))
+    up, down = (np.array([getattr(group, side) for group, _ in members]) for side in ("min_up", "min_down"))
+    # The present start always counts, so that a unit in an outage cannot start.
+    started = [((lag < up) & ((lag < in_for) | (lag == 0)), earlier(status.starts, lag)) for lag in range(min(up.max(), steps))]
+    stopped = [(lag < down, earlier(status.stops, lag)) for lag in range(min(down.max(), steps))]
+    build.rows(f"{name}-min-up-time", items, [*started, (-1, status.running)], "<=", -must_run, mask)
+    build.rows(f"{name}-min-down-time", items, [*stopped, (1, status.running)], "<=", may_run, mask)
+
+
+def _track_twins(build: Builder, groups: list[Group], counts: Status) -> None:
+    """Around an outage it matters which twin runs, so there each has a status of its own."""
+    split = [(at, group) for at, group in enumerate(groups) if group.tracked.any()]
+    if not split:
+        return
+    members = [(group, [position]) for _, group in split for position in range(len(group.units))]
+    items = pd.Index([group.units[position].name for group, (position,) in members], name="unit")
+    tracked = np.stack([group.tracked for group, _ in members], axis=1)
+    exists = tracked.copy()  # the steps before hold the history, which the roster fills in
+    for lag in range(1, max(max(group.min_up, group.min_down) for _, group in split) + 1):
+        exists[:-lag] |= tracked[lag:]
+    is_in = np.stack([group.is_in[:, position] for group, (position,) in members], axis=1)
+    own = _variables(build, "twin", items, is_in, np.ones(len(members)), exists)
+    _sequence(build, "twin", items, own, members, tracked)
+    first = 0
+    for at, group in split:
+        for part in ("running", "starts", "stops"):
+            terms = [(1, getattr(own, part)[:, [first + position]]) for position in range(len(group.units))]
+            total = (-1, getattr(counts, part)[:, [at]])
+            name = pd.Index([group.name], name="group")
+            build.rows(f"twin-{part}-of-{group.name}", name, [*terms, total], "=", 0, group.tracked[:, None])
+        first += len(group.units)
+
+
+def _ramps(build: Builder, groups: list[Group], status: Status, output: Array) -> None:
+    at = [at for at, group in enumerate(groups) if ramps_can_bind(group.units[0])]
+    if not at:
+        return
+    steps, units = len(output), [groups[i].units[0] for i in at]
+    items = pd.Index([unit.name for unit in units], name="group")
+    was_on = np.array([initial_state(unit)[0] for unit in units])
+    initial_mw = np.where(was_on, [unit["p_init"] for unit in units], 0.0)
+    top_mw = np.fmax([groups[i].max_mw.max() for i in at], initial_mw)
+    up, down, start, stop = (
+        np.minimum(by_step([getattr(ramps(unit), name) for unit in units], steps), top_mw)
+        for name in ("up_mw", "down_mw", "start_mw", "stop_mw")
+    )
+    is_first = (np.arange(steps) == 0)[:, None]
+    known = ~(is_first & np.isnan(initial_mw))
+    initial_mw = is_first * np.nan_to_num(initial_mw)
+    now, running = output[:, at], status.running[:, at]
+    rise = [(1, now), (-1, earlier(now)), (-up, earlier(running)), (-start, status.starts[:, at])]
+    fall = [(-1, now), (1, earlier(now)), (-down, running), (-stop, status.stops[:, at])]
+    is_in = np.concatenate([groups[i].is_in for i in at], axis=1)
+    build.rows("commitment-ramp-up", items, rise, "<=", initial_mw + is_first * was_on * up, known)
+    build.rows("commitment-ramp-down", items, fall, "<=", -initial_mw, known & is_in)
+
+
+def _cold_starts(build: Builder, island: Island, groups: list[Group], status: Status) -> None:
+    units: dict[int, Asset] = {
+        at: group.units[0] for at, group in enumerate(groups) if hot_steps(group.units[0], island.step_h) is not None
+    }
+    if not units:
+        return
+    at, items = list(units), pd.Index([unit.name for unit in units.values()], name="group")
+    hot = np.array([hot_steps(unit, island.step_h) for unit in units.values()])
+    was_on, lasted = np.array([initial_state(unit) for unit in units.values()]).T
+    still_hot = (was_on == 0) & (np.arange(island.steps)[:, None] + lasted <= hot)
+    cold = build.variable("commitment-cold-starts", items, 1)
+    stopped = [(lag <= hot, earlier(status.stops[:, at], lag)) for lag in range(1, min(hot.max(), island.steps) + 1)]
+    build.rows("commitment-cold-start", items, [(1, cold), (-1, status.starts[:, at]), *stopped], ">=", -1.0 * still_hot)
+    extra = [unit["cold_start_cost"] - unit.series("start_up_cost") for unit in units.values()]
+    build.cost("cost", "starts", by_step(extra, island.steps), cold)

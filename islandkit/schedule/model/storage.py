@@ -1,0 +1,82 @@
+"""What central stores need beyond PyPSA's energy balance (Psarros 19-23, Chen 7-12)."""
+
+import numpy as np
+import pandas as pd
+
+from islandkit.arrays import Array
+from islandkit.network.island import Island
+from islandkit.schedule.model.builder import Builder, by_step
+from islandkit.schedule.plants import CentralStore, Plant, central_stores
+
+FLOOR = "storage-floor"
+
+
+def _labels(build: Builder, store: CentralStore) -> tuple[Array, Array, Array]:
+    name = [store.asset.name]
+    if store.links:
+        flows = build.labels("Link-p", store.links)
+        return flows[:, 0], flows[:, 1], build.labels("Store-e", name)[:, 0]
+    charge, discharge, stored = (
+        build.labels(f"StorageUnit-{part}", name)[:, 0] for part in ("p_store", "p_dispatch", "state_of_charge")
+    )
+    return charge, discharge, stored
+
+
+def add_storage(build: Builder, island: Island, unserved_cost: float, real_time: bool) -> list[Plant]:
+    stores, steps = central_stores(island), island.steps
+    sized = [store.name for store in island.central_stores if store["p_nom_extendable"]]
+    if sized:  # the solver picks their ratings, so the rule needs a bound that is sure to hold
+        bound_mw = island.load_mw.max() + sum(unit["p_nom"] for unit in island.generators)
+        flows = [build.labels(f"StorageUnit-{part}", sized) for part in ("p_store", "p_dispatch")]
+        _one_way(build, "storage-sized", pd.Index(sized, name="store"), flows[0], flows[1], 10 * bound_mw, 10 * bound_mw)
+    if not stores:
+        return []
+    items = pd.Index([f"{store.asset.component}.{store.asset.name}" for store in stores], name="store")
+    charge, discharge, stored = (np.stack(side, axis=1) for side in zip(*(_labels(build, s) for s in stores), strict=True))
+    # A link's variable is what it draws, which is on the store's side for the link out.
+    to_grid = by_step([store.discharge_efficiency if store.links else 1 for store in stores], steps)
+    charge_mw, discharge_mw, min_mwh, max_mwh, out_efficiency = (
+        by_step([getattr(store, name) for store in stores], steps)
+        for name in ("charge_limit_mw", "discharge_limit_mw", "min_mwh", "max_mwh", "discharge_efficiency")
+    )
+    build.rows("storage-lowest-charge", items, [(1, stored)], ">=", min_mwh)
+    build.rows("storage-highest-charge", items, [(1, stored)], "<=", max_mwh)
+    _one_way(build, "storage", items, charge, discharge, charge_mw, discharge_mw / to_grid)
+    # Among equally cheap schedules: store spare energy, and do not cycle for nothing.
+    build.cost("tie_break", "", -1, stored)
+    build.cost("tie_break", "", 0.1 * island.step_h, charge)
+
+    has_floor = np.array([real_time or (not s.links and s.asset["soc_end_pu"] > 0) for s in stores])
+    floor = build.variable(FLOOR, items, 0, mask=has_floor)  # the solver loop raises it, window by window
+    missed = build.variable("storage-missed", items, np.inf, mask=has_floor)
+    build.rows("storage-soft-floor", items, [(1, stored), (1, missed), (-1, floor)], ">=", 0, has_floor)
+    # Half the price of shedding the load that the missing energy would serve.
+    build.cost("steering" if real_time else "penalty", "soc_end", 0.5 * unserved_cost * out_efficiency, missed)
+
+    plants = []
+    for at, store in enumerate(stores):
+        net = [(to_grid[:, at], discharge[:, at]), (-1, charge[:, at])]
+        into, out = store.charge_efficiency, store.discharge_efficiency
+        plants.append(
+            Plant(
+                store.asset.name,
+                store.asset,
+                output_mw=build.expression(net[:1]),
+                intake_mw=build.expression([(1, charge[:, at])]),
+                headroom_mw=build.expression([(-rate, labels) for rate, labels in net], constant=store.discharge_limit_mw),
+                footroom_mw=build.expression(net, constant=store.charge_limit_mw),
+                deliverable_mwh=build.expression([(out, stored[:, at])], constant=-out * store.min_mwh),
+                absorbable_mwh=build.expression([(-1 / into, stored[:, at])], constant=store.max_mwh / into),
+            )
+        )
+    return plants
+
+
+def _one_way(
+    build: Builder, name: str, items: pd.Index, charge: Array, discharge: Array, charge_mw: Array, discharge_mw: Array
+) -> None:
+    """Never both in one step. The switch is made binary only where a solution breaks the rule."""
+    charging = build.variable(f"{name}-charging", items, 1)
+    build.rows(f"{name}-charge-switch", items, [(1, charge), (-charge_mw, charging)], "<=", 0)
+    build.rows(f"{name}-discharge-switch", items, [(1, discharge), (discharge_mw, charging)], "<=", discharge_mw)
+    build.switches.append((charging.ravel(), charge.ravel(), discharge.ravel()))

@@ -1,0 +1,88 @@
+"""The model as plugins see it: commitment in terms that hold for groups of twins as for single units."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from islandkit.arrays import Array
+from islandkit.case.schema import ScheduleOptions
+from islandkit.network.island import Asset
+from islandkit.schedule.groups import Group
+from islandkit.schedule.model.builder import Builder, CostKind, by_step
+from islandkit.schedule.plants import PLANT_FIELDS, Plant
+
+STATION = "islandkit station "
+
+
+class Model:
+    """Expressions and arrays here have the dimensions `snapshot` and, for thermal units, `group`."""
+
+    def __init__(
+        self, build: Builder, groups: list[Group], running: Array, plants: list[Plant], options: ScheduleOptions, real_time: bool
+    ) -> None:
+        self._build, self._groups, self._plugin = build, groups, ""
+        self._records: dict[str, Any] = {}
+        self.linopy = build.linopy
+        self.snapshots = build.snapshots
+        self.real_time = real_time
+        self.unserved_cost = options.unserved_cost
+        self.plants = plants
+        self.groups = pd.Index([group.name for group in groups], name="group", dtype=object)
+        output = build.labels("Generator-p", list(self.groups))
+        low, high = (by_step([getattr(group, side) for group in groups], len(running)) for side in ("min_mw", "max_mw"))
+        self.unit_min_mw, self.unit_max_mw = build.array(low, self.groups), build.array(high, self.groups)
+        self.running = build.expression([(1, running)], self.groups)
+        self.output_mw = build.expression([(1, output)], self.groups)
+        self.capacity_mw = build.expression([(high, running)], self.groups)
+        self.headroom_mw = build.expression([(high, running), (-1, output)], self.groups)
+        self.footroom_mw = build.expression([(1, output), (-low, running)], self.groups)
+
+    def units(self, group: str) -> list[Asset]:
+        return self._groups[self.groups.get_loc(group)].units
+
+    def per_unit(self, attribute: str) -> Any:
+        """An attribute of one unit of each group. Twins agree in every declared attribute."""
+        values = [group.units[0].series(attribute) for group in self._groups]
+        return self._build.array(by_step(values, len(self.snapshots)), self.groups)
+
+    def by_step(self, values: Any) -> Any:
+        """A number or an array, labelled by snapshot so that it multiplies and bounds expressions."""
+        return self._build.array(np.asarray(values, dtype=float))
+
+    def generation_mw(self, generator: str) -> Any:
+        """The output of a generator that is not committable."""
+        if any(unit.name == generator for group in self._groups for unit in group.units):
+            raise ValueError(f"'{generator}' is committable, so its output is in `output_mw`, by group")
+        return self._build.expression([(1, self._build.labels("Generator-p", [generator])[:, 0])])
+
+    def add_cost(self, expression: Any, kind: CostKind = "cost") -> None:
+        """Money per step. A `penalty` counts in the objective alone, `steering` in no reported figure,
+        and a `tie_break` only chooses among equally cheap dispatches."""
+        expression = 1 * expression
+        if kind not in ("cost", "penalty", "steering", "tie_break"):
+            raise ValueError(f"'{kind}' is not a kind of cost")
+        if np.nan_to_num(expression.const.values).any():
+            raise ValueError("a cost cannot hold a constant")
+        rates, labels = xr.broadcast(expression.coeffs, expression.vars)
+        self._build.cost(kind, self._plugin, rates.values, labels.values)
+
+    def record(self, name: str, expression: Any) -> None:
+        """Keep its solved values, as `schedule["<plugin>.<name>"]`. A group's are shared among its running units."""
+        expression = 1 * expression
+        if "snapshot" not in expression.coord_dims or len(expression.coord_dims) > 2:
+            raise ValueError(f"the record '{name}' needs the dimension snapshot, and at most one more")
+        self._records[f"{self._plugin}.{name}"] = expression
+
+    def fix_in_real_time(self, variable: Any) -> None:
+        """Make this variable part of the commitment, which real time takes from the plan."""
+        self._build.committed.append(variable.name)
+
+    def add_station(self, plant: Plant) -> None:
+        """Put a hybrid station on the grid. It gives its bus `output_mw` less `intake_mw`."""
+        net = self.generation_mw(STATION + plant.name)
+        self.linopy.add_constraints(net - plant.output_mw + plant.intake_mw == 0, name=f"station-{plant.name}")
+        self.plants.append(plant)
+        for name in PLANT_FIELDS:
+            self._records[f"station_{name}/{plant.name}"] = 1 * getattr(plant, name)

@@ -1,0 +1,148 @@
+"""A solved schedule, per unit."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from islandkit.arrays import Array
+from islandkit.errors import suggest
+from islandkit.network.island import Island
+from islandkit.network.units import co2_t_per_mwh, fuel_mw, output_range_mw, running_cost_per_h
+from islandkit.schedule.plants import PLANT_FIELDS, Plant, central_stores
+from islandkit.schedule.support import RATINGS
+
+
+@dataclass
+class Decided:
+    """One stage's tables."""
+
+    tables: dict[str, pd.DataFrame]
+    restarts: list[int]  # steps at which it starts afresh from the real state
+    ends: list[int]  # last steps of its solved horizons
+
+
+@dataclass
+class Solved:
+    """All of a schedule but the island, so that scenarios can share it."""
+
+    stages: dict[str, Decided]  # the last is what happened
+    cost_segments: int
+    unserved_cost: float
+    surplus_cost: float
+    stations: dict[str, tuple[str, str, int]]  # the asset that stands for each, and its unit count
+    ratings: dict[str, dict[str, float]] = field(default_factory=dict)
+    summary: dict[str, Any] = field(default_factory=dict)
+
+    def apply_ratings(self, island: Island) -> None:
+        for component, ratings in self.ratings.items():
+            for name, rating in ratings.items():
+                island.asset(component, name).set(RATINGS[component], rating)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Those worth keeping. A plan's go under its stage's name."""
+        found = {}
+        for stage, decided in self.stages.items():
+            prefix = "" if stage in ("schedule", "real_time") else f"{stage}/"
+            for name, table in decided.tables.items():
+                if table.shape[1] and (name != "investment" or self.ratings):
+                    found[prefix + name] = table
+        return found
+
+
+class Schedule(Mapping[str, pd.DataFrame]):
+    """Tables by name, each with a row per step. With stages they are real time's, and `stages` has them all."""
+
+    def __init__(self, island: Island, solved: Solved, stage: str | None = None) -> None:
+        self.stage = stage or list(solved.stages)[-1]
+        self._actual, self._solved, self._decided = island, solved, solved.stages[self.stage]
+        self._island = island._forecast if island._forecast and self.stage != "real_time" else island
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._decided.tables:
+            raise KeyError(f"the schedule has no table '{name}'. {suggest(name, self)}")
+        return self._decided.tables[name].copy(deep=False)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._decided.tables)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._decided.tables
+
+    def __len__(self) -> int:
+        return len(self._decided.tables)
+
+    @property
+    def stages(self) -> dict[str, "Schedule"]:
+        return {name: Schedule(self._actual, self._solved, name) for name in self._solved.stages}
+
+    def previous(self, name: str, initial: Any) -> Array:
+        """A table one step earlier. Where a plan starts, that is the real state."""
+        values = self[name].to_numpy(float)
+        shifted = np.concatenate([np.broadcast_to(initial, values[:1].shape), values[:-1]])
+        if restarts := [step for step in self._decided.restarts if step]:
+            shifted[restarts] = self.stages["real_time"][name].to_numpy(float)[np.array(restarts) - 1]
+        return shifted
+
+    @property
+    def minimum_mw(self) -> pd.DataFrame:
+        """Each thermal unit's minimum load where it runs, else 0."""
+        return self._while_running(0)
+
+    @property
+    def capacity_mw(self) -> pd.DataFrame:
+        """Each thermal unit's available rating where it runs, else 0."""
+        return self._while_running(1)
+
+    def _while_running(self, side: int) -> pd.DataFrame:
+        running = self["running"]
+        limits = {unit.name: output_range_mw(unit)[side] * running[unit.name] for unit in self._island.thermal_units}
+        return pd.DataFrame(limits, running.index)
+
+    @property
+    def plants(self) -> list[Plant]:
+        plants = []
+        for store in central_stores(self._island):
+            name = store.asset.name
+            if store.links:
+                intake_mw, drawn_mw = self["link_mw"][list(store.links)].to_numpy().T
+                output_mw, stored_mwh = drawn_mw * store.discharge_efficiency, self["store_mwh"][name].to_numpy()
+            else:
+                output_mw, intake_mw, stored_mwh = (
+                    self[table][name].to_numpy() for table in ("discharge_mw", "charge_mw", "stored_mwh")
+                )
+            plants.append(
+                Plant(
+                    name,
+                    store.asset,
+                    output_mw,
+                    intake_mw,
+                    headroom_mw=store.discharge_limit_mw - output_mw + intake_mw,
+                    footroom_mw=store.charge_limit_mw + output_mw - intake_mw,
+                    deliverable_mwh=(stored_mwh - store.min_mwh) * store.discharge_efficiency,
+                    absorbable_mwh=(store.max_mwh - stored_mwh) / store.charge_efficiency,
+                )
+            )
+        for name, (component, asset, units) in self._solved.stations.items():
+            figures = {field: self[f"station_{field}"][name].to_numpy() for field in PLANT_FIELDS}
+            plants.append(Plant(name, self._island.asset(component, asset), units=units, **figures))
+        return plants
+
+    def running_totals(self, generation_mw: pd.DataFrame) -> dict[str, pd.DataFrame]:
+        """`cost`, `fuel_mwh` and `co2_t` by step and generator, of these outputs at the scheduled commitment.
+
+        CO2 is NaN for a generator that burns fuel of a carrier that the network does not describe.
+        """
+        island, status = self._island, self["running"]
+        totals: dict[str, dict[str, Array]] = {"cost": {}, "fuel_mwh": {}, "co2_t": {}}
+        for name in generation_mw:
+            unit, output_mw = island.asset("Generator", name), generation_mw[name].to_numpy()
+            running = status[name].to_numpy() if name in status else np.ones(island.steps)
+            fuel_mwh, rate = fuel_mw(island, unit, output_mw, running) * island.step_h, co2_t_per_mwh(island, unit)
+            totals["cost"][name] = running_cost_per_h(unit, output_mw, running, self._solved.cost_segments) * island.step_h
+            totals["fuel_mwh"][name] = fuel_mwh
+            totals["co2_t"][name] = np.where(fuel_mwh == 0, 0.0, fuel_mwh * (np.nan if rate is None else rate))
+        return {name: pd.DataFrame(columns, generation_mw.index) for name, columns in totals.items()}

@@ -1,0 +1,1 @@
+"""Cutting the model into windows, and solving them on HiGHS."""

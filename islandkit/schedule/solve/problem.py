@@ -1,0 +1,115 @@
+"""One window's problem, and a thin, checked hold on HiGHS."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from islandkit.arrays import Array
+from islandkit.errors import IslandkitError
+
+_STATUS = highspy.HighsModelStatus
+
+
+@dataclass
+class Problem:
+    starts: Array  # the matrix, row by row
+    indices: Array
+    rates: Array
+    row_lower: Array
+    row_upper: Array
+    lower: Array
+    upper: Array
+    cost: Array
+    tie_cost: Array
+    penalty: Array  # the part of `cost` that is for shortfalls
+    is_integer: Array
+    is_count: Array  # of running units
+    step: Array  # of each column, from the window's first
+    switches: Array  # rows: a store's switch, its charge and its discharge
+
+
+@dataclass(frozen=True)
+class Point:
+    values: Array
+    objective: float
+    bound: float  # no solution of what was solved is cheaper
+
+
+class Solver:
+    """One HiGHS instance. It never sets `threads`, which highspy cannot change within a process."""
+
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()
+        self._options: dict[str, object] = {}
+        self.set(output_flag=False)
+
+    def set(self, **options: object) -> None:
+        for name, value in options.items():
+            if self._options.get(name) != value:
+                if self._highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                    raise IslandkitError(f"HiGHS refuses the option {name} = {value}.")
+                self._options[name] = value
+
+    def load(self, problem: Problem, lower: Array, upper: Array, is_integer: Array | None = None) -> None:
+        p, self._is_mip = problem, is_integer is not None and bool(is_integer.any())
+        kinds = np.zeros(len(lower), dtype=np.int32) if is_integer is None else is_integer.astype(np.int32)
+        sizes = len(lower), len(p.row_lower), len(p.rates)
+        status = self._highs.passModel(
+            *sizes, 2, 1, 0.0, p.cost, lower, upper, p.row_lower, p.row_upper, p.starts, p.indices, p.rates, kinds
+        )  # 2: by row. 1: minimise
+        if status == highspy.HighsStatus.kError:
+            raise IslandkitError("HiGHS refuses the model. Look for an infinite or huge input value.")
+
+    def rebound(self, columns: Array, lower: Array, upper: Array) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def start_from(self, values: Array) -> None:
+        self._highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+
+    def run(self) -> Point | None:
+        """None if no solution was found, whatever the status says."""
+        highs = self._highs
+        highs.run()
+        status = highs.getModelStatus()
+        if self._is_mip:
+            if highs.getInfoValue("primal_solution_status")[1] != highspy.SolutionStatus.kSolutionStatusFeasible:
+                return None
+        elif status != _STATUS.kOptimal:
+            return None
+        self._solution = highs.getSolution()
+        objective = highs.getObjectiveValue()
+        bound = highs.getInfoValue("mip_dual_bound")[1] if self._is_mip else objective
+        return Point(np.array(self._solution.col_value), objective, bound)
+
+    @property
+    def status(self) -> str:
+        return str(self._highs.modelStatusToString(self._highs.getModelStatus())).lower()
+
+    def row_duals(self) -> Array:
+        return np.array(self._solution.row_dual)
+
+    def reduced_costs(self) -> Array:
+        return np.array(self._solution.col_dual)
+
+    def break_ties(self, problem: Problem, point: Point, row_duals: Array) -> Array:
+        """Of the LP's optima, the one that `tie_cost` prefers. Holding whatever has a price keeps the cost exact."""
+        highs, size = self._highs, len(point.values)
+        columns = np.flatnonzero(np.abs(self.reduced_costs()) > 1e-7)
+        rows = np.flatnonzero((np.abs(row_duals) > 1e-7) & (problem.row_lower < problem.row_upper))
+        held = np.array(self._solution.row_value)[rows]
+        self.rebound(columns, point.values[columns], point.values[columns])
+        highs.changeRowsBounds(len(rows), rows.astype(np.int32), held, held)
+        highs.changeColsCost(size, np.arange(size, dtype=np.int32), problem.tie_cost)
+        preferred = self.run()
+        return preferred.values if preferred else point.values
+
+    def conflicts(self, problem: Problem) -> Array:
+        """The rows that must give way for the problem to have a solution."""
+        self.load(problem, problem.lower, problem.upper, problem.is_integer)
+        self._highs.feasibilityRelaxation(-1, -1, 1)
+        values = np.array(self._highs.getSolution().col_value)
+        if len(values) != len(problem.lower):
+            return np.zeros(0, dtype=int)
+        activity = np.add.reduceat(problem.rates * values[problem.indices], problem.starts[:-1])
+        return np.flatnonzero((activity < problem.row_lower - 1e-6) | (activity > problem.row_upper + 1e-6))

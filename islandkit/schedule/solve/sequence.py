@@ -1,0 +1,143 @@
+"""The order of solves: plans, and between them real time. Every window takes its past from what really happened."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from islandkit.arrays import Array
+from islandkit.errors import IslandkitError
+from islandkit.network.units import ramps
+from islandkit.schedule.groups import Group, ramps_can_bind
+from islandkit.schedule.model.storage import FLOOR
+from islandkit.schedule.plants import central_stores
+from islandkit.schedule.solve.matrix import Matrix
+from islandkit.schedule.solve.roster import Roster
+from islandkit.schedule.solve.stage import Stage
+from islandkit.schedule.solve.window import Window
+from islandkit.schedule.spans import Span
+
+
+class Kept:
+    """What one stage decided."""
+
+    def __init__(self, stage: Stage, units: int) -> None:
+        self.stage = stage
+        self.values, self.row_duals = np.zeros_like(stage.values), np.zeros_like(stage.row_duals)
+        self.running = np.zeros((stage.island.steps, units), dtype=bool)  # the groups' units, in order
+
+    def take(self, span: Span, running: Array) -> None:
+        matrix, steps = self.stage.matrix, [span.start, span.keep_end]
+        columns, rows = slice(*matrix.column_start[steps]), slice(*matrix.row_start[steps])
+        self.values[columns], self.row_duals[rows] = self.stage.values[columns], self.stage.row_duals[rows]
+        self.running[span.start : span.keep_end] = running
+
+
+class Sequence:
+    def __init__(self, plan: Stage, real: Stage | None, groups: list[Group], spans: list[Span]) -> None:
+        self.plan, self.real, self.groups, self.spans = plan, real, groups, spans
+        self.rosters = [Roster(group) for group in groups]
+        units = sum(len(group.units) for group in groups)
+        self.kept = {span.stage: Kept(plan, units) for span in spans}
+        self.stores = central_stores(plan.island)
+        self.end_mwh = np.array(
+            [0 if s.links else np.nan_to_num(s.asset["soc_end_pu"]) * s.asset["p_nom"] * s.asset["max_hours"] for s in self.stores]
+        )
+        if real:
+            self.kept["real_time"] = Kept(real, units)
+            self.real_column = _matching_columns(plan.matrix, real.matrix)
+            self.stored = [
+                _column_of(plan.matrix, "Store-e" if s.links else "StorageUnit-state_of_charge", s.asset.name)
+                for s in self.stores
+            ]
+            self.ramped = [(at, ramps(g.units[0])) for at, g in enumerate(groups) if ramps_can_bind(g.units[0])]
+            self.real_upper = real.matrix.upper.copy()
+
+    def run(self, advance: Callable[[int], None]) -> None:
+        plan = self.plan
+        for span, end in zip(self.spans, [*(span.start for span in self.spans[1:]), plan.island.steps], strict=True):
+            plan.solve(span, self._raise_end_level, (plan.matrix, plan.values))
+            running = self._assign_units(span)
+            for name in {span.stage, "intraday"} & set(self.kept):  # `intraday` holds the plan in force
+                self.kept[name].take(span, running)
+            if self.real:
+                self._dispatch(self.real, span, end)
+                self.kept["real_time"].take(Span("real_time", span.start, end, end), running[: end - span.start])
+            advance(end - span.start)
+
+    def _raise_end_level(self, window: Window) -> None:
+        if self.end_mwh.any():
+            floor_mwh = np.zeros((window.steps.stop - window.steps.start, len(self.end_mwh)))
+            floor_mwh[-1] = self.end_mwh
+            window.bound(FLOOR, floor_mwh, floor_mwh)
+
+    def _assign_units(self, span: Span) -> Array:
+        matrix, values, steps = self.plan.matrix, self.plan.values, slice(span.start, span.keep_end)
+        counts = np.round(values[matrix.columns("commitment-running")[steps]]).astype(int)
+        status, first = [np.zeros((len(counts), 0), dtype=bool)], 0
+        for at, (group, roster) in enumerate(zip(self.groups, self.rosters, strict=True)):
+            if not group.tracked.any():
+                roster.assign(span.start, counts[:, at], None)
+            else:
+                own = slice(first, first := first + len(group.units))
+                roster.assign(span.start, counts[:, at], values[matrix.columns("twin-running")[steps, own]] > 0.5)
+                on = roster.status(span.start - 1, span.keep_end)
+                for part, value in (("running", on[1:]), ("starts", on[1:] & ~on[:-1]), ("stops", ~on[1:] & on[:-1])):
+                    columns = matrix.columns(f"twin-{part}")[steps, own]
+                    values[columns[columns >= 0]] = value[columns >= 0]
+            status.append(roster.status(span.start, span.keep_end))
+        return np.concatenate(status, axis=1)
+
+    def _dispatch(self, real: Stage, span: Span, end: int) -> None:
+        """Real time, step by step at the plan's commitment. Its results then become the plan's past."""
+        plan, steps = self.plan, slice(span.start, end)
+        for name in real.matrix.committed:
+            columns, planned = real.matrix.columns(name)[steps], plan.matrix.columns(name)[steps]
+            if columns.shape != planned.shape:
+                raise IslandkitError(f"the variable '{name}' is fixed in real time, but the plan's differs in shape.")
+            exists = (columns >= 0) & (planned >= 0)
+            real.matrix.lower[columns[exists]] = real.matrix.upper[columns[exists]] = plan.values[planned[exists]]
+        if self.stores:
+            floor = real.matrix.columns(FLOOR)[steps]
+            planned_mwh = np.stack([plan.values[columns[steps]] for columns in self.stored], axis=1)
+            real.matrix.lower[floor] = real.matrix.upper[floor] = planned_mwh
+        self._keep_stops_in_reach(real.matrix, span)
+        for step in range(span.start, end):
+            real.solve(Span("real_time", step, step + 1, step + 1), lambda _: None, (plan.matrix, plan.values))
+        done = slice(*plan.matrix.column_start[[span.start, end]])
+        source = self.real_column[done]
+        plan.values[done] = np.where(source >= 0, real.values[source], plan.values[done])
+
+    def _keep_stops_in_reach(self, matrix: Matrix, span: Span) -> None:
+        """Real time sees one step, so a slow unit is held low enough to ramp down to its planned stop or derating."""
+        for at, limits in self.ramped:
+            group = self.groups[at]
+            on = self.plan.values[self.plan.matrix.columns("commitment-running")[:, at]] > 0.5
+            columns, cap_mw = _column_of(matrix, "Generator-p", group.name), np.inf
+            for step in range(span.end - 1, span.start - 1, -1):
+                matrix.upper[columns[step]] = min(self.real_upper[columns[step]], cap_mw)
+                if on[step]:
+                    cap_mw = min(cap_mw, group.max_mw[step]) + limits.down_mw[step]
+                else:
+                    cap_mw = limits.stop_mw if group.is_in[step, 0] else np.inf
+
+
+def _column_of(matrix: Matrix, variable: str, item: str) -> Array:
+    block = matrix.variables[variable]
+    assert block.items is not None
+    return block.positions[:, block.items.get_loc(item)]
+
+
+def _matching_columns(plan: Matrix, real: Matrix) -> Array:
+    """For each of the plan's columns, real time's of the same name, or -1."""
+    matching = np.full(len(plan.cost), -1)
+    for name, block in plan.variables.items():
+        if (other := real.variables.get(name)) is None:
+            continue
+        positions = other.positions
+        if block.items is not None and other.items is not None and not block.items.equals(other.items):
+            found = other.items.get_indexer(block.items)
+            positions = np.where(found >= 0, positions[..., found], -1)
+        if positions.shape != block.positions.shape:
+            raise IslandkitError(f"the variable '{name}' has different dimensions in the plan and in real time.")
+        matching[block.positions[block.positions >= 0]] = positions[block.positions >= 0]
+    return matching

@@ -1,0 +1,92 @@
+"""One data set's matrix, solved window after window."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from islandkit.arrays import Array
+from islandkit.errors import IslandkitError
+from islandkit.network.island import Island
+from islandkit.registry import Active
+from islandkit.schedule.solve.effort import WindowSolver
+from islandkit.schedule.solve.matrix import Matrix
+from islandkit.schedule.solve.problem import Problem
+from islandkit.schedule.solve.window import Window
+from islandkit.schedule.spans import Span
+
+_MOST_SOLVES = 20
+
+
+@dataclass
+class Proof:
+    """How far the windows' solutions may lie above their optima."""
+
+    objective: float = 0.0
+    above_bound: float = 0.0
+    worst_gap: float = 0.0
+    methods: Counter[str] = field(default_factory=Counter)
+
+
+class Stage:
+    def __init__(self, matrix: Matrix, island: Island, plugins: list[Active], solver: WindowSolver) -> None:
+        self.matrix, self.island, self.solver = matrix, island, solver
+        self.plugins = [plugin for plugin in plugins if plugin.plugin.has("window")]
+        self.values = np.zeros(len(matrix.cost) + 1)  # the last stays 0, for the position -1
+        self.row_duals = np.zeros(len(matrix.row_lower))
+        self.proof = Proof()
+
+    def solve(self, span: Span, set_bounds: Callable[[Window], None], plan: tuple[Matrix, Array]) -> None:
+        matrix = self.matrix
+        problem = matrix.window(span.start, span.end, self.values)
+        window = Window(span, matrix, problem, self.values, plan)
+        columns = slice(*matrix.column_start[[span.start, span.end]])
+        set_bounds(window)
+        self._tell_plugins(window)
+        for _ in range(_MOST_SOLVES):
+            solution = self.solver.solve(problem)
+            if solution is None:
+                raise IslandkitError(self._no_solution(span, problem))
+            values = np.clip(solution.values, problem.lower, problem.upper)
+            values = np.where(problem.is_integer, np.round(values), np.where(np.abs(values) < 1e-11, 0.0, values))
+            self.values[columns], window.solved = values, True
+            if not self.plugins:
+                break
+            self._tell_plugins(window)
+            self.values[columns] = np.clip(values, problem.lower, problem.upper)
+            # A column in no row is a plugin's own note, which needs no second solve.
+            if not (np.abs(self.values[columns] - values)[matrix.has_rows[columns]] > 1e-9).any():
+                break
+        else:
+            names = ", ".join(plugin.name for plugin in self.plugins)
+            raise IslandkitError(f"{self._name(span)}: the window hooks of {names} keep changing its bounds.")
+        self.row_duals[slice(*matrix.row_start[[span.start, span.end]])] = solution.row_duals
+        proof, excess = self.proof, solution.objective - solution.bound
+        proof.objective += abs(solution.objective)
+        proof.above_bound += excess
+        proof.worst_gap = max(proof.worst_gap, excess / max(abs(solution.objective), 1e-9))
+        proof.methods[solution.method] += 1
+
+    def _tell_plugins(self, window: Window) -> None:
+        for plugin in self.plugins:
+            plugin.call("window", window=window, island=self.island)
+
+    def _name(self, span: Span) -> str:
+        first, last = self.matrix.snapshots[span.start], self.matrix.snapshots[span.end - 1]
+        stage = "" if span.stage == "schedule" else f"{span.stage} "
+        return f"the {stage}window from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
+
+    def _no_solution(self, span: Span, problem: Problem) -> str:
+        status = self.solver.lp.status
+        text = f"{self._name(span)} has no solution"
+        if "unbounded" in status and "infeasible" not in status:
+            return f"{text}: its cost has no floor. Look for a negative cost on something without a limit."
+        labels = self.matrix.row_labels[self.matrix.row_start[span.start] + self.solver.mip.conflicts(problem)]
+        if not len(labels):
+            return f"{text}. HiGHS says: {status}. Look for huge or tiny input values."
+        named = "; ".join(self.matrix.describe(label) for label in labels[:3])
+        return (
+            f"{text}. It would have one without {named}{' and more' if len(labels) > 3 else ''}. "
+            "Loosen that rule, or set schedule.lookahead_h so that earlier windows prepare for it."
+        )

@@ -1,0 +1,96 @@
+"""From solved columns to tables by step and unit."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from islandkit.arrays import Array
+from islandkit.schedule.groups import Group
+from islandkit.schedule.model.build import SURPLUS, UNSERVED
+from islandkit.schedule.solve.matrix import Matrix
+from islandkit.schedule.solve.sequence import Kept
+from islandkit.schedule.support import RATINGS
+
+_OF_PYPSA = {
+    "charge_mw": "StorageUnit-p_store", "discharge_mw": "StorageUnit-p_dispatch",
+    "stored_mwh": "StorageUnit-state_of_charge", "spill_mw": "StorageUnit-spill", "store_mw": "Store-p",
+    "store_mwh": "Store-e", "link_mw": "Link-p", "line_mw": "Line-s", "transformer_mw": "Transformer-s",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Record:
+    """A plugin's expression, ready to evaluate once linopy's model is gone."""
+
+    rates: Array
+    columns: Array
+    constant: Array
+    items: pd.Index | None
+
+    @classmethod
+    def of(cls, expression: Any, matrix: Matrix) -> "Record":
+        data = expression.data.transpose("snapshot", ..., "_term")
+        data = data.reindex(snapshot=matrix.snapshots, fill_value={"vars": -1, "coeffs": 0.0, "const": 0.0})
+        other = [dim for dim in data.const.dims if dim != "snapshot"]
+        rates, constant = np.nan_to_num(data.coeffs.values), np.nan_to_num(data.const.values)
+        return cls(rates, matrix.column_of_label[data.vars.values], constant, data.indexes[other[0]] if other else None)
+
+
+def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> dict[str, pd.DataFrame]:
+    matrix, island, values = kept.stage.matrix, kept.stage.island, kept.values
+    index = island.snapshots
+
+    def frame(data: Any, columns: Any = None) -> pd.DataFrame:
+        return pd.DataFrame(data, index, None if columns is None else list(columns))
+
+    def solved(variable: str) -> pd.DataFrame:
+        block = matrix.variables.get(variable)
+        return frame(values[block.positions], block.items) if block else frame({})
+
+    running = frame(kept.running.astype(np.int8), [unit.name for group in groups for unit in group.units])
+
+    def by_unit(table: pd.DataFrame) -> dict[str, Array]:
+        shares = {}
+        for group in (group for group in groups if group.name in table):
+            on = running[[unit.name for unit in group.units]].to_numpy()
+            each = table[group.name].to_numpy() / np.maximum(on.sum(axis=1), 1)
+            shares |= {unit.name: each * on[:, at] for at, unit in enumerate(group.units)}
+        return shares
+
+    power, buses = solved("Generator-p"), [bus.name for bus in island.assets("Bus")]
+    thermal, prices = by_unit(power), matrix.balance_rows()
+    tables = {
+        "generation_mw": frame({u.name: thermal[u.name] if u.name in thermal else power[u.name] for u in island.generators}),
+        "running": running[[unit.name for unit in island.thermal_units]],
+        "unserved_mw": frame({bus: power[UNSERVED + bus] for bus in buses}),
+        "surplus_mw": frame({bus: 0.0 - power[SURPLUS + bus] for bus in buses}),
+        "price": frame({bus: kept.row_duals[prices[bus]] / island.step_h + 0.0 for bus in buses}),
+        **{name: solved(variable) for name, variable in _OF_PYPSA.items()},
+    }
+    for kind in ("cost", "penalty", "investment"):
+        tables[kind] = frame(
+            {
+                account: sum(np.bincount(matrix.column_step[at], rates * values[at], island.steps) for rates, at in parts)
+                for (of_kind, account), parts in matrix.accounts.items()
+                if of_kind == kind
+            }
+        )
+    for key, record in records.items():
+        data = (record.rates * values[record.columns]).sum(axis=-1) + record.constant
+        name, _, station = key.partition("/") if key.startswith("station_") else (key, "", "")
+        table = frame(data, [station or key.partition(".")[2]] if record.items is None else record.items)
+        if record.items is not None and record.items.name == "group":
+            table = frame(by_unit(table))
+        tables[name] = pd.concat([tables[name], table], axis=1) if name in tables else table
+    return tables
+
+
+def chosen_ratings(kept: Kept) -> dict[str, dict[str, float]]:
+    """The sizes that the solver gave to extendable assets."""
+    found = {}
+    for component, rating in RATINGS.items():
+        if block := kept.stage.matrix.variables.get(f"{component}-{rating}"):
+            found[component] = dict(zip(block.items, kept.values[block.positions].tolist(), strict=True))  # type: ignore[arg-type]
+    return found
