@@ -1,10 +1,10 @@
 """Finding plugins, loading only those that a case names, and calling their hooks."""
 
 import hashlib
-import inspect
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -82,14 +82,15 @@ class Loaded:
                 f"the plugin '{self.name}' failed in its {hook} hook: {type(error).__name__}: {error}"
             ) from error
 
+    @cached_property
     def code_digest(self) -> str | None:
         """Changes when the plugin's code does. None if that code cannot be found."""
         if self.source:
             return hashlib.sha256(self.source[1].encode()).hexdigest()
-        module = self.holder if isinstance(self.holder, ModuleType) else inspect.getmodule(self.holder)
-        if module is not self.holder or not getattr(module, "__file__", None):
+        module = self.holder
+        if not isinstance(module, ModuleType) or not getattr(module, "__file__", None):
             return None  # an object may hold state that its file does not show
-        file = Path(inspect.getfile(sys.modules[module.__name__]))
+        file = Path(str(module.__file__))
         return digest_of_code(file.parent if module.__package__ else file)
 
 

@@ -204,7 +204,7 @@ def _make_forecasts(case: Case, document: Document, island: Island, problems: Pr
                 raise InputError("write it as Generator.name or Load.name.")
             of, name = FORECASTS[component]
             for asset in (island.asset(component, name) for name in _matching(island, component, pattern)):
-                if name in island._given(asset) or (component == "Generator" and asset["committable"]):
+                if name in asset.attributes or (component == "Generator" and asset["committable"]):
                     raise InputError(f"{asset} is thermal, or has {name} already. Remove it here.")
                 actual = Series(asset.series(of))
                 size = actual.values.max() if component == "Load" else 1.0

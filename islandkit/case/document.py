@@ -56,7 +56,7 @@ class Document:
     def changed(self, key: str, value: Any, place: str) -> "Document":
         """A copy with one key changed: Component.name.attribute, or a dotted path into the case."""
         keys = _split(key, self.data)
-        if keys[0] in ("sweep", "scenarios", "extends", "baseline", "pareto"):
+        if keys[0] in ("sweep", "scenarios", "extends", "baseline", "pareto", "show"):
             raise InputError(f"{place}: a scenario cannot change `{keys[0]}`. Remove '{key}'.")
 
         def put(held: Any, rest: list[str]) -> Any:
@@ -138,23 +138,23 @@ def _merge(base: Any, later: Any, keys: Keys = ()) -> Any:
     return dict(base) | {key: _merge(base.get(key), value, (*keys, key)) for key, value in later.items()}
 
 
+def anchored(key: str, value: object, folder: Path) -> Path | None:
+    """The absolute path that a value stands for, if its key is one for a network or a series file."""
+    is_file = key == "file" or (key.startswith("series.") and key.endswith(".file"))
+    if not isinstance(value, str | Path) or not (key == "network" or is_file):
+        return None
+    path = _resolve(str(value), folder)
+    if key == "network" and not path.exists():
+        path = bundled("networks").get(str(value), path)
+    return path.resolve()
+
+
 def _anchor_paths(value: Any, folder: Path, key: str = "") -> Any:
-    """Make the paths of networks and series files absolute, wherever they stand."""
     if isinstance(value, Mapping):
-        inner = (lambda name: name) if key != "network" else (lambda name: name if name == "network" else "")
-        return {
-            name: item if name == "plugins" else _anchor_paths(item, folder, inner(str(name)))
-            for name, item in value.items()
-        }
+        return {name: item if name == "plugins" else _anchor_paths(item, folder, str(name)) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [_anchor_paths(item, folder, key) for item in value]
-    is_file = key == "file" or (key.startswith("series.") and key.endswith(".file"))
-    if isinstance(value, str | Path) and (key == "network" or is_file):
-        path = _resolve(str(value), folder)
-        if key == "network" and not path.exists() and str(value) in bundled("networks"):
-            return str(bundled("networks")[str(value)])
-        return str(path.resolve())
-    return value
+    return str(path) if (path := anchored(key, value, folder)) else value
 
 
 def load_document(case: str | Path | Mapping[str, Any], chain: tuple[Path, ...] = ()) -> Document:

@@ -22,10 +22,14 @@ _ISLAND_KEYS = ("network", "period", "series", "set", "maintenance", "forecasts"
 class Scenario:
     name: str
     inputs: dict[str, Any]
+    case: Case
     island: Island | None = None  # None if the scenario is faulty
-    schedule: ScheduleOptions | None = None
     plugins: dict[str, Active] = field(default_factory=dict)  # in running order
     problems: tuple[str, ...] = ()
+
+    @property
+    def schedule(self) -> ScheduleOptions | None:
+        return self.case.schedule or None
 
 
 @dataclass
@@ -93,7 +97,7 @@ def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry) -> Scen
     document, problems = variant.document, Problems()
     own = {key: value for key, value in document.data.items() if key not in ("sweep", "scenarios")}
     case = _sound_part(Document(own, document.places), problems)
-    scenario = Scenario(variant.name, variant.inputs, schedule=case.schedule or None)
+    scenario = Scenario(variant.name, variant.inputs, case)
     named = {name: None if given is True else given for name, given in case.plugins.items() if given is not False}
     active, declared = {}, []
     for name, given in named.items():

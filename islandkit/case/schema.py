@@ -1,6 +1,6 @@
 """The keys of a case file."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -9,7 +9,12 @@ from islandkit.series.synthetic import Load, PowerCurve, Price, Solar, Wind
 from islandkit.series.reader import ReadOptions
 
 FORMAT = 1
-Listed = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+Item = TypeVar("Item")
+Listed = Annotated[
+    list[Item],
+    BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value]),
+    Field(json_schema_extra={"or_one": True}),
+]
 Keyed = BeforeValidator(lambda value: {} if value is None else value)
 Stage = Literal["day_ahead", "intraday", "real_time"]
 
@@ -79,8 +84,8 @@ class Forecast(Options):
 
 
 class Pareto(Options):
-    maximise: Annotated[list[str], Listed] = Field([], description="Columns of sweep.csv where more is better.")
-    minimise: Annotated[list[str], Listed] = Field([], description="Columns where less is better.")
+    maximise: Listed[str] = Field([], description="Columns of sweep.csv where more is better.")
+    minimise: Listed[str] = Field([], description="Columns where less is better.")
     within: str | None = Field(None, description="A column. Each of its values gets a front of its own.")
 
     @model_validator(mode="after")
@@ -96,13 +101,13 @@ class Case(Options):
     title: str = Field("", description="Heads the report.")
     description: str = Field("", description="A few sentences for the report.")
     currency: str = Field("", description="Names the money in the report. Nothing is converted.")
-    network: Annotated[list[str], Listed] = Field(
+    network: Listed[str] = Field(
         [], description="A CSV folder, netCDF file, workbook or bundled network, or a list to merge in order."
     )
     period: Period = Field(Period(), description="The part of the time axis to study.")
     series: Annotated[dict[str, SeriesSource], Keyed] = Field({}, description="Series by Component.name.attribute.")
     set: Annotated[dict[str, Any], Keyed] = Field({}, description="Values by Component.name.attribute. `*` is any text.")
-    maintenance: Annotated[dict[str, Annotated[list[Outage], Listed]], Keyed] = Field(
+    maintenance: Annotated[dict[str, Listed[Outage]], Keyed] = Field(
         {}, description="Periods out of service, by generator."
     )
     forecasts: Annotated[dict[str, Forecast], Keyed] = Field(
@@ -117,4 +122,5 @@ class Case(Options):
         {}, description="Named scenarios: keys as under `sweep` with one value each, and a `sweep` of their own."
     )
     baseline: str | None = Field(None, description="The scenario that others are measured against.")
+    show: str | None = Field(None, description="The scenario whose tables are kept and drawn. By default the first.")
     pareto: Pareto | None = Field(None, description="Flags the scenarios that no other beats on both of two columns.")

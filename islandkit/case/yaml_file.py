@@ -31,11 +31,15 @@ def scalar(text: str) -> Any:
     return _WORDS.get(text.lower(), text)
 
 
-def read_yaml(path: Path) -> tuple[dict[str, Any], Places]:
+def read_text(path: Path) -> str:
     text = decode(read_bytes(path, limits.CASE_FILE_BYTES), str(path), [])
     # Editors indent with tabs, and word processors swap in their own spaces and quotes.
     text = re.sub(r"(?m)^[ \t]+", lambda indent: indent[0].expandtabs(4), text.replace("\xa0", " "))
-    text = re.sub(r"(?<=[\s\[{,])[“‘]([^\n“”‘’\"']*)[”’](?=[\s,\]}:]|$)", r"'\1'", text.replace("\t", " "))
+    return re.sub(r"(?<=[\s\[{,])[“‘]([^\n“”‘’\"']*)[”’](?=[\s,\]}:]|$)", r"'\1'", text.replace("\t", " "))
+
+
+def read_yaml(path: Path) -> tuple[dict[str, Any], Places]:
+    text = read_text(path)
     try:
         _check_depth(text, path)
         root = yaml.compose(text, yaml.BaseLoader)

@@ -16,6 +16,10 @@ LIST_NAMES = {
     "Transformer": "transformers", "ShuntImpedance": "shunt_impedances", "LineType": "line_types",
     "TransformerType": "transformer_types", "GlobalConstraint": "global_constraints", "Process": "processes",
 }  # fmt: skip
+RATINGS = {
+    "Generator": "p_nom", "StorageUnit": "p_nom", "Link": "p_nom", "Store": "e_nom", "Line": "s_nom",
+    "Transformer": "s_nom",
+}  # fmt: skip
 FUEL_TABLE_PERCENT = (25, 50, 75, 100)
 
 

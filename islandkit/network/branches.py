@@ -25,7 +25,7 @@ def branches(island: Island) -> list[Branch]:
     assets = island.assets("Line") + island.assets("Transformer")
     if not assets:
         return []
-    tables = {c: {a.name: {n: a._read(n) for n in island._given(a)} for a in island.assets(c)} for c in _NEEDED}
+    tables = {c: {a.name: {n: a._read(n) for n in a.attributes} for a in island.assets(c)} for c in _NEEDED}
     network = to_pypsa(island, tables)
     with quiet_pypsa():
         network.calculate_dependent_values()  # this applies standard types

@@ -5,15 +5,18 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from islandkit.arrays import Array
 from islandkit.errors import InputError, suggest
-from islandkit.network.attributes import LIST_NAMES, Schema
+from islandkit.network.attributes import LIST_NAMES, RATINGS, Schema
 from islandkit.series.axis import Axis
+
+if TYPE_CHECKING:
+    from islandkit.network.branches import Branch
 
 Tables = dict[str, dict[str, dict[str, Any]]]  # component, name, attribute: one value or a `Series`
 Read = tuple[bool, str, str, str]  # of the forecast?, component, name ("" for the list of names), attribute
@@ -70,6 +73,12 @@ class Asset:
         origins, key = self._island._origins, (self.component, self.name)
         place = origins.get((*key, attribute)) or origins.get((*key, ""), "the network")
         return f"{place}: {self}: {attribute} {text}"
+
+    @property
+    def attributes(self) -> list[str]:
+        """Those that it has a value of its own for."""
+        self._island._note(self.component, self.name, "")
+        return list(self._island._tables[self.component][self.name])
 
     @property
     def available_mw(self) -> Array:
@@ -138,6 +147,13 @@ class Island:
         return [store for store in stores if not (store["behind"] or store["station"])]
 
     @property
+    def branches(self) -> list["Branch"]:
+        """Lines and transformers, each with its `asset`, `reactance_pu`, `shift_rad` and `limit_mw`."""
+        from islandkit.network.branches import branches
+
+        return branches(self)
+
+    @property
     def load_mw(self) -> Array:
         return sum((load.series("p_set") for load in self.assets("Load")), np.zeros(self.steps))
 
@@ -171,11 +187,6 @@ class Island:
         if self._reads is not None:
             self._reads.add((self._is_forecast, component, name, attribute))
 
-    def _given(self, asset: Asset) -> list[str]:
-        """The attributes that an asset has values for."""
-        self._note(asset.component, asset.name, "")
-        return list(self._tables[asset.component][asset.name])
-
     @contextmanager
     def _tracing(self) -> Iterator[tuple[set[Read], list[str]]]:
         """Collects what is read and warned of meanwhile."""
@@ -204,6 +215,12 @@ class Island:
         except KeyError:
             return "absent"
         return value.digest if isinstance(value, Series) else repr(value)
+
+    def _rate(self, ratings: dict[str, dict[str, float]]) -> None:
+        """Give extendable assets the sizes that a schedule chose."""
+        for component, chosen in ratings.items():
+            for name, rating in chosen.items():
+                self.asset(component, name).set(RATINGS[component], rating)
 
     def _copy(self, steps: int | None = None) -> "Island":
         """A copy, cut to its first steps if asked."""

@@ -30,17 +30,17 @@ def expand_modules(island: Island, problems: Problems) -> None:
             name = f"{unit.name}#{number}"
             if name in island._tables["Generator"]:
                 problems.append(unit.fault("p_nom_mod", f"makes a twin '{name}', but that name is taken. Rename it."))
-            table[name] = row | shared | {"p_nom": unit["p_nom_mod"], "p_nom_mod": 0.0, "_module_of": unit.name}
+            table[name] = row | shared | {"p_nom": unit["p_nom_mod"], "p_nom_mod": 0.0, "module_of": unit.name}
             island._origins["Generator", name, ""] = island._origins.get(("Generator", unit.name, ""), "")
     island._tables["Generator"] = table
 
 
 def fill_implied(island: Island, problems: Problems) -> None:
     for unit in island.assets("Generator"):
-        if "non_guaranteed" not in island._given(unit):
+        if "non_guaranteed" not in unit.attributes:
             unit.set("non_guaranteed", float(island.kind(unit) == "wind"))
     for load in island.assets("Load"):
-        if "p_set" not in island._given(load):
+        if "p_set" not in load.attributes:
             load.set("p_set", 0.0)
     for store in island.assets("StorageUnit"):
         capacity_mwh = store["p_nom"] * store["max_hours"]

@@ -7,14 +7,14 @@ import numpy as np
 
 from islandkit.arrays import Array
 from islandkit.errors import Problems, suggest
-from islandkit.network.attributes import LIST_NAMES, Attribute
+from islandkit.network.attributes import LIST_NAMES, RATINGS, Attribute
 from islandkit.network.curves import cost_curve
 from islandkit.network.island import Asset, Island, Series
 from islandkit.network.units import output_range_mw, ramps
 from islandkit.series.axis import find_gaps
 
 _WHOLE = ("min_up_time", "min_down_time", "up_time_before", "down_time_before")
-_MAY_BE_INFINITE = ("p_nom", "s_nom", "e_nom")
+
 
 
 def check_values(island: Island, problems: Problems) -> None:
@@ -50,7 +50,7 @@ def _number_fault(island: Island, attribute: Attribute, value: float | Series) -
                 return None
         length = f", for {find_gaps(values)[0][1] * island.step_h:g} h" if len(values) > 1 else ""
         return f"is {when(np.isnan(values)).replace('nan', 'NaN')}{length}. Give a number."
-    if np.isinf([low, high]).any() and np.isfinite(attribute.default) and attribute.name not in _MAY_BE_INFINITE:
+    if np.isinf([low, high]).any() and np.isfinite(attribute.default) and attribute.name not in RATINGS.values():
         return f"is {when(np.isinf(values))}. Give a finite number."
     if low < attribute.minimum:
         return f"is {when(values < attribute.minimum)}. It must be at least {attribute.minimum:g}."

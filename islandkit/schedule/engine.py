@@ -70,7 +70,7 @@ def make_schedule(
         )
     solved = Solved(stages, options.cost_segments, options.unserved_cost, options.surplus_cost, plan.station_units)
     solved.ratings = chosen_ratings(next(iter(sequence.kept.values())))
-    solved.apply_ratings(island)
+    island._rate(solved.ratings)
     schedule = Schedule(island, solved)
     check_schedule(schedule, plugins)
     proof = plan.stage.proof

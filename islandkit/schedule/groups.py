@@ -54,7 +54,7 @@ def _likeness(island: Island, unit: Asset, options: ScheduleOptions) -> object:
     if is_bound or is_special or not options.group_twins:
         return unit.name
     values = {}
-    for name in sorted(set(island._given(unit)) - set(_MAY_DIFFER)):
+    for name in sorted(set(unit.attributes) - set(_MAY_DIFFER)):
         if attribute := island._schema.find("Generator", name):
             value = unit._read(name)
             text = value.digest if isinstance(value, Series) else repr(value)

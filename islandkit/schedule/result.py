@@ -12,7 +12,6 @@ from islandkit.errors import suggest
 from islandkit.network.island import Island
 from islandkit.network.units import co2_t_per_mwh, fuel_mw, output_range_mw, running_cost_per_h
 from islandkit.schedule.plants import PLANT_FIELDS, Plant, central_stores
-from islandkit.schedule.support import RATINGS
 
 
 @dataclass
@@ -36,11 +35,6 @@ class Solved:
     ratings: dict[str, dict[str, float]] = field(default_factory=dict)
     summary: dict[str, Any] = field(default_factory=dict)
 
-    def apply_ratings(self, island: Island) -> None:
-        for component, ratings in self.ratings.items():
-            for name, rating in ratings.items():
-                island.asset(component, name).set(RATINGS[component], rating)
-
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Those worth keeping. A plan's go under its stage's name."""
@@ -59,7 +53,7 @@ class Schedule(Mapping[str, pd.DataFrame]):
     def __init__(self, island: Island, solved: Solved, stage: str | None = None) -> None:
         self.stage = stage or list(solved.stages)[-1]
         self._actual, self._solved, self._decided = island, solved, solved.stages[self.stage]
-        self._island = island._forecast if island._forecast and self.stage != "real_time" else island
+        self.island = island._forecast if island._forecast and self.stage != "real_time" else island
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._decided.tables:
@@ -99,13 +93,13 @@ class Schedule(Mapping[str, pd.DataFrame]):
 
     def _while_running(self, side: int) -> pd.DataFrame:
         running = self["running"]
-        limits = {unit.name: output_range_mw(unit)[side] * running[unit.name] for unit in self._island.thermal_units}
+        limits = {unit.name: output_range_mw(unit)[side] * running[unit.name] for unit in self.island.thermal_units}
         return pd.DataFrame(limits, running.index)
 
     @property
     def plants(self) -> list[Plant]:
         plants = []
-        for store in central_stores(self._island):
+        for store in central_stores(self.island):
             name = store.asset.name
             if store.links:
                 intake_mw, drawn_mw = self["link_mw"][list(store.links)].to_numpy().T
@@ -128,7 +122,7 @@ class Schedule(Mapping[str, pd.DataFrame]):
             )
         for name, (component, asset, units) in self._solved.stations.items():
             figures = {field: self[f"station_{field}"][name].to_numpy() for field in PLANT_FIELDS}
-            plants.append(Plant(name, self._island.asset(component, asset), units=units, **figures))
+            plants.append(Plant(name, self.island.asset(component, asset), units=units, **figures))
         return plants
 
     def running_totals(self, generation_mw: pd.DataFrame) -> dict[str, pd.DataFrame]:
@@ -136,7 +130,7 @@ class Schedule(Mapping[str, pd.DataFrame]):
 
         CO2 is NaN for a generator that burns fuel of a carrier that the network does not describe.
         """
-        island, status = self._island, self["running"]
+        island, status = self.island, self["running"]
         totals: dict[str, dict[str, Array]] = {"cost": {}, "fuel_mwh": {}, "co2_t": {}}
         for name in generation_mw:
             unit, output_mw = island.asset("Generator", name), generation_mw[name].to_numpy()

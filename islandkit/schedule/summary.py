@@ -15,7 +15,7 @@ def summarise(schedule: Schedule) -> dict[str, Any]:
         totals = summary if name == schedule.stage else _totals(stage)
         if name != schedule.stage:
             summary[name] = {key: totals[key] for key in ("cost", "objective", "unserved_mwh", "renewable_share")}
-    island = schedule._island
+    island = schedule.island
     for table, text in (("unserved_mw", "of load is not served"), ("surplus_mw", "is a surplus that nothing can take")):
         if (steps := schedule[table].sum(axis=1).loc[lambda mw: mw > 1e-6]).size:
             island.warn(
@@ -31,7 +31,7 @@ def summarise(schedule: Schedule) -> dict[str, Any]:
 
 
 def _totals(schedule: Schedule) -> dict[str, Any]:
-    island = schedule._island
+    island = schedule.island
 
     def energy_mwh(power_mw: Any) -> float:
         return float(np.asarray(power_mw).sum() * island.step_h)

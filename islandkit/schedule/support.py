@@ -4,13 +4,10 @@ import numpy as np
 
 from islandkit.case.schema import ScheduleOptions
 from islandkit.errors import Problems
+from islandkit.network.attributes import RATINGS
 from islandkit.network.island import Asset, Island
 from islandkit.schedule.spans import is_one_window
 
-RATINGS = {
-    "Generator": "p_nom", "StorageUnit": "p_nom", "Link": "p_nom", "Store": "e_nom", "Line": "s_nom",
-    "Transformer": "s_nom",
-}  # fmt: skip
 _UNSUPPORTED = {
     "Generator": ("maintainable",),
     "Link": ("committable", "maintainable", "delay", "marginal_cost_quadratic"),
@@ -48,7 +45,7 @@ def check_supported(island: Island, options: ScheduleOptions, place: str) -> Non
             problems += [asset.fault(name, "is not supported in a schedule. Remove it.") for name in used]
     problems += [process.fault("bus0", "is of a Process, which is not supported. Use a Link.") for process in island.assets("Process")]
     for transformer in island.assets("Transformer"):
-        if {"phase_shift_min", "phase_shift_max"} & set(island._given(transformer)):
+        if {"phase_shift_min", "phase_shift_max"} & set(transformer.attributes):
             problems.append(transformer.fault("phase_shift_max", "is not supported. Give a fixed phase_shift."))
     for store in island.central_stores:
         if store["p_nom_extendable"] and (store["soc_min_pu"] or store["soc_max_pu"] < 1 or store["soc_end_pu"] > 0):

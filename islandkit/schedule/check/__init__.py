@@ -11,7 +11,7 @@ from islandkit.schedule.result import Schedule
 
 def find_violations(schedule: Schedule, plugins: Iterable[Active]) -> list[Violation]:
     """In one stage."""
-    island = schedule._island
+    island = schedule.island
     found = [v for name, table in schedule._decided.tables.items() if name != "totals" for v in violations(f"{name} is a number", 0 * table)]
     for rules in (generators, storage, grid, costs):
         found += rules.check(schedule, island)

@@ -46,7 +46,7 @@ def _links(schedule: Schedule, island: Island, balance: pd.DataFrame) -> Iterato
         for sign, limit in ((1, "ramp_limit_up"), (-1, "ramp_limit_down")):
             yield from violations("link ramp", (sign * rise - link["p_nom"] * link.series(limit)).fillna(0))
         balance[link["bus0"]] -= flow
-        for port in island._given(link):
+        for port in link.attributes:
             if (number := re.fullmatch(r"bus([1-9]\d*)", port)) and link[port]:
                 balance[link[port]] += flow * link.series("efficiency" + ("" if number[1] == "1" else number[1]))
 

@@ -49,7 +49,7 @@ def build_model(
 
 
 def _row(island: Island, asset: Asset, names: Iterable[str] | None = None) -> dict[str, Any]:
-    given = [name for name in island._given(asset) if island._schema.is_pypsa(asset.component, name)]
+    given = [name for name in asset.attributes if island._schema.is_pypsa(asset.component, name)]
     return {name: asset._read(name) for name in given if names is None or name in names}
 
 

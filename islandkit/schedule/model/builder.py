@@ -6,8 +6,6 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-import xarray as xr
-from linopy import LinearExpression
 
 from islandkit.arrays import Array
 
@@ -49,10 +47,16 @@ class Builder:
         return np.asarray(self.linopy.add_variables(lower, upper, name=name, mask=masked, integer=integer).labels)
 
     def array(self, values: Any, items: pd.Index | None = None) -> Any:
+        import xarray as xr
+
         coords = [self.snapshots] if items is None else [self.snapshots, items]
         return xr.DataArray(np.broadcast_to(values, [len(index) for index in coords]).copy(), coords)
 
     def expression(self, terms: Sequence[Term], items: pd.Index | None = None, constant: Any = 0.0) -> Any:
+        # Every plugin imports `Model` for its type hints, and most runs of one build no model.
+        import xarray as xr
+        from linopy import LinearExpression
+
         coords = [self.snapshots] if items is None else [self.snapshots, items]
         shape, dims = [len(index) for index in coords], [index.name for index in coords]
         rates = np.stack([np.broadcast_to(np.asarray(rate, dtype=float), shape) for rate, _ in terms], axis=-1)

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from islandkit.arrays import Array
 from islandkit.case.schema import ScheduleOptions
@@ -65,7 +64,8 @@ class Model:
             raise ValueError(f"'{kind}' is not a kind of cost")
         if np.nan_to_num(expression.const.values).any():
             raise ValueError("a cost cannot hold a constant")
-        rates, labels = xr.broadcast(expression.coeffs, expression.vars)
+        labels = expression.vars
+        rates = expression.coeffs.broadcast_like(labels).transpose(*labels.dims)
         self._build.cost(kind, self._plugin, rates.values, labels.values)
 
     def record(self, name: str, expression: Any) -> None:

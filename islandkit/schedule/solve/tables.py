@@ -11,7 +11,7 @@ from islandkit.schedule.groups import Group
 from islandkit.schedule.model.build import SURPLUS, UNSERVED
 from islandkit.schedule.solve.matrix import Matrix
 from islandkit.schedule.solve.sequence import Kept
-from islandkit.schedule.support import RATINGS
+from islandkit.network.attributes import RATINGS
 
 _OF_PYPSA = {
     "charge_mw": "StorageUnit-p_store", "discharge_mw": "StorageUnit-p_dispatch",

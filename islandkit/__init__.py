@@ -1,0 +1,61 @@
+"""Scheduling, adequacy, finance and market studies for island power systems."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from islandkit.arrays import Array, compiled, share_out
+    from islandkit.battery import Battery, exchange
+    from islandkit.errors import InputError, IslandkitError
+    from islandkit.hookspecs import hookimpl
+    from islandkit.network.attributes import Attribute
+    from islandkit.network.island import Asset, Island
+    from islandkit.options import Options, Timezone
+    from islandkit.registry import Plugin
+    from islandkit.report.parts import Chart, Section
+    from islandkit.schedule.check.violation import Violation, violations
+    from islandkit.schedule.model.view import Model
+    from islandkit.schedule.plants import Plant
+    from islandkit.schedule.result import Schedule
+    from islandkit.schedule.solve.window import Window
+    from islandkit.study.output import Findings, Output
+    from islandkit.study.results import Results, open_results
+    from islandkit.study.run import run
+
+__all__ = [
+    "Array", "Asset", "Attribute", "Battery", "Chart", "Findings", "InputError", "Island", "IslandkitError", "Model",
+    "Options", "Output", "Plant", "Plugin", "Results", "Schedule", "Section", "Timezone", "Violation", "Window",
+    "compiled", "exchange", "hookimpl", "open_results", "run", "share_out", "violations",
+]  # fmt: skip
+
+# Names load on first use, so that `islandkit --help` need not wait for pandas and PyPSA.
+_HOMES = {
+    "arrays": "Array compiled share_out",
+    "battery": "Battery exchange",
+    "errors": "InputError IslandkitError",
+    "hookspecs": "hookimpl",
+    "network.attributes": "Attribute",
+    "network.island": "Asset Island",
+    "options": "Options Timezone",
+    "registry": "Plugin",
+    "report.parts": "Chart Section",
+    "schedule.check.violation": "Violation violations",
+    "schedule.model.view": "Model",
+    "schedule.plants": "Plant",
+    "schedule.result": "Schedule",
+    "schedule.solve.window": "Window",
+    "study.output": "Findings Output",
+    "study.results": "Results open_results",
+    "study.run": "run",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"islandkit.{home}"), name)
+        raise AttributeError(f"module 'islandkit' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return __all__

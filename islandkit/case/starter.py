@@ -1,0 +1,70 @@
+"""Copies a case, with everything that it reads, into a folder of its own."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import yaml
+
+from islandkit.case.document import anchored, find_case, load_document
+from islandkit.case.json_schema import case_schema
+from islandkit.case.yaml_file import read_text
+from islandkit.errors import InputError
+from islandkit.registry import Registry
+
+_SCHEMA_FILE = "case.schema.json"
+
+
+def write_study(source: str, folder: Path) -> None:
+    chain = load_document(find_case(source)).files
+    if folder.exists() and (not folder.is_dir() or any(not f.name.startswith(".") for f in folder.iterdir())):
+        raise InputError(f"{folder}: is not an empty folder. Choose a new one.")
+    copies = {file: "case.yaml" if not at else f"base-{at}.yaml" for at, file in enumerate(chain)}
+    texts = {copies[file]: _repointed(file, copies) for file in chain}
+    if missing := [path for path in copies if not path.exists()]:
+        raise InputError(*(f"{path}: does not exist. Mend the case first." for path in missing))
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, name in copies.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        if name in texts:
+            header = f"# yaml-language-server: $schema={_SCHEMA_FILE}\n"
+            (folder / name).write_text(header + texts[name].removeprefix(header), encoding="utf-8")
+        elif path.is_dir():
+            shutil.copytree(path, folder / name, copy_function=shutil.copyfile)
+        else:
+            shutil.copyfile(path, folder / name)
+    (folder / _SCHEMA_FILE).write_text(json.dumps(case_schema(Registry()), indent=1), encoding="utf-8")
+
+
+def _repointed(file: Path, copies: dict[Path, str]) -> str:
+    """The file's text, comments and all, with each path turned to its copy. Adds new paths to `copies`."""
+    text = read_text(file)
+    edits: dict[tuple[int, int], str] = {}
+
+    def visit(node: yaml.Node, key: str) -> None:
+        if isinstance(node, yaml.MappingNode):
+            for name, item in node.value:
+                if name.value != "plugins":
+                    visit(item, name.value)
+        elif isinstance(node, yaml.SequenceNode):
+            for item in node.value:
+                visit(item, key)
+        elif path := find_case(node.value, file.parent).resolve() if key == "extends" else anchored(key, node.value, file.parent):
+            name = _name_for(path, "network" if key == "network" else "data", copies)
+            edits[node.start_mark.index, node.end_mark.index] = name if re.fullmatch(r"[\w./-]+", name) else json.dumps(name)
+
+    visit(yaml.compose(text, yaml.BaseLoader), "")
+    for (start, end), name in sorted(edits.items(), reverse=True):
+        text = text[:start] + name + text[end:]
+    return text
+
+
+def _name_for(path: Path, kind: str, copies: dict[Path, str]) -> str:
+    for other, name in copies.items():
+        if path.is_relative_to(other):
+            return (name / path.relative_to(other)).as_posix()
+    stem = "network" if kind == "network" else f"data/{path.stem}"
+    suffix = "" if path.is_dir() else path.suffix
+    names = (f"{stem}{f'-{number}' if number > 1 else ''}{suffix}" for number in range(1, len(copies) + 2))
+    return copies.setdefault(path, next(name for name in names if name not in copies.values()))

@@ -1,0 +1,89 @@
+"""Commands that make, check, run and report a study."""
+
+import sys
+from pathlib import Path
+
+import click
+
+plugin_option = click.option(
+    "--plugin", "plugins", multiple=True, metavar="FILE.py", help="Load a plugin that is not installed."
+)
+
+
+@click.command()
+@click.argument("case")
+@click.option("--out", type=click.Path(path_type=Path), help="Results folder. By default results/<case>.")
+@click.option("--jobs", type=click.IntRange(min=1), help="Processes for a sweep. By default one per core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@click.option("--show", metavar="SCENARIO", help="The scenario whose tables are kept and drawn.")
+@click.option("--details", is_flag=True, help="Keep every scenario's tables.")
+@plugin_option
+def run(
+    case: str, out: Path | None, jobs: int | None, scheduler: str | None, show: str | None, details: bool, plugins: tuple[str, ...]
+) -> None:
+    """Run CASE: a case file, or a bundled case's name."""
+    from islandkit.case.load import load_study
+    from islandkit.cli.terminal import progress_bar, show_results
+    from islandkit.study.run import run_study
+
+    study = load_study(case, plugins=plugins)
+    file = study.document.files[0]
+    out = out or Path("results") / (file.parent.name if file.stem == "case" else file.stem)
+    with progress_bar() as progress:
+        results = run_study(study, out, jobs, scheduler, show, details, progress)
+    show_results(results, study.registry)
+    click.echo(f"Results are in {out}. Open {out / 'report.html'}.", err=True)
+    if (sweep := results.summary.get("sweep")) and (sweep["failed"] or sweep["errors"]):
+        text = f"{len(sweep['failed'])} of {sweep['scenarios']} scenarios failed: see the column `error` in sweep.csv."
+        click.echo(f"Error: {text if sweep['failed'] else sweep['errors'][0]}", err=True)
+        sys.exit(2 if study.distinct_problems() else 1)
+
+
+@click.command()
+@click.argument("case")
+@plugin_option
+def validate(case: str, plugins: tuple[str, ...]) -> None:
+    """Read CASE and all its files, and list every fault, without solving."""
+    from islandkit.case.load import load_study
+    from islandkit.errors import InputError
+
+    study = load_study(case, plugins=plugins)
+    islands = [scenario.island for scenario in study.scenarios if scenario.island]
+    for note in study.inputs.notes:
+        click.echo(f"Note: {note}", err=True)
+    for warning in dict.fromkeys(warning for island in islands for warning in island._warnings):
+        click.echo(f"Warning: {warning}", err=True)
+    if problems := study.distinct_problems():
+        raise InputError(*problems)
+    first = islands[0]
+    click.echo(f"Valid: {len(islands)} scenario(s), {first.steps} steps of {first.step_h:g} h, {first._axis}.")
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@plugin_option
+def report(folder: Path, plugins: tuple[str, ...]) -> None:
+    """Write report.html anew from the results in DIR."""
+    from islandkit.registry import Registry
+    from islandkit.report.page import render
+    from islandkit.study.results import open_results
+
+    html = render(open_results(folder), Registry(plugins))
+    partial = folder / ".report.html.partial"
+    try:
+        partial.write_text(html, encoding="utf-8")
+        partial.replace(folder / "report.html")
+    finally:
+        partial.unlink(missing_ok=True)
+    click.echo(f"Wrote {folder / 'report.html'}.", err=True)
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--from", "source", metavar="CASE", default="starter", help="Start from this case.")
+def init(folder: Path, source: str) -> None:
+    """Write a small study into DIR, network included, ready to edit."""
+    from islandkit.case.starter import write_study
+
+    write_study(source, folder)
+    click.echo(f"Wrote {folder / 'case.yaml'}. Edit it, then: islandkit run {folder / 'case.yaml'}", err=True)

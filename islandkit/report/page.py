@@ -1,0 +1,2 @@
+def render(results, registry): return ""
+def sections_of(results, registry): return [], []

@@ -1,0 +1,114 @@
+"""From finished steps to one `Results`."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime
+from functools import partial
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+
+from islandkit.case.load import Scenario, Study
+from islandkit.errors import IslandkitError
+from islandkit.study.memo import Entry, Memo
+from islandkit.study.output import flatten, plain
+from islandkit.study.results import RESULTS_FORMAT, LazyTables, Results
+from islandkit.study.runner import Runner, State
+from islandkit.study.solved_network import asset_tables, solved_network
+from islandkit.study.sweep import pareto_flags, sweep_table
+from islandkit.study.tasks import PACKAGES, checked
+
+
+def _step_tables(memo: Memo, step: str, entry: Entry) -> dict[str, pd.DataFrame]:
+    detail = memo.detail(entry)
+    return dict((detail.tables if step == "schedule" else detail) if detail else {})
+
+
+def _one_table(memo: Memo, step: str, entry: Entry, name: str) -> pd.DataFrame:
+    return _step_tables(memo, step, entry)[name]
+
+
+def collect(study: Study, runner: Runner, shown: State, all_details: bool) -> Results:
+    """Tables of the other scenarios are read from the memo one at a time, as they may not fit in memory."""
+    memo, states = runner.memo, runner.states
+    summary = {step: entry.summary for step, entry in shown.done.items() if entry.summary is not None}
+    tables = asset_tables(shown.island)
+    for step, entry in shown.done.items():
+        tables |= {f"{step}/{name}": table for name, table in _step_tables(memo, step, entry).items()}
+    warnings, sweep = _warnings(states), None
+    if study.is_sweep:
+        sweep, swept = sweep_table(states), list(dict.fromkeys(key for s in study.scenarios for key in s.inputs))
+        failed = [state.scenario.name for state in states if state.error]
+        overall = {"scenarios": len(states), "failed": failed, "shown": shown.scenario.name, "swept": swept}
+        overall |= {"steps_run": dict(runner.steps_run), "errors": []}
+        summary["sweep"] = overall
+        _compare(study, sweep, overall, tables)
+        warnings += [*overall["errors"], *(f"Scenario '{name}' failed: {sweep.at[name, 'error']}" for name in failed[:20])]  # type: ignore[misc]
+    readers: dict[str, Callable[[], pd.DataFrame]] = {name: partial(t.copy, deep=False) for name, t in tables.items()}
+    for state in states if all_details and study.is_sweep else ():
+        for step, entry in state.done.items():
+            for name in _step_tables(memo, step, entry):
+                key = f"scenarios/{state.scenario.name.replace('/', '_')}/{step}/{name}"
+                readers[key] = partial(_one_table, memo, step, entry, name)
+    solved = memo.detail(shown.done["schedule"]) if "schedule" in shown.done else None
+    manifest = _manifest(study, shown.scenario, warnings)
+    return Results(summary, manifest, LazyTables(readers), sweep, partial(solved_network, shown.island, solved))
+
+
+def _compare(study: Study, sweep: pd.DataFrame, overall: dict[str, Any], tables: dict[str, pd.DataFrame]) -> None:
+    """A fault here must not cost the scenarios' results."""
+    plugins = {name: active for scenario in reversed(study.scenarios) for name, active in scenario.plugins.items()}
+    for name, active in plugins.items():
+        try:
+            output = active.call("compare", sweep=sweep[sweep["error"] == ""], swept=list(overall["swept"]))
+            summary, own = checked(name, "compare", output)
+            overall |= {name: summary} if summary else {}
+            tables |= {f"{name}/{key}": table for key, table in own.items()}
+        except IslandkitError as error:
+            overall["errors"].append(str(error))
+    if study.case.pareto:
+        try:
+            sweep.insert(sweep.shape[1] - 1, "pareto", pareto_flags(sweep, study.case.pareto))
+        except IslandkitError as error:
+            overall["errors"].append(f"{study.document.place('pareto')}: {error}")
+
+
+def _warnings(states: list[State]) -> list[str]:
+    sound = [state for state in states if not state.error]
+    found: dict[str, list[str]] = {}
+    for state in sound:
+        for warning in state.island._warnings:
+            found.setdefault(warning, []).append(state.scenario.name)
+
+    def where(names: list[str]) -> str:
+        more = f" and {len(names) - 1} more" if len(names) > 1 else ""
+        return "" if len(names) == len(sound) else f" (Scenario '{names[0]}'{more}.)"
+
+    return [warning + where(names) for warning, names in found.items()]
+
+
+def _resolved(scenario: Scenario) -> dict[str, Any]:
+    case = scenario.case.model_dump(mode="json", exclude_none=True)
+    case["set"] = {key: str(v) if v in (float("inf"), -float("inf")) else v for key, v in scenario.case.set.items()}
+    return case | {"plugins": {name: each.options.model_dump(mode="json") for name, each in scenario.plugins.items()}}
+
+
+def _manifest(study: Study, shown: Scenario, warnings: list[str]) -> dict[str, Any]:
+    assert shown.island is not None
+    case, axis = _resolved(shown), shown.island._axis
+    swept = {key: study.document.data[key] for key in ("sweep", "scenarios") if key in study.document.data}
+    manifest = {
+        "format": RESULTS_FORMAT,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "name": study.document.files[0].stem if study.document.files else "study",
+        "case": case,
+        "swept": swept,
+        "period": {"span": str(axis), "steps": axis.steps, "step_h": axis.step_s / 3600, "utc": shown.island._is_utc},
+        "inputs": study.inputs.hashes,
+        "packages": {name: version(name) for name in PACKAGES},
+        "plugins": {name: each.plugin.origin for scenario in study.scenarios for name, each in scenario.plugins.items()},
+        "seeds": {key: value for key, value in flatten(case).items() if key.endswith(".seed")},
+        "notes": list(study.inputs.notes),
+        "warnings": warnings,
+    }
+    return dict(plain(manifest))

@@ -1,0 +1,111 @@
+"""A study's results, in memory or in a folder."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from islandkit.errors import InputError, suggest
+from islandkit.network.bridge import quiet_pypsa
+from islandkit.study.csv_tables import read_table, safe_name, write_table
+from islandkit.study.folder import MANIFEST, replacing
+
+RESULTS_FORMAT = 1
+
+
+class LazyTables(Mapping[str, pd.DataFrame]):
+    def __init__(self, readers: dict[str, Callable[[], pd.DataFrame]]) -> None:
+        self._readers = readers
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._readers:
+            raise KeyError(f"there is no table '{name}'. {suggest(name, self._readers)}")
+        return self._readers[name]()
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._readers
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._readers)
+
+    def __len__(self) -> int:
+        return len(self._readers)
+
+
+class Results:
+    """`summary`, `tables` and `network` are one scenario's. `sweep` has a row for each, or is None without a sweep."""
+
+    def __init__(
+        self,
+        summary: dict[str, Any],
+        manifest: dict[str, Any],
+        tables: Mapping[str, pd.DataFrame],
+        sweep: pd.DataFrame | None,
+        make_network: Callable[[], Any],
+    ) -> None:
+        self.summary, self.manifest, self.tables, self.sweep = summary, manifest, tables, sweep
+        self._make_network = make_network
+
+    def __repr__(self) -> str:
+        return f"<Results of {', '.join(self.summary)}, with {len(self.tables)} tables>"
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.manifest["warnings"])
+
+    @cached_property
+    def network(self) -> Any:
+        """The solved `pypsa.Network`."""
+        return self._make_network()
+
+
+def _write_json(value: Any, path: Path) -> None:
+    path.write_text(json.dumps(value, indent=2, allow_nan=False, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def save(results: Results, report_html: str, out: Path) -> None:
+    with replacing(out) as folder:
+        layouts = {}
+        for name, table in results.tables.items():
+            file = "/".join(map(safe_name, name.split("/"))) + ".csv"
+            layouts[name] = {"file": file} | write_table(table, folder / file)
+        results.manifest["tables"] = layouts
+        if results.sweep is not None:
+            results.manifest["sweep"] = {"file": "sweep.csv"} | write_table(results.sweep, folder / "sweep.csv")
+        _write_json(results.summary, folder / "summary.json")
+        with quiet_pypsa():
+            try:
+                results.network.export_to_netcdf(folder / "network.nc")
+            except RuntimeError as error:  # netCDF's word for a full disk
+                raise OSError(f"network.nc could not be written ({error})") from error
+        (folder / "report.html").write_text(report_html, encoding="utf-8")
+        results.manifest["files"] = sorted(f.relative_to(folder).as_posix() for f in folder.rglob("*") if f.is_file())
+        _write_json(results.manifest, folder / MANIFEST)
+
+
+def open_results(folder: str | Path) -> Results:
+    """The results that a run stored in this folder."""
+    home = Path(folder).resolve()
+    try:
+        manifest, summary = (json.loads((home / name).read_text(encoding="utf-8")) for name in (MANIFEST, "summary.json"))
+        version, layouts = manifest["format"], manifest["tables"]
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{folder}: holds no islandkit results ({error}). Name a run's --out folder.") from None
+    if version > RESULTS_FORMAT:
+        raise InputError(f"{folder}: these results have format {version}, newer than this islandkit. Upgrade it.")
+
+    def read(layout: dict[str, Any]) -> pd.DataFrame:
+        path = (home / layout["file"]).resolve()
+        if not (path.is_relative_to(home) and path.is_file()):
+            raise InputError(f"{folder}: the table {layout['file']} is missing. Run the case again.")
+        return read_table(path, layout)
+
+    def read_network() -> Any:
+        with quiet_pypsa() as pypsa:
+            return pypsa.Network(home / "network.nc")
+
+    tables = LazyTables({name: partial(read, layout) for name, layout in layouts.items()})
+    return Results(summary, manifest, tables, read(manifest["sweep"]) if "sweep" in manifest else None, read_network)

@@ -1,0 +1,82 @@
+"""The units of work. Each holds all that it needs, and tells what it read, so that any worker can do it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from islandkit.case.schema import ScheduleOptions
+from islandkit.errors import IslandkitError
+from islandkit.network.island import Island, Read
+from islandkit.registry import Active, digest_of_code
+from islandkit.schedule.result import Schedule, Solved
+from islandkit.study.output import Findings, Output, plain
+
+PACKAGES = ("islandkit", "pypsa", "linopy", "highspy", "numpy", "pandas", "scipy", "numba")
+
+
+@cache
+def code_version() -> str:
+    return " ".join([digest_of_code(Path(__file__).parents[1]), *map(version, PACKAGES)])
+
+
+@dataclass
+class Outcome:
+    reads: tuple[Read, ...] = ()
+    summary: dict[str, Any] | None = None
+    warnings: list[str] = field(default_factory=list)
+    detail: Any = None  # a `Solved`, or a plugin's tables
+    error: IslandkitError | None = None
+
+
+@dataclass
+class Task:
+    step: str
+    island: Island
+    plugins: list[Active]
+    keep_detail: bool
+    schedule: ScheduleOptions | None = None  # for the step `schedule`
+    solved: Solved | None = None
+    findings: dict[str, Output] = field(default_factory=dict)
+    is_probe: bool = False  # only build the model, to learn what it reads
+
+    def run(self, advance: Callable[[int], None] = lambda steps: None) -> Outcome:
+        outcome = Outcome()
+        with self.island._tracing() as (reads, warnings):
+            try:
+                outcome.summary, detail = self._schedule(advance) if self.schedule else self._analyse()
+                outcome.detail = detail if self.keep_detail else None
+            except IslandkitError as error:
+                outcome.error = error
+            except Exception as error:
+                outcome.error = IslandkitError(f"the step {self.step} failed: {type(error).__name__}: {error}")
+                outcome.error.__cause__ = error
+        outcome.reads, outcome.warnings = tuple(sorted(reads)), warnings
+        return outcome
+
+    def _schedule(self, advance: Callable[[int], None]) -> tuple[dict[str, Any] | None, Solved | None]:
+        from islandkit.schedule import engine
+
+        assert self.schedule is not None
+        if self.is_probe:
+            engine.build(self.island, self.schedule, self.plugins)
+            return None, None
+        solved = engine.make_schedule(self.island, self.schedule, self.plugins, advance)
+        return plain(solved.summary), solved
+
+    def _analyse(self) -> tuple[dict[str, Any] | None, dict[str, pd.DataFrame]]:
+        schedule = Schedule(self.island, self.solved) if self.solved else None
+        output = self.plugins[0].call("analyse", island=self.island, schedule=schedule, findings=Findings(self.findings))
+        return checked(self.step, "analyse", output)
+
+
+def checked(plugin: str, hook: str, output: object) -> tuple[dict[str, Any] | None, dict[str, pd.DataFrame]]:
+    if output is None:
+        return None, {}
+    if not isinstance(output, Output) or not isinstance(output.summary, dict):
+        raise IslandkitError(f"the {hook} hook of the plugin '{plugin}' must return Output(summary, tables).")
+    return plain(output.summary), {name: pd.DataFrame(table) for name, table in output.tables.items()}

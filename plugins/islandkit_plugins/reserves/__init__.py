@@ -1,0 +1,71 @@
+"""Reserve products (Dratsas 14-15; Psarros 10-11, 15-16, 23; Chen 16-17)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from islandkit import Island, Model, Output, Plugin, Results, Schedule, Section, Violation, hookimpl
+from islandkit_plugins.reserves.constraints import add_reserves
+from islandkit_plugins.reserves.options import Products
+from islandkit_plugins.reserves.recheck import held_mw, required_mw, reserve_violations
+from islandkit_plugins.reserves.section import section
+
+
+@hookimpl
+def declare() -> Plugin:
+    # A station must be on the grid before it can be asked for reserve.
+    return Plugin("reserves", "Up and down reserve products.", Products, needs=["schedule"], after=["hps"])
+
+
+@hookimpl
+def prepare(island: Island, options: Products) -> None:
+    for asset in island.assets("Generator") + island.assets("StorageUnit"):
+        for attribute in asset.attributes:
+            if attribute.startswith("reserve_max_") and attribute.removeprefix("reserve_max_") not in options.root:
+                island.warn(f"{attribute} is not used: the reserve products are {', '.join(options.root)}.")
+
+
+@hookimpl
+def constrain(model: Model, island: Island, options: Products) -> None:
+    add_reserves(model, island, {n: p for n, p in options.root.items() if not (model.real_time and p.released)})
+
+
+@hookimpl
+def check(schedule: Schedule, island: Island, options: Products) -> Iterator[Violation]:
+    products = {n: p for n, p in options.root.items() if not (schedule.stage == "real_time" and p.released)}
+    return reserve_violations(schedule, island, products)
+
+
+@hookimpl
+def analyse(island: Island, schedule: Schedule, options: Products) -> Output:
+    """A product that real time releases is reported as it was last planned."""
+    summary: dict[str, Any] = {}
+    tables, down_mw = {}, []
+    for name, product in options.root.items():
+        stage = list(schedule.stages.values())[-2] if product.released and len(schedule.stages) > 1 else schedule
+        held, short_mw = held_mw(stage, name), stage[f"reserves.{name}.shortfall_mw"].sum(axis=1)
+        needed_mw = required_mw(stage, name, product)
+        tables[f"{name}_mw"] = pd.DataFrame({"required": needed_mw, "held": held.sum(axis=1), "shortfall": short_mw})
+        tables[f"{name}_by_provider_mw"] = held
+        summary[name] = {
+            "required_mwh": needed_mw.sum() * island.step_h,
+            "required_mean_mw": needed_mw.mean(),
+            "held_mwh": held.to_numpy().sum() * island.step_h,
+            "shortfall_mwh": short_mw.sum() * island.step_h,
+            "shortfall_h": (short_mw > 1e-6).sum() * island.step_h,
+            "cost": held.to_numpy().sum() * island.step_h * product.cost,
+            "provider_mwh": (held.sum() * island.step_h).to_dict(),
+        }
+        if product.direction == "down" and stage is schedule:
+            down_mw.append(held)
+        if hours := summary[name]["shortfall_h"]:
+            island.warn(f"The reserve '{name}' is short by {summary[name]['shortfall_mwh']:.4g} MWh, in {hours:g} h.")
+    if down_mw:
+        tables["all_down_by_provider_mw"] = sum(down_mw[1:], down_mw[0])
+    return Output(summary, tables)
+
+
+@hookimpl
+def report(results: Results) -> Section | None:
+    return section(results)

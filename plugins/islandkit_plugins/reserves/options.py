@@ -1,0 +1,41 @@
+"""The options: reserve products by name."""
+
+from typing import Literal, Self
+
+from pydantic import ConfigDict, Field, RootModel, model_validator
+
+from islandkit import Options
+
+
+class Product(Options):
+    direction: Literal["up", "down"] = Field("up", description="Which way output must be able to move.")
+    fixed_mw: float = Field(0, ge=0, description="A term: that many MW.")
+    load: float = Field(0, ge=0, le=1, description="A term: that share of load.")
+    net_load: float = Field(0, ge=0, le=1, description="A term: that share of load less must-take generation.")
+    non_guaranteed: float = Field(0, ge=0, description="A term: that multiple of the output that may vanish at once.")
+    largest_unit: Literal["output", "n-1"] | None = Field(
+        None, description="A term: the largest output of one unit. With `n-1` its own reserve does not count."
+    )
+    combine: Literal["sum", "max"] = Field("sum", description="How the terms make the requirement.")
+    duration_h: float = Field(0, ge=0, description="How long a store must be able to keep it up.")
+    cost: float = Field(0, ge=0, description="Per MW and hour held.")
+    shortfall_cost: float | None = Field(None, ge=0, description="Per MW and hour short. By default a fifth of `unserved_cost`.")
+    released: bool = Field(False, description="Whether real time may use it up.")
+
+    @model_validator(mode="after")
+    def _asks_for_something(self) -> Self:
+        if not self.model_fields_set & {"fixed_mw", "load", "net_load", "non_guaranteed", "largest_unit"}:
+            raise ValueError("has no term. Give fixed_mw, load, net_load, non_guaranteed or largest_unit.")
+        if self.direction == "down" and self.largest_unit == "n-1":
+            raise ValueError("n-1 covers a lost unit, so it needs `direction: up`.")
+        return self
+
+
+class Products(RootModel[dict[str, Product]]):
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True)
+
+    @model_validator(mode="after")
+    def _not_empty(self) -> Self:
+        if not self.root:
+            raise ValueError("names no product. Add one, like `spinning: {load: 0.1}`.")
+        return self
