@@ -103,7 +103,7 @@ def to_pypsa(island: Island, tables: Tables) -> Any:
     with quiet_pypsa() as pypsa:
         network = pypsa.Network()
         network.set_snapshots(island.snapshots)
-        network.snapshot_weightings.loc[:, :] = island.step_h
+        network.snapshot_weightings = pd.Series(island.step_h, network.snapshots)
         for component in ("Carrier", "LineType", "TransformerType", *LIST_NAMES):
             table, held = tables.get(component), network.components[LIST_NAMES[component]]
             if not table or next(iter(table)) in held.static.index:

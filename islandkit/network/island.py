@@ -162,6 +162,20 @@ class Island:
         taken = [unit for unit in self.generators if unit["must_take"]]
         return sum((np.minimum(unit.available_mw, unit["p_cap"]) for unit in taken), np.zeros(self.steps))
 
+    def farm_and_store(self, name: str | None) -> tuple[Asset, Asset | None]:
+        """A wind farm and its battery: the generator of that name, or else the only farm.
+
+        The battery is the StorageUnit behind it, or else the only central one. None if there is neither.
+        """
+        farms = [self.asset("Generator", name)] if name else self.wind_farms
+        if len(farms) != 1:
+            raise InputError(f"the network has {len(farms)} wind farms. Name one generator with `generator`.")
+        behind = [store for store in self.assets("StorageUnit") if store["behind"] == farms[0].name]
+        stores = behind or self.central_stores
+        if len(stores) > 1:
+            raise InputError(f"{len(stores)} stores may belong to '{farms[0].name}'. Put just one `behind` it.")
+        return farms[0], stores[0] if stores else None
+
     @staticmethod
     def kind(generator: Asset) -> str:
         """`thermal` if committable, else `wind`, `solar` or `other` by its carrier."""

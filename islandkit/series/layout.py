@@ -71,7 +71,8 @@ def find_table(grid: Grid) -> Table:
 def _stamped_rows(grid: Grid, filled: list[int], column: int) -> list[int]:
     def looks_like_data(row: list[str]) -> bool:
         cell = row[column] if column < len(row) else ""
-        return bool(split_stamp(cell)) or (cell[:1].isdigit() and any(map(is_number, row[column + 1 :])))
+        is_mistyped = len(cell) >= 8 and cell[0].isdigit() and any(map(is_number, row[column + 1 :]))
+        return bool(split_stamp(cell)) or is_mistyped
 
     first = next(at for at in filled if looks_like_data(grid.rows[at]) and not _is_title(grid, filled, at))
     last = next(at for at in reversed(filled) if looks_like_data(grid.rows[at]))

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from islandkit.arrays import Array
 from islandkit.errors import InputError
 from islandkit.options import Options
-from islandkit.series.axis import Axis
+from islandkit.series.axis import Axis, show
 
 _PEAK_DAY = {"winter": 20, "spring": 110, "summer": 222, "autumn": 293}
 
@@ -46,7 +46,8 @@ class _Made(Options):
     seed: int = Field(1, ge=0, description="The same seed gives the same series.")
 
     def _noise(self, axis: Axis, stream: int, correlation_h: float) -> Array:
-        return red_noise(np.random.default_rng([self.seed, stream]), axis.steps, axis.step_s / 3600, correlation_h)
+        random = np.random.default_rng([self.seed, stream, int(show(axis.start_s)[:4])])  # each year has its own weather
+        return red_noise(random, axis.steps, axis.step_s / 3600, correlation_h)
 
 
 def _calendar(axis: Axis) -> tuple[Array, Array, Array]:

@@ -78,3 +78,10 @@ class Builder:
         rates = np.broadcast_to(rates, labels.shape)
         used = (labels >= 0) & (rates != 0)
         self.costs.append((kind, account, rates[used].astype(float), labels[used]))
+
+    def never_both(self, name: str, items: pd.Index, first: Array, second: Array, first_max: Any, second_max: Any) -> None:
+        """The switch between them is made binary only in windows whose solution breaks the rule."""
+        switch = self.variable(f"{name}-switch", items, 1)
+        self.rows(f"{name}-switch-on", items, [(1, first), (-first_max, switch)], "<=", 0)
+        self.rows(f"{name}-switch-off", items, [(1, second), (second_max, switch)], "<=", second_max)
+        self.switches.append((switch.ravel(), first.ravel(), second.ravel()))

@@ -28,7 +28,7 @@ def add_storage(build: Builder, island: Island, unserved_cost: float, real_time:
     if sized:  # the solver picks their ratings, so the rule needs a bound that is sure to hold
         bound_mw = island.load_mw.max() + sum(unit["p_nom"] for unit in island.generators)
         flows = [build.labels(f"StorageUnit-{part}", sized) for part in ("p_store", "p_dispatch")]
-        _one_way(build, "storage-sized", pd.Index(sized, name="store"), flows[0], flows[1], 10 * bound_mw, 10 * bound_mw)
+        build.never_both("storage-sized", pd.Index(sized, name="store"), flows[0], flows[1], 10 * bound_mw, 10 * bound_mw)
     if not stores:
         return []
     items = pd.Index([f"{store.asset.component}.{store.asset.name}" for store in stores], name="store")
@@ -41,7 +41,7 @@ def add_storage(build: Builder, island: Island, unserved_cost: float, real_time:
     )
     build.rows("storage-lowest-charge", items, [(1, stored)], ">=", min_mwh)
     build.rows("storage-highest-charge", items, [(1, stored)], "<=", max_mwh)
-    _one_way(build, "storage", items, charge, discharge, charge_mw, discharge_mw / to_grid)
+    build.never_both("storage", items, charge, discharge, charge_mw, discharge_mw / to_grid)
     # Among equally cheap schedules: store spare energy, and do not cycle for nothing.
     build.cost("tie_break", "", -1, stored)
     build.cost("tie_break", "", 0.1 * island.step_h, charge)
@@ -70,13 +70,3 @@ def add_storage(build: Builder, island: Island, unserved_cost: float, real_time:
             )
         )
     return plants
-
-
-def _one_way(
-    build: Builder, name: str, items: pd.Index, charge: Array, discharge: Array, charge_mw: Array, discharge_mw: Array
-) -> None:
-    """Never both in one step. The switch is made binary only where a solution breaks the rule."""
-    charging = build.variable(f"{name}-charging", items, 1)
-    build.rows(f"{name}-charge-switch", items, [(1, charge), (-charge_mw, charging)], "<=", 0)
-    build.rows(f"{name}-discharge-switch", items, [(1, discharge), (discharge_mw, charging)], "<=", discharge_mw)
-    build.switches.append((charging.ravel(), charge.ravel(), discharge.ravel()))

@@ -79,6 +79,17 @@ class Model:
         """Make this variable part of the commitment, which real time takes from the plan."""
         self._build.committed.append(variable.name)
 
+    def never_both(self, first: Any, second: Any) -> None:
+        """At most one of two variables, alike in shape and bounded above, is above 0 in a step."""
+        (items,) = [index for dim, index in first.indexes.items() if dim != "snapshot"] or [pd.Index([""], name="item")]
+        labels, limits = (
+            [getattr(each, part).transpose("snapshot", ...).values.reshape(-1, len(items)) for each in (first, second)]
+            for part in ("labels", "upper")
+        )
+        if not np.isfinite(limits).all():
+            raise ValueError("never_both needs variables with finite upper bounds")
+        self._build.never_both(first.name, items, labels[0], labels[1], limits[0], limits[1])
+
     def add_station(self, plant: Plant) -> None:
         """Put a hybrid station on the grid. It gives its bus `output_mw` less `intake_mw`."""
         net = self.generation_mw(STATION + plant.name)

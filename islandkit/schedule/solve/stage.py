@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -36,11 +37,12 @@ class Stage:
         self.values = np.zeros(len(matrix.cost) + 1)  # the last stays 0, for the position -1
         self.row_duals = np.zeros(len(matrix.row_lower))
         self.proof = Proof()
+        self._memory: dict[str, Any] = {}
 
     def solve(self, span: Span, set_bounds: Callable[[Window], None], plan: tuple[Matrix, Array]) -> None:
         matrix = self.matrix
         problem = matrix.window(span.start, span.end, self.values)
-        window = Window(span, matrix, problem, self.values, plan)
+        window = Window(span, matrix, problem, self.values, plan, self._memory)
         columns = slice(*matrix.column_start[[span.start, span.end]])
         set_bounds(window)
         self._tell_plugins(window)

@@ -15,9 +15,11 @@ class Window:
 
     `stage` is `schedule`, or with stages `day_ahead`, `intraday` or `real_time`. `steps` are those that the
     solver sees, and `kept` those that it decides. `solved` tells the call after the solve from the one before.
+    `memory` is a dict that lasts through the windows of one data set, forecast or actual.
     """
 
-    def __init__(self, span: Span, matrix: Matrix, problem: Problem, values: Array, plan: tuple[Matrix, Array]) -> None:
+    def __init__(self, span: Span, matrix: Matrix, problem: Problem, values: Array, plan: tuple[Matrix, Array], memory: dict[str, Any]) -> None:
+        self.memory = memory
         self.stage = span.stage
         self.steps, self.kept = slice(span.start, span.end), slice(span.start, span.keep_end)
         self.solved = False

@@ -1,0 +1,115 @@
+"""Sequential Monte Carlo adequacy, and the capacity value of storage (Dratsas 16-19; Psarros 5.4)."""
+
+from math import inf
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from islandkit import Array, Attribute, Battery, InputError, Island, Options, Output, Plugin, Results, Section, hookimpl
+from islandkit_plugins.adequacy.convolution import exact_risk
+from islandkit_plugins.adequacy.credit import firm_capacity_mw, levelled_mw, load_carrying_mw
+from islandkit_plugins.adequacy.sampling import ENERGY, Totals, rating_mw, sample
+from islandkit_plugins.adequacy.section import section
+from islandkit_plugins.adequacy.system import System, check_outage_data, make_system
+
+_LEAST_WITH_LOSS = 100  # with fewer, the standard error is itself too rough to stop on
+
+
+class AdequacyOptions(Options):
+    method: Literal["monte_carlo", "convolution"] = Field("monte_carlo", description="`convolution` is exact, but takes no storage.")
+    samples: int | None = Field(None, ge=2, le=10**9, description="Run exactly this many passes.")
+    relative_error: float = Field(0.01, gt=0, le=1, description="Else stop when the standard error of EENS is this share of it,")
+    max_samples: int = Field(1_000_000, ge=2, le=10**9, description="or after this many passes.")
+    seed: int = Field(1, ge=0, lt=2**63, description="The same seed gives the same outages.")
+    elcc: bool = Field(True, description="Also find the stores' ELCC, which takes a few more rounds.")
+
+
+@hookimpl
+def declare() -> Plugin:
+    attributes = [
+        Attribute("StorageUnit", "station_capacity_mw", inf, "Its station's limit on output. `hps` sets it.", "MW", minimum=0),
+        Attribute("StorageUnit", "station_absorption_mw", inf, "Its station's limit on intake. `hps` sets it.", "MW", minimum=0),
+    ]
+    return Plugin("adequacy", "Loss of load under outages, and the capacity value of storage.", AdequacyOptions, attributes)
+
+
+@hookimpl
+def prepare(island: Island, options: AdequacyOptions) -> None:
+    check_outage_data(island, needs_mttr=options.method == "monte_carlo")
+    if options.method == "convolution" and island.assets("StorageUnit"):
+        raise InputError("convolution takes no storage. Use `method: monte_carlo`, or set the stores' `active` to false.")
+    if not island.assets("Load"):
+        raise InputError("the network has no load. Add one.")
+    if len(island.assets("Bus")) > 1:
+        island.warn("Adequacy treats the island as one bus: it knows no limits or losses of lines and links.")
+    if island.assets("Store"):
+        island.warn("Adequacy leaves out Store components. Describe a battery as a StorageUnit to have it counted.")
+
+
+@hookimpl
+def analyse(island: Island, options: AdequacyOptions) -> Output:
+    system = make_system(island)
+    if options.method == "convolution":
+        by_step = np.array(exact_risk(-system.need_mw, system.capacity_mw, system.outage_rate)) * island.step_h
+        summary: dict[str, Any] = {"lole_h": by_step[0].sum(), "eens_mwh": by_step[1].sum()}
+    else:
+        summary, by_step = _monte_carlo(island, system, options)
+    load_mwh = island.load_mw.sum() * island.step_h
+    summary["eens_share"] = summary["eens_mwh"] / load_mwh if load_mwh else None
+    if cycling := [store for store in island.assets("StorageUnit") if not store["behind"]]:
+        load_mw, day = island.load_mw, pd.factorize(island.snapshots.normalize())[0]
+        for store in cycling:
+            battery = Battery.of(store)
+            limits = min(battery.charge_mw, store["station_absorption_mw"]), min(battery.discharge_mw, store["station_capacity_mw"])
+            load_mw = levelled_mw(load_mw, day, battery._replace(charge_mw=limits[0], discharge_mw=limits[1]), island.step_h)
+        summary["load_levelling_credit_mw"] = island.load_mw.max() - load_mw.max()
+    risk = pd.DataFrame({"lole_h": by_step[0], "eens_mwh": by_step[1]}, island.snapshots)
+    by_month_and_hour = risk.groupby([risk.index.month.rename("month"), risk.index.hour.rename("hour")]).sum()
+    return Output(summary, {"risk_by_step": risk, "risk_by_month_and_hour": by_month_and_hour.reset_index()})
+
+
+def _monte_carlo(island: Island, system: System, options: AdequacyOptions) -> tuple[dict[str, Any], Array]:
+    has_stores, can_fail = len(system.stores) > 0, len(system.key) > 0
+    variants = [(True, 0.0), (False, 0.0)] if has_stores else [(False, 0.0)]
+    unit_weights = np.eye(len(variants)).tolist()
+
+    def is_precise(totals: Totals) -> bool:
+        error_mwh = totals.error(unit_weights[0], ENERGY)
+        return totals.with_loss >= _LEAST_WITH_LOSS and error_mwh <= options.relative_error * totals.mean[0, ENERGY]
+
+    if options.samples or not can_fail:
+        totals = sample(system, options.seed, variants, options.samples or 1)
+    else:
+        totals = sample(system, options.seed, variants, options.max_samples, is_precise)
+    if not can_fail:
+        island.warn("No unit has a forced_outage_rate, so adequacy's loss of load takes it that nothing ever fails.")
+    elif totals.with_loss < _LEAST_WITH_LOSS:
+        island.warn(f"Only {totals.with_loss} of adequacy's {totals.samples:,} samples lose load, so its figures and their errors are rough.")
+    elif not options.samples and not is_precise(totals):
+        island.warn(f"Adequacy stopped at max_samples ({totals.samples:,}) short of its relative_error.")
+
+    def measures(variant: int) -> dict[str, float]:
+        found = {}
+        for measure, (name, unit) in enumerate((("lole", "_h"), ("eens", "_mwh"), ("lolf", ""))):
+            found[name + unit] = totals.mean[variant, measure]
+            found[f"{name}_se{unit}"] = totals.error(unit_weights[variant], measure)
+        return found
+
+    summary: dict[str, Any] = {**measures(0), "samples": totals.samples}
+    if has_stores:
+        # Where no load is lost even without the stores, any firm capacity does as well as they do.
+        is_defined = totals.mean[1, ENERGY] > 0
+        efc_mw, efc_se_mw = firm_capacity_mw(system, options.seed, totals) if is_defined else (None, None)
+        summary |= {"without_storage": measures(1), "storage_efc_mw": efc_mw, "storage_efc_se_mw": efc_se_mw}
+        summary["storage_efc_share"] = efc_mw / rating_mw(system) if efc_mw is not None and rating_mw(system) else None
+        if options.elcc:
+            elcc = (None, None) if efc_mw is None else load_carrying_mw(system, options.seed, totals, efc_mw)
+            summary["storage_elcc_mw"], summary["storage_elcc_se_mw"] = elcc
+    return summary, totals.by_step / totals.samples
+
+
+@hookimpl
+def report(results: Results) -> Section | None:
+    return section(results)
