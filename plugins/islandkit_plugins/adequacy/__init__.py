@@ -18,7 +18,9 @@ _LEAST_WITH_LOSS = 100  # with fewer, the standard error is itself too rough to 
 
 
 class AdequacyOptions(Options):
-    method: Literal["monte_carlo", "convolution"] = Field("monte_carlo", description="`convolution` is exact, but takes no storage.")
+    method: Literal["monte_carlo", "convolution", "load_levelling"] = Field(
+        "monte_carlo", description="`convolution` is exact, but takes no storage. `load_levelling` gives that credit alone."
+    )
     samples: int | None = Field(None, ge=2, le=10**9, description="Run exactly this many passes.")
     relative_error: float = Field(0.01, gt=0, le=1, description="Else stop when the standard error of EENS is this share of it,")
     max_samples: int = Field(1_000_000, ge=2, le=10**9, description="or after this many passes.")
@@ -50,6 +52,9 @@ def prepare(island: Island, options: AdequacyOptions) -> None:
 
 @hookimpl
 def analyse(island: Island, options: AdequacyOptions) -> Output:
+    levelling = _load_levelling(island)
+    if options.method == "load_levelling":
+        return Output({"load_levelling_credit_mw": 0.0} | levelling)
     system = make_system(island)
     if options.method == "convolution":
         by_step = np.array(exact_risk(-system.need_mw, system.capacity_mw, system.outage_rate)) * island.step_h
@@ -58,16 +63,21 @@ def analyse(island: Island, options: AdequacyOptions) -> Output:
         summary, by_step = _monte_carlo(island, system, options)
     load_mwh = island.load_mw.sum() * island.step_h
     summary["eens_share"] = summary["eens_mwh"] / load_mwh if load_mwh else None
-    if cycling := [store for store in island.assets("StorageUnit") if not store["behind"]]:
-        load_mw, day = island.load_mw, pd.factorize(island.snapshots.normalize())[0]
-        for store in cycling:
-            battery = Battery.of(store)
-            limits = min(battery.charge_mw, store["station_absorption_mw"]), min(battery.discharge_mw, store["station_capacity_mw"])
-            load_mw = levelled_mw(load_mw, day, battery._replace(charge_mw=limits[0], discharge_mw=limits[1]), island.step_h)
-        summary["load_levelling_credit_mw"] = island.load_mw.max() - load_mw.max()
     risk = pd.DataFrame({"lole_h": by_step[0], "eens_mwh": by_step[1]}, island.snapshots)
     by_month_and_hour = risk.groupby([risk.index.month.rename("month"), risk.index.hour.rename("hour")]).sum()
-    return Output(summary, {"risk_by_step": risk, "risk_by_month_and_hour": by_month_and_hour.reset_index()})
+    return Output(summary | levelling, {"risk_by_step": risk, "risk_by_month_and_hour": by_month_and_hour.reset_index()})
+
+
+def _load_levelling(island: Island) -> dict[str, float]:
+    """A battery behind a meter cannot charge from the grid, so it levels nothing."""
+    stores = [store for store in island.assets("StorageUnit") if not store["behind"]]
+    load_mw, day = island.load_mw, pd.factorize(island.snapshots.normalize())[0]
+    for store in stores:
+        battery = Battery.of(store)
+        charge_mw = min(battery.charge_mw, store["station_absorption_mw"])
+        discharge_mw = min(battery.discharge_mw, store["station_capacity_mw"])
+        load_mw = levelled_mw(load_mw, day, battery._replace(charge_mw=charge_mw, discharge_mw=discharge_mw), island.step_h)
+    return {"load_levelling_credit_mw": island.load_mw.max() - load_mw.max()} if stores else {}
 
 
 def _monte_carlo(island: Island, system: System, options: AdequacyOptions) -> tuple[dict[str, Any], Array]:

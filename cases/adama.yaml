@@ -1,0 +1,21 @@
+format: 1
+title: One battery or two halves, to keep a wind farm on schedule?
+description: The study of Sewnet et al. (2022), on synthetic series.
+currency: ETB
+network: ../networks/adama
+plugins:
+  tracking:
+    schedule: balanced
+    draws: {variation: 0.005}
+    tariff_mix:  # the paper's Table 1, per MWh
+      - {share: 0.38, price: 1880}
+      - {share: 0.24, price: 2124}
+      - {share: 0.36, price: 1531}
+      - {share: 0.02, price: 2124}
+    penalty: 1817.8             # assumed: as much as the tariff
+    battery_cost_per_kwh: 6500  # 130 USD, at an assumed 50 ETB each
+    cycle_life: 10000
+sweep:
+  plugins.tracking.strategy: [simultaneous, asynchronous, single, none]
+  StorageUnit.bess.p_nom: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]
+show: strategy=simultaneous p_nom=2

@@ -1,0 +1,27 @@
+extends: small-island.yaml
+title: Which battery behind the wind farm's meter pays?
+description: The feasibility study of Dratsas et al. (2022), with its costs, on synthetic series.
+plugins:
+  adequacy: {elcc: false}
+  finance:
+    projects:
+      wind:
+        investments:
+          Generator.wind: {per_kw: 1400}
+        tax_rate: 0.22
+        om_share: 0.035
+        energy_mwh: wind_limits.injected_mwh
+      battery:
+        investments:
+          StorageUnit.bess: {per_kw: 120, per_kwh: 300}
+        tax_rate: 0.24
+        om_share: 0.035
+        energy_mwh: btm_storage.discharged_mwh
+        tariff: wind  # the farm's own LCOE
+        capacity_mw: adequacy.storage_efc_mw
+        capacity_price_per_kw: 177
+sweep:
+  plugins.btm_storage.enhanced_dependability: [false, true]
+  StorageUnit.bess.p_nom: [0.11, 0.25, 0.39, 0.53, 0.67]
+  StorageUnit.bess.max_hours: [1, 2, 3, 4, 5, 6]
+show: enhanced_dependability=false p_nom=0.39 max_hours=3

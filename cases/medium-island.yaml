@@ -1,0 +1,11 @@
+format: 1
+title: A year of an 18-unit island
+description: The system of Psarros et al. (2021), with an assumed fleet and synthetic series.
+currency: EUR
+network: ../networks/medium-island
+schedule: {window_h: 24, effort: fast}
+plugins:
+  reserves:
+    primary: {largest_unit: output, non_guaranteed: 1.0, combine: max, duration_h: 0.25, cost: 3, shortfall_cost: 2000}
+    secondary: {load: 0.05, duration_h: 0.25, cost: 2, shortfall_cost: 1500, released: true}
+    tertiary: {load: 0.08, duration_h: 0.25, cost: 1, shortfall_cost: 1000, released: true}
