@@ -18,7 +18,7 @@ def write(network: str, axis: Axis, tables: dict[str, dict[str, Array]]) -> None
     step_h = axis.step_s / 3600
     weights = dict.fromkeys(("objective", "stores", "generators") if step_h != 1 else (), step_h)
     for name, columns in {"snapshots": {"snapshot": axis.index, **weights}, **tables}.items():
-        pd.DataFrame(columns).round(4).to_csv(NETWORKS / network / f"{name}.csv", float_format="%g", lineterminator="\n")
+        pd.DataFrame(columns).round(dict.fromkeys(set(columns) - {"snapshot"}, 4)).to_csv(NETWORKS / network / f"{name}.csv", float_format="%g", lineterminator="\n")
 
 
 def island(network: str, load: Load, wind: Wind, solar: Solar, farms: list[str]) -> None:

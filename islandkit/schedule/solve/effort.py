@@ -5,13 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from islandkit.arrays import Array
-from islandkit.schedule.solve.problem import Point, Problem, Solver
-
-SMALL_WINDOW = 300  # integer columns that `auto` still solves exactly
-_LADDER_NODES, _LAST_RESORT_NODES, _NO_LIMIT = 50, 2_000, 2**31 - 1
-_FALLBACK_ABOVE = 0.03
-_BLOCK_STEPS = 2
-_WHOLE = 1e-6
+from islandkit.schedule.solve.ladder import climb_ladder
+from islandkit.schedule.solve.problem import WHOLE, Brancher, Point, Problem, Solver
+from islandkit.schedule.solve.stepwise import cheapest_counts
 
 
 @dataclass(frozen=True)
@@ -23,17 +19,21 @@ class Solution:
     method: str
 
 
+def _is_whole(values: Array) -> bool:
+    return bool((np.abs(values - np.round(values)) <= WHOLE).all())
+
+
 class WindowSolver:
     def __init__(self, effort: str, mip_gap: float) -> None:
         self.effort, self.mip_gap = effort, mip_gap
-        self.lp, self.mip = Solver(), Solver()
+        self.lp, self.mip = Solver(), Brancher(mip_gap)
         self.lp.set(presolve="off")
-        self.mip.set(mip_detect_symmetry=False, mip_heuristic_run_feasibility_jump=False)
+        self._stepwise_credit = 5  # it is given up on a fleet where its bound is seldom met
 
     def solve(self, problem: Problem) -> Solution | None:
-        switch, charge, discharge = problem.switches
+        switch, first, second = problem.switches
         while solution := self._solve(problem):
-            does_both = np.minimum(solution.values[charge], solution.values[discharge]) > 1e-7
+            does_both = np.minimum(solution.values[first], solution.values[second]) > 1e-7
             if problem.is_integer[switch[does_both]].all():
                 return solution
             is_integer = problem.is_integer.copy()
@@ -42,79 +42,46 @@ class WindowSolver:
         return None
 
     def _solve(self, problem: Problem) -> Solution | None:
-        self.lp.load(problem, problem.lower, problem.upper)
-        relaxed = self.lp.run()
-        if relaxed is None:
-            return None
         free = np.flatnonzero(problem.is_integer & (problem.lower < problem.upper))
-        point: Point | None = relaxed
-        best, method = relaxed, "lp"
-        if (np.abs(relaxed.values[free] - np.round(relaxed.values[free])) > _WHOLE).any():
-            is_small = len(free) <= SMALL_WINDOW
-            if self.effort == "exact" or (self.effort == "auto" and is_small):
-                point, method = self._branch(problem, problem.lower, problem.upper, thorough=not is_small), "exact"
-            else:
-                point, method = self._ladder(problem, relaxed)
+        if len(free) and (point := self._stepwise(problem, free)):
+            return self._finish(problem, point, point.bound, "stepwise")
+        self.lp.load(problem, problem.lower, problem.upper)
+        if (relaxed := self.lp.run()) is None:
+            return None
+        if not len(free):
+            return self._finish(problem, relaxed, relaxed.bound, "lp")
+        if _is_whole(relaxed.values[free]):
+            point, method = relaxed, "lp"
+        elif self.effort == "exact" or (self.effort == "auto" and problem.is_small):
+            point, method = self.mip.search(problem, problem.lower, problem.upper, thorough=not problem.is_small), "exact"
+        else:
+            point, method = climb_ladder(self.mip, problem, relaxed)
         if point is None:
             return None
-        if len(free):
-            whole = np.round(point.values[free])
-            self.lp.rebound(free, whole, whole)
-            if (fixed := self.lp.run()) is None:
-                return None
-            best = fixed
-        duals = self.lp.row_duals()
-        values = self.lp.break_ties(problem, best, duals) if problem.tie_cost.any() else best.values
-        return Solution(values, duals, best.objective, min(max(point.bound, relaxed.bound), best.objective), method)
+        whole = np.round(point.values[free])
+        self.lp.rebound(free, whole, whole)
+        fixed = self.lp.run()
+        return self._finish(problem, fixed, max(point.bound, relaxed.bound), method) if fixed else None
 
-    def _branch(
-        self,
-        problem: Problem,
-        lower: Array,
-        upper: Array,
-        is_integer: Array | None = None,
-        nodes: int = _NO_LIMIT,
-        thorough: bool = False,
-        start: Point | None = None,
-    ) -> Point | None:
-        # Restarts and sub-MIP heuristics pay only in a long search.
-        self.mip.set(
-            mip_rel_gap=self.mip_gap if nodes == _NO_LIMIT else max(self.mip_gap, 1e-3),
-            mip_max_nodes=nodes,
-            mip_allow_restart=thorough,
-            mip_heuristic_run_rens=thorough,
-            mip_heuristic_run_rins=thorough,
-            mip_heuristic_run_root_reduced_cost=thorough,
-        )
-        self.mip.load(problem, lower, upper, problem.is_integer if is_integer is None else is_integer)
-        if start:
-            self.mip.start_from(start.values)
-        return self.mip.run()
-
-    def _ladder(self, problem: Problem, relaxed: Point) -> tuple[Point | None, str]:
-        def falls_short(point: Point) -> bool:
-            return bool(problem.penalty @ (point.values - relaxed.values) > 1e-6 * (1 + abs(relaxed.objective)))
-
-        counts = problem.is_count
+    def _stepwise(self, problem: Problem, free: Array) -> Point | None:
+        if self._stepwise_credit <= 0 or not problem.counts.size or not (found := cheapest_counts(problem)):
+            return None
+        counts, bound = found
         lower, upper = problem.lower.copy(), problem.upper.copy()
-        lower[counts], upper[counts] = np.floor(relaxed.values[counts] + _WHOLE), np.ceil(relaxed.values[counts] - _WHOLE)
-        best, method, bound = self._branch(problem, lower, upper, nodes=_LADDER_NODES), "rounded", relaxed.objective
-        if best is None or falls_short(best) or best.objective - bound > _FALLBACK_ABOVE * abs(bound):
-            method = "fallback"
-            if (other := self._relax_and_fix(problem)) and (best is None or other.objective < best.objective):
-                best = other
-        if best is None or falls_short(best):
-            method, nodes = "last_resort", _LAST_RESORT_NODES if best else _NO_LIMIT
-            if other := self._branch(problem, problem.lower, problem.upper, nodes=nodes, thorough=True, start=best):
-                best, bound = other, other.bound
-        return (replace(best, bound=bound) if best else None), method
+        lower[problem.counts] = upper[problem.counts] = counts
+        self.lp.load(problem, lower, upper)
+        point = self.lp.run()
+        slack = 1e-9 * (1 + abs(bound))
+        is_met = point and _is_whole(point.values[free]) and -slack <= point.objective - bound <= self.mip_gap * abs(bound) + slack
+        self._stepwise_credit += 10 if is_met else -1
+        if not (point and is_met):
+            return None
+        if len(others := np.setdiff1d(free, problem.counts, assume_unique=True)):
+            self.lp.rebound(others, np.round(point.values[others]), np.round(point.values[others]))
+            point = self.lp.run()
+        return replace(point, bound=bound) if point else None
 
-    def _relax_and_fix(self, problem: Problem) -> Point | None:
-        """A few steps at a time are whole numbers, with earlier ones fixed and later ones relaxed."""
-        lower, upper, point = problem.lower.copy(), problem.upper.copy(), None
-        for first in range(0, problem.step[-1] + 1, _BLOCK_STEPS):
-            block = problem.is_integer & (problem.step >= first) & (problem.step < first + _BLOCK_STEPS)
-            if (point := self._branch(problem, lower, upper, block, nodes=_LADDER_NODES)) is None:
-                return None
-            lower[block] = upper[block] = np.round(point.values[block])
-        return point
+    def _finish(self, problem: Problem, point: Point, bound: float, method: str) -> Solution:
+        duals = self.lp.row_duals()
+        values = self.lp.break_ties(problem, point, duals) if problem.tie_cost.any() else point.values
+        return Solution(values, duals, point.objective, min(bound, point.objective), method)

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from islandkit.arrays import Array
 from islandkit.errors import InputError, IslandkitError
+from islandkit.network.units import initial_state
 from islandkit.schedule.model.build import SURPLUS, UNSERVED
 from islandkit.schedule.model.view import Model
 from islandkit.schedule.solve.problem import Problem
@@ -83,8 +84,7 @@ class Matrix:
         if build.switches:
             switches = self.column_of_label[np.concatenate(build.switches, axis=1)]
             self.switches = switches[:, np.argsort(switches[0])]
-        self.is_count = np.zeros(len(order), dtype=bool)
-        self.is_count[self.columns("commitment-running").ravel()] = True
+        self.initial_counts = np.array([sum(initial_state(unit)[0] for unit in g.units) for g in model._groups], dtype=float)
         self.has_rows = np.bincount(self.rows.indices, minlength=len(order)) > 0
         self.committed = build.committed
 
@@ -137,9 +137,11 @@ class Matrix:
         """Accounts keep apart what the objective sums."""
         self.accounts: dict[tuple[str, str], list[tuple[Array, Array]]] = {}
         generators = self.variables["Generator-p"]
+        self.slacks: dict[str, Array] = {}
         left = pypsa_cost.copy()
         for account, prefix in (("unserved", UNSERVED), ("surplus", SURPLUS)):
-            columns = generators.positions[:, generators.items.str.startswith(prefix)].ravel()  # type: ignore[union-attr]
+            self.slacks[account] = generators.positions[:, generators.items.str.startswith(prefix)]  # type: ignore[union-attr]
+            columns = self.slacks[account].ravel()
             self.accounts["penalty", account] = [(pypsa_cost[columns], columns)]
             left[columns] = 0
         for key, is_in in ((("cost", "generation"), ~has_no_step), (("investment", "investment"), has_no_step)):
@@ -181,6 +183,7 @@ class Matrix:
         past = np.add.reduceat(np.where(is_past, rates * solved[indices], 0.0), pointers)
         kept_before = np.concatenate([[0], np.cumsum(~is_past)])
         switches = self.switches[:, slice(*np.searchsorted(self.switches[0], [columns.start, columns.stop]))]
+        counts = self.columns("commitment-running")
         return Problem(
             starts=np.append(kept_before[pointers], kept_before[-1]).astype(np.int32),
             indices=(indices[~is_past] - columns.start).astype(np.int32),
@@ -193,7 +196,11 @@ class Matrix:
             tie_cost=self.tie_cost[columns],
             penalty=self.penalty[columns],
             is_integer=self.is_integer[columns] & self.has_rows[columns],
-            is_count=self.is_count[columns],
+            unserved=self.slacks["unserved"][start:end] - columns.start,
+            counts=counts[start:end] - columns.start,
+            unit_starts=self.columns("commitment-starts")[start:end] - columns.start,
+            unit_stops=self.columns("commitment-stops")[start:end] - columns.start,
+            counts_before=solved[counts[start - 1]] if start else self.initial_counts,
             step=self.column_step[columns] - start,
             switches=switches - columns.start,
         )

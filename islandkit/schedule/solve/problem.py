@@ -8,7 +8,8 @@ import numpy as np
 from islandkit.arrays import Array
 from islandkit.errors import IslandkitError
 
-_STATUS = highspy.HighsModelStatus
+WHOLE = 1e-6  # this near a whole number counts as one
+_SMALL_INTEGERS = 300
 
 
 @dataclass
@@ -24,9 +25,17 @@ class Problem:
     tie_cost: Array
     penalty: Array  # the part of `cost` that is for shortfalls
     is_integer: Array
-    is_count: Array  # of running units
     step: Array  # of each column, from the window's first
-    switches: Array  # rows: a store's switch, its charge and its discharge
+    switches: Array  # rows: a switch, and the two columns of which it allows one
+    unserved: Array  # columns
+    counts: Array  # columns by step and group: how many units run, start and stop
+    unit_starts: Array
+    unit_stops: Array
+    counts_before: Array
+
+    @property
+    def is_small(self) -> bool:
+        return int(self.is_integer.sum()) <= _SMALL_INTEGERS
 
 
 @dataclass(frozen=True)
@@ -64,9 +73,6 @@ class Solver:
     def rebound(self, columns: Array, lower: Array, upper: Array) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
-    def start_from(self, values: Array) -> None:
-        self._highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
-
     def run(self) -> Point | None:
         """None if no solution was found, whatever the status says."""
         highs = self._highs
@@ -75,7 +81,7 @@ class Solver:
         if self._is_mip:
             if highs.getInfoValue("primal_solution_status")[1] != highspy.SolutionStatus.kSolutionStatusFeasible:
                 return None
-        elif status != _STATUS.kOptimal:
+        elif status != highspy.HighsModelStatus.kOptimal:
             return None
         self._solution = highs.getSolution()
         objective = highs.getObjectiveValue()
@@ -113,3 +119,28 @@ class Solver:
             return np.zeros(0, dtype=int)
         activity = np.add.reduceat(problem.rates * values[problem.indices], problem.starts[:-1])
         return np.flatnonzero((activity < problem.row_lower - 1e-6) | (activity > problem.row_upper + 1e-6))
+
+
+class Brancher(Solver):
+    def __init__(self, mip_gap: float) -> None:
+        super().__init__()
+        self._mip_gap = mip_gap
+        self.set(mip_detect_symmetry=False, mip_heuristic_run_feasibility_jump=False)
+
+    def search(
+        self, problem: Problem, lower: Array, upper: Array, nodes: int | None = None, thorough: bool = False, start: Point | None = None
+    ) -> Point | None:
+        """Restarts and heuristics pay only in a long search, which is what `thorough` says."""
+        self.set(
+            mip_rel_gap=max(self._mip_gap, 1e-3) if nodes else self._mip_gap,
+            mip_max_nodes=nodes or 2**31 - 1,
+            mip_allow_restart=thorough,
+            mip_heuristic_effort=0.05 if thorough else 0.0,
+            mip_heuristic_run_rens=thorough,
+            mip_heuristic_run_rins=thorough,
+            mip_heuristic_run_root_reduced_cost=thorough,
+        )
+        self.load(problem, lower, upper, problem.is_integer)
+        if start:
+            self._highs.setSolution(len(lower), np.arange(len(lower), dtype=np.int32), start.values)
+        return self.run()

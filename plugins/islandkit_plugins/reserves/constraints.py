@@ -101,7 +101,7 @@ class _Largest:
                 coords=[model.snapshots, model.groups, ranks], binary=True, mask=self._exists, name="reserves-at-least"
             )
             model.fix_in_real_time(z)
-            self._z = z.to_linexpr().fillna(0)
+            self._z = z.fillna(0)
             model.linopy.add_constraints(self._z.sum("rank") - model.running == 0, name="reserves-count", mask=self._sizes > 1)
             in_order = self._z - self._z.shift(rank=1).fillna(0) <= 0
             model.linopy.add_constraints(in_order, name="reserves-count-order", mask=self._exists & (self._rank > 1))

@@ -1,0 +1,60 @@
+"""`fast`: round the LP's counts, mend the worst steps, and search further only where that is not enough."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from islandkit.schedule.solve.problem import WHOLE, Brancher, Point, Problem
+
+_NODES, _LAST_RESORT_NODES = 50, 500
+_WORST_STEPS, _REACH_STEPS, _BLOCK_STEPS = 3, 1, 2
+_GRAVE_PENALTY, _GRAVE_GAP = 0.01, 0.1  # as shares of the LP's objective
+
+
+def climb_ladder(mip: Brancher, problem: Problem, relaxed: Point) -> tuple[Point | None, str]:
+    """The best point found, with a bound that holds for the whole window, and the last rung climbed."""
+    scale = 1 + abs(relaxed.objective)
+
+    def penalty_share(point: Point) -> float:
+        return float(problem.penalty @ (point.values - relaxed.values)) / scale
+
+    def is_grave(point: Point) -> bool:
+        sheds_load = (point.values - relaxed.values)[problem.unserved].sum() > 1e-6
+        return bool(sheds_load or (problem.is_small and penalty_share(point) > 1e-6))
+
+    lower, upper, counts = problem.lower.copy(), problem.upper.copy(), relaxed.values[problem.counts]
+    lower[problem.counts], upper[problem.counts] = np.floor(counts + WHOLE), np.ceil(counts - WHOLE)
+    best, rung, bound = mip.search(problem, lower, upper, nodes=_NODES), "rounded", relaxed.objective
+    if best and (penalty_share(best) > 1e-6 or best.objective - bound > 0.01 * scale):
+        best, rung = _mend(mip, problem, relaxed, best), "mended"
+    if not best or is_grave(best) or penalty_share(best) > _GRAVE_PENALTY or best.objective - bound > _GRAVE_GAP * scale:
+        rung, other = "relax_and_fix", _relax_and_fix(mip, problem)
+        best = other if other and not (best and best.objective <= other.objective) else best
+    if not best or is_grave(best):
+        rung, nodes = "last_resort", _LAST_RESORT_NODES if best else None
+        if other := mip.search(problem, problem.lower, problem.upper, nodes=nodes, thorough=not best, start=best):
+            best, bound = other, other.bound
+    return (replace(best, bound=bound) if best else None), rung
+
+
+def _mend(mip: Brancher, problem: Problem, relaxed: Point, point: Point) -> Point:
+    """Free the counts around every step that falls short, and around those that cost most above the LP."""
+    above = point.values - relaxed.values
+    is_bad = np.bincount(problem.step, problem.penalty * above) > 1e-6
+    is_bad[np.argsort(np.bincount(problem.step, problem.cost * above))[-_WORST_STEPS:]] = True
+    is_near = np.convolve(is_bad, np.ones(2 * _REACH_STEPS + 1))[_REACH_STEPS:-_REACH_STEPS, None] > 0
+    lower, upper, counts = problem.lower.copy(), problem.upper.copy(), np.round(point.values[problem.counts])
+    lower[problem.counts] = np.maximum(lower[problem.counts], counts - is_near)
+    upper[problem.counts] = np.minimum(upper[problem.counts], counts + is_near)
+    return mip.search(problem, lower, upper, nodes=_NODES, start=point) or point
+
+
+def _relax_and_fix(mip: Brancher, problem: Problem) -> Point | None:
+    """A few steps at a time are whole numbers, with earlier ones fixed and later ones relaxed."""
+    lower, upper, point = problem.lower.copy(), problem.upper.copy(), None
+    for first in range(0, problem.step[-1] + 1, _BLOCK_STEPS):
+        block = problem.is_integer & (problem.step >= first) & (problem.step < first + _BLOCK_STEPS)
+        if (point := mip.search(replace(problem, is_integer=block), lower, upper, nodes=_NODES)) is None:
+            return None
+        lower[block] = upper[block] = np.round(point.values[block])
+    return point
