@@ -6,7 +6,7 @@ set:
   Generator.new-wind.active: true
   StorageUnit.bess.active: true
 forecasts:  # assumed: the paper states no errors
-  Generator.*wind: {error: 0.1}
+  Generator.*wind: {error: 0.05}
   Generator.pv: {error: 0.03}
   Load.demand: {error: 0.01}
 schedule: {stages: [day_ahead, intraday, real_time]}

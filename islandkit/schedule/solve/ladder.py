@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from islandkit.arrays import Array
 from islandkit.schedule.solve.problem import WHOLE, Brancher, Point, Problem
 
-_NODES, _LAST_RESORT_NODES = 50, 500
+_NODES, _MENDING_NODES, _LAST_RESORT_NODES = 50, 10, 500
 _WORST_STEPS, _REACH_STEPS, _BLOCK_STEPS = 3, 1, 2
-_GRAVE_PENALTY, _GRAVE_GAP = 0.01, 0.1  # as shares of the LP's objective
+_TINY_INTEGERS = 100  # so few that a full search costs next to nothing
+_WIDE_GAP, _GRAVE_PENALTY, _GRAVE_GAP = 0.03, 0.05, 0.2  # as shares of the LP's objective
 
 
 def climb_ladder(mip: Brancher, problem: Problem, relaxed: Point) -> tuple[Point | None, str]:
@@ -20,12 +22,12 @@ def climb_ladder(mip: Brancher, problem: Problem, relaxed: Point) -> tuple[Point
 
     def is_grave(point: Point) -> bool:
         sheds_load = (point.values - relaxed.values)[problem.unserved].sum() > 1e-6
-        return bool(sheds_load or (problem.is_small and penalty_share(point) > 1e-6))
+        return bool(sheds_load or (problem.is_integer.sum() <= _TINY_INTEGERS and penalty_share(point) > 1e-6))
 
     lower, upper, counts = problem.lower.copy(), problem.upper.copy(), relaxed.values[problem.counts]
     lower[problem.counts], upper[problem.counts] = np.floor(counts + WHOLE), np.ceil(counts - WHOLE)
     best, rung, bound = mip.search(problem, lower, upper, nodes=_NODES), "rounded", relaxed.objective
-    if best and (penalty_share(best) > 1e-6 or best.objective - bound > 0.01 * scale):
+    if best and (penalty_share(best) > 1e-6 or best.objective - bound > _WIDE_GAP * scale):
         best, rung = _mend(mip, problem, relaxed, best), "mended"
     if not best or is_grave(best) or penalty_share(best) > _GRAVE_PENALTY or best.objective - bound > _GRAVE_GAP * scale:
         rung, other = "relax_and_fix", _relax_and_fix(mip, problem)
@@ -42,11 +44,16 @@ def _mend(mip: Brancher, problem: Problem, relaxed: Point, point: Point) -> Poin
     above = point.values - relaxed.values
     is_bad = np.bincount(problem.step, problem.penalty * above) > 1e-6
     is_bad[np.argsort(np.bincount(problem.step, problem.cost * above))[-_WORST_STEPS:]] = True
-    is_near = np.convolve(is_bad, np.ones(2 * _REACH_STEPS + 1))[_REACH_STEPS:-_REACH_STEPS, None] > 0
-    lower, upper, counts = problem.lower.copy(), problem.upper.copy(), np.round(point.values[problem.counts])
-    lower[problem.counts] = np.maximum(lower[problem.counts], counts - is_near)
-    upper[problem.counts] = np.minimum(upper[problem.counts], counts + is_near)
-    return mip.search(problem, lower, upper, nodes=_NODES, start=point) or point
+
+    def near(reach: int) -> Array:
+        return np.convolve(is_bad, np.ones(2 * reach + 1))[reach:-reach] > 0
+
+    # Holding all else where it is leaves a small problem. The LP that follows lets the dispatch settle.
+    held, is_free = np.where(problem.is_integer, np.round(point.values), point.values), near(_REACH_STEPS + 1)[problem.step]
+    lower, upper = np.where(is_free, problem.lower, held), np.where(is_free, problem.upper, held)
+    lower[problem.counts] = np.maximum(problem.lower[problem.counts], held[problem.counts] - near(_REACH_STEPS)[:, None])
+    upper[problem.counts] = np.minimum(problem.upper[problem.counts], held[problem.counts] + near(_REACH_STEPS)[:, None])
+    return mip.search(problem, lower, upper, nodes=_MENDING_NODES, start=point) or point
 
 
 def _relax_and_fix(mip: Brancher, problem: Problem) -> Point | None:
