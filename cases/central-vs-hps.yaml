@@ -41,4 +41,5 @@ scenarios:
     sweep:
       StorageUnit.bess.p_nom: [30, 35, 40, 45, 50, 55, 60, 65, 70]
       StorageUnit.bess.max_hours: [6, 7, 8, 9, 10, 11, 12, 13, 14, 15]
+show: central p_nom=45 max_hours=5
 pareto: {maximise: schedule.renewable_share, minimise: finance.plant.lcoe_per_mwh, within: family}

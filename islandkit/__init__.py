@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from islandkit.network.island import Asset, Island
     from islandkit.options import Options, Timezone
     from islandkit.registry import Plugin
-    from islandkit.report.parts import Chart, Section
+    from islandkit.report.parts import Chart, Section, number
     from islandkit.schedule.check.violation import Violation, violations
     from islandkit.schedule.model.view import Model
     from islandkit.schedule.plants import Plant
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Array", "Asset", "Attribute", "Battery", "Chart", "Findings", "InputError", "Island", "IslandkitError", "Model",
     "Options", "Output", "Plant", "Plugin", "Results", "Schedule", "Section", "Timezone", "Violation", "Window",
-    "compiled", "exchange", "hookimpl", "open_results", "run", "share_out", "violations",
+    "compiled", "exchange", "hookimpl", "number", "open_results", "run", "share_out", "violations",
 ]  # fmt: skip
 
 # Names load on first use, so that `islandkit --help` need not wait for pandas and PyPSA.
@@ -38,7 +38,7 @@ _HOMES = {
     "network.island": "Asset Island",
     "options": "Options Timezone",
     "registry": "Plugin",
-    "report.parts": "Chart Section",
+    "report.parts": "Chart Section number",
     "schedule.check.violation": "Violation violations",
     "schedule.model.view": "Model",
     "schedule.plants": "Plant",

@@ -53,12 +53,16 @@ class Loaded:
             raise IslandkitError(f"the plugin in {origin} does not fit the hooks: {error}") from error
         declared = self.call("declare")
         if not isinstance(declared, Plugin):
-            raise IslandkitError(f"{origin} is no plugin: it needs a `declare` hook, marked @hookimpl, that returns a Plugin.")
+            raise IslandkitError(
+                f"{origin} is no plugin: it needs a `declare` hook, marked @hookimpl, that returns a Plugin."
+            )
         if not declared.name.isidentifier() or declared.name in _RESERVED:
             raise IslandkitError(f"{origin}: '{declared.name}' cannot name a plugin. Use another plain word.")
         for attribute in declared.attributes:
             if attribute.component not in LIST_NAMES:
-                raise IslandkitError(f"{origin}: no component '{attribute.component}'. {suggest(attribute.component, LIST_NAMES)}")
+                raise IslandkitError(
+                    f"{origin}: no component '{attribute.component}'. {suggest(attribute.component, LIST_NAMES)}"
+                )
         self.declared, self.name = declared, declared.name
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -134,7 +138,9 @@ def _from_text(path: str, text: str) -> Loaded:
     try:
         exec(compile(text, path, "exec"), module.__dict__)
     except Exception as error:
-        raise IslandkitError(f"the plugin in {path} failed to import: {type(error).__name__}: {error}") from error
+        raise IslandkitError(
+            f"the plugin in {path} failed to import: {type(error).__name__}: {error}"
+        ) from error
     return Loaded(module, path, (path, text))
 
 
@@ -174,7 +180,9 @@ class Registry:
                 ) from error
             plugin = Loaded(holder, f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value)
             if plugin.name != name:
-                raise IslandkitError(f"the entry point '{name}' declares the name '{plugin.name}'. Make them agree.")
+                raise IslandkitError(
+                    f"the entry point '{name}' declares the name '{plugin.name}'. Make them agree."
+                )
             self._loaded[name] = plugin
         return self._loaded[name]
 
@@ -202,7 +210,9 @@ def _sorted(before: Mapping[str, set[str]]) -> list[str]:
     try:
         sorter.prepare()
     except CycleError as error:
-        raise InputError(f"these plugins need each other: {', '.join(error.args[1][1:])}. Leave one out.") from None
+        raise InputError(
+            f"these plugins need each other: {', '.join(error.args[1][1:])}. Leave one out."
+        ) from None
     order: list[str] = []
     while sorter.is_active():
         ready = sorted(sorter.get_ready())

@@ -18,7 +18,9 @@ def write(network: str, axis: Axis, tables: dict[str, dict[str, Array]]) -> None
     step_h = axis.step_s / 3600
     weights = dict.fromkeys(("objective", "stores", "generators") if step_h != 1 else (), step_h)
     for name, columns in {"snapshots": {"snapshot": axis.index, **weights}, **tables}.items():
-        pd.DataFrame(columns).round(dict.fromkeys(set(columns) - {"snapshot"}, 4)).to_csv(NETWORKS / network / f"{name}.csv", float_format="%g", lineterminator="\n")
+        pd.DataFrame(columns).round(dict.fromkeys(set(columns) - {"snapshot"}, 4)).to_csv(
+            NETWORKS / network / f"{name}.csv", float_format="%g", lineterminator="\n"
+        )
 
 
 def island(network: str, load: Load, wind: Wind, solar: Solar, farms: list[str]) -> None:
@@ -30,7 +32,11 @@ def adama() -> None:
     axis = Axis(HOURLY.start_s, 900, 35_040)
     measured = Wind(capacity_factor=0.35, weibull_k=3).make(axis)
     forecast = forecast_of(measured, 0.25, error=0.05, correlation_h=0.5, seed=[1], top=np.ones(axis.steps))
-    write("adama", axis, {"generators-p_max_pu": {"wind": measured}, "generators-p_forecast_pu": {"wind": forecast}})
+    write(
+        "adama",
+        axis,
+        {"generators-p_max_pu": {"wind": measured}, "generators-p_forecast_pu": {"wind": forecast}},
+    )
 
 
 def kinmen() -> None:
@@ -44,13 +50,32 @@ def kinmen() -> None:
         ("summer", "2019-08-05", {0: 45, 5: 38, 9: 55, 13: 62, 16: 59, 19: 58, 23: 48}),
     ):
         columns = {"load_mw": PchipInterpolator(list(load_mw), list(load_mw.values()))(hour), "pv_pu": sun}
-        table = pd.DataFrame(columns, Axis(to_seconds(day)[0], 3600, 24).index).round(3).to_csv(lineterminator="\n")
+        table = (
+            pd.DataFrame(columns, Axis(to_seconds(day)[0], 3600, 24).index)
+            .round(3)
+            .to_csv(lineterminator="\n")
+        )
         (NETWORKS / "kinmen" / f"{name}-day.txt").write_text(f"# Synthetic: see README.md\n{table}")
 
 
 if __name__ == "__main__":
-    small_sun, medium_sun = Solar(latitude=37, yield_kwh_per_kw=1673), Solar(latitude=36, yield_kwh_per_kw=0.21 * 8760)
-    island("small-island", Load(peak_mw=3.64, load_factor=0.332), Wind(capacity_factor=0.428), small_sun, ["wind"])
-    island("medium-island", Load(peak_mw=210, load_factor=0.46), Wind(capacity_factor=0.4), medium_sun, ["wind", "new-wind"])
+    small_sun, medium_sun = (
+        Solar(latitude=37, yield_kwh_per_kw=1673),
+        Solar(latitude=36, yield_kwh_per_kw=0.21 * 8760),
+    )
+    island(
+        "small-island",
+        Load(peak_mw=3.64, load_factor=0.332),
+        Wind(capacity_factor=0.428),
+        small_sun,
+        ["wind"],
+    )
+    island(
+        "medium-island",
+        Load(peak_mw=210, load_factor=0.46),
+        Wind(capacity_factor=0.4),
+        medium_sun,
+        ["wind", "new-wind"],
+    )
     adama()
     kinmen()

@@ -21,7 +21,11 @@ def bundled(kind: str) -> dict[str, Path]:
     """The bundled `cases` or `networks` by name. In a checkout they lie beside the package."""
     package = Path(__file__).parents[1]
     folder = package / "data" / kind if (package / "data").is_dir() else package.parent / kind
-    paths = sorted(folder.glob("*.yaml")) if kind == "cases" else sorted(p for p in folder.iterdir() if p.is_dir())
+    paths = (
+        sorted(folder.glob("*.yaml"))
+        if kind == "cases"
+        else sorted(p for p in folder.iterdir() if p.is_dir())
+    )
     return {path.stem: path for path in paths}
 
 
@@ -92,7 +96,9 @@ class Document:
             text = fault["msg"].removeprefix("Value error, ")
         else:
             given = fault["input"]
-            wanted = "should be keys with values" if fault["type"] in ("model_type", "dict_type") else fault["msg"]
+            wanted = (
+                "should be keys with values" if fault["type"] in ("model_type", "dict_type") else fault["msg"]
+            )
             text = f"{wanted.removeprefix('Input ')}, not {str(given)[:60]!r}."
             if fault["type"] == "less_than_equal" and fault["ctx"]["le"] <= 1 < float(given) <= 100:
                 text += f" If that is a percentage, write {float(given) / 100:g}."
@@ -101,7 +107,9 @@ class Document:
 
 def _names_a_type(key: str | int) -> bool:
     """Pydantic puts the member of a union in a fault's path."""
-    return isinstance(key, str) and ("[" in key or key in ("float", "int", "str", "bool", "constrained-float"))
+    return isinstance(key, str) and (
+        "[" in key or key in ("float", "int", "str", "bool", "constrained-float")
+    )
 
 
 def _fields_at(kind: Any, keys: Keys) -> list[str]:
@@ -151,7 +159,10 @@ def anchored(key: str, value: object, folder: Path) -> Path | None:
 
 def _anchor_paths(value: Any, folder: Path, key: str = "") -> Any:
     if isinstance(value, Mapping):
-        return {name: item if name == "plugins" else _anchor_paths(item, folder, str(name)) for name, item in value.items()}
+        return {
+            name: item if name == "plugins" else _anchor_paths(item, folder, str(name))
+            for name, item in value.items()
+        }
     if isinstance(value, list | tuple):
         return [_anchor_paths(item, folder, key) for item in value]
     return str(path) if (path := anchored(key, value, folder)) else value
@@ -165,7 +176,9 @@ def load_document(case: str | Path | Mapping[str, Any], chain: tuple[Path, ...] 
         path = find_case(case)
         if path.resolve() in chain or len(chain) >= limits.EXTENDS_DEPTH:
             loop = " -> ".join(file.name for file in (*chain, path))
-            raise InputError(f"{path}: `extends` makes a cycle, or is over {limits.EXTENDS_DEPTH} deep: {loop}. Break it.")
+            raise InputError(
+                f"{path}: `extends` makes a cycle, or is over {limits.EXTENDS_DEPTH} deep: {loop}. Break it."
+            )
         (data, places), folder, files = read_yaml(path), path.parent, (*chain, path.resolve())
     own = Document(_anchor_paths(data, folder), places, files)
     if isinstance(version := data.get("format"), int) and version > FORMAT:

@@ -23,7 +23,12 @@ def case_schema(registry: Registry) -> dict[str, Any]:
     }
     for definition in (case, *definitions.values()):
         _loosen(definition)
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **case, "title": "islandkit case", "$defs": definitions}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **case,
+        "title": "islandkit case",
+        "$defs": definitions,
+    }
 
 
 def _loosen(schema: Any) -> None:

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, model_validator
 
 from islandkit.options import Options, Stamp, Timezone
-from islandkit.series.synthetic import Load, PowerCurve, Price, Solar, Wind
 from islandkit.series.reader import ReadOptions
+from islandkit.series.synthetic import Load, PowerCurve, Price, Solar, Wind
 
 FORMAT = 1
 Item = TypeVar("Item")
@@ -49,8 +49,6 @@ class SeriesSource(ReadOptions):
         return self
 
 
-
-
 class ScheduleOptions(Options):
     window_h: float = Field(24, gt=0, description="Hours that each solve decides.")
     lookahead_h: float = Field(0, ge=0, description="Further hours that each solve sees.")
@@ -59,7 +57,9 @@ class ScheduleOptions(Options):
     cost_segments: int = Field(3, ge=1, le=200, description="Secants that stand for a quadratic cost.")
     unserved_cost: float = Field(10_000, gt=0, description="Penalty per MWh of load not served.")
     surplus_cost: float = Field(10_000, gt=0, description="Penalty per MWh that nothing can take.")
-    stages: list[Stage] = Field([], description="`day_ahead`, `real_time`, and `intraday` between them if wanted.")
+    stages: list[Stage] = Field(
+        [], description="`day_ahead`, `real_time`, and `intraday` between them if wanted."
+    )
     timezone: Timezone | None = Field(None, description="Where the stages' days begin, if snapshots are UTC.")
     group_twins: bool = Field(True, description="Solve identical units as one count. Same cost, far quicker.")
 
@@ -78,8 +78,12 @@ class Outage(Options):
 
 
 class Forecast(Options):
-    error: float = Field(ge=0, le=0.5, description="Root mean square error, as a share of rating or peak load.")
-    correlation_h: float = Field(6, ge=0, description="Hours over which the error's correlation falls to 1/e.")
+    error: float = Field(
+        ge=0, le=0.5, description="Root mean square error, as a share of rating or peak load."
+    )
+    correlation_h: float = Field(
+        6, ge=0, description="Hours over which the error's correlation falls to 1/e."
+    )
     seed: int = Field(1, ge=0, description="The same seed gives the same errors.")
 
 
@@ -105,22 +109,35 @@ class Case(Options):
         [], description="A CSV folder, netCDF file, workbook or bundled network, or a list to merge in order."
     )
     period: Period = Field(Period(), description="The part of the time axis to study.")
-    series: Annotated[dict[str, SeriesSource], Keyed] = Field({}, description="Series by Component.name.attribute.")
-    set: Annotated[dict[str, Any], Keyed] = Field({}, description="Values by Component.name.attribute. `*` is any text.")
+    series: Annotated[dict[str, SeriesSource], Keyed] = Field(
+        {}, description="Series by Component.name.attribute."
+    )
+    set: Annotated[dict[str, Any], Keyed] = Field(
+        {}, description="Values by Component.name.attribute. `*` is any text."
+    )
     maintenance: Annotated[dict[str, Listed[Outage]], Keyed] = Field(
         {}, description="Periods out of service, by generator."
     )
     forecasts: Annotated[dict[str, Forecast], Keyed] = Field(
         {}, description="Forecasts to make from the actuals, by Generator.name or Load.name."
     )
-    schedule: ScheduleOptions | Literal[False] = Field(False, description="Without this key nothing is scheduled.")
-    plugins: Annotated[dict[str, Any], Keyed] = Field({}, description="Options by plugin. `false` leaves one out.")
+    schedule: ScheduleOptions | Literal[False] = Field(
+        False, description="Without this key nothing is scheduled."
+    )
+    plugins: Annotated[dict[str, Any], Keyed] = Field(
+        {}, description="Options by plugin. `false` leaves one out."
+    )
     sweep: Annotated[dict[str, Any], Keyed] = Field(
         {}, description="Lists of values by key, run in every combination."
     )
     scenarios: Annotated[dict[str, Annotated[dict[str, Any], Keyed]], Keyed] = Field(
-        {}, description="Named scenarios: keys as under `sweep` with one value each, and a `sweep` of their own."
+        {},
+        description="Named scenarios: keys as under `sweep` with one value each, and a `sweep` of their own.",
     )
     baseline: str | None = Field(None, description="The scenario that others are measured against.")
-    show: str | None = Field(None, description="The scenario whose tables are kept and drawn. By default the first.")
-    pareto: Pareto | None = Field(None, description="Flags the scenarios that no other beats on both of two columns.")
+    show: str | None = Field(
+        None, description="The scenario whose tables are kept and drawn. By default the first."
+    )
+    pareto: Pareto | None = Field(
+        None, description="Flags the scenarios that no other beats on both of two columns."
+    )

@@ -50,9 +50,15 @@ def _repointed(file: Path, copies: dict[Path, str]) -> str:
         elif isinstance(node, yaml.SequenceNode):
             for item in node.value:
                 visit(item, key)
-        elif path := find_case(node.value, file.parent).resolve() if key == "extends" else anchored(key, node.value, file.parent):
+        elif (
+            path := find_case(node.value, file.parent).resolve()
+            if key == "extends"
+            else anchored(key, node.value, file.parent)
+        ):
             name = _name_for(path, "network" if key == "network" else "data", copies)
-            edits[node.start_mark.index, node.end_mark.index] = name if re.fullmatch(r"[\w./-]+", name) else json.dumps(name)
+            edits[node.start_mark.index, node.end_mark.index] = (
+                name if re.fullmatch(r"[\w./-]+", name) else json.dumps(name)
+            )
 
     visit(yaml.compose(text, yaml.BaseLoader), "")
     for (start, end), name in sorted(edits.items(), reverse=True):

@@ -14,7 +14,9 @@ def _remember_debug(context: click.Context, _: click.Parameter, value: bool) -> 
 
 
 def _debug_option() -> click.Option:
-    return click.Option(["--debug"], is_flag=True, expose_value=False, callback=_remember_debug, help="Show tracebacks.")
+    return click.Option(
+        ["--debug"], is_flag=True, expose_value=False, callback=_remember_debug, help="Show tracebacks."
+    )
 
 
 class Commands(click.Group):
@@ -36,7 +38,9 @@ class Commands(click.Group):
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise
         except KeyboardInterrupt:
-            click.echo("\nStopped. Earlier results are untouched, and a sweep resumes if run again.", err=True)
+            click.echo(
+                "\nStopped. Earlier results are untouched, and a sweep resumes if run again.", err=True
+            )
             sys.exit(1)
         except Exception as error:
             if context.meta.get("debug"):
@@ -48,7 +52,9 @@ class Commands(click.Group):
             elif isinstance(error, IslandkitError):
                 message = str(error)
             else:
-                message = f"{type(error).__name__}: {error}. This is a fault in islandkit; --debug shows where."
+                message = (
+                    f"{type(error).__name__}: {error}. This is a fault in islandkit; --debug shows where."
+                )
             click.echo(f"Error: {message}", err=True)
             sys.exit(2 if isinstance(error, InputError) else 1)
 

@@ -19,7 +19,13 @@ plugin_option = click.option(
 @click.option("--details", is_flag=True, help="Keep every scenario's tables.")
 @plugin_option
 def run(
-    case: str, out: Path | None, jobs: int | None, scheduler: str | None, show: str | None, details: bool, plugins: tuple[str, ...]
+    case: str,
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    show: str | None,
+    details: bool,
+    plugins: tuple[str, ...],
 ) -> None:
     """Run CASE: a case file, or a bundled case's name."""
     from islandkit.case.load import load_study
@@ -56,7 +62,9 @@ def validate(case: str, plugins: tuple[str, ...]) -> None:
     if problems := study.distinct_problems():
         raise InputError(*problems)
     first = islands[0]
-    click.echo(f"Valid: {len(islands)} scenario(s), {first.steps} steps of {first.step_h:g} h, {first._axis}.")
+    click.echo(
+        f"Valid: {len(islands)} scenario(s), {first.steps} steps of {first.step_h:g} h, {first._axis}."
+    )
 
 
 @click.command()

@@ -71,7 +71,9 @@ def _text_grid(text: str, place: str, notes: list[str]) -> Grid:
             if last_line > numbers[-1] and any(c.count("\n") > 8 or c.endswith("\n\n") for c in cells):
                 raise csv.Error("it runs on over the lines below")
     except csv.Error as error:
-        raise InputError(f"{place}, line {last_line + 1}: a quote is left open ({error}). Close it.") from error
+        raise InputError(
+            f"{place}, line {last_line + 1}: a quote is left open ({error}). Close it."
+        ) from error
     return Grid(place, rows, numbers, delimiter, notes)
 
 

@@ -39,7 +39,9 @@ class Attribute:
 
 def _outage_and_station(component: str) -> list[Attribute]:
     return [
-        Attribute(component, "reserve_max_*", inf, "Most that one unit gives to that product.", "MW", minimum=0),
+        Attribute(
+            component, "reserve_max_*", inf, "Most that one unit gives to that product.", "MW", minimum=0
+        ),
         Attribute(component, "forced_outage_rate", 0.0, "Share of time out.", "share", minimum=0, maximum=1),
         Attribute(component, "mttr_h", nan, "Mean time to repair.", "h", minimum=0),
         Attribute(component, "station", "", "The hybrid station that it belongs to."),
@@ -127,7 +129,10 @@ class Schema:
         return name not in self._known[component] and (name in _of_pypsa(component)[1] or is_port)
 
     def is_pypsa(self, component: str, name: str) -> bool:
-        return re.sub(r"^(bus|efficiency)\d+$", r"\1", name) in _of_pypsa(component)[0] or name in ("bus0", "bus1")
+        return re.sub(r"^(bus|efficiency)\d+$", r"\1", name) in _of_pypsa(component)[0] or name in (
+            "bus0",
+            "bus1",
+        )
 
     def find(self, component: str, name: str) -> Attribute | None:
         known = self._known[component]

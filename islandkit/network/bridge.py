@@ -68,13 +68,15 @@ def from_pypsa(network: Any, schema: Schema, place: str = "the network") -> Sour
             for owner, value in zip(column.index, column.tolist(), strict=True):
                 with problems.collect(f"{place}: {component} '{owner}'"):
                     if pd.isna(value) or value == "":
-                        if attribute and schema.is_pypsa(component, name) and type(attribute.default) is float:
+                        if (
+                            attribute
+                            and schema.is_pypsa(component, name)
+                            and type(attribute.default) is float
+                        ):
                             value = np.nan if np.isfinite(attribute.default) else attribute.default
                             if not np.isnan(attribute.default):
                                 rows[owner][name] = value
-                    elif attribute is None:
-                        rows[owner][name] = value
-                    elif (value := typed(attribute, value)) != attribute.default:
+                    elif attribute is None or (value := typed(attribute, value)) != attribute.default:
                         rows[owner][name] = value
         for header, frame in held.dynamic.items():
             if frame.empty or schema.is_output(component, header):
@@ -82,7 +84,9 @@ def from_pypsa(network: Any, schema: Schema, place: str = "the network") -> Sour
             name = source.attribute_name(schema, component, header, f"{place}, {list_name}")
             for owner, column in frame.reindex(snapshots).items():
                 if owner not in rows:
-                    problems.append(f"{place}: the series {name} is for '{owner}', which is no {component}. Remove it.")
+                    problems.append(
+                        f"{place}: the series {name} is for '{owner}', which is no {component}. Remove it."
+                    )
                     continue
                 values = np.empty(len(positions))
                 values[positions] = column.to_numpy(float)

@@ -31,12 +31,18 @@ def _known_unit(unit: str) -> str:
 
 
 class ReadOptions(Options):
-    column: str | None = Field(None, description="Header or number of the column. Needless if only one is numeric.")
+    column: str | None = Field(
+        None, description="Header or number of the column. Needless if only one is numeric."
+    )
     unit: Annotated[str, AfterValidator(_known_unit)] | None = Field(
         None, description="W, kW, MW, GW; Wh to GWh for energy per step; or %. By default the header's."
     )
-    timezone: Timezone | None = Field(None, description="Zone of stamps that have no offset, as Europe/Paris.")
-    start: Stamp | None = Field(None, description="Lays bare values, or a typical year, on an axis from here.")
+    timezone: Timezone | None = Field(
+        None, description="Zone of stamps that have no offset, as Europe/Paris."
+    )
+    start: Stamp | None = Field(
+        None, description="Lays bare values, or a typical year, on an axis from here."
+    )
     step_h: float | None = Field(None, gt=0, description="Step of values without stamps. By default 1.")
     fill_gaps_h: float = Field(0, ge=0, description="Gaps up to this long are filled along a straight line.")
     date_order: Literal["day_first", "month_first"] | None = Field(None, description="Settles 01/02/2024.")
@@ -223,7 +229,9 @@ def _arrange(
 def _unit(table: Table, position: int, cells: list[str], options: ReadOptions) -> str | None:
     name = table.names[position]
     match = re.search(r"[\[(]\s*([kMG]?Wh?|%)\s*[\])]|[\s_]([kMG]Wh?)$", name, re.IGNORECASE)
-    stated = _known_unit(match[1] or match[2]) if match and not re.search(r"(?i)per|eur|usd|price", name) else None
+    stated = (
+        _known_unit(match[1] or match[2]) if match and not re.search(r"(?i)per|eur|usd|price", name) else None
+    )
     if any(cell.endswith("%") for cell in cells[:100]):
         stated = "%"
     if options.unit and stated and stated != options.unit:

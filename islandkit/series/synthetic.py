@@ -46,7 +46,9 @@ class _Made(Options):
     seed: int = Field(1, ge=0, description="The same seed gives the same series.")
 
     def _noise(self, axis: Axis, stream: int, correlation_h: float) -> Array:
-        random = np.random.default_rng([self.seed, stream, int(show(axis.start_s)[:4])])  # each year has its own weather
+        random = np.random.default_rng(
+            [self.seed, stream, int(show(axis.start_s)[:4])]
+        )  # each year has its own weather
         return red_noise(random, axis.steps, axis.step_s / 3600, correlation_h)
 
 
@@ -93,7 +95,9 @@ class Load(_Made):
             load = load * (1 + strength * (season + off_season))
             return np.asarray(load / load.max())
 
-        strength = _solve(lambda s: shape(s).mean() - self.load_factor, 0.0, 60.0, "load_factor over this period")
+        strength = _solve(
+            lambda s: shape(s).mean() - self.load_factor, 0.0, 60.0, "load_factor over this period"
+        )
         return self.peak_mw * shape(strength)
 
 
@@ -101,7 +105,9 @@ class Wind(_Made):
     """Output per unit of rating, from Weibull speeds whose calms and gales last for days."""
 
     mean_speed_ms: float | None = Field(None, gt=0, le=20, description="Mean speed at hub height, m/s.")
-    capacity_factor: float | None = Field(None, gt=0, le=0.68, description="Mean output as a share of rating.")
+    capacity_factor: float | None = Field(
+        None, gt=0, le=0.68, description="Mean output as a share of rating."
+    )
     weibull_k: float = Field(2, ge=1, le=4, description="Shape of the speeds' distribution.")
     power_curve: PowerCurve = Field(PowerCurve(), description="The turbine.")
 
@@ -121,7 +127,10 @@ class Wind(_Made):
         speed /= speed.mean()
         curve = self.power_curve
         mean_ms = self.mean_speed_ms or _solve(
-            lambda v: curve.output_pu(v * speed).mean() - self.capacity_factor, 0.1, 1.2 * curve.rated, "capacity_factor"
+            lambda v: curve.output_pu(v * speed).mean() - self.capacity_factor,
+            0.1,
+            1.2 * curve.rated,
+            "capacity_factor",
         )
         return curve.output_pu(mean_ms * speed)
 
@@ -141,7 +150,9 @@ class Solar(_Made):
         def sun_height(latitude: float) -> Array:
             angle = np.radians(latitude)
             turn = np.cos(np.radians(15 * (hour - 12)))
-            return np.maximum(np.sin(angle) * np.sin(declination) + np.cos(angle) * np.cos(declination) * turn, 0)
+            return np.maximum(
+                np.sin(angle) * np.sin(declination) + np.cos(angle) * np.cos(declination) * turn, 0
+            )
 
         height = sun_height(self.latitude)
         beam = 1.353 * 0.7 ** (np.maximum(height, 1e-3) ** -0.678)  # Meinel's air-mass rule, kW/m²
@@ -153,7 +164,9 @@ class Solar(_Made):
             return np.asarray(clear * (0.12 + 0.88 / (1 + np.exp(-sky - clearness))))
 
         wanted = self.yield_kwh_per_kw / 8760
-        return output(_solve(lambda c: output(c).mean() - wanted, -20, 20, "yield at this latitude"))[: axis.steps]
+        return output(_solve(lambda c: output(c).mean() - wanted, -20, 20, "yield at this latitude"))[
+            : axis.steps
+        ]
 
 
 class Price(_Made):
@@ -166,18 +179,29 @@ class Price(_Made):
 
     def make(self, axis: Axis) -> Array:
         day, hour, weekend = _calendar(axis)
-        shape = 0.3 * _bump(hour, 8, 1.8, 24) + 0.6 * _bump(hour, 18.7, 1.9, 24) - 0.4 * _bump(hour, 3.3, 2.2, 24)
+        shape = (
+            0.3 * _bump(hour, 8, 1.8, 24) + 0.6 * _bump(hour, 18.7, 1.9, 24) - 0.4 * _bump(hour, 3.3, 2.2, 24)
+        )
         sun = _bump(hour, 13, 2.2, 24) * (1 + 0.5 * np.cos(2 * np.pi * (day - 172) / 365))
-        daily = 1 + self.daily_spread * (shape * np.exp(0.3 * self._noise(axis, 7, 24)) + 0.12 * self._noise(axis, 8, 2))
+        daily = 1 + self.daily_spread * (
+            shape * np.exp(0.3 * self._noise(axis, 7, 24)) + 0.12 * self._noise(axis, 8, 2)
+        )
         level = np.exp(0.12 * self._noise(axis, 9, 300)) * self.rise ** (np.linspace(0, 1, axis.steps) ** 2)
         price = level * (daily - self.solar_dip * sun) * (1 - 0.07 * weekend)
         return np.asarray(self.mean * price / price.mean())
 
 
-KINDS: dict[str, type[Load | Wind | Solar | Price]] = {"load": Load, "wind": Wind, "solar": Solar, "price": Price}
+KINDS: dict[str, type[Load | Wind | Solar | Price]] = {
+    "load": Load,
+    "wind": Wind,
+    "solar": Solar,
+    "price": Price,
+}
 
 
-def forecast_of(actual: Array, step_h: float, error: float, correlation_h: float, seed: list[int], top: Array) -> Array:
+def forecast_of(
+    actual: Array, step_h: float, error: float, correlation_h: float, seed: list[int], top: Array
+) -> Array:
     """The actual values plus an autocorrelated error whose root mean square is `error`, kept within 0 and `top`."""
     noise = red_noise(np.random.default_rng(seed), len(actual), step_h, correlation_h)
 
@@ -187,4 +211,6 @@ def forecast_of(actual: Array, step_h: float, error: float, correlation_h: float
     if error == 0:
         return actual
     # Clipping shrinks the error, so the noise is sized to give the error asked for after it.
-    return forecast(_solve(lambda s: np.sqrt(np.mean((forecast(s) - actual) ** 2)) - error, 0, 50 * error, "error"))
+    return forecast(
+        _solve(lambda s: np.sqrt(np.mean((forecast(s) - actual) ** 2)) - error, 0, 50 * error, "error")
+    )

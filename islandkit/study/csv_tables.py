@@ -31,7 +31,9 @@ def write_table(table: pd.DataFrame, path: Path) -> dict[str, Any]:
     """Gives what `read_table` needs to restore the types."""
     if isinstance(table.index, pd.MultiIndex):
         table = table.reset_index()
-    flat = pd.concat([table.index.to_frame(index=False), table.reset_index(drop=True)], axis=1, ignore_index=True)
+    flat = pd.concat(
+        [table.index.to_frame(index=False), table.reset_index(drop=True)], axis=1, ignore_index=True
+    )
     text = []
     for at, column in flat.items():
         if pd.api.types.is_float_dtype(column):
@@ -47,11 +49,19 @@ def write_table(table: pd.DataFrame, path: Path) -> dict[str, Any]:
 
 
 def read_table(path: Path, layout: dict[str, Any]) -> pd.DataFrame:
-    header = pd.read_csv(path, header=None, nrows=1, dtype=str, na_filter=False).iloc[0].map(_restored).tolist()
+    header = (
+        pd.read_csv(path, header=None, nrows=1, dtype=str, na_filter=False).iloc[0].map(_restored).tolist()
+    )
     as_text = dict.fromkeys(layout["text_columns"], _restored)
     numeric = {at: [""] for at in range(len(header)) if at not in as_text}
     table = pd.read_csv(
-        path, header=0, names=range(len(header)), converters=as_text, keep_default_na=False, na_values=numeric, float_precision="round_trip"
+        path,
+        header=0,
+        names=range(len(header)),
+        converters=as_text,
+        keep_default_na=False,
+        na_values=numeric,
+        float_precision="round_trip",
     )
     index = pd.to_datetime(table[0], format="ISO8601").dt.as_unit("ns") if layout["by_time"] else table[0]
     return table.drop(columns=0).set_axis(header[1:], axis=1).set_axis(pd.Index(index, name=header[0]))

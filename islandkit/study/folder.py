@@ -39,7 +39,9 @@ def _refuse_clashes(out: Path, names: set[str]) -> None:
     for name in sorted(names - ours):
         above = [out / parent for parent in Path(name).parents][:-1]
         if os.path.lexists(out / name) or any(path.is_file() or path.is_symlink() for path in above):
-            raise InputError(f"{out / name}: islandkit did not write this, and will not replace it. Choose another --out.")
+            raise InputError(
+                f"{out / name}: islandkit did not write this, and will not replace it. Choose another --out."
+            )
 
 
 def check_destination(out: Path, is_sweep: bool) -> None:
@@ -145,7 +147,10 @@ def _uninterrupted() -> Iterator[None]:
     """Ctrl-C waits until the folder is whole."""
     held: list[int] = []
     try:
-        before = {n: signal.signal(n, lambda number, _: held.append(number)) for n in (signal.SIGINT, signal.SIGTERM)}
+        before = {
+            n: signal.signal(n, lambda number, _: held.append(number))
+            for n in (signal.SIGINT, signal.SIGTERM)
+        }
     except ValueError:  # only the main thread gets signals
         before = {}
     try:

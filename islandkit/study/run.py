@@ -39,7 +39,9 @@ def run(
     """
     if not isinstance(case, str | Path | Mapping):
         if not hasattr(case, "snapshot_weightings"):
-            raise InputError(f"a case is a path, a name, a dict or a pypsa.Network, not {type(case).__name__}.")
+            raise InputError(
+                f"a case is a path, a name, a dict or a pypsa.Network, not {type(case).__name__}."
+            )
         case, network = {"schedule": {}}, case
     elif isinstance(case, Mapping) and hasattr(case.get("network"), "snapshot_weightings"):
         case, network = {key: value for key, value in case.items() if key != "network"}, case["network"]
@@ -48,14 +50,22 @@ def run(
 
 
 def run_study(
-    study: Study, out: Path | None, jobs: int | None, scheduler: str | None, show: str | None, details: bool, progress: Progress
+    study: Study,
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    show: str | None,
+    details: bool,
+    progress: Progress,
 ) -> Results:
     names = [scenario.name for scenario in study.scenarios]
     show = show or study.case.show
     if show is not None and show not in names:
         raise InputError(f"there is no scenario '{show}' to show. {suggest(show, names)}")
     if not any(scenario.schedule or scenario.plugins for scenario in study.scenarios):
-        raise InputError(f"{study.document.place()}: asks for nothing. Add `schedule:`, or a plugin under `plugins:`.")
+        raise InputError(
+            f"{study.document.place()}: asks for nothing. Add `schedule:`, or a plugin under `plugins:`."
+        )
     if out:
         check_destination(out, study.is_sweep)
     sound = [scenario.name for scenario in study.scenarios if not scenario.problems]
@@ -83,7 +93,11 @@ def run_study(
             progress.start("writing", 0)
             save(results, render(results, study.registry), out)
         if details:  # the memo that they are read from goes now
-            results.tables = open_results(out).tables if out else LazyTables({n: t.copy for n, t in results.tables.items()})
+            results.tables = (
+                open_results(out).tables
+                if out
+                else LazyTables({n: t.copy for n, t in results.tables.items()})
+            )
         if folder and len(finished) == len(names) and not results.summary["sweep"]["errors"]:
             shutil.rmtree(folder, ignore_errors=True)
         return results

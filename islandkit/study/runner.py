@@ -44,31 +44,48 @@ class State:
         active = self.scenario.plugins
         if step != "schedule":
             return [active[step]]
-        return [each for each in active.values() if any(map(each.plugin.has, ("constrain", "window", "check")))]
+        return [
+            each for each in active.values() if any(map(each.plugin.has, ("constrain", "window", "check")))
+        ]
 
     def has(self, step: str) -> bool:
         plugin = self.scenario.plugins.get(step)
-        return bool(self.scenario.schedule) if step == "schedule" else bool(plugin and plugin.plugin.has("analyse"))
+        return (
+            bool(self.scenario.schedule)
+            if step == "schedule"
+            else bool(plugin and plugin.plugin.has("analyse"))
+        )
 
 
 class Runner:
-    def __init__(self, study: Study, detailed: set[str], memo: Memo, workers: Workers, progress: Progress) -> None:
+    def __init__(
+        self, study: Study, detailed: set[str], memo: Memo, workers: Workers, progress: Progress
+    ) -> None:
         self.memo, self.workers, self.progress = memo, workers, progress
         self.states = [State(scenario, scenario.name in detailed) for scenario in study.scenarios]
         for state in self.states:
             state.error = InputError(*state.scenario.problems) if state.scenario.problems else None
-        self.baseline = next((state for state in self.states if state.scenario.name == study.case.baseline), None)
+        self.baseline = next(
+            (state for state in self.states if state.scenario.name == study.case.baseline), None
+        )
         self.steps_run: Counter[str] = Counter()
-        self._token = uuid.uuid4().hex  # stands for code that cannot be read, so that no later run reuses its results
+        self._token = (
+            uuid.uuid4().hex
+        )  # stands for code that cannot be read, so that no later run reuses its results
 
     def run(self) -> list[State]:
-        for step in ("schedule", *in_order(each for state in self.states for each in state.scenario.plugins.values())):
+        for step in (
+            "schedule",
+            *in_order(each for state in self.states for each in state.scenario.plugins.values()),
+        ):
             pending = [state for state in self.states if not state.error and state.has(step)]
             for state in pending:
                 for need in state.plugins_of(step)[0].needs if step != "schedule" else ():
                     name = need.removeprefix("baseline.")
                     if name != need and self.baseline and name not in self.baseline.done:
-                        state.error = IslandkitError(f"{step} needs the baseline's {name}, which failed or is not in it.")
+                        state.error = IslandkitError(
+                            f"{step} needs the baseline's {name}, which failed or is not in it."
+                        )
             self._run_step(step, [state for state in pending if not state.error])
         return self.states
 
@@ -83,21 +100,32 @@ class Runner:
         if step == "schedule":
             return {}
         (active,) = state.plugins_of(step)
-        known = state.done | {f"baseline.{name}": entry for name, entry in self.baseline.done.items()} if self.baseline else state.done
+        known = (
+            state.done | {f"baseline.{name}": entry for name, entry in self.baseline.done.items()}
+            if self.baseline
+            else state.done
+        )
         names = [*active.needs, *active.plugin.declared.after]
         names += ["schedule"] if active.plugin.takes("analyse", "schedule") else []
         return {name: known[name] for name in names if name in known}
 
     def _key(self, step: str, state: State) -> str:
         island = state.island
-        code = [(each.name, each.plugin.code_digest or self._token, repr(each.options)) for each in state.plugins_of(step)]
+        code = [
+            (each.name, each.plugin.code_digest or self._token, repr(each.options))
+            for each in state.plugins_of(step)
+        ]
         before = {name: entry.name for name, entry in self._before(step, state).items()}
         options = state.scenario.schedule if step == "schedule" else None
         return digest(step, code_version(), code, options, before, island._axis, island._schema.declared)
 
     def _needs_detail(self, step: str, state: State) -> bool:
         for later in state.scenario.plugins.values():
-            if later.plugin.takes("analyse", "schedule") if step == "schedule" else step in (*later.needs, *later.plugin.declared.after):
+            if (
+                later.plugin.takes("analyse", "schedule")
+                if step == "schedule"
+                else step in (*later.needs, *later.plugin.declared.after)
+            ):
                 return True
         return state.is_detailed or (state is self.baseline and step != "schedule")
 
@@ -134,13 +162,19 @@ class Runner:
                 chosen = states[:1]
             else:
                 reads = tuple(sorted(expected))
-                groups = {entry_name(keys[id(state)], reads, state.island): state for state in reversed(states)}
+                groups = {
+                    entry_name(keys[id(state)], reads, state.island): state for state in reversed(states)
+                }
                 chosen = list(groups.values())[::-1]
-            use_pool = len(self.states) > 1 and (self.workers.is_started or (len(chosen) > 1 and each_s * len(chosen) > _WORTH_A_POOL_S))
+            use_pool = len(self.states) > 1 and (
+                self.workers.is_started or (len(chosen) > 1 and each_s * len(chosen) > _WORTH_A_POOL_S)
+            )
             by_step = is_long and not self._is_pooled(use_pool)
             self.progress.start(step, sum(state.island.steps if by_step else 1 for state in chosen))
             began_s, expected = time.perf_counter(), expected or set()
-            for at, outcome in self._outcomes(enumerate(partial(self._task, step, state) for state in chosen), use_pool):
+            for at, outcome in self._outcomes(
+                enumerate(partial(self._task, step, state) for state in chosen), use_pool
+            ):
                 state = chosen[at]
                 self._finish(step, state, self.memo.add(keys[id(state)], state.island, outcome))
                 self.steps_run[step] += 1

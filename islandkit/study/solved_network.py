@@ -21,7 +21,9 @@ def solved_network(island: Island, solved: Solved | None) -> Any:
     served = {}
     for load in loads:
         at_bus_mw = sum(other.series("p_set") for other in loads if other["bus"] == load["bus"])
-        served[load.name] = load.series("p_set") * (1 - unserved[load["bus"]] / np.where(at_bus_mw > 0, at_bus_mw, 1))
+        served[load.name] = load.series("p_set") * (
+            1 - unserved[load["bus"]] / np.where(at_bus_mw > 0, at_bus_mw, 1)
+        )
     delivered = {link.name: -links[link.name] * link.series("efficiency") for link in island.assets("Link")}
     results = {
         "Bus": {"marginal_price": schedule["price"]},
@@ -57,13 +59,17 @@ def asset_tables(island: Island) -> dict[str, pd.DataFrame]:
         rows = {}
         for name, row in table.items():
             rows[name] = {
-                f"{key} (mean)" if isinstance(value, Series) else key: _mean(value) if isinstance(value, Series) else value
+                f"{key} (mean)" if isinstance(value, Series) else key: _mean(value)
+                if isinstance(value, Series)
+                else value
                 for key, value in row.items()
             }
             if component == "Generator":
                 rows[name]["kind"] = island.kind(island.asset(component, name))
         if rows:
-            found[f"inputs/{LIST_NAMES[component]}"] = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="name"))
+            found[f"inputs/{LIST_NAMES[component]}"] = pd.DataFrame(
+                list(rows.values()), pd.Index(list(rows), name="name")
+            )
     return found
 
 

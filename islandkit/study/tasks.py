@@ -53,7 +53,9 @@ class Task:
             except IslandkitError as error:
                 outcome.error = error
             except Exception as error:
-                outcome.error = IslandkitError(f"the step {self.step} failed: {type(error).__name__}: {error}")
+                outcome.error = IslandkitError(
+                    f"the step {self.step} failed: {type(error).__name__}: {error}"
+                )
                 outcome.error.__cause__ = error
         outcome.reads, outcome.warnings = tuple(sorted(reads)), warnings
         return outcome
@@ -70,7 +72,9 @@ class Task:
 
     def _analyse(self) -> tuple[dict[str, Any] | None, dict[str, pd.DataFrame]]:
         schedule = Schedule(self.island, self.solved) if self.solved else None
-        output = self.plugins[0].call("analyse", island=self.island, schedule=schedule, findings=Findings(self.findings))
+        output = self.plugins[0].call(
+            "analyse", island=self.island, schedule=schedule, findings=Findings(self.findings)
+        )
         return checked(self.step, "analyse", output)
 
 

@@ -12,7 +12,12 @@ from islandkit.schedule.result import Schedule
 def find_violations(schedule: Schedule, plugins: Iterable[Active]) -> list[Violation]:
     """In one stage."""
     island = schedule.island
-    found = [v for name, table in schedule._decided.tables.items() if name != "totals" for v in violations(f"{name} is a number", 0 * table)]
+    found = [
+        v
+        for name, table in schedule._decided.tables.items()
+        if name != "totals"
+        for v in violations(f"{name} is a number", 0 * table)
+    ]
     for rules in (generators, storage, grid, costs):
         found += rules.check(schedule, island)
     for plugin in plugins:

@@ -21,7 +21,9 @@ def check(schedule: Schedule, island: Island) -> Iterator[Violation]:
         yield from violations("never charging while discharging", both_mw)
 
 
-def _carried_mwh(schedule: Schedule, island: Island, store: Asset, table: str, initial_mwh: float, cyclic: bool) -> Array:
+def _carried_mwh(
+    schedule: Schedule, island: Island, store: Asset, table: str, initial_mwh: float, cyclic: bool
+) -> Array:
     """What is left of the step before. As in PyPSA, the initial charge suffers no standing loss."""
     kept = (1 - store.series("standing_loss")) ** island.step_h
     carried = schedule.previous(table, 0.0)[:, schedule[table].columns.get_loc(store.name)] * kept
@@ -30,15 +32,29 @@ def _carried_mwh(schedule: Schedule, island: Island, store: Asset, table: str, i
 
 
 def _storage_unit(schedule: Schedule, island: Island, store: Asset) -> Iterator[tuple[str, Array]]:
-    charge_mw, discharge_mw, stored_mwh = (schedule[t][store.name].to_numpy() for t in ("charge_mw", "discharge_mw", "stored_mwh"))
+    charge_mw, discharge_mw, stored_mwh = (
+        schedule[t][store.name].to_numpy() for t in ("charge_mw", "discharge_mw", "stored_mwh")
+    )
     spill_mw = np.asarray(schedule["spill_mw"].get(store.name, 0.0))
     inflow_mw, capacity_mwh = store.series("inflow"), store["p_nom"] * store["max_hours"]
-    carried = _carried_mwh(schedule, island, store, "stored_mwh", store["state_of_charge_initial"], store["cyclic_state_of_charge"])
-    gain_mw = charge_mw * store.series("efficiency_store") - discharge_mw / store.series("efficiency_dispatch")
+    carried = _carried_mwh(
+        schedule,
+        island,
+        store,
+        "stored_mwh",
+        store["state_of_charge_initial"],
+        store["cyclic_state_of_charge"],
+    )
+    gain_mw = charge_mw * store.series("efficiency_store") - discharge_mw / store.series(
+        "efficiency_dispatch"
+    )
     yield "stored energy", np.abs(carried + (gain_mw + inflow_mw - spill_mw) * island.step_h - stored_mwh)
     yield "spill", np.maximum(-spill_mw, spill_mw - inflow_mw)
     yield "charge rating", np.maximum(-charge_mw, charge_mw + store["p_nom"] * store.series("p_min_pu"))
-    yield "discharge rating", np.maximum(-discharge_mw, discharge_mw - store["p_nom"] * store.series("p_max_pu"))
+    yield (
+        "discharge rating",
+        np.maximum(-discharge_mw, discharge_mw - store["p_nom"] * store.series("p_max_pu")),
+    )
     yield "lowest charge", store["soc_min_pu"] * capacity_mwh - stored_mwh
     yield "highest charge", stored_mwh - store["soc_max_pu"] * capacity_mwh
     yield "set charge", np.nan_to_num(np.abs(stored_mwh - store.series("state_of_charge_set")))

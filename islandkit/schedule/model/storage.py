@@ -17,7 +17,8 @@ def _labels(build: Builder, store: CentralStore) -> tuple[Array, Array, Array]:
         flows = build.labels("Link-p", store.links)
         return flows[:, 0], flows[:, 1], build.labels("Store-e", name)[:, 0]
     charge, discharge, stored = (
-        build.labels(f"StorageUnit-{part}", name)[:, 0] for part in ("p_store", "p_dispatch", "state_of_charge")
+        build.labels(f"StorageUnit-{part}", name)[:, 0]
+        for part in ("p_store", "p_dispatch", "state_of_charge")
     )
     return charge, discharge, stored
 
@@ -28,11 +29,15 @@ def add_storage(build: Builder, island: Island, unserved_cost: float, real_time:
     if sized:  # the solver picks their ratings, so the rule needs a bound that is sure to hold
         bound_mw = island.load_mw.max() + sum(unit["p_nom"] for unit in island.generators)
         flows = [build.labels(f"StorageUnit-{part}", sized) for part in ("p_store", "p_dispatch")]
-        build.never_both("storage-sized", pd.Index(sized, name="store"), flows[0], flows[1], 10 * bound_mw, 10 * bound_mw)
+        build.never_both(
+            "storage-sized", pd.Index(sized, name="store"), flows[0], flows[1], 10 * bound_mw, 10 * bound_mw
+        )
     if not stores:
         return []
     items = pd.Index([f"{store.asset.component}.{store.asset.name}" for store in stores], name="store")
-    charge, discharge, stored = (np.stack(side, axis=1) for side in zip(*(_labels(build, s) for s in stores), strict=True))
+    charge, discharge, stored = (
+        np.stack(side, axis=1) for side in zip(*(_labels(build, s) for s in stores), strict=True)
+    )
     # A link's variable is what it draws, which is on the store's side for the link out.
     to_grid = by_step([store.discharge_efficiency if store.links else 1 for store in stores], steps)
     charge_mw, discharge_mw, min_mwh, max_mwh, out_efficiency = (
@@ -51,7 +56,9 @@ def add_storage(build: Builder, island: Island, unserved_cost: float, real_time:
     missed = build.variable("storage-missed", items, np.inf, mask=has_floor)
     build.rows("storage-soft-floor", items, [(1, stored), (1, missed), (-1, floor)], ">=", 0, has_floor)
     # Half the price of shedding the load that the missing energy would serve.
-    build.cost("steering" if real_time else "penalty", "soc_end", 0.5 * unserved_cost * out_efficiency, missed)
+    build.cost(
+        "steering" if real_time else "penalty", "soc_end", 0.5 * unserved_cost * out_efficiency, missed
+    )
 
     plants = []
     for at, store in enumerate(stores):
@@ -63,7 +70,9 @@ def add_storage(build: Builder, island: Island, unserved_cost: float, real_time:
                 store.asset,
                 output_mw=build.expression(net[:1]),
                 intake_mw=build.expression([(1, charge[:, at])]),
-                headroom_mw=build.expression([(-rate, labels) for rate, labels in net], constant=store.discharge_limit_mw),
+                headroom_mw=build.expression(
+                    [(-rate, labels) for rate, labels in net], constant=store.discharge_limit_mw
+                ),
                 footroom_mw=build.expression(net, constant=store.charge_limit_mw),
                 deliverable_mwh=build.expression([(out, stored[:, at])], constant=-out * store.min_mwh),
                 absorbable_mwh=build.expression([(-1 / into, stored[:, at])], constant=store.max_mwh / into),

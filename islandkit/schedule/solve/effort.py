@@ -53,7 +53,10 @@ class WindowSolver:
         if _is_whole(relaxed.values[free]):
             point, method = relaxed, "lp"
         elif self.effort == "exact" or (self.effort == "auto" and problem.is_small):
-            point, method = self.mip.search(problem, problem.lower, problem.upper, thorough=not problem.is_small), "exact"
+            point, method = (
+                self.mip.search(problem, problem.lower, problem.upper, thorough=not problem.is_small),
+                "exact",
+            )
         else:
             point, method = climb_ladder(self.mip, problem, relaxed)
         if point is None:
@@ -72,7 +75,11 @@ class WindowSolver:
         self.lp.load(problem, lower, upper)
         point = self.lp.run()
         slack = 1e-9 * (1 + abs(bound))
-        is_met = point and _is_whole(point.values[free]) and -slack <= point.objective - bound <= self.mip_gap * abs(bound) + slack
+        is_met = (
+            point
+            and _is_whole(point.values[free])
+            and -slack <= point.objective - bound <= self.mip_gap * abs(bound) + slack
+        )
         self._stepwise_credit += 10 if is_met else -1
         if not (point and is_met):
             return None

@@ -22,19 +22,28 @@ def climb_ladder(mip: Brancher, problem: Problem, relaxed: Point) -> tuple[Point
 
     def is_grave(point: Point) -> bool:
         sheds_load = (point.values - relaxed.values)[problem.unserved].sum() > 1e-6
-        return bool(sheds_load or (problem.is_integer.sum() <= _TINY_INTEGERS and penalty_share(point) > 1e-6))
+        return bool(
+            sheds_load or (problem.is_integer.sum() <= _TINY_INTEGERS and penalty_share(point) > 1e-6)
+        )
 
     lower, upper, counts = problem.lower.copy(), problem.upper.copy(), relaxed.values[problem.counts]
     lower[problem.counts], upper[problem.counts] = np.floor(counts + WHOLE), np.ceil(counts - WHOLE)
     best, rung, bound = mip.search(problem, lower, upper, nodes=_NODES), "rounded", relaxed.objective
     if best and (penalty_share(best) > 1e-6 or best.objective - bound > _WIDE_GAP * scale):
         best, rung = _mend(mip, problem, relaxed, best), "mended"
-    if not best or is_grave(best) or penalty_share(best) > _GRAVE_PENALTY or best.objective - bound > _GRAVE_GAP * scale:
+    if (
+        not best
+        or is_grave(best)
+        or penalty_share(best) > _GRAVE_PENALTY
+        or best.objective - bound > _GRAVE_GAP * scale
+    ):
         rung, other = "relax_and_fix", _relax_and_fix(mip, problem)
         best = other if other and not (best and best.objective <= other.objective) else best
     if not best or is_grave(best):
         rung, nodes = "last_resort", _LAST_RESORT_NODES if best else None
-        if other := mip.search(problem, problem.lower, problem.upper, nodes=nodes, thorough=not best, start=best):
+        if other := mip.search(
+            problem, problem.lower, problem.upper, nodes=nodes, thorough=not best, start=best
+        ):
             best, bound = other, other.bound
     return (replace(best, bound=bound) if best else None), rung
 
@@ -49,10 +58,17 @@ def _mend(mip: Brancher, problem: Problem, relaxed: Point, point: Point) -> Poin
         return np.convolve(is_bad, np.ones(2 * reach + 1))[reach:-reach] > 0
 
     # Holding all else where it is leaves a small problem. The LP that follows lets the dispatch settle.
-    held, is_free = np.where(problem.is_integer, np.round(point.values), point.values), near(_REACH_STEPS + 1)[problem.step]
+    held, is_free = (
+        np.where(problem.is_integer, np.round(point.values), point.values),
+        near(_REACH_STEPS + 1)[problem.step],
+    )
     lower, upper = np.where(is_free, problem.lower, held), np.where(is_free, problem.upper, held)
-    lower[problem.counts] = np.maximum(problem.lower[problem.counts], held[problem.counts] - near(_REACH_STEPS)[:, None])
-    upper[problem.counts] = np.minimum(problem.upper[problem.counts], held[problem.counts] + near(_REACH_STEPS)[:, None])
+    lower[problem.counts] = np.maximum(
+        problem.lower[problem.counts], held[problem.counts] - near(_REACH_STEPS)[:, None]
+    )
+    upper[problem.counts] = np.minimum(
+        problem.upper[problem.counts], held[problem.counts] + near(_REACH_STEPS)[:, None]
+    )
     return mip.search(problem, lower, upper, nodes=_MENDING_NODES, start=point) or point
 
 

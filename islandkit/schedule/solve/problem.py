@@ -65,7 +65,19 @@ class Solver:
         kinds = np.zeros(len(lower), dtype=np.int32) if is_integer is None else is_integer.astype(np.int32)
         sizes = len(lower), len(p.row_lower), len(p.rates)
         status = self._highs.passModel(
-            *sizes, 2, 1, 0.0, p.cost, lower, upper, p.row_lower, p.row_upper, p.starts, p.indices, p.rates, kinds
+            *sizes,
+            2,
+            1,
+            0.0,
+            p.cost,
+            lower,
+            upper,
+            p.row_lower,
+            p.row_upper,
+            p.starts,
+            p.indices,
+            p.rates,
+            kinds,
         )  # 2: by row. 1: minimise
         if status == highspy.HighsStatus.kError:
             raise IslandkitError("HiGHS refuses the model. Look for an infinite or huge input value.")
@@ -79,7 +91,10 @@ class Solver:
         highs.run()
         status = highs.getModelStatus()
         if self._is_mip:
-            if highs.getInfoValue("primal_solution_status")[1] != highspy.SolutionStatus.kSolutionStatusFeasible:
+            if (
+                highs.getInfoValue("primal_solution_status")[1]
+                != highspy.SolutionStatus.kSolutionStatusFeasible
+            ):
                 return None
         elif status != highspy.HighsModelStatus.kOptimal:
             return None
@@ -128,7 +143,13 @@ class Brancher(Solver):
         self.set(mip_detect_symmetry=False, mip_heuristic_run_feasibility_jump=False)
 
     def search(
-        self, problem: Problem, lower: Array, upper: Array, nodes: int | None = None, thorough: bool = False, start: Point | None = None
+        self,
+        problem: Problem,
+        lower: Array,
+        upper: Array,
+        nodes: int | None = None,
+        thorough: bool = False,
+        start: Point | None = None,
     ) -> Point | None:
         """Restarts and heuristics pay only in a long search, which is what `thorough` says."""
         self.set(

@@ -39,7 +39,11 @@ class Roster:
                 else:
                     free = np.flatnonzero(on[row - self._up : row].all(axis=0))
                 if len(free) < abs(change):
-                    raise IslandkitError(f"the twins of '{group.name}' cannot follow their count. Set `group_twins: false`.")
-                on[row, free[np.argsort(np.sign(change) * run[free], kind="stable")[: abs(change)]]] = change > 0
+                    raise IslandkitError(
+                        f"the twins of '{group.name}' cannot follow their count. Set `group_twins: false`."
+                    )
+                on[row, free[np.argsort(np.sign(change) * run[free], kind="stable")[: abs(change)]]] = (
+                    change > 0
+                )
             run += on[row]
             self._steps_run[step + 1] = run

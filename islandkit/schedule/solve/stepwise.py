@@ -19,7 +19,9 @@ def cheapest_counts(problem: Problem) -> tuple[Array, float] | None:
     p = problem
     sizes = p.upper[p.counts].max(axis=0).astype(int) + 1
     changes = np.concatenate([p.unit_starts, p.unit_stops], axis=1)
-    is_small = np.prod(sizes, dtype=float) <= _MOST_STATES and len(p.cost) <= _MOST_COLUMNS_PER_STEP * len(p.counts)
+    is_small = np.prod(sizes, dtype=float) <= _MOST_STATES and len(p.cost) <= _MOST_COLUMNS_PER_STEP * len(
+        p.counts
+    )
     if not is_small or p.cost[changes].min() < 0:
         return None
     states = np.indices(sizes).reshape(len(sizes), -1).T.astype(float)
@@ -31,14 +33,28 @@ def cheapest_counts(problem: Problem) -> tuple[Array, float] | None:
     rows, edges = np.flatnonzero(is_own), np.arange(len(p.counts) + 1)
     matrix = p.starts, p.indices, p.rates, p.row_lower, p.row_upper
     columns = p.lower, p.upper, np.where(is_change, 0.0, p.cost)
-    costs = _step_costs(matrix, columns, rows, np.searchsorted(row_step[rows], edges), np.searchsorted(p.step, edges), p.counts, states)
+    costs = _step_costs(
+        matrix,
+        columns,
+        rows,
+        np.searchsorted(row_step[rows], edges),
+        np.searchsorted(p.step, edges),
+        p.counts,
+        states,
+    )
     path, bound = _best_path(costs, states, p.counts_before, p.cost[p.unit_starts], p.cost[p.unit_stops])
     return (states[path], bound) if np.isfinite(bound) else None
 
 
 @compiled
 def _step_costs(
-    matrix: tuple[Array, ...], columns: tuple[Array, ...], rows: Array, first_row: Array, first_column: Array, counts: Array, states: Array
+    matrix: tuple[Array, ...],
+    columns: tuple[Array, ...],
+    rows: Array,
+    first_row: Array,
+    first_column: Array,
+    counts: Array,
+    states: Array,
 ) -> Array:
     """The least cost of each step in each state: infinite if it has no solution, NaN if it has no floor."""
     starts, indices, rates, row_lower, row_upper = matrix
@@ -47,14 +63,22 @@ def _step_costs(
         offset, own = first_column[step], rows[first_row[step] : first_row[step + 1]]
         width = first_column[step + 1] - offset
         # Variables are the columns and then the rows' activities. The tableau's last row is the objective.
-        lower, upper, tableau = np.empty(width + len(own)), np.empty(width + len(own)), np.zeros((len(own) + 1, width))
+        lower, upper, tableau = (
+            np.empty(width + len(own)),
+            np.empty(width + len(own)),
+            np.zeros((len(own) + 1, width)),
+        )
         for at, row in enumerate(own):
             lower[width + at], upper[width + at] = row_lower[row], row_upper[row]
             for entry in range(starts[row], starts[row + 1]):
                 tableau[at, indices[entry] - offset] = rates[entry]
         value = np.empty(width)
         for at in range(width):
-            lower[at], upper[at], tableau[-1, at] = columns[0][offset + at], columns[1][offset + at], columns[2][offset + at]
+            lower[at], upper[at], tableau[-1, at] = (
+                columns[0][offset + at],
+                columns[1][offset + at],
+                columns[2][offset + at],
+            )
             value[at] = lower[at] if tableau[-1, at] > 0 else upper[at]
             if tableau[-1, at] == 0:
                 value[at] = lower[at] if lower[at] > -np.inf else min(upper[at], 0.0)
@@ -64,16 +88,22 @@ def _step_costs(
         basic, nonbasic = np.arange(width, width + len(own)), np.arange(width)
         for state in range(len(states)):
             is_allowed = True
-            for group in range(counts.shape[1]):  # a fixed column never enters the basis, so it keeps its place
+            for group in range(
+                counts.shape[1]
+            ):  # a fixed column never enters the basis, so it keeps its place
                 at, count = counts[step, group] - offset, states[state, group]
                 is_allowed &= columns[0][offset + at] <= count <= columns[1][offset + at]
                 lower[at] = upper[at] = value[at] = count
-            costs[step, state] = _dual_simplex(tableau, basic, nonbasic, value, lower, upper) if is_allowed else np.inf
+            costs[step, state] = (
+                _dual_simplex(tableau, basic, nonbasic, value, lower, upper) if is_allowed else np.inf
+            )
     return costs
 
 
 @compiled
-def _dual_simplex(tableau: Array, basic: Array, nonbasic: Array, value: Array, lower: Array, upper: Array) -> float:
+def _dual_simplex(
+    tableau: Array, basic: Array, nonbasic: Array, value: Array, lower: Array, upper: Array
+) -> float:
     """Goes on from the last basis. Every basis on the way is dual feasible, so stopping early still gives a bound."""
     height, width = len(basic), len(nonbasic)
     for _ in range(20 * width):
@@ -90,7 +120,9 @@ def _dual_simplex(tableau: Array, basic: Array, nonbasic: Array, value: Array, l
         entering, least = -1, np.inf
         for at in range(width):
             rate = tableau[leaving, at]
-            can_move = value[at] < upper[nonbasic[at]] if rate * worst > 0 else value[at] > lower[nonbasic[at]]
+            can_move = (
+                value[at] < upper[nonbasic[at]] if rate * worst > 0 else value[at] > lower[nonbasic[at]]
+            )
             if can_move and abs(rate) > _PIVOT and abs(tableau[height, at] / rate) < least:
                 entering, least = at, abs(tableau[height, at] / rate)
         if entering < 0:
@@ -112,7 +144,9 @@ def _dual_simplex(tableau: Array, basic: Array, nonbasic: Array, value: Array, l
 
 
 @compiled
-def _best_path(costs: Array, states: Array, before: Array, start_cost: Array, stop_cost: Array) -> tuple[Array, float]:
+def _best_path(
+    costs: Array, states: Array, before: Array, start_cost: Array, stop_cost: Array
+) -> tuple[Array, float]:
     steps, size = costs.shape
     came_from, path = np.zeros((steps, size), np.int64), np.zeros(steps, np.int64)
     so_far, origins = np.zeros(1), before.reshape(1, -1)
@@ -123,7 +157,9 @@ def _best_path(costs: Array, states: Array, before: Array, start_cost: Array, st
                 total = so_far[origin] + costs[step, state]
                 for group in range(len(before)):
                     change = states[state, group] - origins[origin, group]
-                    total += change * start_cost[step, group] if change > 0 else -change * stop_cost[step, group]
+                    total += (
+                        change * start_cost[step, group] if change > 0 else -change * stop_cost[step, group]
+                    )
                 if total < reached[state]:
                     reached[state], came_from[step, state] = total, origin
         so_far, origins = reached, states

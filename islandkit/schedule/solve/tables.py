@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from islandkit.arrays import Array
+from islandkit.network.attributes import RATINGS
 from islandkit.schedule.groups import Group
 from islandkit.schedule.model.build import SURPLUS, UNSERVED
 from islandkit.schedule.solve.matrix import Matrix
 from islandkit.schedule.solve.sequence import Kept
-from islandkit.network.attributes import RATINGS
 
 _OF_PYPSA = {
     "charge_mw": "StorageUnit-p_store", "discharge_mw": "StorageUnit-p_dispatch",
@@ -35,7 +35,12 @@ class Record:
         data = data.reindex(snapshot=matrix.snapshots, fill_value={"vars": -1, "coeffs": 0.0, "const": 0.0})
         other = [dim for dim in data.const.dims if dim != "snapshot"]
         rates, constant = np.nan_to_num(data.coeffs.values), np.nan_to_num(data.const.values)
-        return cls(rates, matrix.column_of_label[data.vars.values], constant, data.indexes[other[0]] if other else None)
+        return cls(
+            rates,
+            matrix.column_of_label[data.vars.values],
+            constant,
+            data.indexes[other[0]] if other else None,
+        )
 
 
 def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> dict[str, pd.DataFrame]:
@@ -62,7 +67,9 @@ def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> 
     power, buses = solved("Generator-p"), [bus.name for bus in island.assets("Bus")]
     thermal, prices = by_unit(power), matrix.balance_rows()
     tables = {
-        "generation_mw": frame({u.name: thermal[u.name] if u.name in thermal else power[u.name] for u in island.generators}),
+        "generation_mw": frame(
+            {u.name: thermal[u.name] if u.name in thermal else power[u.name] for u in island.generators}
+        ),
         "running": running[[unit.name for unit in island.thermal_units]],
         "unserved_mw": frame({bus: power[UNSERVED + bus] for bus in buses}),
         "surplus_mw": frame({bus: 0.0 - power[SURPLUS + bus] for bus in buses}),
@@ -72,7 +79,10 @@ def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> 
     for kind in ("cost", "penalty", "investment"):
         tables[kind] = frame(
             {
-                account: sum(np.bincount(matrix.column_step[at], rates * values[at], island.steps) for rates, at in parts)
+                account: sum(
+                    np.bincount(matrix.column_step[at], rates * values[at], island.steps)
+                    for rates, at in parts
+                )
                 for (of_kind, account), parts in matrix.accounts.items()
                 if of_kind == kind
             }

@@ -18,7 +18,15 @@ class Window:
     `memory` is a dict that lasts through the windows of one data set, forecast or actual.
     """
 
-    def __init__(self, span: Span, matrix: Matrix, problem: Problem, values: Array, plan: tuple[Matrix, Array], memory: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        span: Span,
+        matrix: Matrix,
+        problem: Problem,
+        values: Array,
+        plan: tuple[Matrix, Array],
+        memory: dict[str, Any],
+    ) -> None:
         self.memory = memory
         self.stage = span.stage
         self.steps, self.kept = slice(span.start, span.end), slice(span.start, span.keep_end)

@@ -65,20 +65,58 @@ def _battery(stores: Array, at: int) -> Battery:
 
 
 @compiled
-def simulate(system: System, seed: int, first: int, count: int, shifts_mw: Array, with_storage: Array, edges: int, top_mw: float) -> tuple[Array, Array, Array]:
+def simulate(
+    system: System,
+    seed: int,
+    first: int,
+    count: int,
+    shifts_mw: Array,
+    with_storage: Array,
+    edges: int,
+    top_mw: float,
+) -> tuple[Array, Array, Array]:
     """Run samples through several variants of the system, on the same draws. A variant adds `shifts_mw` of load.
 
     Gives hours, energy and events of loss by sample and variant; the first variant's hours and energy by step;
     and the count and sum of the last variant's deficits, in `edges` bins up to `top_mw` and one above.
     """
     need, step_h, stores, store_site = system.need_mw, system.step_h, system.stores, system.store_site
-    site_mw, cap_mw, intake_mw, is_behind = system.site_mw, system.site_cap_mw, system.site_intake_mw, system.site_is_behind
-    margin_mw, steps, blocks, sites = system.block_margin_mw, len(need), len(system.block_margin_mw), len(cap_mw)
-    losses, by_step, deficits = np.zeros((count, len(shifts_mw), 3)), np.zeros((2, steps)), np.zeros((2, edges + 1))
-    change_mw, by_block, out_mw = np.zeros(steps + 1), np.zeros((3, blocks + 2)), np.zeros((1 + sites + len(stores), steps))
-    stored_mwh, spare_mw, room_mw, drawn_mw = np.zeros(len(stores)), np.zeros(sites), np.zeros(sites), np.zeros(sites)
+    site_mw, cap_mw, intake_mw, is_behind = (
+        system.site_mw,
+        system.site_cap_mw,
+        system.site_intake_mw,
+        system.site_is_behind,
+    )
+    margin_mw, steps, blocks, sites = (
+        system.block_margin_mw,
+        len(need),
+        len(system.block_margin_mw),
+        len(cap_mw),
+    )
+    losses, by_step, deficits = (
+        np.zeros((count, len(shifts_mw), 3)),
+        np.zeros((2, steps)),
+        np.zeros((2, edges + 1)),
+    )
+    change_mw, by_block, out_mw = (
+        np.zeros(steps + 1),
+        np.zeros((3, blocks + 2)),
+        np.zeros((1 + sites + len(stores), steps)),
+    )
+    stored_mwh, spare_mw, room_mw, drawn_mw = (
+        np.zeros(len(stores)),
+        np.zeros(sites),
+        np.zeros(sites),
+        np.zeros(sites),
+    )
     for sample in range(count):
-        _draw(system, _mix(_mix(np.uint64(seed) + _GOLDEN) + np.uint64(first + sample) * _GOLDEN), change_mw, by_block, out_mw)
+        _draw(
+            system,
+            _mix(_mix(np.uint64(seed) + _GOLDEN) + np.uint64(first + sample) * _GOLDEN),
+            change_mw,
+            by_block,
+            out_mw,
+        )
         for block in range(1, blocks):
             by_block[0, block] += by_block[0, block - 1]
             by_block[1, block] += by_block[1, block - 1]
@@ -101,7 +139,11 @@ def simulate(system: System, seed: int, first: int, count: int, shifts_mw: Array
                         own_mw = max(site_mw[site, step] - out_mw[1 + site, step], 0.0)
                         given_mw = min(own_mw, cap_mw[site], short_mw)
                         short_mw -= given_mw
-                        spare_mw[site], room_mw[site], drawn_mw[site] = own_mw - given_mw, cap_mw[site] - given_mw, 0.0
+                        spare_mw[site], room_mw[site], drawn_mw[site] = (
+                            own_mw - given_mw,
+                            cap_mw[site] - given_mw,
+                            0.0,
+                        )
                     is_short, is_full = short_mw > LOSS_MW, True
                     for store in range(in_use):
                         site = store_site[store]
@@ -111,7 +153,9 @@ def simulate(system: System, seed: int, first: int, count: int, shifts_mw: Array
                             wanted_mw = min(short_mw, room_mw[site])
                         else:
                             wanted_mw = -spare_mw[site] - min(surplus_mw, intake_mw[site] - drawn_mw[site])
-                        power_mw, stored_mwh[store] = exchange(_battery(stores, store), stored_mwh[store], wanted_mw, step_h)
+                        power_mw, stored_mwh[store] = exchange(
+                            _battery(stores, store), stored_mwh[store], wanted_mw, step_h
+                        )
                         if power_mw > 0:
                             short_mw -= power_mw
                             room_mw[site] -= power_mw
@@ -120,7 +164,9 @@ def simulate(system: System, seed: int, first: int, count: int, shifts_mw: Array
                             spare_mw[site] -= own_mw
                             drawn_mw[site] -= power_mw + own_mw
                             surplus_mw += power_mw + own_mw
-                        if store + 1 < in_use and store_site[store + 1] != site:  # later sites reach what it leaves
+                        if (
+                            store + 1 < in_use and store_site[store + 1] != site
+                        ):  # later sites reach what it leaves
                             surplus_mw += min(spare_mw[site], room_mw[site])
                         is_full &= stored_mwh[store] >= stores[store, 3] and stores[store, 7] == 0
                     if short_mw > LOSS_MW:

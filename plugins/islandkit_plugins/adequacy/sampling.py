@@ -50,14 +50,24 @@ def sample(
     """A variant says whether the stores work, and how many MW are added to the load."""
     with_storage, shifts_mw = np.array([v[0] for v in variants]), np.array([v[1] for v in variants], float)
     top_mw, threads, size = rating_mw(system) or 1.0, numba.config.NUMBA_NUM_THREADS, len(variants)
-    totals = Totals(0, 0, np.zeros(0), np.zeros((size, 3)), np.zeros((size, size, 3)), np.zeros((2, len(system.need_mw))), np.zeros((2, EDGES + 1)))
+    totals = Totals(
+        0,
+        0,
+        np.zeros(0),
+        np.zeros((size, 3)),
+        np.zeros((size, size, 3)),
+        np.zeros((2, len(system.need_mw))),
+        np.zeros((2, EDGES + 1)),
+    )
     firsts = iter(range(0, most, CHUNK))
     running: deque[Future[tuple[Array, Array, Array]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         while not (totals.samples and is_enough(totals)):
             for first in islice(firsts, 2 * threads - len(running)):
                 count = min(CHUNK, most - first)
-                running.append(pool.submit(simulate, system, seed, first, count, shifts_mw, with_storage, EDGES, top_mw))
+                running.append(
+                    pool.submit(simulate, system, seed, first, count, shifts_mw, with_storage, EDGES, top_mw)
+                )
             if not running:
                 break
             losses, by_step, deficits = running.popleft().result()

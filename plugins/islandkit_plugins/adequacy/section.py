@@ -1,1 +1,67 @@
-def section(results): return None
+"""The report's section."""
+
+from typing import Any
+
+from islandkit import Chart, Results, Section, number
+
+
+def section(results: Results) -> Section | None:
+    if (totals := results.summary.get("adequacy")) is None:
+        return None
+
+    def estimate(name: str, suffix: str, unit: str) -> str:
+        error = totals.get(f"{name}_se_{suffix}")
+        return f"{number(totals[f'{name}_{suffix}'])}{f' ± {2 * error:.2g}' if error else ''} {unit}"
+
+    figures: dict[str, str] = {}
+    parts: list[Any] = []
+    answer = ""
+    if "lole_h" in totals:
+        figures = {
+            "Loss of load (LOLE)": estimate("lole", "h", "h"),
+            "Energy not served (EENS)": estimate("eens", "mwh", "MWh"),
+        }
+        answer = f"Outages are expected to leave load unserved for {number(totals['lole_h'], 'h')}, and {number(totals['eens_mwh'], 'MWh')} in all."
+        if "samples" in totals:
+            parts.append(
+                f"From {totals['samples']:,} passes through the period. Each ± and error bar is two standard errors."
+            )
+        risk = results.tables["adequacy/risk_by_month_and_hour"].pivot(
+            index="month", columns="hour", values="lole_h"
+        )
+        shades = {
+            "colorscale": [[0, "#f4f6f8"], [1, "#d5202a"]],
+            "zmin": 0,
+            "colorbar": {"title": {"text": "h"}, "thickness": 12},
+        }
+        heat = {"type": "heatmap", "z": risk, "x": risk.columns, "y": risk.index} | shades
+        parts.append(
+            Chart(
+                "When load is lost",
+                "Hour of the day (h)",
+                "Month",
+                [heat],
+                {"yaxis": {"dtick": 1, "autorange": "reversed"}},
+            )
+        )
+    if totals.get("storage_efc_mw") is not None:
+        figures["Storage as firm capacity (EFC)"] = estimate("storage_efc", "mw", "MW")
+    if "load_levelling_credit_mw" in totals:
+        figures["Load-levelling credit"] = number(totals["load_levelling_credit_mw"], "MW")
+    if (
+        results.sweep is not None
+        and "adequacy.lole_h" in results.sweep
+        and (lole_h := results.sweep["adequacy.lole_h"]).nunique() > 1
+    ):
+        answer = (
+            f"The expected loss of load ranges from {number(lole_h.min())} to {number(lole_h.max(), 'h')}."
+        )
+    for name, suffix, title, label in (
+        ("lole", "h", "Loss of load expectation", "LOLE (h)"),
+        ("eens", "mwh", "Expected energy not served", "EENS (MWh)"),
+        ("storage_efc", "mw", "Equivalent firm capacity", "EFC (MW)"),
+        ("load_levelling_credit", "mw", "Load-levelling credit", "Cut in the peak (MW)"),
+    ):
+        error = f"adequacy.{name}_se_{suffix}" if f"{name}_se_{suffix}" in totals else None
+        parts += results.sweep_charts(f"adequacy.{name}_{suffix}", title, label, error=error)
+    return Section("Adequacy", answer, figures, parts)

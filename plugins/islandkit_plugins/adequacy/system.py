@@ -42,19 +42,33 @@ def generator_mw(unit: Asset) -> Array:
 def check_outage_data(island: Island, needs_mttr: bool) -> None:
     assets = island.assets("Generator") + island.assets("StorageUnit")
     text = "is missing or 0, though the unit has a forced_outage_rate. Give its mean time to repair."
-    if faults := [a.fault("mttr_h", text) for a in assets if needs_mttr and 0 < a["forced_outage_rate"] < 1 and not a["mttr_h"] > 0]:
+    if faults := [
+        a.fault("mttr_h", text)
+        for a in assets
+        if needs_mttr and 0 < a["forced_outage_rate"] < 1 and not a["mttr_h"] > 0
+    ]:
         raise InputError(*faults)
 
 
 def make_system(island: Island) -> System:
     def turn(store: Asset) -> tuple[bool, bool, str, float, str]:
         usable_h = store["max_hours"] * (store["soc_max_pu"] - store["soc_min_pu"])
-        return not store["behind"], not store["station"], store["behind"] or store["station"], -usable_h, store.name
+        return (
+            not store["behind"],
+            not store["station"],
+            store["behind"] or store["station"],
+            -usable_h,
+            store.name,
+        )
 
     stores = sorted(island.assets("StorageUnit"), key=turn)
     homes = [("behind", s["behind"]) if s["behind"] else ("station", s["station"]) for s in stores]
     sites = list(dict.fromkeys(homes))
-    site_mw, cap_mw, intake_mw = np.zeros((len(sites), island.steps)), np.full(len(sites), np.inf), np.full(len(sites), np.inf)
+    site_mw, cap_mw, intake_mw = (
+        np.zeros((len(sites), island.steps)),
+        np.full(len(sites), np.inf),
+        np.full(len(sites), np.inf),
+    )
     need_mw, failing = island.load_mw, []
     for unit in island.assets("Generator"):
         home = ("station", unit["station"]) if unit["station"] else ("behind", unit.name)
@@ -62,7 +76,11 @@ def make_system(island: Island) -> System:
         if home in sites:
             site = sites.index(home)
             if home[0] == "behind":  # its batteries also take the wind above its cap
-                capacity_mw, cap_mw[site], intake_mw[site] = np.maximum(unit.available_mw, 0), unit["p_cap"], 0
+                capacity_mw, cap_mw[site], intake_mw[site] = (
+                    np.maximum(unit.available_mw, 0),
+                    unit["p_cap"],
+                    0,
+                )
             site_mw[site] += capacity_mw
             failing.append((unit, 1 + site, capacity_mw))
         else:
@@ -70,7 +88,10 @@ def make_system(island: Island) -> System:
             failing.append((unit, VARYING if np.ptp(capacity_mw) else STEADY, capacity_mw))
     for at, (store, home) in enumerate(zip(stores, homes, strict=True)):
         if store["station"]:
-            cap_mw[sites.index(home)], intake_mw[sites.index(home)] = store["station_capacity_mw"], store["station_absorption_mw"]
+            cap_mw[sites.index(home)], intake_mw[sites.index(home)] = (
+                store["station_capacity_mw"],
+                store["station_absorption_mw"],
+            )
         failing.append((store, 1 + len(sites) + at, np.ones(island.steps)))
     failing = [(asset, channel, mw) for asset, channel, mw in failing if asset["forced_outage_rate"] > 0]
     margin_mw = np.minimum(site_mw, cap_mw[:, None]).sum(axis=0) - need_mw
@@ -79,7 +100,13 @@ def make_system(island: Island) -> System:
         need_mw=need_mw,
         block_margin_mw=np.minimum.reduceat(margin_mw, np.arange(0, island.steps, BLOCK)),
         # Draws go by name, so adding or resizing one unit leaves the others' outages as they were.
-        key=np.array([int.from_bytes(hashlib.sha256(f"{a.component}.{a.name}".encode()).digest()[:8]) for a, _, _ in failing], np.uint64),
+        key=np.array(
+            [
+                int.from_bytes(hashlib.sha256(f"{a.component}.{a.name}".encode()).digest()[:8])
+                for a, _, _ in failing
+            ],
+            np.uint64,
+        ),
         outage_rate=np.array([asset["forced_outage_rate"] for asset, _, _ in failing], float),
         mttr_h=np.array([asset["mttr_h"] for asset, _, _ in failing], float),
         channel=np.array([channel for _, channel, _ in failing], np.int64),

@@ -5,7 +5,14 @@ from typing import Any
 import pandas as pd
 
 from islandkit import Findings, InputError, Island, Output, Plugin, Results, Section, hookimpl
-from islandkit_plugins.finance.cash_flow import Terms, cash_flows, discounted, lcoe_per_mwh, payback_years, rates_of_return
+from islandkit_plugins.finance.cash_flow import (
+    Terms,
+    cash_flows,
+    discounted,
+    lcoe_per_mwh,
+    payback_years,
+    rates_of_return,
+)
 from islandkit_plugins.finance.options import FinanceOptions, Price, Project, SystemCost
 from islandkit_plugins.finance.section import section
 
@@ -14,7 +21,12 @@ _PRICED = ("Generator", "StorageUnit", "Store", "Link")
 
 @hookimpl
 def declare() -> Plugin:
-    return Plugin("finance", "Cash flows, LCOE, NPV, IRR, payback and system cost.", FinanceOptions, needs=FinanceOptions.needs)
+    return Plugin(
+        "finance",
+        "Cash flows, LCOE, NPV, IRR, payback and system cost.",
+        FinanceOptions,
+        needs=FinanceOptions.needs,
+    )
 
 
 @hookimpl
@@ -22,7 +34,9 @@ def prepare(island: Island, options: FinanceOptions) -> None:
     for project in options.projects.values():
         _terms(island, project, 0.0)
     if options.system_cost and any(store["behind"] for store in island.assets("StorageUnit")):
-        raise InputError("system_cost is the operator's, who does not see a battery behind a meter. Remove one of them.")
+        raise InputError(
+            "system_cost is the operator's, who does not see a battery behind a meter. Remove one of them."
+        )
 
 
 def _price(island: Island, key: str, price: Price) -> float:
@@ -30,12 +44,20 @@ def _price(island: Island, key: str, price: Price) -> float:
         return price.amount
     component, _, name = key.partition(".")
     if component not in _PRICED:
-        raise InputError(f"investments: '{key}' has a price per kW or kWh, so it must name an asset, like Generator.wind.")
+        raise InputError(
+            f"investments: '{key}' has a price per kW or kWh, so it must name an asset, like Generator.wind."
+        )
     asset = island.asset(component, name)
-    if (price.per_kwh and component not in ("StorageUnit", "Store")) or (price.per_kw and component == "Store"):
-        raise InputError(f"investments: a {component} has no {'kW' if component == 'Store' else 'kWh'}. Remove that price from '{key}'.")
+    if (price.per_kwh and component not in ("StorageUnit", "Store")) or (
+        price.per_kw and component == "Store"
+    ):
+        raise InputError(
+            f"investments: a {component} has no {'kW' if component == 'Store' else 'kWh'}. Remove that price from '{key}'."
+        )
     rating_mw = 0.0 if component == "Store" else asset["p_nom"]
-    capacity_mwh = asset["e_nom"] if component == "Store" else rating_mw * asset["max_hours"] if price.per_kwh else 0.0
+    capacity_mwh = (
+        asset["e_nom"] if component == "Store" else rating_mw * asset["max_hours"] if price.per_kwh else 0.0
+    )
     return float(price.amount + 1000 * (price.per_kw * rating_mw + price.per_kwh * capacity_mwh))
 
 
@@ -45,15 +67,28 @@ def _terms(island: Island, project: Project, other_cost: float) -> Terms:
     for key, item in project.investments.items():
         for year, price in item.replacements.items():
             replacements[year] = replacements.get(year, 0.0) + _price(island, key, price)
-    depreciation_years, yearly_cost = project.depreciation_years or project.years, project.om_share * investment + other_cost
-    return Terms(investment, project.years, depreciation_years, project.tax_rate, yearly_cost, replacements, project.replacement_tax)
+    depreciation_years, yearly_cost = (
+        project.depreciation_years or project.years,
+        project.om_share * investment + other_cost,
+    )
+    return Terms(
+        investment,
+        project.years,
+        depreciation_years,
+        project.tax_rate,
+        yearly_cost,
+        replacements,
+        project.replacement_tax,
+    )
 
 
 def _per_year(island: Island) -> float:
     """What turns the period's totals into a year's."""
     days = island.steps * island.step_h / 24
     if days < 364:
-        island.warn(f"Finance scales the results of {days:g} days up to a year. Seasons may make that misleading.")
+        island.warn(
+            f"Finance scales the results of {days:g} days up to a year. Seasons may make that misleading."
+        )
     return 1.0 if 364 <= days <= 366 else 365 / days
 
 
@@ -64,15 +99,21 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             return given
         value = findings.value(given)
         if not isinstance(value, int | float):
-            raise InputError(f"finance: the result '{given}' is no number in this scenario. Name another, or give a number.")
+            raise InputError(
+                f"finance: the result '{given}' is no number in this scenario. Name another, or give a number."
+            )
         return value * _per_year(island) if is_total else value
 
     summary: dict[str, Any] = {}
     tables = {}
     for name, project in options.projects.items():
-        tariff = summary[project.tariff]["lcoe_per_mwh"] if isinstance(project.tariff, str) else project.tariff
+        tariff = (
+            summary[project.tariff]["lcoe_per_mwh"] if isinstance(project.tariff, str) else project.tariff
+        )
         if tariff is None:
-            raise InputError(f"finance: '{project.tariff}' sells no energy, so it has no LCOE to be the tariff of '{name}'.")
+            raise InputError(
+                f"finance: '{project.tariff}' sells no energy, so it has no LCOE to be the tariff of '{name}'."
+            )
         energy_mwh, capacity_mw = figure(project.energy_mwh), figure(project.capacity_mw, is_total=False)
         terms = _terms(island, project, figure(project.other_cost))
         sales = energy_mwh * tariff + figure(project.other_revenue)
@@ -88,9 +129,13 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             **_returns(table, project.discount_rate),
         }
         if project.capacity_price_per_kw:
-            summary[name]["without_capacity_value"] = _returns(cash_flows(terms, sales), project.discount_rate)
+            summary[name]["without_capacity_value"] = _returns(
+                cash_flows(terms, sales), project.discount_rate
+            )
     if options.system_cost:
-        summary["system_cost"] = _system_cost(island, findings, options, options.system_cost, summary[options.system_cost.project])
+        summary["system_cost"] = _system_cost(
+            island, findings, options, options.system_cost, summary[options.system_cost.project]
+        )
     return Output(summary, tables)
 
 
@@ -101,13 +146,17 @@ def _returns(table: pd.DataFrame, rate: float) -> dict[str, Any]:
     return {
         "npv": discounted(flows, rate).sum(),
         "irr": rates[0] if len(rates) == 1 else None,
-        "irr_note": "" if len(rates) == 1 else f"no IRR exists: {several if rates else 'no rate makes the NPV 0'}",
+        "irr_note": ""
+        if len(rates) == 1
+        else f"no IRR exists: {several if rates else 'no rate makes the NPV 0'}",
         "payback_years": payback_years(flows),
         "discounted_payback_years": payback_years(discounted(flows, rate)),
     }
 
 
-def _system_cost(island: Island, findings: Findings, options: FinanceOptions, wanted: SystemCost, plant: dict[str, Any]) -> dict[str, Any]:
+def _system_cost(
+    island: Island, findings: Findings, options: FinanceOptions, wanted: SystemCost, plant: dict[str, Any]
+) -> dict[str, Any]:
     """Psarros 5.4, per year. A negative change is a saving."""
     keys = options.projects[wanted.project].investments
     new = [key.removeprefix("Generator.") for key in keys if key.startswith("Generator.")]
@@ -119,12 +168,20 @@ def _system_cost(island: Island, findings: Findings, options: FinanceOptions, wa
 
     now, before = findings["schedule"].summary, findings["baseline.schedule"].summary
     if any(before["generator_mwh"].get(name) for name in new):
-        raise InputError(f"finance: the baseline already runs the plant of '{wanted.project}'. Set its p_nom to 0 there.")
+        raise InputError(
+            f"finance: the baseline already runs the plant of '{wanted.project}'. Set its p_nom to 0 there."
+        )
     if plant["investment"] and plant["lcoe_per_mwh"] is None:
-        raise InputError(f"finance: '{wanted.project}' sells no energy, so it cannot be paid at its LCOE. Give it energy_mwh.")
+        raise InputError(
+            f"finance: '{wanted.project}' sells no energy, so it cannot be paid at its LCOE. Give it energy_mwh."
+        )
     total = without_the_plant(now) + (plant["lcoe_per_mwh"] or 0.0) * plant["yearly_energy_mwh"]
     change = total - without_the_plant(before)
-    return {"total": total, "change": change, "change_with_capacity_credit": change - plant["yearly_capacity_value"]}
+    return {
+        "total": total,
+        "change": change,
+        "change_with_capacity_credit": change - plant["yearly_capacity_value"],
+    }
 
 
 @hookimpl

@@ -25,14 +25,24 @@ def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
     def before(state: Any) -> Any:
         return (1 * state).shift(snapshot=1).fillna(0)
 
-    capacity_mw, absorption_mw = by_station([s.capacity_mw for s in stations]), by_station([s.absorption_mw for s in stations])
-    min_mw, round_trip = by_station([s.options.min_output_mw for s in stations]), by_station([s.round_trip for s in stations])
+    capacity_mw, absorption_mw = (
+        by_station([s.capacity_mw for s in stations]),
+        by_station([s.absorption_mw for s in stations]),
+    )
+    min_mw, round_trip = (
+        by_station([s.options.min_output_mw for s in stations]),
+        by_station([s.round_trip for s in stations]),
+    )
     order, absorb = variable("order", capacity_mw), variable("absorb", absorption_mw)
     remaining, room = variable("remaining"), variable("room")
-    offer, expired, room_change, undelivered, unabsorbed, blocked, floor = (variable(name, 0) for name in _SET_BY_HOOK)
+    offer, expired, room_change, undelivered, unabsorbed, blocked, floor = (
+        variable(name, 0) for name in _SET_BY_HOOK
+    )
     output, intake = order - undelivered, absorb - unabsorbed
     used_mwh = (order - absorb * round_trip) * step_h  # the operator counts what it ordered, as in (26)
-    linopy.add_constraints(remaining - before(remaining) - offer + expired + used_mwh == 0, name="hps-energy-offer")
+    linopy.add_constraints(
+        remaining - before(remaining) - offer + expired + used_mwh == 0, name="hps-energy-offer"
+    )
     linopy.add_constraints(room - before(room) - room_change - used_mwh == 0, name="hps-room-to-absorb")
     footroom = output - intake + absorption_mw
     if min_mw.any():
@@ -46,7 +56,11 @@ def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
     # Dearer than free wind and cheaper than any thermal unit, which gives the order of priority.
     rates = [np.mean(unit.series("marginal_cost")) for unit in island.thermal_units]
     rate = 0.1 * min((rate for rate in rates if rate > 0), default=1e-2)
-    outside = [np.max(unit.series("marginal_cost")) for unit in island.generators if island.kind(unit) in ("wind", "solar")]
+    outside = [
+        np.max(unit.series("marginal_cost"))
+        for unit in island.generators
+        if island.kind(unit) in ("wind", "solar")
+    ]
     model.add_cost(order * (rate + max(0, *outside, 0)) * step_h, "steering")
     model.add_cost(absorb * rate * step_h, "steering")
     if model.real_time:  # it may run ahead of its plan, but only to save load or reserve
@@ -56,15 +70,41 @@ def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
         for name, flow in (("ahead_mwh", ahead), ("floor_mwh", floor)):
             model.record(name, flow)
 
-    stores = pd.Index([store.name for station in stations for store in station.stores], name="store", dtype=object)
+    stores = pd.Index(
+        [store.name for station in stations for store in station.stores], name="store", dtype=object
+    )
     model.record("stored_mwh", variable("stored", 0, stores))
     for name in Flows._fields[:-2]:
         model.record(name, variable(name, 0))
-    for name, quantity in (("order", order), ("absorb", absorb), ("undelivered", undelivered), ("unabsorbed", unabsorbed)):
+    for name, quantity in (
+        ("order", order),
+        ("absorb", absorb),
+        ("undelivered", undelivered),
+        ("unabsorbed", unabsorbed),
+    ):
         model.record(f"{name}_mw", quantity)
     for name, quantity in (("offer", offer), ("expired", expired), ("remaining", remaining)):
         model.record(f"{name}_mwh", quantity)
-    figures = output, intake, intake - order - blocked + capacity_mw, footroom, 1 * remaining, room / round_trip
+    figures = (
+        output,
+        intake,
+        intake - order - blocked + capacity_mw,
+        footroom,
+        1 * remaining,
+        room / round_trip,
+    )
     for station in stations:
         own = [figure.sel(station=station.name, drop=True) for figure in figures]
-        model.add_station(Plant(station.name, station.stores[0], own[0], own[1], own[2], own[3], own[4], own[5], station.options.units))
+        model.add_station(
+            Plant(
+                station.name,
+                station.stores[0],
+                own[0],
+                own[1],
+                own[2],
+                own[3],
+                own[4],
+                own[5],
+                station.options.units,
+            )
+        )

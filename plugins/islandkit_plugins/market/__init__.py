@@ -13,10 +13,14 @@ from islandkit_plugins.market.risk import risks
 from islandkit_plugins.market.section import section
 from islandkit_plugins.market.signals import hours_left, rank_map, slots_from_ranks
 
+_PERCENTS = (0, 1, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99, 100)
+
 
 @hookimpl
 def declare() -> Plugin:
-    return Plugin("market", "Revenues of wind and storage on a spot market, in five narratives.", MarketOptions)
+    return Plugin(
+        "market", "Revenues of wind and storage on a spot market, in five narratives.", MarketOptions
+    )
 
 
 @hookimpl
@@ -27,7 +31,9 @@ def prepare(island: Island, options: MarketOptions) -> None:
     if np.isnan((bus := island.asset("Bus", farm["bus"])).series("price")).any():
         raise InputError(bus.fault("price", f"is missing. Give it under `series`, as Bus.{bus.name}.price."))
     if abs(1 / island.step_h - round(1 / island.step_h)) > 1e-9:
-        raise InputError(f"steps of {island.step_h:g} h do not fit into clock hours. Set `period.step_h` to 1 or a part of it.")
+        raise InputError(
+            f"steps of {island.step_h:g} h do not fit into clock hours. Set `period.step_h` to 1 or a part of it."
+        )
 
 
 @hookimpl
@@ -38,8 +44,16 @@ def analyse(island: Island, options: MarketOptions) -> Output:
     price = island.asset("Bus", farm["bus"]).series("price")
     clock_h = island.clock(options.timezone).as_unit("s").asi8 // 3600
     chances = rank_map(price, clock_h, 2 if len(options.sell_hours) == 2 else options.cycles)
-    buy, sell = (options.buy_hours, options.sell_hours) if options.buy_hours else slots_from_ranks(chances, options.slot_h)
-    buy_left_h, sell_left_h, none = hours_left(buy, clock_h, step_h), hours_left(sell, clock_h, step_h), np.zeros(island.steps)
+    buy, sell = (
+        (options.buy_hours, options.sell_hours)
+        if options.buy_hours
+        else slots_from_ranks(chances, options.slot_h)
+    )
+    buy_left_h, sell_left_h, none = (
+        hours_left(buy, clock_h, step_h),
+        hours_left(sell, clock_h, step_h),
+        np.zeros(island.steps),
+    )
     alone_mw, alone_mwh = cycle(battery, none, buy_left_h, sell_left_h, none + np.inf, step_h)
     joint_mw, joint_mwh = cycle(battery, wind_mw, none, sell_left_h, np.maximum(cap_mw - wind_mw, 0), step_h)
     direct_mw = np.minimum(wind_mw + np.minimum(joint_mw, 0), cap_mw)
@@ -48,7 +62,10 @@ def analyse(island: Island, options: MarketOptions) -> Output:
     summary: dict[str, Any] = {
         "A": {"wind": accounts(Trade(np.minimum(wind_mw, cap_mw) * step_h, none, none), price, none)["wind"]},
         "B": {"storage": accounts(arbitrage, price, price)["storage"]},
-        **{name: accounts(joint, price, fee * price) for name, fee in ({"C": 0.0, "D": 1.0, "E": 0.5} | options.fees).items()},
+        **{
+            name: accounts(joint, price, fee * price)
+            for name, fee in ({"C": 0.0, "D": 1.0, "E": 0.5} | options.fees).items()
+        },
     }
     if options.contract_price is not None:
         summary["contract"] = accounts(joint, price, none + options.contract_price)
@@ -64,9 +81,12 @@ def analyse(island: Island, options: MarketOptions) -> Output:
         "price": price, "wind_mw": wind_mw, "direct_mw": direct_mw, "battery_mw": joint_mw, "stored_mwh": joint_mwh,
         "arbitrage_mw": alone_mw, "arbitrage_stored_mwh": alone_mwh,
     }  # fmt: skip
-    ranks = pd.DataFrame(chances, pd.RangeIndex(24, name="hour"), [str(rank + 1) for rank in range(chances.shape[1])])
-    levels = np.linspace(0, 1, 101)
-    summary["price_percentiles"] = np.quantile(price, levels).round(4)
+    ranks = pd.DataFrame(
+        chances, pd.RangeIndex(24, name="hour"), [str(rank + 1) for rank in range(chances.shape[1])]
+    )
+    summary["price_exceeded_by_percent"] = dict(
+        zip(map(str, _PERCENTS), np.percentile(-price, _PERCENTS) * -1, strict=True)
+    )
     return Output(summary, {"operation": pd.DataFrame(series, island.snapshots), "rank_map": ranks})
 
 
@@ -76,7 +96,13 @@ def compare(sweep: pd.DataFrame, swept: list[str], options: MarketOptions) -> Ou
         return None
     table = risks(sweep, swept, options.site_axis, options.year_axis)
     means = table.groupby(["risk", "actor"], sort=False)["mean_per_mwh"].mean()
-    return Output({f"{risk}_risk_per_mwh": means[risk].to_dict() for risk in table["risk"].unique()}, {"risk": table})
+    tables = {"risk": table}
+    if options.year_axis in swept:
+        curves = sweep.groupby(options.year_axis, sort=False)[
+            [f"market.price_exceeded_by_percent.{p}" for p in _PERCENTS]
+        ].first()
+        tables["price_duration"] = curves.T.set_axis(pd.Index(_PERCENTS, name="percent")).rename(columns=str)
+    return Output({f"{risk}_risk_per_mwh": means[risk].to_dict() for risk in table["risk"].unique()}, tables)
 
 
 @hookimpl

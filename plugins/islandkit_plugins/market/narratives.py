@@ -8,12 +8,17 @@ from islandkit import Array, Battery, compiled, exchange
 
 
 @compiled
-def cycle(battery: Battery, supply_mw: Array, buy_left_h: Array, sell_left_h: Array, export_mw: Array, step_h: float) -> tuple[Array, Array]:
+def cycle(
+    battery: Battery, supply_mw: Array, buy_left_h: Array, sell_left_h: Array, export_mw: Array, step_h: float
+) -> tuple[Array, Array]:
     """Power, positive when discharging, and stored energy. It charges from `supply_mw`, and buys in buy slots."""
     power_mw, stored_mwh, level_mwh = np.empty(len(supply_mw)), np.empty(len(supply_mw)), battery.initial_mwh
     for step in range(len(supply_mw)):
         if sell_left_h[step] > 0:
-            wanted_mw = min((level_mwh - battery.min_mwh) * battery.discharge_efficiency / sell_left_h[step], export_mw[step])
+            wanted_mw = min(
+                (level_mwh - battery.min_mwh) * battery.discharge_efficiency / sell_left_h[step],
+                export_mw[step],
+            )
         elif buy_left_h[step] > 0:
             wanted_mw = -(battery.max_mwh - level_mwh) / battery.charge_efficiency / buy_left_h[step]
         else:
@@ -38,15 +43,31 @@ def _ratio(part: float, whole: float) -> float | None:
 
 def accounts(trade: Trade, price: Array, charging_price: Array) -> dict[str, dict[str, float | None]]:
     """For the wind farm, the store that pays it `charging_price`, and both together."""
-    direct, sales, paid = price @ trade.direct_mwh, price @ trade.discharged_mwh, charging_price @ trade.charged_mwh
-    direct_mwh, charged_mwh, discharged_mwh = trade.direct_mwh.sum(), trade.charged_mwh.sum(), trade.discharged_mwh.sum()
+    direct, sales, paid = (
+        price @ trade.direct_mwh,
+        price @ trade.discharged_mwh,
+        charging_price @ trade.charged_mwh,
+    )
+    direct_mwh, charged_mwh, discharged_mwh = (
+        trade.direct_mwh.sum(),
+        trade.charged_mwh.sum(),
+        trade.discharged_mwh.sum(),
+    )
 
     def actor(revenue: float, energy_mwh: float) -> dict[str, float | None]:
-        return {"net_revenue": revenue, "energy_mwh": energy_mwh, "specific_revenue_per_mwh": _ratio(revenue, energy_mwh)}
+        return {
+            "net_revenue": revenue,
+            "energy_mwh": energy_mwh,
+            "specific_revenue_per_mwh": _ratio(revenue, energy_mwh),
+        }
 
     return {
         "wind": actor(direct + paid, direct_mwh + charged_mwh)
-        | {"direct_revenue_share": _ratio(direct, direct + paid), "direct_energy_share": _ratio(direct_mwh, direct_mwh + charged_mwh)},
+        | {
+            "direct_revenue_share": _ratio(direct, direct + paid),
+            "direct_energy_share": _ratio(direct_mwh, direct_mwh + charged_mwh),
+        },
         "storage": actor(sales - paid, discharged_mwh) | {"charging_cost": paid, "charged_mwh": charged_mwh},
-        "joint": actor(direct + sales, direct_mwh + discharged_mwh) | {"direct_revenue_share": _ratio(direct, direct + sales)},
+        "joint": actor(direct + sales, direct_mwh + discharged_mwh)
+        | {"direct_revenue_share": _ratio(direct, direct + sales)},
     }

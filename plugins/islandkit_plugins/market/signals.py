@@ -15,7 +15,9 @@ def rank_map(price: Array, clock_h: Array, cycles: int) -> Array:
     size, cell = 24 // cycles, clock_h - clock_h.min() // 24 * 24
     cells = (cell.max() // 24 + 1) * 24
     with np.errstate(invalid="ignore"):
-        hourly = (np.bincount(cell, price, cells) / np.bincount(cell, minlength=cells)).reshape(-1, cycles, size)
+        hourly = (np.bincount(cell, price, cells) / np.bincount(cell, minlength=cells)).reshape(
+            -1, cycles, size
+        )
     chances = np.zeros((24, size))
     for part in range(cycles):
         whole = hourly[~np.isnan(hourly[:, part]).any(axis=1), part].round(9)

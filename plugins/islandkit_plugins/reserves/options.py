@@ -11,15 +11,21 @@ class Product(Options):
     direction: Literal["up", "down"] = Field("up", description="Which way output must be able to move.")
     fixed_mw: float = Field(0, ge=0, description="A term: that many MW.")
     load: float = Field(0, ge=0, le=1, description="A term: that share of load.")
-    net_load: float = Field(0, ge=0, le=1, description="A term: that share of load less must-take generation.")
-    non_guaranteed: float = Field(0, ge=0, description="A term: that multiple of the output that may vanish at once.")
+    net_load: float = Field(
+        0, ge=0, le=1, description="A term: that share of load less must-take generation."
+    )
+    non_guaranteed: float = Field(
+        0, ge=0, description="A term: that multiple of the output that may vanish at once."
+    )
     largest_unit: Literal["output", "n-1"] | None = Field(
         None, description="A term: the largest output of one unit. With `n-1` its own reserve does not count."
     )
     combine: Literal["sum", "max"] = Field("sum", description="How the terms make the requirement.")
     duration_h: float = Field(0, ge=0, description="How long a store must be able to keep it up.")
     cost: float = Field(0, ge=0, description="Per MW and hour held.")
-    shortfall_cost: float | None = Field(None, ge=0, description="Per MW and hour short. By default a fifth of `unserved_cost`.")
+    shortfall_cost: float | None = Field(
+        None, ge=0, description="Per MW and hour short. By default a fifth of `unserved_cost`."
+    )
     released: bool = Field(False, description="Whether real time may use it up.")
 
     @model_validator(mode="after")

@@ -1,1 +1,41 @@
-def section(results): return None
+"""The report's section."""
+
+import pandas as pd
+
+from islandkit import Chart, Results, Section, number
+
+
+def section(results: Results) -> Section | None:
+    if (products := results.summary.get("reserves")) is None:
+        return None
+    thermal = results.tables["schedule/running"].columns if "schedule/running" in results.tables else []
+    charts = []
+    for name in products:
+        table, held = results.tables[f"reserves/{name}_mw"], results.tables[f"reserves/{name}_by_provider_mw"]
+        of_units_mw = held.iloc[:, : len(thermal)].sum(axis=1)
+        layers = (
+            ("thermal units", "thermal", of_units_mw),
+            ("storage", "storage", table["held"] - of_units_mw),
+            ("short", "unserved", table["shortfall"]),
+        )
+        traces = [
+            {"series": mw, "name": n, "carrier": carrier, "stackgroup": "held"}
+            for n, carrier, mw in layers
+            if mw.max() > 1e-6
+        ]
+        traces.append({"series": table["required"], "name": "required", "carrier": "load"})
+        charts.append(Chart(f"Reserve “{name}”: held against required", "Time", "Reserve (MW)", traces))
+        charts += results.sweep_charts(
+            f"reserves.{name}.required_mean_mw", f"Reserve “{name}” required", "Mean (MW)"
+        )
+    heads = {
+        "required_mean_mw": "Mean required (MW)",
+        "shortfall_mwh": "Short (MWh)",
+        "shortfall_h": "Short (h)",
+        "cost": f"Cost ({results.currency})",
+    }
+    totals = pd.DataFrame(
+        {head: {name: own[key] for name, own in products.items()} for key, head in heads.items()}
+    )
+    figures = {"Reserve shortfall": number(totals["Short (MWh)"].sum(), "MWh")}
+    return Section("Reserves", figures=figures, parts=[totals.rename_axis("Product"), *charts])

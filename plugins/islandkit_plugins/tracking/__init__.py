@@ -18,23 +18,35 @@ _ROUND = 10  # passes between two looks at the stopping rule
 
 @hookimpl
 def declare() -> Plugin:
-    return Plugin("tracking", "A wind farm keeping to its schedule with one battery or two halves.", TrackingOptions)
+    return Plugin(
+        "tracking", "A wind farm keeping to its schedule with one battery or two halves.", TrackingOptions
+    )
 
 
 @hookimpl
 def prepare(island: Island, options: TrackingOptions) -> None:
     farm, store = island.farm_and_store(options.generator)
     if np.isnan(farm.series("p_forecast_pu")).any():
-        raise InputError(farm.fault("p_forecast_pu", "is missing. Give it under `series`, or have it made under `forecasts`."))
+        raise InputError(
+            farm.fault(
+                "p_forecast_pu", "is missing. Give it under `series`, or have it made under `forecasts`."
+            )
+        )
     if store is None and options.strategy != "none":
-        raise InputError(f"the strategy {options.strategy} needs a StorageUnit. Add one, or use `strategy: none`.")
+        raise InputError(
+            f"the strategy {options.strategy} needs a StorageUnit. Add one, or use `strategy: none`."
+        )
 
 
 class _Plant:
     def __init__(self, island: Island, options: TrackingOptions) -> None:
         self.options, self.step_h = options, island.step_h
         farm, store = island.farm_and_store(options.generator)
-        self.rating_mw, self.measured_pu, forecast_pu = farm["p_nom"], farm.series("p_max_pu"), farm.series("p_forecast_pu")
+        self.rating_mw, self.measured_pu, forecast_pu = (
+            farm["p_nom"],
+            farm.series("p_max_pu"),
+            farm.series("p_forecast_pu"),
+        )
         self.battery, self.capacity_mwh = Battery(0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0), 0.0
         if store and options.strategy != "none":
             self.battery, self.capacity_mwh = Battery.of(store), store["p_nom"] * store["max_hours"]
@@ -44,15 +56,25 @@ class _Plant:
             shapes = pd.DataFrame(errors).rename_axis("bin")
             alpha, beta, offset = shapes.to_numpy()[bin_of_step].T
             self.distribution = Versatile(alpha.copy(), beta.copy(), forecast_pu + offset)
-            ranges = pd.Series(forecast_pu).groupby(bin_of_step).agg(forecast_from_pu="min", forecast_to_pu="max", steps="size")
-            self.tables["distribution"] = ranges.join(shapes.rename(columns={"gamma": "gamma_less_forecast"})).rename_axis("bin")
+            ranges = (
+                pd.Series(forecast_pu)
+                .groupby(bin_of_step)
+                .agg(forecast_from_pu="min", forecast_to_pu="max", steps="size")
+            )
+            self.tables["distribution"] = ranges.join(
+                shapes.rename(columns={"gamma": "gamma_less_forecast"})
+            ).rename_axis("bin")
             if options.schedule == "balanced":  # the same for every strategy, so that they compare
                 round_trip = store["efficiency_store"] * store["efficiency_dispatch"] if store else 1.0
                 schedule_pu = balanced_schedule_pu(forecast_pu, bin_of_step, errors, round_trip)
         self.schedule_mw = np.minimum(schedule_pu * self.rating_mw, farm["p_cap"])
 
     def drawn_pu(self, seed: int, year: int) -> Array:
-        return np.clip(self.distribution.quantile(np.random.default_rng([seed, year]).random(len(self.schedule_mw))), 0, 1)
+        return np.clip(
+            self.distribution.quantile(np.random.default_rng([seed, year]).random(len(self.schedule_mw))),
+            0,
+            1,
+        )
 
     def run(self, output_pu: Array) -> tuple[dict[str, float], dict[str, Array]]:
         """One pass: its indices, Sewnet (24)-(29), and its series."""
@@ -60,16 +82,23 @@ class _Plant:
         wanted_mw, is_dual = self.schedule_mw - wind_mw, options.strategy in ("simultaneous", "asynchronous")
         part = halved(self.battery) if is_dual else self.battery
         if is_dual:
-            power_mw, stored_mwh, changes = follow_dual(part, wanted_mw, step_h, options.strategy == "simultaneous")
+            power_mw, stored_mwh, changes = follow_dual(
+                part, wanted_mw, step_h, options.strategy == "simultaneous"
+            )
         else:
             power_mw, stored_mwh, changes = follow_single(part, wanted_mw, step_h)
         battery_mw = power_mw.sum(axis=0)
         short_mw, curtailed_mw = np.maximum(wanted_mw - battery_mw, 0), np.maximum(battery_mw - wanted_mw, 0)
         usable_mwh = part.max_mwh - part.min_mwh
-        counted = [rainflow(part.initial_mwh, levels, usable_mwh or 1.0, options.depth_exponent) for levels in stored_mwh]
+        counted = [
+            rainflow(part.initial_mwh, levels, usable_mwh or 1.0, options.depth_exponent)
+            for levels in stored_mwh
+        ]
         cycles = np.mean([full for _, full in counted] if options.wear == "rainflow" else changes)
         discharged_mwh = np.maximum(battery_mw, 0).sum() * step_h
-        benefit = (options.mean_tariff + options.penalty) * discharged_mwh  # each MWh is sold, and spares a penalty
+        benefit = (
+            options.mean_tariff + options.penalty
+        ) * discharged_mwh  # each MWh is sold, and spares a penalty
         cost = cycles / options.cycle_life * options.battery_cost_per_kwh * 1000 * self.capacity_mwh
         figures = {
             "met_share": np.mean(short_mw <= 1e-9),
@@ -83,9 +112,19 @@ class _Plant:
             "cost": cost,
             "profit": benefit - cost,
         }
-        series = {"wind_mw": wind_mw, "schedule_mw": self.schedule_mw, "battery_mw": battery_mw, "shortfall_mw": short_mw, "curtailed_mw": curtailed_mw}
+        series = {
+            "wind_mw": wind_mw,
+            "schedule_mw": self.schedule_mw,
+            "battery_mw": battery_mw,
+            "shortfall_mw": short_mw,
+            "curtailed_mw": curtailed_mw,
+        }
         for at, name in enumerate(("first", "second") if is_dual else ("whole",)):
-            figures |= {f"role_changes.{name}": changes[at], f"rainflow_cycles.{name}": counted[at][0], f"full_cycles.{name}": counted[at][1]}
+            figures |= {
+                f"role_changes.{name}": changes[at],
+                f"rainflow_cycles.{name}": counted[at][0],
+                f"full_cycles.{name}": counted[at][1],
+            }
             series[f"stored_{name}_mwh"] = stored_mwh[at]
         return figures, series
 
@@ -102,9 +141,14 @@ def _simulate(island: Island, plant: _Plant, draws: Draws) -> dict[str, Any]:
             if not draws.years and variation <= draws.variation:
                 break
     if not draws.years and variation > draws.variation:
-        island.warn(f"Tracking stopped at max_years ({most}) with a coefficient of variation of {variation:.3g}.")
+        island.warn(
+            f"Tracking stopped at max_years ({most}) with a coefficient of variation of {variation:.3g}."
+        )
     table = pd.DataFrame(years)
-    errors = {f"standard_error.{name}": table[name].sem() for name in ("met_share", "shortfall_mwh", "curtailed_mwh", "profit")}
+    errors = {
+        f"standard_error.{name}": table[name].sem()
+        for name in ("met_share", "shortfall_mwh", "curtailed_mwh", "profit")
+    }
     return {**table.mean(), **errors, "years": len(years), "variation": variation}
 
 

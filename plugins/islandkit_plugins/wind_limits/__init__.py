@@ -7,21 +7,43 @@ import pandas as pd
 from pydantic import Field
 
 from islandkit import (
-    InputError, Island, Model, Options, Output, Plugin, Results, Schedule, Section, Violation, hookimpl, violations,
+    InputError,
+    Island,
+    Model,
+    Options,
+    Output,
+    Plugin,
+    Results,
+    Schedule,
+    Section,
+    Violation,
+    hookimpl,
+    violations,
 )
-from islandkit_plugins.wind_limits.setpoints import CAUSES, Farms, curtailment_mw, island_limits_mw, setpoints_mw
 from islandkit_plugins.wind_limits.section import section
+from islandkit_plugins.wind_limits.setpoints import (
+    CAUSES,
+    Farms,
+    curtailment_mw,
+    island_limits_mw,
+    setpoints_mw,
+)
 
 
 class WindLimitsOptions(Options):
     c_d: float | None = Field(
-        None, ge=0, le=2, description="Non-guaranteed wind allowed per MW of running thermal capacity. None: no limit."
+        None,
+        ge=0,
+        le=2,
+        description="Non-guaranteed wind allowed per MW of running thermal capacity. None: no limit.",
     )
 
 
 @hookimpl
 def declare() -> Plugin:
-    return Plugin("wind_limits", "Wind set-points, and curtailment by cause.", WindLimitsOptions, needs=["schedule"])
+    return Plugin(
+        "wind_limits", "Wind set-points, and curtailment by cause.", WindLimitsOptions, needs=["schedule"]
+    )
 
 
 @hookimpl
@@ -33,7 +55,9 @@ def prepare(island: Island) -> None:
 @hookimpl
 def constrain(model: Model, island: Island, options: WindLimitsOptions) -> None:
     if options.c_d is not None:
-        at_risk = sum(model.generation_mw(f.name) * model.by_step(f.series("non_guaranteed")) for f in island.wind_farms)
+        at_risk = sum(
+            model.generation_mw(f.name) * model.by_step(f.series("non_guaranteed")) for f in island.wind_farms
+        )
         allowed = options.c_d * model.capacity_mw.sum("group")
         model.linopy.add_constraints(at_risk - allowed <= 0, name="wind_limits-dynamic")
 
@@ -41,8 +65,12 @@ def constrain(model: Model, island: Island, options: WindLimitsOptions) -> None:
 @hookimpl
 def check(schedule: Schedule, island: Island, options: WindLimitsOptions) -> Iterator[Violation]:
     if options.c_d is not None:
-        at_risk = sum(schedule["generation_mw"][farm.name] * farm.series("non_guaranteed") for farm in island.wind_farms)
-        yield from violations("dynamic wind limit", (at_risk - options.c_d * schedule.capacity_mw.sum(axis=1)).rename("wind"))
+        at_risk = sum(
+            schedule["generation_mw"][farm.name] * farm.series("non_guaranteed") for farm in island.wind_farms
+        )
+        yield from violations(
+            "dynamic wind limit", (at_risk - options.c_d * schedule.capacity_mw.sum(axis=1)).rename("wind")
+        )
 
 
 @hookimpl
@@ -59,12 +87,16 @@ def analyse(island: Island, schedule: Schedule, options: WindLimitsOptions) -> O
     taken = [unit.name for unit in island.generators if unit["must_take"] and unit.name not in names]
     room_mw = island.load_mw - schedule["generation_mw"][taken].sum(axis=1) - schedule.minimum_mw.sum(axis=1)
     room_mw += sum(plant.intake_mw - plant.output_mw * (not plant.units) for plant in schedule.plants)
-    limits_mw = island_limits_mw(farms, room_mw.to_numpy(), schedule.capacity_mw.sum(axis=1).to_numpy(), options.c_d)
+    limits_mw = island_limits_mw(
+        farms, room_mw.to_numpy(), schedule.capacity_mw.sum(axis=1).to_numpy(), options.c_d
+    )
     setpoint_mw = setpoints_mw(farms, limits_mw)
     curtailed_mw = curtailment_mw(farms, limits_mw, setpoint_mw)
 
     def totals(at: slice) -> dict[str, object]:
-        available_mwh, injected_mwh = (mw[:, at].sum() * step_h for mw in (farms.available_mw, farms.injected_mw))
+        available_mwh, injected_mwh = (
+            mw[:, at].sum() * step_h for mw in (farms.available_mw, farms.injected_mw)
+        )
         by_cause = {cause: curtailed_mw[cause][:, at].sum(axis=1) for cause in CAUSES}
         by_cause["total"] = sum(by_cause.values())
         rated_mwh = farms.rating_mw[at].sum() * island.steps * step_h

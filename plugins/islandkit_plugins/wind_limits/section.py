@@ -1,1 +1,61 @@
-def section(results): return None
+"""The report's section."""
+
+import pandas as pd
+
+from islandkit import Chart, Results, Section, number
+
+_CAUSES = {"min_load": "minimum load", "dynamic": "dynamic limit", "cap": "export cap", "other": "other"}
+_SHADES = ("#cc79a7", "#d55e00", "#7a4f8a", "#9aa5b1")
+
+
+def section(results: Results) -> Section | None:
+    if (totals := results.summary.get("wind_limits")) is None:
+        return None
+    available_mw, setpoint_mw = (
+        results.tables[f"wind_limits/{name}"].sum(axis=1) for name in ("available_mw", "setpoint_mw")
+    )
+    curtailed_mw = results.tables["wind_limits/curtailed_mw"]
+    causes = [
+        (cause, name, shade)
+        for (cause, name), shade in zip(_CAUSES.items(), _SHADES, strict=True)
+        if curtailed_mw[cause].any()
+    ]
+    traces = [
+        {
+            "series": available_mw - curtailed_mw.sum(axis=1),
+            "name": "injected",
+            "carrier": "wind",
+            "stackgroup": "wind",
+        },
+        *(
+            {
+                "series": curtailed_mw[c],
+                "name": f"curtailed: {name}",
+                "fillcolor": shade,
+                "stackgroup": "wind",
+            }
+            for c, name, shade in causes
+        ),
+        {"series": setpoint_mw, "name": "set-point", "carrier": "load"},
+    ]
+    table = pd.DataFrame({"Curtailed (MWh)": totals["curtailed_mwh"], "Hours": totals["curtailed_h"]}).rename(
+        _CAUSES
+    )
+    share, main = number(totals["curtailed_share"], "%"), max(_CAUSES, key=totals["curtailed_mwh"].get)
+    return Section(
+        "Wind set-points",
+        f"Of the available wind, {share} is above what the island can take; the main cause is “{_CAUSES[main]}”."
+        if causes
+        else "",
+        {"Wind curtailed": share, "Unused set-point": number(totals["unused_setpoint_mwh"], "MWh")},
+        [
+            Chart("Available wind against the set-point", "Time", "Power (MW)", traces),
+            table.rename_axis("Cause"),
+            *results.sweep_charts(
+                "wind_limits.curtailed_share",
+                "Curtailment before any battery",
+                "Share of available wind (%)",
+                scale=100,
+            ),
+        ],
+    )

@@ -1,0 +1,117 @@
+"""Drawing any column of any sweep."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from islandkit.report.parts import Chart
+
+_UNITS = {
+    "p_nom": ("power", "MW"), "max_hours": ("duration", "h"), "e_nom": ("capacity", "MWh"), "p_cap": ("cap", "MW"),
+}  # fmt: skip
+_SUFFIXES = {
+    "mw": "MW",
+    "mwh": "MWh",
+    "h": "h",
+    "pu": "per unit",
+    "share": "share",
+    "t": "t",
+    "kw": "kW",
+    "years": "years",
+}
+_MOST_CHARTS, _MOST_LINES = 4, 12
+
+
+def label(column: str, currency: str = "money") -> str:
+    """A column's name in words, with its unit."""
+    *above, name = column.split(".")
+    if name in _UNITS and above:
+        return f"{above[-1]} {_UNITS[name][0]} ({_UNITS[name][1]})"
+    if name.endswith(("_per_mwh", "_per_kwh", "_per_kw")):
+        stem, _, per = name.rpartition("_per_")
+        return f"{stem.replace('_', ' ').replace('lcoe', 'LCOE')} ({currency}/{per.replace('w', 'W').replace('m', 'M')})"
+    stem, _, suffix = name.rpartition("_")
+    if stem and suffix in _SUFFIXES:
+        return f"{stem.replace('_', ' ')} ({_SUFFIXES[suffix]})"
+    is_money = name in (
+        "cost",
+        "objective",
+        "npv",
+        "profit",
+        "investment",
+        "net_revenue",
+        "change",
+    ) or name.endswith("_cost")
+    return name.replace("_", " ") + (f" ({currency})" if is_money else "")
+
+
+def _named(keys: list[str], values: tuple[Any, ...]) -> str:
+    parts = []
+    for key, value in zip(keys, values, strict=True):
+        name = key.rpartition(".")[2]
+        if isinstance(value, bool | np.bool_):
+            parts.append(f"{'with' if value else 'without'} {name.replace('_', ' ')}")
+        elif isinstance(value, str):
+            parts.append(value)
+        else:
+            parts.append(f"{value:g} {_UNITS[name][1]}" if name in _UNITS else f"{name} {value:g}")
+    return ", ".join(parts)
+
+
+def over_the_sweep(
+    sweep: pd.DataFrame,
+    swept: list[str],
+    column: str,
+    title: str,
+    y_label: str,
+    scale: float,
+    error: str | None,
+) -> list[Chart]:
+    rows = sweep[pd.to_numeric(sweep[column], errors="coerce").notna()]
+    if rows[column].nunique() < 2:
+        return []
+
+    def trace(part: pd.DataFrame, **more: Any) -> dict[str, Any]:
+        bars = (
+            {"error_y": {"array": 2 * scale * part[error].to_numpy(float), "thickness": 1, "width": 3}}
+            if error
+            else {}
+        )
+        return {"y": scale * part[column].to_numpy(float)} | bars | more
+
+    inputs = rows[swept].replace("", None).dropna().infer_objects()
+    keys = [key for key in swept if inputs[key].nunique() > 1]
+    for key in list(keys):  # a key that changes nothing here would only repeat the picture
+        others = [other for other in keys if other != key]
+        if (
+            others
+            and len(same := rows.loc[inputs.index].groupby(others)[column].nunique()) < len(inputs)
+            and same.max() == 1
+        ):
+            keys, inputs = others, inputs.drop_duplicates(others)
+    numeric = [key for key in keys if inputs[key].dtype.kind in "if"]
+    if not numeric:
+        return [
+            Chart(title, "Scenario", y_label, [trace(rows.head(40), type="bar", x=list(rows.index[:40]))])
+        ]
+    x = max(reversed(numeric), key=lambda key: inputs[key].nunique())
+    rest = [key for key in keys if key != x]
+    by_line = [key for key in rest if key in numeric][:1] or rest[-1:]
+    by_chart = [key for key in rest if key not in by_line]
+    rows = rows.loc[inputs.index].assign(**{key: inputs[key] for key in keys}).sort_values(x, kind="stable")
+
+    def split(part: pd.DataFrame, by: list[str]) -> list[tuple[str, pd.DataFrame]]:
+        return (
+            [(_named(by, values), group) for values, group in part.groupby(by, sort=by[0] in numeric)]
+            if by
+            else [("", part)]
+        )
+
+    charts = []
+    for name, part in split(rows, by_chart)[:_MOST_CHARTS]:
+        lines = [
+            trace(group, x=group[x], name=line, mode="lines+markers") for line, group in split(part, by_line)
+        ]
+        charts.append(Chart(f"{title}: {name}" if name else title, label(x), y_label, lines[:_MOST_LINES]))
+    return charts
