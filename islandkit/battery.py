@@ -23,9 +23,7 @@ class Battery(NamedTuple):
     def of(cls, store: Asset) -> "Battery":
         """The battery that a StorageUnit describes."""
         if store.series("inflow").any():
-            raise InputError(
-                store.fault("inflow", "is only supported when scheduling a central store. Remove it.")
-            )
+            raise InputError(store.fault("inflow", "is only supported when scheduling a central store. Remove it."))
         capacity_mwh = store["p_nom"] * store["max_hours"]
         return cls(
             float(-store["p_nom"] * store["p_min_pu"]),

@@ -11,18 +11,7 @@ if TYPE_CHECKING:
     import click
     import pandas as pd
 
-    from islandkit import (
-        Findings,
-        Island,
-        Model,
-        Output,
-        Plugin,
-        Results,
-        Schedule,
-        Section,
-        Violation,
-        Window,
-    )
+    from islandkit import Findings, Island, Model, Output, Plugin, Results, Schedule, Section, Violation, Window
 
 hookimpl = pluggy.HookimplMarker("islandkit")
 _hookspec = pluggy.HookspecMarker("islandkit")

@@ -25,11 +25,7 @@ class Options(BaseModel):
             return {}
         for key, given in value.items() if isinstance(value, Mapping) else ():
             field = cls.model_fields.get(key)
-            if (
-                isinstance(given, bool)
-                and field is not None
-                and field.annotation in (float, int, float | None)
-            ):
+            if isinstance(given, bool) and field is not None and field.annotation in (float, int, float | None):
                 raise PydanticCustomError("bool_number", f"{key} must be a number, not {str(given).lower()}")
         return value
 

@@ -138,9 +138,7 @@ def _from_text(path: str, text: str) -> Loaded:
     try:
         exec(compile(text, path, "exec"), module.__dict__)
     except Exception as error:
-        raise IslandkitError(
-            f"the plugin in {path} failed to import: {type(error).__name__}: {error}"
-        ) from error
+        raise IslandkitError(f"the plugin in {path} failed to import: {type(error).__name__}: {error}") from error
     return Loaded(module, path, (path, text))
 
 
@@ -180,9 +178,7 @@ class Registry:
                 ) from error
             plugin = Loaded(holder, f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.value)
             if plugin.name != name:
-                raise IslandkitError(
-                    f"the entry point '{name}' declares the name '{plugin.name}'. Make them agree."
-                )
+                raise IslandkitError(f"the entry point '{name}' declares the name '{plugin.name}'. Make them agree.")
             self._loaded[name] = plugin
         return self._loaded[name]
 
@@ -210,9 +206,7 @@ def _sorted(before: Mapping[str, set[str]]) -> list[str]:
     try:
         sorter.prepare()
     except CycleError as error:
-        raise InputError(
-            f"these plugins need each other: {', '.join(error.args[1][1:])}. Leave one out."
-        ) from None
+        raise InputError(f"these plugins need each other: {', '.join(error.args[1][1:])}. Leave one out.") from None
     order: list[str] = []
     while sorter.is_active():
         ready = sorted(sorter.get_ready())

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from islandkit.case.load import load_study
+from islandkit.errors import InputError
 from islandkit.network.bridge import quiet_pypsa
 from islandkit.registry import Active
 from islandkit.schedule.check import find_violations
@@ -21,20 +22,14 @@ def tiny_island(load_mw: Sequence[float] = (3, 6, 9, 4), wind_pu: Sequence[float
     """A `pypsa.Network` with hourly steps on the bus `island`.
 
     `diesel-1` to `diesel-3` each run from 1 to 4 MW, for 100 per MWh and 20 per hour, and start for free.
-    `wind` has 4 MW, and `demand` is the load. As given, it costs 1,580 to run.
+    `wind` has 4 MW, and `demand` is the load. As given, it costs 1,600 to run.
     """
     with quiet_pypsa() as pypsa:
         network = pypsa.Network()
         network.set_snapshots(pd.date_range("2024-01-01", periods=len(load_mw), freq="h"))
         network.add("Bus", "island")
         network.add("Load", "demand", bus="island", p_set=pd.Series(load_mw, network.snapshots, dtype=float))
-        diesel = {
-            "carrier": "diesel",
-            "committable": True,
-            "p_min_pu": 0.25,
-            "marginal_cost": 100,
-            "stand_by_cost": 20,
-        }
+        diesel = {"carrier": "diesel", "committable": True, "p_min_pu": 0.25, "marginal_cost": 100, "stand_by_cost": 20}
         network.add("Generator", ["diesel-1", "diesel-2", "diesel-3"], bus="island", p_nom=4, **diesel)
         wind = pd.Series(wind_pu, network.snapshots, dtype=float)
         network.add("Generator", "wind", bus="island", carrier="wind", p_nom=4, p_max_pu=wind)
@@ -44,11 +39,10 @@ def tiny_island(load_mw: Sequence[float] = (3, 6, 9, 4), wind_pu: Sequence[float
 class Trial:
     """Schedules a network under a case's keys. `schedule` is what plugins get, and `summary` its totals."""
 
-    def __init__(
-        self, network: Any, case: Mapping[str, Any] | None = None, plugins: Iterable[object] = ()
-    ) -> None:
+    def __init__(self, network: Any, case: Mapping[str, Any] | None = None, plugins: Iterable[object] = ()) -> None:
         scenario = load_study({"schedule": {}, **(case or {})}, network, plugins).scenarios[0]
-        assert scenario.island is not None and scenario.schedule is not None
+        if scenario.island is None or scenario.schedule is None:
+            raise InputError(*scenario.problems or ["a trial needs a case with a schedule."])
         self._plugins: list[Active] = list(scenario.plugins.values())
         self._solved = make_schedule(scenario.island, scenario.schedule, self._plugins)
         self.schedule, self.summary = Schedule(scenario.island, self._solved), self._solved.summary

@@ -32,11 +32,7 @@ def adama() -> None:
     axis = Axis(HOURLY.start_s, 900, 35_040)
     measured = Wind(capacity_factor=0.35, weibull_k=3).make(axis)
     forecast = forecast_of(measured, 0.25, error=0.05, correlation_h=0.5, seed=[1], top=np.ones(axis.steps))
-    write(
-        "adama",
-        axis,
-        {"generators-p_max_pu": {"wind": measured}, "generators-p_forecast_pu": {"wind": forecast}},
-    )
+    write("adama", axis, {"generators-p_max_pu": {"wind": measured}, "generators-p_forecast_pu": {"wind": forecast}})
 
 
 def kinmen() -> None:
@@ -50,11 +46,7 @@ def kinmen() -> None:
         ("summer", "2019-08-05", {0: 45, 5: 38, 9: 55, 13: 62, 16: 59, 19: 58, 23: 48}),
     ):
         columns = {"load_mw": PchipInterpolator(list(load_mw), list(load_mw.values()))(hour), "pv_pu": sun}
-        table = (
-            pd.DataFrame(columns, Axis(to_seconds(day)[0], 3600, 24).index)
-            .round(3)
-            .to_csv(lineterminator="\n")
-        )
+        table = pd.DataFrame(columns, Axis(to_seconds(day)[0], 3600, 24).index).round(3).to_csv(lineterminator="\n")
         (NETWORKS / "kinmen" / f"{name}-day.txt").write_text(f"# Synthetic: see README.md\n{table}")
 
 
@@ -63,13 +55,7 @@ if __name__ == "__main__":
         Solar(latitude=37, yield_kwh_per_kw=1673),
         Solar(latitude=36, yield_kwh_per_kw=0.21 * 8760),
     )
-    island(
-        "small-island",
-        Load(peak_mw=3.64, load_factor=0.332),
-        Wind(capacity_factor=0.428),
-        small_sun,
-        ["wind"],
-    )
+    island("small-island", Load(peak_mw=3.64, load_factor=0.332), Wind(capacity_factor=0.428), small_sun, ["wind"])
     island(
         "medium-island",
         Load(peak_mw=210, load_factor=0.46),

@@ -110,11 +110,7 @@ def end_seconds(stamp: str, step_s: int) -> int:
 def _axis(source: Source, first_series: Axis | None, period: Period) -> Axis:
     """The network's own if it has time series, else the first series', else the period's."""
     timed = [
-        v
-        for table in source.tables.values()
-        for row in table.values()
-        for v in row.values()
-        if isinstance(v, Timed)
+        v for table in source.tables.values() for row in table.values() for v in row.values() if isinstance(v, Timed)
     ]
     own = source.axis if source.axis and (source.axis.steps > 1 or timed) else None
     whole = own or first_series or (None if period.start and period.end else source.axis)
@@ -124,17 +120,13 @@ def _axis(source: Source, first_series: Axis | None, period: Period) -> Axis:
     step_s = round(period.step_h * 3600) if period.step_h else whole.step_s if whole else 3600
     step_s = round(step_s / 60) * 60 if period.step_h and step_s > 55 else step_s
     if whole is None and not (period.start and period.end):
-        raise InputError(
-            "nothing gives the time axis. Add snapshots, a `series` file, or `period` with start and end."
-        )
+        raise InputError("nothing gives the time axis. Add snapshots, a `series` file, or `period` with start and end.")
     start_s = to_seconds(period.start)[0] if period.start else whole.start_s  # type: ignore[union-attr]
     end_s = end_seconds(period.end, step_s) if period.end else whole.end_s  # type: ignore[union-attr]
     if whole and (start_s - whole.start_s) % min(step_s, whole.step_s):
         start_s += -(start_s - whole.start_s) % whole.step_s
     if (steps := (end_s - start_s) // step_s) < 1:
-        raise InputError(
-            f"period: holds no step{f' of {whole}' if whole else ''}. Put its start before its end."
-        )
+        raise InputError(f"period: holds no step{f' of {whole}' if whole else ''}. Put its start before its end.")
     check_steps(steps, "period")
     return Axis(start_s, step_s, steps)
 
@@ -158,9 +150,7 @@ def _targets(island: Island, key: str) -> tuple[Attribute, list[str]]:
     names = _matching(island, component, pattern)
     if attribute := island._schema.find(component, name):
         return attribute, names
-    raise InputError(
-        f"a {component} has no attribute '{name}'. {suggest(name, island._schema.names(component))}"
-    )
+    raise InputError(f"a {component} has no attribute '{name}'. {suggest(name, island._schema.names(component))}")
 
 
 def _put(island: Island, component: str, names: list[str], attribute: str, value: Any, place: str) -> None:
@@ -207,11 +197,7 @@ def _apply_maintenance(case: Case, document: Document, island: Island, problems:
                 island.warn(f"{place} lies outside the period, {axis}.")
             for name in _matching(island, "Generator", pattern):
                 unit = island.asset("Generator", name)
-                for attribute in (
-                    "p_max_pu",
-                    "p_forecast_pu",
-                    *(() if unit["committable"] else ("p_min_pu",)),
-                ):
+                for attribute in ("p_max_pu", "p_forecast_pu", *(() if unit["committable"] else ("p_min_pu",))):
                     if not np.isnan(unit.series(attribute)).all():
                         unit.set(attribute, unit.series(attribute) * is_in)
 
@@ -233,9 +219,7 @@ def _make_forecasts(case: Case, document: Document, island: Island, problems: Pr
                     top[actual.values == 0] = 0  # nobody forecasts sun at night
                 # Plants with the same weather get the same error; others get errors of their own.
                 seed = [wanted.seed, zlib.crc32(np.round(actual.values[:48] / (size or 1), 6).tobytes())]
-                made = forecast_of(
-                    actual.values, island.step_h, wanted.error * size, wanted.correlation_h, seed, top
-                )
+                made = forecast_of(actual.values, island.step_h, wanted.error * size, wanted.correlation_h, seed, top)
                 asset.set(name, made)
 
 

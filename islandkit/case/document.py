@@ -21,11 +21,7 @@ def bundled(kind: str) -> dict[str, Path]:
     """The bundled `cases` or `networks` by name. In a checkout they lie beside the package."""
     package = Path(__file__).parents[1]
     folder = package / "data" / kind if (package / "data").is_dir() else package.parent / kind
-    paths = (
-        sorted(folder.glob("*.yaml"))
-        if kind == "cases"
-        else sorted(p for p in folder.iterdir() if p.is_dir())
-    )
+    paths = sorted(folder.glob("*.yaml")) if kind == "cases" else sorted(p for p in folder.iterdir() if p.is_dir())
     return {path.stem: path for path in paths}
 
 
@@ -96,9 +92,7 @@ class Document:
             text = fault["msg"].removeprefix("Value error, ")
         else:
             given = fault["input"]
-            wanted = (
-                "should be keys with values" if fault["type"] in ("model_type", "dict_type") else fault["msg"]
-            )
+            wanted = "should be keys with values" if fault["type"] in ("model_type", "dict_type") else fault["msg"]
             text = f"{wanted.removeprefix('Input ')}, not {str(given)[:60]!r}."
             if fault["type"] == "less_than_equal" and fault["ctx"]["le"] <= 1 < float(given) <= 100:
                 text += f" If that is a percentage, write {float(given) / 100:g}."
@@ -107,9 +101,7 @@ class Document:
 
 def _names_a_type(key: str | int) -> bool:
     """Pydantic puts the member of a union in a fault's path."""
-    return isinstance(key, str) and (
-        "[" in key or key in ("float", "int", "str", "bool", "constrained-float")
-    )
+    return isinstance(key, str) and ("[" in key or key in ("float", "int", "str", "bool", "constrained-float"))
 
 
 def _fields_at(kind: Any, keys: Keys) -> list[str]:
@@ -160,8 +152,7 @@ def anchored(key: str, value: object, folder: Path) -> Path | None:
 def _anchor_paths(value: Any, folder: Path, key: str = "") -> Any:
     if isinstance(value, Mapping):
         return {
-            name: item if name == "plugins" else _anchor_paths(item, folder, str(name))
-            for name, item in value.items()
+            name: item if name == "plugins" else _anchor_paths(item, folder, str(name)) for name, item in value.items()
         }
     if isinstance(value, list | tuple):
         return [_anchor_paths(item, folder, key) for item in value]

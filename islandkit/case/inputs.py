@@ -56,9 +56,7 @@ class Inputs:
             if path is None:
                 return from_pypsa(self.given_network, schema)
             if not path.exists():
-                raise InputError(
-                    f"{path}: there is no such network. Paths count from the case file's folder."
-                )
+                raise InputError(f"{path}: there is no such network. Paths count from the case file's folder.")
             is_netcdf = path.suffix.lower() in (".nc", ".nc4", ".netcdf")
             source = read_netcdf(path, schema) if is_netcdf else read_sheets(path, schema)
             self.record(path)
@@ -103,14 +101,10 @@ class Inputs:
         def make() -> Series:
             axis, used = timed.axis, overlap(timed.axis, target)
             if used.start < 0 or used.stop > axis.steps:
-                raise InputError(
-                    f"{place}: covers {axis}, but the period is {target}. Extend it, or narrow `period`."
-                )
+                raise InputError(f"{place}: covers {axis}, but the period is {target}. Extend it, or narrow `period`.")
             if axis.step_s != target.step_s or (axis.start_s - target.start_s) % axis.step_s:
                 verb = "held" if axis.step_s > target.step_s else "averaged"
-                self.note(
-                    f"{place}: {verb} from steps of {axis.step_s / 3600:g} h to {target.step_s / 3600:g} h"
-                )
+                self.note(f"{place}: {verb} from steps of {axis.step_s / 3600:g} h to {target.step_s / 3600:g} h")
             return Series(np.asarray(resample(timed.values, axis, target)))
 
         return self.once((timed, target), make)

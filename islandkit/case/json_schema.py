@@ -10,7 +10,7 @@ from islandkit.registry import Loaded, Registry
 
 def case_schema(registry: Registry) -> dict[str, Any]:
     plugins = {name: each.declared for name, each in registry.load_all().items() if isinstance(each, Loaded)}
-    models = [Case, *(plugin.options for plugin in plugins.values())]
+    models: list[Any] = [Case, *(plugin.options for plugin in plugins.values())]
     references, shared = models_json_schema([(model, "validation") for model in models])
     definitions = shared["$defs"]
     case = definitions.pop(references[Case, "validation"]["$ref"].rpartition("/")[2])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from islandkit.case.inputs import Inputs
 from islandkit.case.scenarios import Variant, expand
 from islandkit.case.schema import Case, ScheduleOptions
 from islandkit.errors import InputError, Problems
+from islandkit.network.attributes import Attribute
 from islandkit.network.island import Island
 from islandkit.registry import Active, Registry, activate, in_order
 from islandkit.schedule.support import check_supported
@@ -51,14 +53,11 @@ class Study:
                 found.setdefault(problem, []).append(scenario.name)
         everywhere = len(self.scenarios)
         return [
-            text if len(names) == everywhere else f"{text} (scenario '{names[0]}')"
-            for text, names in found.items()
+            text if len(names) == everywhere else f"{text} (scenario '{names[0]}')" for text, names in found.items()
         ]
 
 
-def load_study(
-    case: str | Path | Mapping[str, Any], network: Any = None, plugins: Iterable[object] = ()
-) -> Study:
+def load_study(case: str | Path | Mapping[str, Any], network: Any = None, plugins: Iterable[object] = ()) -> Study:
     """Raises `InputError` unless at least one scenario is sound."""
     document, inputs, registry = load_document(case), Inputs(network), Registry(plugins)
     for file in document.files:
@@ -71,11 +70,7 @@ def load_study(
     scenarios = [_load_scenario(variant, inputs, registry) for variant in variants]
     whole = {key: value for key, value in document.data.items() if key not in (*_ISLAND_KEYS, "schedule")}
     study = Study(
-        _sound_part(Document(whole | outline, document.places), problems),
-        document,
-        scenarios,
-        inputs,
-        registry,
+        _sound_part(Document(whole | outline, document.places), problems), document, scenarios, inputs, registry
     )
     if problems or all(scenario.problems for scenario in scenarios):
         raise InputError(*problems, *study.distinct_problems())
@@ -102,14 +97,8 @@ def _sound_part(document: Document, problems: Problems) -> Case:
 
     if isinstance(data.get("series"), Mapping):
         data = data | {"series": {k: v for k, v in data["series"].items() if is_sound({"series": {k: v}})}}
-    data = {
-        key: value if is_sound({key: value}) else None
-        for key, value in data.items()
-        if key in Case.model_fields
-    }
-    return Case.model_validate(
-        {key: value for key, value in data.items() if value is not None or key == "schedule"}
-    )
+    data = {key: value if is_sound({key: value}) else None for key, value in data.items() if key in Case.model_fields}
+    return Case.model_validate({key: value for key, value in data.items() if value is not None or key == "schedule"})
 
 
 def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry) -> Scenario:
@@ -117,40 +106,27 @@ def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry) -> Scen
     own = {key: value for key, value in document.data.items() if key not in ("sweep", "scenarios")}
     case = _sound_part(Document(own, document.places), problems)
     scenario = Scenario(variant.name, variant.inputs, case)
-    named = {
-        name: None if given is True else given for name, given in case.plugins.items() if given is not False
-    }
-    active, declared = {}, []
+    named = {name: None if given is True else given for name, given in case.plugins.items() if given is not False}
+    active: dict[str, Active] = {}
+    declared: list[Attribute] = []
     for name, given in named.items():
-        with problems.collect(
-            f"{document.place('plugins', name)}: plugins" if name not in registry.names else ""
-        ):
+        with problems.collect(f"{document.place('plugins', name)}: plugins" if name not in registry.names else ""):
             plugin = registry.load(name)
             declared += plugin.declared.attributes
             options = plugin.declared.options
-            active[name] = document.validated(
-                options, lambda p=plugin, g=given: activate(p, g), "plugins", name
-            )  # type: ignore[misc]
+            active[name] = document.validated(options, partial(activate, plugin, given), "plugins", name)
     steps = {*named, *(["schedule"] if case.schedule else [])}
     for name, plugin_in_use in active.items():
         for need in plugin_in_use.needs:
             if not (case.baseline if need.startswith("baseline.") else need in steps):
-                key = (
-                    "baseline: NAME"
-                    if "." in need
-                    else "schedule:"
-                    if need == "schedule"
-                    else f"plugins: {need}:"
-                )
-                problems.append(
-                    f"{document.place('plugins', name)}: the plugin {name} needs {need}. Add `{key}`."
-                )
+                key = "baseline: NAME" if "." in need else "schedule:" if need == "schedule" else f"plugins: {need}:"
+                problems.append(f"{document.place('plugins', name)}: the plugin {name} needs {need}. Add `{key}`.")
     with problems.collect(document.place("plugins")):
         scenario.plugins = {name: active[name] for name in in_order(active.values())}
     with problems.collect():
         schema = inputs.schema(tuple(declared))
-        key = (id(schema), repr([own.get(key) for key in _ISLAND_KEYS]))
-        island = inputs.once(key, lambda: assemble(case, document, inputs, schema))._copy()
+        same_island = (id(schema), repr([own.get(key) for key in _ISLAND_KEYS]))
+        island = inputs.once(same_island, lambda: assemble(case, document, inputs, schema))._copy()
         if case.schedule:
             with problems.collect():
                 check_supported(island, case.schedule, document.place("schedule"))

@@ -41,23 +41,15 @@ def _label(value: Any) -> Any:
 def _axes(document: Document, sweep: Any, keys: Keys) -> list[list[_Choice]]:
     axes, problems = [], Problems()
     if not isinstance(sweep or {}, Mapping):
-        raise InputError(
-            f"{document.place(*keys)}: a sweep lists values by key, like `Generator.wind.p_nom: [1, 2]`."
-        )
+        raise InputError(f"{document.place(*keys)}: a sweep lists values by key, like `Generator.wind.p_nom: [1, 2]`.")
     for key, values in (sweep or {}).items():
         place = document.place(*keys, key)
         if isinstance(values, list) and values:
             axes.append([_Choice(key, _label(value), {key: value}, place) for value in values])
-        elif (
-            isinstance(values, Mapping)
-            and values
-            and all(isinstance(v or {}, Mapping) for v in values.values())
-        ):
+        elif isinstance(values, Mapping) and values and all(isinstance(v or {}, Mapping) for v in values.values()):
             axes.append([_Choice(key, name, changes or {}, place) for name, changes in values.items()])
         else:
-            problems.append(
-                f"{place}: sweep.{key}: give a list of values, like [1, 2], or names with their changes."
-            )
+            problems.append(f"{place}: sweep.{key}: give a list of values, like [1, 2], or names with their changes.")
     problems.raise_any()
     return axes
 
@@ -65,22 +57,17 @@ def _axes(document: Document, sweep: Any, keys: Keys) -> list[list[_Choice]]:
 def expand(document: Document) -> list[Variant]:
     """Every combination of the sweep's values, and then the named scenarios."""
     named = document.data.get("scenarios") or {}
-    if not isinstance(named, Mapping) or not all(
-        isinstance(changes or {}, Mapping) for changes in named.values()
-    ):
-        raise InputError(
-            f"{document.place('scenarios')}: give each scenario a name, and under it the keys it changes."
-        )
+    if not isinstance(named, Mapping) or not all(isinstance(changes or {}, Mapping) for changes in named.values()):
+        raise InputError(f"{document.place('scenarios')}: give each scenario a name, and under it the keys it changes.")
     axes = _axes(document, document.data.get("sweep"), ("sweep",))
-    families = [("", {}, axes)] if axes or not named else []
+    families: list[tuple[str, dict[str, Any], list[list[_Choice]]]] = [("", {}, axes)] if axes or not named else []
     for name, changes in named.items():
         changes = dict(changes or {})
-        families.append(
-            (str(name), changes, _axes(document, changes.pop("sweep", None), ("scenarios", name, "sweep")))
-        )
+        families.append((str(name), changes, _axes(document, changes.pop("sweep", None), ("scenarios", name, "sweep"))))
     if (count := sum(prod(map(len, axes)) for _, _, axes in families)) > limits.SCENARIOS:
         raise InputError(
-            f"{document.place('sweep')}: {count:,} scenarios are over the limit of {limits.SCENARIOS:,}. Sweep fewer values."
+            f"{document.place('sweep')}: {count:,} scenarios are over the limit of {limits.SCENARIOS:,}. Sweep "
+            "fewer values."
         )
     variants = []
     for family, changes, axes in families:
@@ -101,11 +88,7 @@ def expand(document: Document) -> list[Variant]:
             variants.append(Variant(" ".join(parts) or "base", inputs, changed))
     names = Counter(variant.name for variant in variants)
     if repeated := [name for name, count in names.items() if count > 1]:
-        raise InputError(
-            f"{document.place('sweep')}: the scenario '{repeated[0]}' comes twice. Remove the repeat."
-        )
+        raise InputError(f"{document.place('sweep')}: the scenario '{repeated[0]}' comes twice. Remove the repeat.")
     if (baseline := document.data.get("baseline")) is not None and str(baseline) not in names:
-        raise InputError(
-            f"{document.place('baseline')}: no scenario '{baseline}'. {suggest(str(baseline), names)}"
-        )
+        raise InputError(f"{document.place('baseline')}: no scenario '{baseline}'. {suggest(str(baseline), names)}")
     return variants

@@ -20,16 +20,16 @@ Stage = Literal["day_ahead", "intraday", "real_time"]
 
 
 class Period(Options):
-    start: Stamp | None = Field(None, description="First snapshot.")
-    end: Stamp | None = Field(None, description="Last snapshot. A bare date includes that whole day.")
-    step_h: float | None = Field(None, ge=1 / 3600, description="Step to average or hold all series to.")
+    start: Stamp | None = Field(default=None, description="First snapshot.")
+    end: Stamp | None = Field(default=None, description="Last snapshot. A bare date includes that whole day.")
+    step_h: float | None = Field(default=None, ge=1 / 3600, description="Step to average or hold all series to.")
 
 
 class Synthetic(Options):
-    load: Load | None = Field(None, description="Load in MW.")
-    wind: Wind | None = Field(None, description="Wind output per unit of rating.")
-    solar: Solar | None = Field(None, description="PV output per unit of rating.")
-    price: Price | None = Field(None, description="Spot prices.")
+    load: Load | None = Field(default=None, description="Load in MW.")
+    wind: Wind | None = Field(default=None, description="Wind output per unit of rating.")
+    solar: Solar | None = Field(default=None, description="PV output per unit of rating.")
+    price: Price | None = Field(default=None, description="Spot prices.")
 
     @property
     def makers(self) -> list[Load | Wind | Solar | Price]:
@@ -37,10 +37,10 @@ class Synthetic(Options):
 
 
 class SeriesSource(ReadOptions):
-    file: str | None = Field(None, description="A CSV, text or Excel file.")
-    synthetic: Synthetic | None = Field(None, description="In place of a file: a made-up series of one kind.")
-    scale: float = Field(1, description="Multiplies the values, before any power curve.")
-    power_curve: PowerCurve | None = Field(None, description="Turns wind speeds into output per unit.")
+    file: str | None = Field(default=None, description="A CSV, text or Excel file.")
+    synthetic: Synthetic | None = Field(default=None, description="In place of a file: a made-up series of one kind.")
+    scale: float = Field(default=1, description="Multiplies the values, before any power curve.")
+    power_curve: PowerCurve | None = Field(default=None, description="Turns wind speeds into output per unit.")
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
@@ -50,18 +50,18 @@ class SeriesSource(ReadOptions):
 
 
 class ScheduleOptions(Options):
-    window_h: float = Field(24, gt=0, description="Hours that each solve decides.")
-    lookahead_h: float = Field(0, ge=0, description="Further hours that each solve sees.")
-    effort: Literal["auto", "exact", "fast"] = Field("auto", description="How hard each window is solved.")
-    mip_gap: float = Field(0.0001, ge=0, lt=1, description="Share above the optimum that `exact` accepts.")
-    cost_segments: int = Field(3, ge=1, le=200, description="Secants that stand for a quadratic cost.")
-    unserved_cost: float = Field(10_000, gt=0, description="Penalty per MWh of load not served.")
-    surplus_cost: float = Field(10_000, gt=0, description="Penalty per MWh that nothing can take.")
+    window_h: float = Field(default=24, gt=0, description="Hours that each solve decides.")
+    lookahead_h: float = Field(default=0, ge=0, description="Further hours that each solve sees.")
+    effort: Literal["auto", "exact", "fast"] = Field(default="auto", description="How hard each window is solved.")
+    mip_gap: float = Field(default=0.0001, ge=0, lt=1, description="Share above the optimum that `exact` accepts.")
+    cost_segments: int = Field(default=3, ge=1, le=200, description="Secants that stand for a quadratic cost.")
+    unserved_cost: float = Field(default=10_000, gt=0, description="Penalty per MWh of load not served.")
+    surplus_cost: float = Field(default=10_000, gt=0, description="Penalty per MWh that nothing can take.")
     stages: list[Stage] = Field(
-        [], description="`day_ahead`, `real_time`, and `intraday` between them if wanted."
+        default=[], description="`day_ahead`, `real_time`, and `intraday` between them if wanted."
     )
-    timezone: Timezone | None = Field(None, description="Where the stages' days begin, if snapshots are UTC.")
-    group_twins: bool = Field(True, description="Solve identical units as one count. Same cost, far quicker.")
+    timezone: Timezone | None = Field(default=None, description="Where the stages' days begin, if snapshots are UTC.")
+    group_twins: bool = Field(default=True, description="Solve identical units as one count. Same cost, far quicker.")
 
     @model_validator(mode="after")
     def _whole_stages(self) -> Self:
@@ -78,19 +78,15 @@ class Outage(Options):
 
 
 class Forecast(Options):
-    error: float = Field(
-        ge=0, le=0.5, description="Root mean square error, as a share of rating or peak load."
-    )
-    correlation_h: float = Field(
-        6, ge=0, description="Hours over which the error's correlation falls to 1/e."
-    )
-    seed: int = Field(1, ge=0, description="The same seed gives the same errors.")
+    error: float = Field(ge=0, le=0.5, description="Root mean square error, as a share of rating or peak load.")
+    correlation_h: float = Field(default=6, ge=0, description="Hours over which the error's correlation falls to 1/e.")
+    seed: int = Field(default=1, ge=0, description="The same seed gives the same errors.")
 
 
 class Pareto(Options):
-    maximise: Listed[str] = Field([], description="Columns of sweep.csv where more is better.")
-    minimise: Listed[str] = Field([], description="Columns where less is better.")
-    within: str | None = Field(None, description="A column. Each of its values gets a front of its own.")
+    maximise: Listed[str] = Field(default=[], description="Columns of sweep.csv where more is better.")
+    minimise: Listed[str] = Field(default=[], description="Columns where less is better.")
+    within: str | None = Field(default=None, description="A column. Each of its values gets a front of its own.")
 
     @model_validator(mode="after")
     def _two_columns(self) -> Self:
@@ -100,44 +96,44 @@ class Pareto(Options):
 
 
 class Case(Options):
-    format: Literal[1] = Field(1, description="Version of this file's format.")
-    extends: str | None = Field(None, description="A case to start from: a path or a bundled case's name.")
-    title: str = Field("", description="Heads the report.")
-    description: str = Field("", description="A few sentences for the report.")
-    currency: str = Field("", description="Names the money in the report. Nothing is converted.")
+    format: Literal[1] = Field(default=1, description="Version of this file's format.")
+    extends: str | None = Field(default=None, description="A case to start from: a path or a bundled case's name.")
+    title: str = Field(default="", description="Heads the report.")
+    description: str = Field(default="", description="A few sentences for the report.")
+    currency: str = Field(default="", description="Names the money in the report. Nothing is converted.")
     network: Listed[str] = Field(
-        [], description="A CSV folder, netCDF file, workbook or bundled network, or a list to merge in order."
+        default=[], description="A CSV folder, netCDF file, workbook or bundled network, or a list to merge in order."
     )
-    period: Period = Field(Period(), description="The part of the time axis to study.")
+    period: Period = Field(default=Period(), description="The part of the time axis to study.")
     series: Annotated[dict[str, SeriesSource], Keyed] = Field(
-        {}, description="Series by Component.name.attribute."
+        default={}, description="Series by Component.name.attribute."
     )
     set: Annotated[dict[str, Any], Keyed] = Field(
-        {}, description="Values by Component.name.attribute. `*` is any text."
+        default={}, description="Values by Component.name.attribute. `*` is any text."
     )
     maintenance: Annotated[dict[str, Listed[Outage]], Keyed] = Field(
-        {}, description="Periods out of service, by generator."
+        default={}, description="Periods out of service, by generator."
     )
     forecasts: Annotated[dict[str, Forecast], Keyed] = Field(
-        {}, description="Forecasts to make from the actuals, by Generator.name or Load.name."
+        default={}, description="Forecasts to make from the actuals, by Generator.name or Load.name."
     )
     schedule: ScheduleOptions | Literal[False] = Field(
-        False, description="Without this key nothing is scheduled."
+        default=False, description="Without this key nothing is scheduled."
     )
     plugins: Annotated[dict[str, Any], Keyed] = Field(
-        {}, description="Options by plugin. `false` leaves one out."
+        default={}, description="Options by plugin. `false` leaves one out."
     )
     sweep: Annotated[dict[str, Any], Keyed] = Field(
-        {}, description="Lists of values by key, run in every combination."
+        default={}, description="Lists of values by key, run in every combination."
     )
     scenarios: Annotated[dict[str, Annotated[dict[str, Any], Keyed]], Keyed] = Field(
-        {},
+        default={},
         description="Named scenarios: keys as under `sweep` with one value each, and a `sweep` of their own.",
     )
-    baseline: str | None = Field(None, description="The scenario that others are measured against.")
+    baseline: str | None = Field(default=None, description="The scenario that others are measured against.")
     show: str | None = Field(
-        None, description="The scenario whose tables are kept and drawn. By default the first."
+        default=None, description="The scenario whose tables are kept and drawn. By default the first."
     )
     pareto: Pareto | None = Field(
-        None, description="Flags the scenarios that no other beats on both of two columns."
+        default=None, description="Flags the scenarios that no other beats on both of two columns."
     )

@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -42,7 +43,7 @@ def _repointed(file: Path, copies: dict[Path, str]) -> str:
     text = read_text(file)
     edits: dict[tuple[int, int], str] = {}
 
-    def visit(node: yaml.Node, key: str) -> None:
+    def visit(node: Any, key: str) -> None:
         if isinstance(node, yaml.MappingNode):
             for name, item in node.value:
                 if name.value != "plugins":

@@ -51,13 +51,9 @@ def read_yaml(path: Path) -> tuple[dict[str, Any], Places]:
             if "escape" in str(problem)
             else "Check indents, colons and quotes."
         )
-        raise InputError(
-            f"{path}{f', line {mark.line + 1}' if mark else ''}: not YAML ({problem}). {fix}"
-        ) from None
+        raise InputError(f"{path}{f', line {mark.line + 1}' if mark else ''}: not YAML ({problem}). {fix}") from None
     if not isinstance(root, yaml.MappingNode):
-        raise InputError(
-            f"{path}: is not a case. It needs keys such as `network: FOLDER`; see `islandkit init`."
-        )
+        raise InputError(f"{path}: is not a case. It needs keys such as `network: FOLDER`; see `islandkit init`.")
     reader = _Reader(path)
     return reader.value(root, ()), reader.places
 
@@ -84,9 +80,7 @@ class _Reader:
                 f"{limits.YAML_DEPTH} levels. Use fewer, and none that holds itself."
             )
         if node.tag not in _PLAIN_TAGS:
-            raise InputError(
-                f"{place}: the tag '{node.tag}' is not allowed. A case is plain data: remove it."
-            )
+            raise InputError(f"{place}: the tag '{node.tag}' is not allowed. A case is plain data: remove it.")
         if isinstance(node, yaml.ScalarNode):
             return node.value if node.style else scalar(node.value)
         if isinstance(node, yaml.SequenceNode):

@@ -20,10 +20,7 @@ def _from_flags(model: Any, flags: dict[str, Any]) -> Any:
     try:
         return model(**{name: value for name, value in flags.items() if value is not None})
     except ValidationError as error:
-        faults = [
-            (_as_flag(str(f["loc"][0]), "").strip() + ": " if f["loc"] else "", f["msg"])
-            for f in error.errors()
-        ]
+        faults = [(_as_flag(str(f["loc"][0]), "").strip() + ": " if f["loc"] else "", f["msg"]) for f in error.errors()]
         raise InputError(*(flag + text.removeprefix("Value error, ") for flag, text in faults)) from None
 
 
@@ -77,9 +74,7 @@ def synthesize() -> None:
 def _kind(name: str) -> Callable[[Callable[..., None]], click.Command]:
     def decorate(function: Callable[..., None]) -> click.Command:
         for option in (
-            click.option(
-                "--out", type=click.Path(path_type=Path), help="A new CSV file. By default standard output."
-            ),
+            click.option("--out", type=click.Path(path_type=Path), help="A new CSV file. By default standard output."),
             click.option("--seed", type=int, help="The same seed gives the same series. By default 1."),
             click.option("--step-h", type=click.FloatRange(1 / 60, 24), default=1.0, show_default=True),
             click.option("--year", type=click.IntRange(1900, 2200), default=2023, show_default=True),
@@ -103,9 +98,7 @@ def _write(kind: str, column: str, flags: dict[str, Any]) -> None:
     maker = _from_flags(KINDS[kind], flags)
     start_s, end_s = (to_seconds(f"{each}-01-01")[0] for each in (year, year + 1))
     axis = Axis(start_s, step_s, (end_s - start_s) // step_s)
-    table = pd.Series(maker.make(axis), axis.index, name=column).to_csv(
-        float_format="%.6g", lineterminator="\n"
-    )
+    table = pd.Series(maker.make(axis), axis.index, name=column).to_csv(float_format="%.6g", lineterminator="\n")
     text = f"# Synthetic {kind}, not measured: {maker}\n{table}"
     if out:
         out.parent.mkdir(parents=True, exist_ok=True)
@@ -117,9 +110,7 @@ def _write(kind: str, column: str, flags: dict[str, Any]) -> None:
 @_kind("load")
 @click.option("--peak-mw", type=float, required=True)
 @click.option("--load-factor", type=float, required=True, help="Mean over peak, as a share.")
-@click.option(
-    "--peak-season", type=click.Choice(["winter", "spring", "summer", "autumn"]), help="By default summer."
-)
+@click.option("--peak-season", type=click.Choice(["winter", "spring", "summer", "autumn"]), help="By default summer.")
 def _load(**flags: Any) -> None:
     """Load in MW."""
     _write("load", "load_mw", flags)

@@ -38,9 +38,7 @@ class Commands(click.Group):
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise
         except KeyboardInterrupt:
-            click.echo(
-                "\nStopped. Earlier results are untouched, and a sweep resumes if run again.", err=True
-            )
+            click.echo("\nStopped. Earlier results are untouched, and a sweep resumes if run again.", err=True)
             sys.exit(1)
         except Exception as error:
             if context.meta.get("debug"):
@@ -52,9 +50,7 @@ class Commands(click.Group):
             elif isinstance(error, IslandkitError):
                 message = str(error)
             else:
-                message = (
-                    f"{type(error).__name__}: {error}. This is a fault in islandkit; --debug shows where."
-                )
+                message = f"{type(error).__name__}: {error}. This is a fault in islandkit; --debug shows where."
             click.echo(f"Error: {message}", err=True)
             sys.exit(2 if isinstance(error, InputError) else 1)
 

@@ -62,9 +62,7 @@ def validate(case: str, plugins: tuple[str, ...]) -> None:
     if problems := study.distinct_problems():
         raise InputError(*problems)
     first = islands[0]
-    click.echo(
-        f"Valid: {len(islands)} scenario(s), {first.steps} steps of {first.step_h:g} h, {first._axis}."
-    )
+    click.echo(f"Valid: {len(islands)} scenario(s), {first.steps} steps of {first.step_h:g} h, {first._axis}.")
 
 
 @click.command()

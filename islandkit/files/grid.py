@@ -71,9 +71,7 @@ def _text_grid(text: str, place: str, notes: list[str]) -> Grid:
             if last_line > numbers[-1] and any(c.count("\n") > 8 or c.endswith("\n\n") for c in cells):
                 raise csv.Error("it runs on over the lines below")
     except csv.Error as error:
-        raise InputError(
-            f"{place}, line {last_line + 1}: a quote is left open ({error}). Close it."
-        ) from error
+        raise InputError(f"{place}, line {last_line + 1}: a quote is left open ({error}). Close it.") from error
     return Grid(place, rows, numbers, delimiter, notes)
 
 
@@ -119,8 +117,7 @@ def _workbook(data: bytes, path: Path) -> dict[str, Grid]:
             f"{path}: not a readable Excel workbook ({error}). Unpack it, or save it as .xlsx or CSV."
         ) from error
     return {
-        name: Grid(f"{path}, sheet {name}", rows, list(range(1, len(rows) + 1)), None)
-        for name, rows in sheets.items()
+        name: Grid(f"{path}, sheet {name}", rows, list(range(1, len(rows) + 1)), None) for name, rows in sheets.items()
     }
 
 

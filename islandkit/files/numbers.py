@@ -37,9 +37,7 @@ def parse_numbers(
         return f"{grid.place}, line {lines[cells.index(cell)]}, column {column}: '{cell}' {text}"
 
     if words := [cell for cell, text in tidy.items() if not _NUMBER.fullmatch(text)]:
-        raise InputError(
-            *(fault(cell, "is not a number. Correct it, or leave it blank.") for cell in words[:3])
-        )
+        raise InputError(*(fault(cell, "is not a number. Correct it, or leave it blank.") for cell in words[:3]))
     mark = decimal or _decimal_mark(list(tidy.values()), grid)
     if mark is None:
         cell = next(cell for cell in tidy if "," in cell or "." in cell)

@@ -39,9 +39,7 @@ class Attribute:
 
 def _outage_and_station(component: str) -> list[Attribute]:
     return [
-        Attribute(
-            component, "reserve_max_*", inf, "Most that one unit gives to that product.", "MW", minimum=0
-        ),
+        Attribute(component, "reserve_max_*", inf, "Most that one unit gives to that product.", "MW", minimum=0),
         Attribute(component, "forced_outage_rate", 0.0, "Share of time out.", "share", minimum=0, maximum=1),
         Attribute(component, "mttr_h", nan, "Mean time to repair.", "h", minimum=0),
         Attribute(component, "station", "", "The hybrid station that it belongs to."),
@@ -51,29 +49,43 @@ def _outage_and_station(component: str) -> list[Attribute]:
 EXTRA = (
     Attribute("Generator", "must_take", False, "Output equals availability."),
     Attribute("Generator", "p_cap", inf, "Export cap, its battery included.", "MW", minimum=0),
-    Attribute("Generator", "non_guaranteed", nan, "Output that may vanish at once. Wind 1, others 0.", "share", True, 0, 1),
+    Attribute(
+        "Generator", "non_guaranteed", nan, "Output that may vanish at once. Wind 1, others 0.", "share", True, 0, 1
+    ),
     Attribute("Generator", "p_forecast_pu", nan, "Forecast of `p_max_pu`. By default the actual.", "share", True, 0),
     Attribute("Generator", "cold_start_cost", nan, "Replaces `start_up_cost` in a cold start.", "money", minimum=0),
     Attribute("Generator", "cold_start_h", 0.0, "Hours past the minimum down time that it stays hot.", "h", minimum=0),
-    Attribute("Generator", "cost_curve", "", "Cost per hour by output, as `MW:cost MW:cost ...`. A repeated MW is a jump."),
-    Attribute("Generator", "marginal_cost_steps", "", "PyPSA's piecewise marginal cost, as `share:cost share:cost ...`."),
+    Attribute(
+        "Generator", "cost_curve", "", "Cost per hour by output, as `MW:cost MW:cost ...`. A repeated MW is a jump."
+    ),
+    Attribute(
+        "Generator", "marginal_cost_steps", "", "PyPSA's piecewise marginal cost, as `share:cost share:cost ...`."
+    ),
     *(
         Attribute("Generator", f"fuel_l_per_h_{percent}", nan, f"Fuel use at {percent}% load.", "l/h", minimum=0)
         for percent in FUEL_TABLE_PERCENT
     ),
     Attribute("Generator", "fuel_price_per_l", nan, "Price of the fuel in the maker's table.", "money/l", minimum=0),
-    Attribute("Generator", "fuel_mwh_per_l", 0.01, "Heat in that fuel, for CO2. Diesel's by default.", "MWh/l", minimum=0),
+    Attribute(
+        "Generator", "fuel_mwh_per_l", 0.01, "Heat in that fuel, for CO2. Diesel's by default.", "MWh/l", minimum=0
+    ),
     *_outage_and_station("Generator"),
     Attribute("Load", "p_forecast", nan, "Forecast of `p_set`. By default the actual.", "MW", True),
     Attribute("StorageUnit", "behind", "", "The generator whose meter it sits behind."),
-    Attribute("StorageUnit", "e_nom", nan, "Capacity. If given, `p_nom` becomes this over `max_hours`.", "MWh", minimum=0),
+    Attribute(
+        "StorageUnit", "e_nom", nan, "Capacity. If given, `p_nom` becomes this over `max_hours`.", "MWh", minimum=0
+    ),
     Attribute("StorageUnit", "soc_min_pu", 0.0, "Lowest charge.", "share", minimum=0, maximum=1),
     Attribute("StorageUnit", "soc_max_pu", 1.0, "Highest charge.", "share", minimum=0, maximum=1),
-    Attribute("StorageUnit", "soc_end_pu", nan, "Least charge at the end of every window.", "share", minimum=0, maximum=1),
-    Attribute("StorageUnit", "soc_initial_pu", nan, "Initial charge that scales with the size.", "share", minimum=0, maximum=1),
+    Attribute(
+        "StorageUnit", "soc_end_pu", nan, "Least charge at the end of every window.", "share", minimum=0, maximum=1
+    ),
+    Attribute(
+        "StorageUnit", "soc_initial_pu", nan, "Initial charge that scales with the size.", "share", minimum=0, maximum=1
+    ),
     *_outage_and_station("StorageUnit"),
     Attribute("Bus", "price", nan, "Spot price.", "money/MWh", True),
-)  # fmt: skip
+)
 
 _NOT_NEGATIVE = re.compile(
     r"[pes]_nom(_mod)?|max_hours|min_(up|down)_time|(up|down)_time_before|ramp_limit_.*|(start_up|shut_down)_cost"
@@ -85,7 +97,8 @@ _NOT_NEGATIVE = re.compile(
 def _of_pypsa(component: str) -> tuple[dict[str, Attribute], frozenset[str]]:
     """Inputs, and the names of outputs. Read from PyPSA's own tables, since importing it takes seconds."""
     spec = find_spec("pypsa")
-    assert spec is not None and spec.origin is not None
+    if spec is None or spec.origin is None:
+        raise ImportError("islandkit needs PyPSA")
     path = Path(spec.origin).parent / "data" / "component_attrs" / f"{LIST_NAMES[component]}.csv"
     inputs, outputs = {}, set()
     for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
@@ -129,10 +142,7 @@ class Schema:
         return name not in self._known[component] and (name in _of_pypsa(component)[1] or is_port)
 
     def is_pypsa(self, component: str, name: str) -> bool:
-        return re.sub(r"^(bus|efficiency)\d+$", r"\1", name) in _of_pypsa(component)[0] or name in (
-            "bus0",
-            "bus1",
-        )
+        return re.sub(r"^(bus|efficiency)\d+$", r"\1", name) in _of_pypsa(component)[0] or name in ("bus0", "bus1")
 
     def find(self, component: str, name: str) -> Attribute | None:
         known = self._known[component]

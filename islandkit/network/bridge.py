@@ -68,11 +68,7 @@ def from_pypsa(network: Any, schema: Schema, place: str = "the network") -> Sour
             for owner, value in zip(column.index, column.tolist(), strict=True):
                 with problems.collect(f"{place}: {component} '{owner}'"):
                     if pd.isna(value) or value == "":
-                        if (
-                            attribute
-                            and schema.is_pypsa(component, name)
-                            and type(attribute.default) is float
-                        ):
+                        if attribute and schema.is_pypsa(component, name) and type(attribute.default) is float:
                             value = np.nan if np.isfinite(attribute.default) else attribute.default
                             if not np.isnan(attribute.default):
                                 rows[owner][name] = value
@@ -84,9 +80,7 @@ def from_pypsa(network: Any, schema: Schema, place: str = "the network") -> Sour
             name = source.attribute_name(schema, component, header, f"{place}, {list_name}")
             for owner, column in frame.reindex(snapshots).items():
                 if owner not in rows:
-                    problems.append(
-                        f"{place}: the series {name} is for '{owner}', which is no {component}. Remove it."
-                    )
+                    problems.append(f"{place}: the series {name} is for '{owner}', which is no {component}. Remove it.")
                     continue
                 values = np.empty(len(positions))
                 values[positions] = column.to_numpy(float)

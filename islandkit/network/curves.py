@@ -43,21 +43,15 @@ def _through(output_mw: Array, cost: Array, low_mw: float, high_mw: float) -> Cu
     used = (to_mw > low_mw + 1e-9) & (from_mw < high_mw - 1e-9)
     if not used.any():
         used = np.arange(len(wide)) == np.argmax(to_mw >= low_mw - 1e-9)
-    return Curve(
-        np.maximum(from_mw, low_mw)[used], np.minimum(to_mw, high_mw)[used], slope[used], intercept[used]
-    )
+    return Curve(np.maximum(from_mw, low_mw)[used], np.minimum(to_mw, high_mw)[used], slope[used], intercept[used])
 
 
 def _points(unit: Asset, attribute: str, low: float, high: float) -> tuple[Array, Array]:
     try:
-        pairs = [
-            [float(part) for part in pair.split(":")] for pair in unit[attribute].replace(";", " ").split()
-        ]
+        pairs = [[float(part) for part in pair.split(":")] for pair in unit[attribute].replace(";", " ").split()]
         positions, values = np.array(pairs).T
     except ValueError:
-        raise InputError(
-            unit.fault(attribute, "cannot be read. Write points like `1.5:33.8 2:35.1 3:38`.")
-        ) from None
+        raise InputError(unit.fault(attribute, "cannot be read. Write points like `1.5:33.8 2:35.1 3:38`.")) from None
     if not np.isfinite(pairs).all() or (np.diff(positions) < 0).any() or positions[0] == positions[-1]:
         raise InputError(unit.fault(attribute, "needs two or more points, in rising order. Reorder them."))
     if positions[0] > low + 1e-3 * high or positions[-1] < high * (1 - 1e-3):
@@ -78,12 +72,8 @@ def fuel_curve(unit: Asset) -> Curve | None:
     if not given.any() or unit["p_nom"] == 0:
         return None
     if given.sum() < 2 or (np.diff(litres[given]) <= 0).any():
-        raise InputError(
-            unit.fault("fuel_l_per_h_100", "and its like need two or more values that rise with load.")
-        )
-    return _through(
-        unit["p_nom"] * np.array(FUEL_TABLE_PERCENT)[given] / 100, litres[given], *_range_mw(unit)
-    )
+        raise InputError(unit.fault("fuel_l_per_h_100", "and its like need two or more values that rise with load."))
+    return _through(unit["p_nom"] * np.array(FUEL_TABLE_PERCENT)[given] / 100, litres[given], *_range_mw(unit))
 
 
 def marginal_cost(unit: Asset) -> Array:
@@ -114,6 +104,4 @@ def cost_curve(unit: Asset, segments: int) -> Curve | None:
         return _through(*_points(unit, "cost_curve", low_mw, high_mw), low_mw, high_mw)
     shares, prices = _points(unit, "marginal_cost_steps", low_mw / unit["p_nom"], high_mw / unit["p_nom"])
     output_mw = shares * unit["p_nom"]
-    return _through(
-        output_mw, np.concatenate([[0], np.cumsum(prices[1:] * np.diff(output_mw))]), low_mw, high_mw
-    )
+    return _through(output_mw, np.concatenate([[0], np.cumsum(prices[1:] * np.diff(output_mw))]), low_mw, high_mw)

@@ -51,9 +51,7 @@ class Asset:
         if not isinstance(value, Series):
             return value
         if not np.array_equal(value.values[1:], value.values[:-1], equal_nan=True):
-            raise InputError(
-                self.fault(attribute, "varies in time, but this study needs one value. Give one.")
-            )
+            raise InputError(self.fault(attribute, "varies in time, but this study needs one value. Give one."))
         return float(value.values[0])
 
     def series(self, attribute: str) -> Array:
@@ -66,9 +64,7 @@ class Asset:
     def set(self, attribute: str, value: Any) -> None:
         """Change an attribute. Meant for the `prepare` hook."""
         if np.ndim(value) and np.shape(value) != (self._island.steps,):
-            raise ValueError(
-                f"{attribute} of {self} needs {self._island.steps} values, not {np.shape(value)}"
-            )
+            raise ValueError(f"{attribute} of {self} needs {self._island.steps} values, not {np.shape(value)}")
         value = Series(value) if np.ndim(value) else value.item() if isinstance(value, np.generic) else value
         self._island._tables[self.component][self.name][attribute] = value
 
@@ -97,9 +93,7 @@ class Asset:
 class Island:
     """The network on one time axis, with defaults filled in and inactive components left out."""
 
-    def __init__(
-        self, axis: Axis, tables: Tables, schema: Schema, origins: dict[tuple[str, str, str], str]
-    ) -> None:
+    def __init__(self, axis: Axis, tables: Tables, schema: Schema, origins: dict[tuple[str, str, str], str]) -> None:
         self._axis, self._schema, self._origins = axis, schema, origins
         self._tables = {c: {name: dict(row) for name, row in tables.get(c, {}).items()} for c in LIST_NAMES}
         self._reads: set[Read] | None = None
@@ -131,9 +125,7 @@ class Island:
 
     def asset(self, component: str, name: str) -> Asset:
         if name not in self._tables[component]:
-            raise InputError(
-                f"the network has no {component} '{name}'. {suggest(name, self._tables[component])}"
-            )
+            raise InputError(f"the network has no {component} '{name}'. {suggest(name, self._tables[component])}")
         return Asset(self, component, name)
 
     @property
@@ -181,9 +173,7 @@ class Island:
         behind = [store for store in self.assets("StorageUnit") if store["behind"] == farms[0].name]
         stores = behind or self.central_stores
         if len(stores) > 1:
-            raise InputError(
-                f"{len(stores)} stores may belong to '{farms[0].name}'. Put just one `behind` it."
-            )
+            raise InputError(f"{len(stores)} stores may belong to '{farms[0].name}'. Put just one `behind` it.")
         return farms[0], stores[0] if stores else None
 
     @staticmethod
@@ -205,9 +195,7 @@ class Island:
             return row[attribute]
         if known := self._schema.find(component, attribute):
             return known.default
-        raise KeyError(
-            f"{component} has no attribute '{attribute}'. Declare it in the plugin's `attributes`."
-        )
+        raise KeyError(f"{component} has no attribute '{attribute}'. Declare it in the plugin's `attributes`.")
 
     def _note(self, component: str, name: str, attribute: str) -> None:
         if self._reads is not None:
@@ -255,10 +243,6 @@ class Island:
         for table in copy._tables.values() if steps else ():
             for row in table.values():
                 row.update({k: Series(v.values[:steps]) for k, v in row.items() if isinstance(v, Series)})
-        copy._is_forecast, copy._is_utc, copy._warnings = (
-            self._is_forecast,
-            self._is_utc,
-            list(self._warnings),
-        )
+        copy._is_forecast, copy._is_utc, copy._warnings = (self._is_forecast, self._is_utc, list(self._warnings))
         copy._forecast = self._forecast._copy(steps) if self._forecast else None
         return copy

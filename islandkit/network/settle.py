@@ -29,12 +29,8 @@ def expand_modules(island: Island, problems: Problems) -> None:
         for number in range(1, round(count) + 1):
             name = f"{unit.name}#{number}"
             if name in island._tables["Generator"]:
-                problems.append(
-                    unit.fault("p_nom_mod", f"makes a twin '{name}', but that name is taken. Rename it.")
-                )
-            table[name] = (
-                row | shared | {"p_nom": unit["p_nom_mod"], "p_nom_mod": 0.0, "module_of": unit.name}
-            )
+                problems.append(unit.fault("p_nom_mod", f"makes a twin '{name}', but that name is taken. Rename it."))
+            table[name] = row | shared | {"p_nom": unit["p_nom_mod"], "p_nom_mod": 0.0, "module_of": unit.name}
             island._origins["Generator", name, ""] = island._origins.get(("Generator", unit.name, ""), "")
     island._tables["Generator"] = table
 
@@ -50,19 +46,13 @@ def fill_implied(island: Island, problems: Problems) -> None:
         if store["e_nom"] >= 0 and store["max_hours"] > 0:
             rating_mw = store["e_nom"] / store["max_hours"]
             if store["p_nom"] and not np.isclose(store["p_nom"], rating_mw):
-                problems.append(
-                    store.fault("e_nom", "contradicts p_nom times max_hours. Remove e_nom or p_nom.")
-                )
+                problems.append(store.fault("e_nom", "contradicts p_nom times max_hours. Remove e_nom or p_nom."))
             store.set("p_nom", rating_mw)
         capacity_mwh = store["p_nom"] * store["max_hours"]
         if not np.isnan(store["soc_initial_pu"]):
             wanted_mwh = store["soc_initial_pu"] * capacity_mwh
-            if store["state_of_charge_initial"] and not np.isclose(
-                store["state_of_charge_initial"], wanted_mwh
-            ):
-                problems.append(
-                    store.fault("soc_initial_pu", "contradicts state_of_charge_initial. Remove one.")
-                )
+            if store["state_of_charge_initial"] and not np.isclose(store["state_of_charge_initial"], wanted_mwh):
+                problems.append(store.fault("soc_initial_pu", "contradicts state_of_charge_initial. Remove one."))
             store.set("state_of_charge_initial", wanted_mwh)
         if store["state_of_charge_initial"] == 0 or capacity_mwh == 0:
             store.set("state_of_charge_initial", store["soc_min_pu"] * capacity_mwh)

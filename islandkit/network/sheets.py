@@ -89,9 +89,7 @@ def _grids(path: Path, source: Source, problems: Problems) -> dict[str, Grid]:
         elif fold(owner) in (*_COMPONENTS, "snapshots"):
             return key
         elif close := get_close_matches(fold(owner), _COMPONENTS, n=1, cutoff=0.75):
-            source.warnings.append(
-                f"{place} is not used. Did you mean '{LIST_NAMES[_COMPONENTS[close[0]]]}'?"
-            )
+            source.warnings.append(f"{place} is not used. Did you mean '{LIST_NAMES[_COMPONENTS[close[0]]]}'?")
         return None
 
     if path.is_dir():
@@ -102,9 +100,7 @@ def _grids(path: Path, source: Source, problems: Problems) -> dict[str, Grid]:
     else:
         sheets = read_grids(path)
         if "" in sheets:
-            raise InputError(
-                f"{path}: one table is not a network. Name its folder, a workbook or a .nc file."
-            )
+            raise InputError(f"{path}: one table is not a network. Name its folder, a workbook or a .nc file.")
         for name, grid in sheets.items():
             if key := key_of(name, grid.place):
                 found[key] = grid
@@ -216,9 +212,7 @@ def _read_series(
         return None
     attribute = schema.find(component, name)
     if attribute and not attribute.varies:
-        raise InputError(
-            f"{grid.place}: {name} cannot vary in time. Make it a column of {LIST_NAMES[component]}."
-        )
+        raise InputError(f"{grid.place}: {name} cannot vary in time. Make it a column of {LIST_NAMES[component]}.")
     by_folded = {fold(key): key for key in table}
     has_index = sheet.header[0] not in table
     seconds = sheet.seconds(0) if has_index else None
@@ -256,9 +250,7 @@ def _read_series(
 
 def _read_piecewise(component: str, header: str, grid: Grid, source: Source) -> None:
     if (component, header.lower()) != ("Generator", "marginal_cost-pw"):
-        raise InputError(
-            f"{grid.place}: only a generator's marginal_cost may be piecewise. Remove this table."
-        )
+        raise InputError(f"{grid.place}: only a generator's marginal_cost may be piecewise. Remove this table.")
     filled = [(row, line) for row, line in zip(grid.rows, grid.lines, strict=True) if row]
     body = [(row, line) for row, line in filled[2:] if len(row) > 1]
     if not body:
@@ -271,9 +263,7 @@ def _read_piecewise(component: str, header: str, grid: Grid, source: Source) -> 
     table = source.tables.get(component, {})
     for owner in dict.fromkeys(owner for owner, _ in columns):
         if owner not in table or not {(owner, "p_pu"), (owner, "marginal_cost")} <= set(columns):
-            raise InputError(
-                f"{grid.place}: '{owner}' must be a generator with columns p_pu and marginal_cost."
-            )
+            raise InputError(f"{grid.place}: '{owner}' must be a generator with columns p_pu and marginal_cost.")
         points, costs = (sheet.numbers(columns[owner, kind]) for kind in ("p_pu", "marginal_cost"))
         table[owner]["marginal_cost_steps"] = steps_text(points, costs)
         source.origins[component, owner, "marginal_cost_steps"] = grid.place

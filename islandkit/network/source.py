@@ -64,20 +64,14 @@ class Source:
         stems = {fold(name.rstrip("*")): name for name in names.values() if name.endswith("*")}
         close = [names[key] for key in get_close_matches(fold(header), names, n=1, cutoff=0.8)]
         close += [
-            name
-            for key, name in names.items()
-            if len(key) > 3 and fold(header).startswith((f"{key}(", f"{key}["))
+            name for key, name in names.items() if len(key) > 3 and fold(header).startswith((f"{key}(", f"{key}["))
         ]
-        close += [
-            stems[key] for key in get_close_matches(fold(header.rpartition("_")[0]), stems, n=1, cutoff=0.8)
-        ]
+        close += [stems[key] for key in get_close_matches(fold(header.rpartition("_")[0]), stems, n=1, cutoff=0.8)]
         if close:
             self.warnings.append(f"{place}: column '{header}' is not used. Did you mean '{close[0]}'?")
         return header
 
-    def set_snapshots(
-        self, seconds: Array | None, weights: dict[str, Array], lines: Array, place: str
-    ) -> Array:
+    def set_snapshots(self, seconds: Array | None, weights: dict[str, Array], lines: Array, place: str) -> Array:
         """Take the axis from snapshots and their weightings. Gives each row's position on it."""
         weight_h = float(next(iter(weights.values()))[0]) if weights else 1.0
         for name, values in weights.items():
@@ -136,13 +130,9 @@ def typed(attribute: Attribute, value: Any) -> Any:
             return float(value)
     except ValueError:
         pass
-    raise InputError(
-        f"{attribute.name} is '{value}'. Write a number, with a point as decimal mark and no unit."
-    )
+    raise InputError(f"{attribute.name} is '{value}'. Write a number, with a point as decimal mark and no unit.")
 
 
 def steps_text(points: Array, costs: Array) -> str:
     pairs = zip(points.tolist(), costs.tolist(), strict=True)
-    return " ".join(
-        f"{point!r}:{0.0 if isnan(cost) else cost!r}" for point, cost in pairs if not isnan(point)
-    )
+    return " ".join(f"{point!r}:{0.0 if isnan(cost) else cost!r}" for point, cost in pairs if not isnan(point))

@@ -30,43 +30,32 @@ def check_values(island: Island, problems: Problems) -> None:
                 if attribute and target in names and value and value not in names[target]:
                     text = f"is '{value}', which does not exist or is not active. {suggest(value, names[target])}"
                     problems.append(asset.fault(name, text))
-                elif attribute and not isinstance(attribute.default, bool | str):
-                    if text := _number_fault(island, attribute, value):
-                        problems.append(asset.fault(name, text))
+                elif attribute and (fault := _number_fault(island, attribute, value)):
+                    problems.append(asset.fault(name, fault))
 
 
 def _number_fault(island: Island, attribute: Attribute, value: float | Series) -> str | None:
+    if isinstance(attribute.default, bool | str):
+        return None
     values = value.values if isinstance(value, Series) else np.array([value])
     low, high = values.min(), values.max()
 
     def when(is_bad: Array) -> str:
         step = int(np.argmax(is_bad))
-        return f"{values[step]:g}" + (
-            f" at {island.snapshots[step]:%Y-%m-%d %H:%M}" if len(values) > 1 else ""
-        )
+        return f"{values[step]:g}" + (f" at {island.snapshots[step]:%Y-%m-%d %H:%M}" if len(values) > 1 else "")
 
     if np.isnan(low):
-        if np.isnan(attribute.default) and (
-            attribute.name.endswith("_set") or attribute.name.startswith("ramp")
-        ):
-            if attribute.component != "Load":
-                return None
+        may_be_blank = attribute.name.endswith("_set") or attribute.name.startswith("ramp")
+        if np.isnan(attribute.default) and may_be_blank and attribute.component != "Load":
+            return None
         length = f", for {find_gaps(values)[0][1] * island.step_h:g} h" if len(values) > 1 else ""
         return f"is {when(np.isnan(values)).replace('nan', 'NaN')}{length}. Give a number."
-    if (
-        np.isinf([low, high]).any()
-        and np.isfinite(attribute.default)
-        and attribute.name not in RATINGS.values()
-    ):
+    if np.isinf([low, high]).any() and np.isfinite(attribute.default) and attribute.name not in RATINGS.values():
         return f"is {when(np.isinf(values))}. Give a finite number."
     if low < attribute.minimum:
         return f"is {when(values < attribute.minimum)}. It must be at least {attribute.minimum:g}."
     if high > attribute.maximum + 1e-9:
-        percent = (
-            f" If that is a percentage, write {high / 100:g}."
-            if attribute.maximum == 1 and high <= 100
-            else ""
-        )
+        percent = f" If that is a percentage, write {high / 100:g}." if attribute.maximum == 1 and high <= 100 else ""
         return f"is {when(values > attribute.maximum)}. It must be at most {attribute.maximum:g}.{percent}"
     if attribute.name in _WHOLE and low != round(low):
         return f"is {low:g}. It counts snapshots, so give a whole number."
@@ -89,9 +78,7 @@ def check_rules(island: Island, problems: Problems) -> None:
     for component in ("Generator", "StorageUnit", "Store", "Load"):
         usual = -1 if component == "Load" else 1
         signed = [asset for asset in island.assets(component) if asset["sign"] != usual]
-        problems += [
-            asset.fault("sign", "is not supported. Remove it, and give powers in MW.") for asset in signed
-        ]
+        problems += [asset.fault("sign", "is not supported. Remove it, and give powers in MW.") for asset in signed]
 
 
 def _generator_faults(island: Island, unit: Asset) -> Iterator[str]:
@@ -107,21 +94,14 @@ def _generator_faults(island: Island, unit: Asset) -> Iterator[str]:
             yield unit.fault("p_min_pu", f"is above p_max_pu or p_cap at {when:%Y-%m-%d %H:%M}. Lower it.")
     elif low_pu.min() < 0:
         yield unit.fault("p_min_pu", "is negative. A committable unit needs 0 or more.")
-    elif low_pu.max() > max(1, high_pu.max()) or (
-        not unit.varies("p_max_pu") and 0 < high_pu[0] < low_pu.min()
-    ):
+    elif low_pu.max() > max(1, high_pu.max()) or (not unit.varies("p_max_pu") and 0 < high_pu[0] < low_pu.min()):
         hint = f" If that is a percentage, write {low_pu.max() / 100:g}." if low_pu.max() > 2 else ""
-        yield unit.fault(
-            "p_min_pu", f"is {low_pu.max():g}, above p_max_pu ({high_pu.max():g}). Lower it.{hint}"
-        )
+        yield unit.fault("p_min_pu", f"is {low_pu.max():g}, above p_max_pu ({high_pu.max():g}). Lower it.{hint}")
     elif unit["p_cap"] < unit["p_nom"] * low_pu.min():
         yield unit.fault("p_cap", "is below the minimum load. Raise it.")
     else:
         limits, low_mw = ramps(unit), unit["p_nom"] * low_pu.min()
-        for name, limit_mw, verb in (
-            ("start_up", limits.start_mw, "start"),
-            ("shut_down", limits.stop_mw, "stop"),
-        ):
+        for name, limit_mw, verb in (("start_up", limits.start_mw, "start"), ("shut_down", limits.stop_mw, "stop")):
             if limit_mw < low_mw - 1e-9:
                 text = f"is below p_min_pu, so the unit could never {verb}. Raise it to {low_pu.min():g} or more."
                 yield unit.fault(f"ramp_limit_{name}", text)
@@ -132,9 +112,7 @@ def _generator_faults(island: Island, unit: Asset) -> Iterator[str]:
         if not np.isnan(unit.series("p_forecast_pu")).all():
             yield unit.fault("p_forecast_pu", "is for renewables. Remove it from this committable unit.")
         if unit["cold_start_cost"] < unit.series("start_up_cost").max():
-            yield unit.fault(
-                "cold_start_cost", "is below start_up_cost. Give the whole cost of a cold start."
-            )
+            yield unit.fault("cold_start_cost", "is below start_up_cost. Give the whole cost of a cold start.")
     if unit.series("efficiency").min() <= 0:
         yield unit.fault("efficiency", "must be above 0.")
 
@@ -175,13 +153,9 @@ def warn_of_the_implausible(island: Island) -> None:
     peak_mw = island.load_mw.max()
     if fleet_mw > 0 and not any(unit["p_nom_extendable"] for unit in generators):
         if peak_mw > 20 * fleet_mw:
-            island.warn(
-                f"The peak load of {peak_mw:g} MW is {peak_mw / fleet_mw:.0f} times the fleet. Is it in kW?"
-            )
+            island.warn(f"The peak load of {peak_mw:g} MW is {peak_mw / fleet_mw:.0f} times the fleet. Is it in kW?")
         elif 0 < peak_mw < fleet_mw / 500:
-            island.warn(
-                f"The fleet of {fleet_mw:g} MW is {fleet_mw / peak_mw:.0f} times the peak load. Is it in kW?"
-            )
+            island.warn(f"The fleet of {fleet_mw:g} MW is {fleet_mw / peak_mw:.0f} times the peak load. Is it in kW?")
     for load in island.assets("Load"):
         if not load.series("p_set").any():
             island.warn(load.fault("p_set", "is 0 or not given. Give it in the network, or under `series`."))
@@ -195,15 +169,8 @@ def warn_of_the_implausible(island: Island) -> None:
                 what = "a capacity factor above 1" if name.endswith("_pu") else "above 1"
                 island.warn(unit.fault(name, f"averages {values.mean():g}, {what}. Is it in percent or MW?"))
             elif name.endswith("_pu") and values.max() > 1.25:
-                island.warn(
-                    unit.fault(name, f"reaches {values.max():g} times the rating. Is it in percent or MW?")
-                )
-        if (
-            kind in ("wind", "solar")
-            and unit["p_nom"]
-            and not unit.varies("p_max_pu")
-            and available_pu[0] == 1
-        ):
+                island.warn(unit.fault(name, f"reaches {values.max():g} times the rating. Is it in percent or MW?"))
+        if kind in ("wind", "solar") and unit["p_nom"] and not unit.varies("p_max_pu") and available_pu[0] == 1:
             if island.steps > 24:
                 island.warn(unit.fault("p_max_pu", "is 1 in every step. Is its series missing?"))
         elif kind == "solar" and island.steps * island.step_h >= 24 and island.step_h <= 3:

@@ -17,21 +17,8 @@ _FIXED = {
     "load": "#111111", "unserved": "#d5202a", "curtailed": "#cc79a7", "thermal": "#8a7563",
 }  # fmt: skip
 _OF_FUELS = ("#8a7563", "#d55e00", "#5d6470", "#b9a48f", "#7a4f8a", "#a8611a", "#3f3a36", "#9aa5b1")
-_PLAIN = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-    "#5d6470",
-    "#7a4f8a",
-    "#8c9a1b",
-    "#111111",
-)
-_ZOOMS = [
-    {"count": days, "step": "day", "label": label} for days, label in ((1, "day"), (7, "week"), (30, "month"))
-]
+_PLAIN = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d6470", "#7a4f8a", "#8c9a1b", "#111111")
+_ZOOMS = [{"count": days, "step": "day", "label": label} for days, label in ((1, "day"), (7, "week"), (30, "month"))]
 
 
 def carrier_colours(generators: pd.DataFrame | None) -> dict[str, str]:
@@ -75,15 +62,10 @@ def _json(value: Any, key: str = "") -> Any:
     return value if value is None or isinstance(value, int | float) else html.escape(str(value), quote=False)
 
 
-def _over_time(
-    trace: dict[str, Any], series: pd.Series | pd.DataFrame
-) -> tuple[dict[str, Any], pd.Timedelta]:
+def _over_time(trace: dict[str, Any], series: pd.Series | pd.DataFrame) -> tuple[dict[str, Any], pd.Timedelta]:
     step = series.index[1] - series.index[0] if len(series) > 1 else pd.Timedelta(hours=1)
     if (every := -(-len(series) // _MOST_POINTS)) > 1:
-        series, step = (
-            series.groupby(series.index[np.arange(len(series)) // every * every]).mean(),
-            step * every,
-        )
+        series, step = (series.groupby(series.index[np.arange(len(series)) // every * every]).mean(), step * every)
     axis = {"x0": str(series.index[0]), "dx": step.total_seconds() * 1000}
     if isinstance(series, pd.DataFrame):
         return {"type": "heatmap", "z": series.to_numpy().T, "y": list(series.columns)} | axis | trace, step
@@ -113,9 +95,7 @@ def figure(chart: Chart, colours: dict[str, str]) -> dict[str, Any]:
             trace["marker"] = {"color": colour} | trace.get("marker", {})
             trace |= {"line": {"color": colour} | trace.get("line", {})} if trace["type"] == "scatter" else {}
         if "stackgroup" in trace:
-            trace |= {"line": trace.get("line", {}) | {"width": 0}} | (
-                {"fillcolor": colour} if colour else {}
-            )
+            trace |= {"line": trace.get("line", {}) | {"width": 0}} | ({"fillcolor": colour} if colour else {})
         traces.append(trace)
     axis = {
         "gridcolor": _GRID,

@@ -38,43 +38,25 @@ def schedule_section(results: Results) -> Section | None:
         {"series": column, "name": name} for table in stored for name, column in table.items() if column.any()
     ]:
         parts.append(
-            Chart(
-                "State of charge",
-                "Time",
-                "Stored energy (MWh)",
-                [levels[0] | {"carrier": "storage"}, *levels[1:12]],
-            )
+            Chart("State of charge", "Time", "Stored energy (MWh)", [levels[0] | {"carrier": "storage"}, *levels[1:12]])
         )
     if "schedule/running" in tables:
         running = tables["schedule/running"].iloc[:, :_MOST_UNITS].astype("int8")
-        shades = {
-            "colorscale": [[0, "#f4f6f8"], [1, "#8a7563"]],
-            "zmin": 0,
-            "zmax": 1,
-            "showscale": False,
-            "ygap": 2,
-        }
+        shades = {"colorscale": [[0, "#f4f6f8"], [1, "#8a7563"]], "zmin": 0, "zmax": 1, "showscale": False, "ygap": 2}
         layout = {
             "yaxis": {"type": "category", "autorange": "reversed", "dtick": 1},
             "height": 170 + 18 * running.shape[1],
             "hovermode": "closest",
         }
-        parts.append(
-            Chart("Commitment", "Time", "Unit (dark: running)", [{"series": running} | shades], layout)
-        )
+        parts.append(Chart("Commitment", "Time", "Unit (dark: running)", [{"series": running} | shades], layout))
     prices = [
-        {"series": column, "name": f"marginal at {bus}"}
-        for bus, column in tables["schedule/price"].iloc[:, :4].items()
+        {"series": column, "name": f"marginal at {bus}"} for bus, column in tables["schedule/price"].iloc[:, :4].items()
     ]
     average = tables["schedule/totals"]["average_cost_per_mwh"]
     usual = 1.5 * max(
         tables["schedule/price"].quantile(0.9).max(), average.quantile(0.99)
     )  # shortfalls set far higher prices
-    layout = (
-        {"yaxis": {"range": [min(0, tables["schedule/price"].quantile(0.05).min()), usual]}}
-        if usual > 0
-        else {}
-    )
+    layout = {"yaxis": {"range": [min(0, tables["schedule/price"].quantile(0.05).min()), usual]}} if usual > 0 else {}
     parts.append(
         Chart(
             "Marginal price and average cost",
@@ -90,30 +72,22 @@ def schedule_section(results: Results) -> Section | None:
             for name in ("day_ahead", "intraday", "real_time")
             if name in totals or name == "real_time"
         }
-        columns = {
-            f"Cost ({money})": "cost",
-            "Unserved (MWh)": "unserved_mwh",
-            "Renewable share": "renewable_share",
-        }
+        columns = {f"Cost ({money})": "cost", "Unserved (MWh)": "unserved_mwh", "Renewable share": "renewable_share"}
         parts.append(
             pd.DataFrame(
                 {head: {n: stage[key] for n, stage in stages.items()} for head, key in columns.items()}
             ).rename_axis("Stage")
         )
     parts += results.sweep_charts("schedule.cost", "Operating cost", f"Cost ({money})")
-    parts += results.sweep_charts(
-        "schedule.renewable_share", "Renewable share", "Share of load (%)", scale=100
-    )
+    parts += results.sweep_charts("schedule.renewable_share", "Renewable share", "Share of load (%)", scale=100)
     answer = f"Serving {number(totals['load_mwh'], 'MWh')} costs {figures['Operating cost']}"
-    answer += (
-        f", and renewables supply {figures['Renewable share']} of it." if totals["renewable_share"] else "."
-    )
-    if (
-        results.sweep is not None
-        and (objective := results.sweep["schedule.objective"].dropna()).nunique() > 1
-    ):
+    answer += f", and renewables supply {figures['Renewable share']} of it." if totals["renewable_share"] else "."
+    if results.sweep is not None and (objective := results.sweep["schedule.objective"].dropna()).nunique() > 1:
         best = objective.idxmin()
-        answer = f"The cheapest scenario to run is “{best}”, at {number(objective[best], money)} with penalties; the dearest takes {number(objective.max(), money)}."
+        answer = (
+            f"The cheapest scenario to run is “{best}”, at {number(objective[best], money)} with penalties; the "
+            f"dearest takes {number(objective.max(), money)}."
+        )
     return Section("Schedule", answer, figures, parts)
 
 
@@ -123,8 +97,7 @@ def _dispatch(results: Results) -> Chart:
 
     def total(*names: str) -> pd.Series:
         return sum(
-            (tables[f"schedule/{name}"].sum(axis=1) for name in names if f"schedule/{name}" in tables),
-            0 * load_mw,
+            (tables[f"schedule/{name}"].sum(axis=1) for name in names if f"schedule/{name}" in tables), 0 * load_mw
         )
 
     layers = []
@@ -149,9 +122,7 @@ def _dispatch(results: Results) -> Chart:
         for name, carrier, mw, side in layers
         if mw.any()
     ]
-    return Chart(
-        "Dispatch", "Time", "Power (MW)", [*traces, {"series": load_mw, "name": "load", "carrier": "load"}]
-    )
+    return Chart("Dispatch", "Time", "Power (MW)", [*traces, {"series": load_mw, "name": "load", "carrier": "load"}])
 
 
 def sweep_section(results: Results) -> Section | None:
@@ -161,24 +132,17 @@ def sweep_section(results: Results) -> Section | None:
     parts: list[Any] = [f"sweep.csv has every figure of all {overall['scenarios']:,} scenarios."]
     answer = ""
     if pareto and "pareto" in sweep:
-        x, y = *pareto["maximise"], *pareto["minimise"]
+        x, y = pareto["maximise"] + pareto["minimise"]
         rows = sweep.dropna(subset=[x, y]).sort_values(x)
         traces = []
-        for at, (name, part) in enumerate(
-            rows.groupby(pareto["within"]) if pareto.get("within") else [("all", rows)]
-        ):
+        for at, (name, part) in enumerate(rows.groupby(pareto["within"]) if pareto.get("within") else [("all", rows)]):
             colour = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#5d6470")[at % 5]
             for suffix, points, look in (
                 ("", part, {"mode": "markers", "marker": {"color": colour, "symbol": "circle-open"}}),
-                (
-                    " front",
-                    part[part["pareto"].astype(bool)],
-                    {"mode": "lines+markers", "line": {"color": colour}},
-                ),
+                (" front", part[part["pareto"].astype(bool)], {"mode": "lines+markers", "line": {"color": colour}}),
             ):
                 traces.append(
-                    {"x": points[x], "y": points[y], "text": list(points.index), "name": f"{name}{suffix}"}
-                    | look
+                    {"x": points[x], "y": points[y], "text": list(points.index), "name": f"{name}{suffix}"} | look
                 )
         parts.append(Chart("Pareto front", label(x, results.currency), label(y, results.currency), traces))
         parts.append(

@@ -42,11 +42,7 @@ def _table(table: pd.DataFrame, exact: bool = False) -> dict[str, Any]:
         return "" if value is None else str(value)
 
     rows = [[str(name), *map(cell, row)] for name, *row in table.head(_MOST_ROWS).itertuples(name=None)]
-    return {
-        "head": [table.index.name or "", *map(str, table.columns)],
-        "rows": rows,
-        "more": len(table) - len(rows),
-    }
+    return {"head": [table.index.name or "", *map(str, table.columns)], "rows": rows, "more": len(table) - len(rows)}
 
 
 def _short_paths(value: Any) -> Any:
@@ -68,11 +64,7 @@ def render(results: Results, registry: Registry) -> str:
     def part(item: str | Chart | pd.DataFrame) -> dict[str, Any]:
         if isinstance(item, Chart):
             figures.append(figure(item, colours))
-            return {
-                "chart": item.title,
-                "note": figures[-1].pop("note"),
-                "height": figures[-1]["layout"]["height"],
-            }
+            return {"chart": item.title, "note": figures[-1].pop("note"), "height": figures[-1]["layout"]["height"]}
         return {"table": _table(item)} if isinstance(item, pd.DataFrame) else {"text": str(item)}
 
     bodies = []
@@ -110,8 +102,6 @@ def render(results: Results, registry: Registry) -> str:
             ),
             files={_short_paths(path): digest for path, digest in manifest["inputs"].items()},
             figures=json.dumps(figures, separators=(",", ":")).replace("<", "\\u003c"),
-            plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-            if figures
-            else "",
+            plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8") if figures else "",
         )
     )

@@ -12,7 +12,8 @@ class Chart:
     """A plotly chart. Both labels carry their units.
 
     A trace is a dict of plotly's keys, by default a line. In place of `x` and `y` it may have `series`, a pandas
-    Series, which gets zoom buttons if it is over time; a table over time is drawn as a heat map. `carrier` gives it the colour that this carrier has throughout.
+    Series, which gets zoom buttons if it is over time; a table over time is drawn as a heat map.
+    `carrier` gives it the colour that this carrier has throughout.
     """
 
     title: str
@@ -39,12 +40,6 @@ def number(value: float | None, unit: str = "") -> str:
     value = 100 * value if unit == "%" else value
     size = abs(value)
     text = (
-        f"{value:,.0f}"
-        if size >= 99.95
-        else "0"
-        if size < 1e-9
-        else f"{value:.3g}"
-        if size >= 1e-4
-        else f"{value:.1e}"
+        f"{value:,.0f}" if size >= 99.95 else "0" if size < 1e-9 else f"{value:.3g}" if size >= 1e-4 else f"{value:.1e}"
     )
     return f"{text}{'' if unit in ('', '%') else ' '}{unit}"

@@ -30,19 +30,15 @@ def label(column: str, currency: str = "money") -> str:
         return f"{above[-1]} {_UNITS[name][0]} ({_UNITS[name][1]})"
     if name.endswith(("_per_mwh", "_per_kwh", "_per_kw")):
         stem, _, per = name.rpartition("_per_")
-        return f"{stem.replace('_', ' ').replace('lcoe', 'LCOE')} ({currency}/{per.replace('w', 'W').replace('m', 'M')})"
+        return (
+            f"{stem.replace('_', ' ').replace('lcoe', 'LCOE')} ({currency}/{per.replace('w', 'W').replace('m', 'M')})"
+        )
     stem, _, suffix = name.rpartition("_")
     if stem and suffix in _SUFFIXES:
         return f"{stem.replace('_', ' ')} ({_SUFFIXES[suffix]})"
-    is_money = name in (
-        "cost",
-        "objective",
-        "npv",
-        "profit",
-        "investment",
-        "net_revenue",
-        "change",
-    ) or name.endswith("_cost")
+    is_money = name in ("cost", "objective", "npv", "profit", "investment", "net_revenue", "change") or name.endswith(
+        "_cost"
+    )
     return name.replace("_", " ") + (f" ({currency})" if is_money else "")
 
 
@@ -60,13 +56,7 @@ def _named(keys: list[str], values: tuple[Any, ...]) -> str:
 
 
 def over_the_sweep(
-    sweep: pd.DataFrame,
-    swept: list[str],
-    column: str,
-    title: str,
-    y_label: str,
-    scale: float,
-    error: str | None,
+    sweep: pd.DataFrame, swept: list[str], column: str, title: str, y_label: str, scale: float, error: str | None
 ) -> list[Chart]:
     rows = sweep[pd.to_numeric(sweep[column], errors="coerce").notna()]
     if rows[column].nunique() < 2:
@@ -74,9 +64,7 @@ def over_the_sweep(
 
     def trace(part: pd.DataFrame, **more: Any) -> dict[str, Any]:
         bars = (
-            {"error_y": {"array": 2 * scale * part[error].to_numpy(float), "thickness": 1, "width": 3}}
-            if error
-            else {}
+            {"error_y": {"array": 2 * scale * part[error].to_numpy(float), "thickness": 1, "width": 3}} if error else {}
         )
         return {"y": scale * part[column].to_numpy(float)} | bars | more
 
@@ -92,9 +80,7 @@ def over_the_sweep(
             keys, inputs = others, inputs.drop_duplicates(others)
     numeric = [key for key in keys if inputs[key].dtype.kind in "if"]
     if not numeric:
-        return [
-            Chart(title, "Scenario", y_label, [trace(rows.head(40), type="bar", x=list(rows.index[:40]))])
-        ]
+        return [Chart(title, "Scenario", y_label, [trace(rows.head(40), type="bar", x=list(rows.index[:40]))])]
     x = max(reversed(numeric), key=lambda key: inputs[key].nunique())
     rest = [key for key in keys if key != x]
     by_line = [key for key in rest if key in numeric][:1] or rest[-1:]
@@ -110,8 +96,6 @@ def over_the_sweep(
 
     charts = []
     for name, part in split(rows, by_chart)[:_MOST_CHARTS]:
-        lines = [
-            trace(group, x=group[x], name=line, mode="lines+markers") for line, group in split(part, by_line)
-        ]
+        lines = [trace(group, x=group[x], name=line, mode="lines+markers") for line, group in split(part, by_line)]
         charts.append(Chart(f"{title}: {name}" if name else title, label(x), y_label, lines[:_MOST_LINES]))
     return charts

@@ -31,17 +31,13 @@ class Built:
     station_units: dict[str, tuple[str, str, int]]
 
 
-def build(
-    island: Island, options: ScheduleOptions, plugins: Iterable[Active]
-) -> tuple[list[Built], list[Span]]:
+def build(island: Island, options: ScheduleOptions, plugins: Iterable[Active]) -> tuple[list[Built], list[Span]]:
     """The plan's model, and with stages that of real time."""
     plugins, spans = list(plugins), plan_spans(island, options)
     islands = [island._forecast, island] if island._forecast else [island]
     twins, solver = find_twins(islands, options), WindowSolver(options.effort, options.mip_gap)
     step = np.arange(island.steps)
-    window_of_step = (
-        step if options.stages else np.searchsorted([span.start for span in spans], step, "right") - 1
-    )
+    window_of_step = step if options.stages else np.searchsorted([span.start for span in spans], step, "right") - 1
     built = []
     for is_real_time, data in enumerate(islands):
         groups = [make_group(data, names, spans) for names in twins]
@@ -75,9 +71,7 @@ def make_schedule(
             restarts=[span.start for span in own] if real else [],
             ends=[span.end - 1 for span in own if span.end == span.keep_end],
         )
-    solved = Solved(
-        stages, options.cost_segments, options.unserved_cost, options.surplus_cost, plan.station_units
-    )
+    solved = Solved(stages, options.cost_segments, options.unserved_cost, options.surplus_cost, plan.station_units)
     solved.ratings = chosen_ratings(next(iter(sequence.kept.values())))
     island._rate(solved.ratings)
     schedule = Schedule(island, solved)

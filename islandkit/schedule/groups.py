@@ -44,20 +44,15 @@ def ramps_can_bind(unit: Asset) -> bool:
     top_mw = np.fmax(high_mw.max(), initial_mw) - 1e-9
     swing_mw = top_mw - np.fmin(low_mw[high_mw > 0].min(), initial_mw if initial_mw > 0 else np.nan)
     return bool(
-        min(limits.up_mw.min(), limits.down_mw.min()) < swing_mw
-        or min(limits.start_mw, limits.stop_mw) < top_mw
+        min(limits.up_mw.min(), limits.down_mw.min()) < swing_mw or min(limits.start_mw, limits.stop_mw) < top_mw
     )
 
 
 def _likeness(island: Island, unit: Asset, options: ScheduleOptions) -> object:
     """Equal for units that may be twins."""
     curve = cost_curve(unit, options.cost_segments)
-    is_bound = (
-        np.isfinite([unit["e_sum_min"], unit["e_sum_max"]]).any() or np.isfinite(unit.series("p_set")).any()
-    )
-    is_special = (
-        ramps_can_bind(unit) or (curve and not curve.is_convex) or hot_steps(unit, island.step_h) is not None
-    )
+    is_bound = np.isfinite([unit["e_sum_min"], unit["e_sum_max"]]).any() or np.isfinite(unit.series("p_set")).any()
+    is_special = ramps_can_bind(unit) or (curve and not curve.is_convex) or hot_steps(unit, island.step_h) is not None
     if is_bound or is_special or not options.group_twins:
         return unit.name
     values = {}

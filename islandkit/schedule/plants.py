@@ -54,10 +54,7 @@ def central_stores(island: Island) -> list[CentralStore]:
         if (pair := _links_of(island, store)) and not store["e_nom_extendable"]:
             into, out = pair
             efficiencies = into.series("efficiency"), out.series("efficiency")
-            limits = (
-                into["p_nom"] * into.series("p_max_pu"),
-                out["p_nom"] * out.series("p_max_pu") * efficiencies[1],
-            )
+            limits = (into["p_nom"] * into.series("p_max_pu"), out["p_nom"] * out.series("p_max_pu") * efficiencies[1])
             usable = store["e_nom"] * store.series("e_min_pu"), store["e_nom"] * store.series("e_max_pu")
             if np.isfinite([*limits, *usable]).all():
                 found.append(CentralStore(store, *limits, *usable, *efficiencies, (into.name, out.name)))
@@ -66,9 +63,7 @@ def central_stores(island: Island) -> list[CentralStore]:
 
 def _links_of(island: Island, store: Asset) -> tuple[Asset, Asset] | None:
     bus = store["bus"]
-    others = [
-        a for c in ("Generator", "Load", "StorageUnit", "Store") for a in island.assets(c) if a["bus"] == bus
-    ]
+    others = [a for c in ("Generator", "Load", "StorageUnit", "Store") for a in island.assets(c) if a["bus"] == bus]
     lines = [a for c in ("Line", "Transformer") for a in island.assets(c) if bus in (a["bus0"], a["bus1"])]
     into = [link for link in island.assets("Link") if link["bus1"] == bus]
     out = [link for link in island.assets("Link") if link["bus0"] == bus]

@@ -93,9 +93,7 @@ class Schedule(Mapping[str, pd.DataFrame]):
 
     def _while_running(self, side: int) -> pd.DataFrame:
         running = self["running"]
-        limits = {
-            unit.name: output_range_mw(unit)[side] * running[unit.name] for unit in self.island.thermal_units
-        }
+        limits = {unit.name: output_range_mw(unit)[side] * running[unit.name] for unit in self.island.thermal_units}
         return pd.DataFrame(limits, running.index)
 
     @property
@@ -105,10 +103,7 @@ class Schedule(Mapping[str, pd.DataFrame]):
             name = store.asset.name
             if store.links:
                 intake_mw, drawn_mw = self["link_mw"][list(store.links)].to_numpy().T
-                output_mw, stored_mwh = (
-                    drawn_mw * store.discharge_efficiency,
-                    self["store_mwh"][name].to_numpy(),
-                )
+                output_mw, stored_mwh = (drawn_mw * store.discharge_efficiency, self["store_mwh"][name].to_numpy())
             else:
                 output_mw, intake_mw, stored_mwh = (
                     self[table][name].to_numpy() for table in ("discharge_mw", "charge_mw", "stored_mwh")
@@ -140,15 +135,10 @@ class Schedule(Mapping[str, pd.DataFrame]):
         for name in generation_mw:
             unit, output_mw = island.asset("Generator", name), generation_mw[name].to_numpy()
             running = status[name].to_numpy() if name in status else np.ones(island.steps)
-            fuel_mwh, rate = (
-                fuel_mw(island, unit, output_mw, running) * island.step_h,
-                co2_t_per_mwh(island, unit),
-            )
+            fuel_mwh, rate = (fuel_mw(island, unit, output_mw, running) * island.step_h, co2_t_per_mwh(island, unit))
             totals["cost"][name] = (
                 running_cost_per_h(unit, output_mw, running, self._solved.cost_segments) * island.step_h
             )
             totals["fuel_mwh"][name] = fuel_mwh
-            totals["co2_t"][name] = np.where(
-                fuel_mwh == 0, 0.0, fuel_mwh * (np.nan if rate is None else rate)
-            )
+            totals["co2_t"][name] = np.where(fuel_mwh == 0, 0.0, fuel_mwh * (np.nan if rate is None else rate))
         return {name: pd.DataFrame(columns, generation_mw.index) for name, columns in totals.items()}

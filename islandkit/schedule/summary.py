@@ -14,23 +14,16 @@ def summarise(schedule: Schedule) -> dict[str, Any]:
     for name, stage in schedule.stages.items():
         totals = summary if name == schedule.stage else _totals(stage)
         if name != schedule.stage:
-            summary[name] = {
-                key: totals[key] for key in ("cost", "objective", "unserved_mwh", "renewable_share")
-            }
+            summary[name] = {key: totals[key] for key in ("cost", "objective", "unserved_mwh", "renewable_share")}
     island = schedule.island
-    for table, text in (
-        ("unserved_mw", "of load is not served"),
-        ("surplus_mw", "is a surplus that nothing can take"),
-    ):
+    for table, text in (("unserved_mw", "of load is not served"), ("surplus_mw", "is a surplus that nothing can take")):
         if (steps := schedule[table].sum(axis=1).loc[lambda mw: mw > 1e-6]).size:
             island.warn(
                 f"{steps.sum() * island.step_h:.4g} MWh {text}, in {len(steps) * island.step_h:g} h, "
                 f"first at {steps.index[0]:%Y-%m-%d %H:%M}."
             )
     if "soc_end" in schedule["penalty"] and (missed := int((schedule["penalty"]["soc_end"] > 1e-3).sum())):
-        island.warn(
-            f"A store misses its soc_end_pu in {missed} window(s). The objective holds a penalty for it."
-        )
+        island.warn(f"A store misses its soc_end_pu in {missed} window(s). The objective holds a penalty for it.")
     if schedule._solved.ratings:
         summary["investment_cost"] = float(schedule["investment"].to_numpy().sum())
         summary["chosen_ratings"] = schedule._solved.ratings

@@ -72,9 +72,7 @@ def find_gaps(values: Array) -> list[tuple[int, int]]:
 
 def overlap(axis: Axis, target: Axis) -> slice:
     """The steps of `axis` that touch `target`."""
-    return slice(
-        (target.start_s - axis.start_s) // axis.step_s, -((axis.start_s - target.end_s) // axis.step_s)
-    )
+    return slice((target.start_s - axis.start_s) // axis.step_s, -((axis.start_s - target.end_s) // axis.step_s))
 
 
 def resample(values: Array, axis: Axis, target: Axis) -> Array:

@@ -51,13 +51,9 @@ def read_clock(table: Table, timezone: str | None, date_order: str | None, ask: 
         return Clock(seconds - stamps.offset_s, True, columns)
     if has_offset.any():
         line = table.lines[int(np.argmax(has_offset != has_offset[0]))]
-        raise InputError(
-            f"{place}, line {line}: some stamps have an offset and some do not. Give all or none."
-        )
+        raise InputError(f"{place}, line {line}: some stamps have an offset and some do not. Give all or none.")
     header = " ".join(table.names[at] for at in columns)
-    if zone := re.search(
-        r"(?<![a-z])(?:utc|gmt)(?:\s*([-+]\d\d?)(?::?(\d\d))?)?(?![a-z])", header, re.IGNORECASE
-    ):
+    if zone := re.search(r"(?<![a-z])(?:utc|gmt)(?:\s*([-+]\d\d?)(?::?(\d\d))?)?(?![a-z])", header, re.IGNORECASE):
         offset_h = float(zone[1] or 0) + np.sign(float(zone[1] or 0)) * float(zone[2] or 0) / 60
         table.grid.notes.append(f"stamps are in {zone[0].upper()}, as their header says")
         return Clock(seconds - offset_h * 3600, True, columns)
@@ -134,11 +130,7 @@ def _to_utc(seconds: Array, timezone: str, once_each: bool = False) -> Array:
     local = pd.DatetimeIndex((np.round(seconds / 60) * 60).astype("datetime64[s]"))
     # Of a clock time that comes twice, the first in the file's direction is the summer one.
     runs_back = (np.diff(seconds) < 0).mean() > 0.9 if len(seconds) > 1 else False
-    is_summer = (
-        np.full(len(local), True) if once_each else ~local.duplicated("last" if runs_back else "first")
-    )
-    utc = local.tz_localize(
-        timezone, ambiguous=is_summer, nonexistent="shift_forward" if once_each else "NaT"
-    )
+    is_summer = np.full(len(local), True) if once_each else ~local.duplicated("last" if runs_back else "first")
+    utc = local.tz_localize(timezone, ambiguous=is_summer, nonexistent="shift_forward" if once_each else "NaT")
     shift = (utc.tz_convert(None) - local).total_seconds().to_numpy()
     return np.asarray(seconds + shift)

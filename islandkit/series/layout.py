@@ -48,9 +48,7 @@ def find_table(grid: Grid) -> Table:
         raise InputError(f"{grid.place}: holds no numbers. Give a file with one row for each time step.")
     votes = Counter(at for row in with_numbers for at, cell in enumerate(row) if split_stamp(cell))
     stamp_column = min((at for at, count in votes.items() if count > len(with_numbers) / 2), default=None)
-    data = (
-        _unstamped_rows(grid, filled) if stamp_column is None else _stamped_rows(grid, filled, stamp_column)
-    )
+    data = _unstamped_rows(grid, filled) if stamp_column is None else _stamped_rows(grid, filled, stamp_column)
     rows = [grid.rows[at] for at in data]
     width = max(map(len, rows))
     names = _header(grid, data[0], width)
@@ -96,9 +94,7 @@ def _unstamped_rows(grid: Grid, filled: list[int]) -> list[int]:
     def shape(row: list[str]) -> tuple[bool, ...]:
         return tuple(is_number(cell) or is_missing(cell) for cell in row)
 
-    usual = Counter(
-        shape(row) for row in _spread([grid.rows[at] for at in filled]) if any(map(is_number, row))
-    )
+    usual = Counter(shape(row) for row in _spread([grid.rows[at] for at in filled]) if any(map(is_number, row)))
     wanted = usual.most_common(1)[0][0]
 
     def fits(at: int) -> bool:
@@ -136,9 +132,7 @@ def choose_column(table: Table, wanted: str | None, time_columns: set[int], fix:
                 return found[0]
             if found:
                 numbers = " or ".join(str(at + 1) for at in found)
-                raise InputError(
-                    f"{place}: several columns are called '{wanted}'. Give its number: {numbers}."
-                )
+                raise InputError(f"{place}: several columns are called '{wanted}'. Give its number: {numbers}.")
         if wanted.isdigit() and int(wanted) - 1 in others:
             return int(wanted) - 1
         choices = [table.names[at] or str(at + 1) for at in others]
@@ -150,9 +144,7 @@ def choose_column(table: Table, wanted: str | None, time_columns: set[int], fix:
         return numeric[0]
     if not numeric:
         raise InputError(f"{place}: has no column of numbers beside its stamps. Check the file.")
-    raise InputError(
-        f"{place}: has several columns of numbers: {', '.join(map(table.label, numeric))}. {fix}"
-    )
+    raise InputError(f"{place}: has several columns of numbers: {', '.join(map(table.label, numeric))}. {fix}")
 
 
 def _counts_rows(table: Table, position: int) -> bool:

@@ -32,23 +32,19 @@ def _known_unit(unit: str) -> str:
 
 class ReadOptions(Options):
     column: str | None = Field(
-        None, description="Header or number of the column. Needless if only one is numeric."
+        default=None, description="Header or number of the column. Needless if only one is numeric."
     )
     unit: Annotated[str, AfterValidator(_known_unit)] | None = Field(
-        None, description="W, kW, MW, GW; Wh to GWh for energy per step; or %. By default the header's."
+        default=None, description="W, kW, MW, GW; Wh to GWh for energy per step; or %. By default the header's."
     )
-    timezone: Timezone | None = Field(
-        None, description="Zone of stamps that have no offset, as Europe/Paris."
-    )
-    start: Stamp | None = Field(
-        None, description="Lays bare values, or a typical year, on an axis from here."
-    )
-    step_h: float | None = Field(None, gt=0, description="Step of values without stamps. By default 1.")
-    fill_gaps_h: float = Field(0, ge=0, description="Gaps up to this long are filled along a straight line.")
-    date_order: Literal["day_first", "month_first"] | None = Field(None, description="Settles 01/02/2024.")
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark. Settles 1,234.")
-    sheet: str | None = Field(None, description="Sheet of a workbook that has several.")
-    encoding: str | None = Field(None, description="Code page, as cp1253, if the guess is wrong.")
+    timezone: Timezone | None = Field(default=None, description="Zone of stamps that have no offset, as Europe/Paris.")
+    start: Stamp | None = Field(default=None, description="Lays bare values, or a typical year, on an axis from here.")
+    step_h: float | None = Field(default=None, gt=0, description="Step of values without stamps. By default 1.")
+    fill_gaps_h: float = Field(default=0, ge=0, description="Gaps up to this long are filled along a straight line.")
+    date_order: Literal["day_first", "month_first"] | None = Field(default=None, description="Settles 01/02/2024.")
+    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark. Settles 1,234.")
+    sheet: str | None = Field(default=None, description="Sheet of a workbook that has several.")
+    encoding: str | None = Field(default=None, description="Code page, as cp1253, if the guess is wrong.")
 
 
 @dataclass(frozen=True)
@@ -229,9 +225,7 @@ def _arrange(
 def _unit(table: Table, position: int, cells: list[str], options: ReadOptions) -> str | None:
     name = table.names[position]
     match = re.search(r"[\[(]\s*([kMG]?Wh?|%)\s*[\])]|[\s_]([kMG]Wh?)$", name, re.IGNORECASE)
-    stated = (
-        _known_unit(match[1] or match[2]) if match and not re.search(r"(?i)per|eur|usd|price", name) else None
-    )
+    stated = _known_unit(match[1] or match[2]) if match and not re.search(r"(?i)per|eur|usd|price", name) else None
     if any(cell.endswith("%") for cell in cells[:100]):
         stated = "%"
     if options.unit and stated and stated != options.unit:

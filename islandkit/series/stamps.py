@@ -84,9 +84,7 @@ def _date_fields(text: str) -> tuple[int, int, int, bool] | None:
     year = int(numbers[-1])
     year += 0 if year > 99 else 2000 if year < 70 else 1900
     if word := re.search(_WORD, text):
-        months = [
-            m for m, stems in enumerate(_MONTH_STEMS, 1) if fold(word[0]).startswith(tuple(stems.split()))
-        ]
+        months = [m for m, stems in enumerate(_MONTH_STEMS, 1) if fold(word[0]).startswith(tuple(stems.split()))]
         return (year, months[0], int(numbers[0]), False) if months else None
     return year, int(numbers[1]), int(numbers[0]), True
 
@@ -127,17 +125,13 @@ def _choose_order(dates: list[str], lines: Sequence[int], place: str, order: str
     return np.array([readings[0][text] for text in dates], dtype=np.int64)
 
 
-def parse_stamps(
-    cells: Sequence[str], lines: Sequence[int], place: str, order: str | None, fix: str
-) -> Stamps:
+def parse_stamps(cells: Sequence[str], lines: Sequence[int], place: str, order: str | None, fix: str) -> Stamps:
     """A column of stamps. `fix` says how to settle an ambiguous order of day and month."""
     dates, times = [], []
     for cell, line in zip(cells, lines, strict=True):
         parts = split_stamp(cell)
         if parts is None:
-            raise InputError(
-                f"{place}, line {line}: '{cell}' is not a time stamp. Write it like 2024-01-31 23:00."
-            )
+            raise InputError(f"{place}, line {line}: '{cell}' is not a time stamp. Write it like 2024-01-31 23:00.")
         dates.append(parts[0])
         times.append(parse_time(parts[1]) or (0.0, np.nan))
     seconds, offsets_s = np.array(times, dtype=float).reshape(-1, 2).T

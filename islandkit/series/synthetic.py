@@ -16,9 +16,9 @@ _PEAK_DAY = {"winter": 20, "spring": 110, "summer": 222, "autumn": 293}
 
 
 class PowerCurve(Options):
-    cut_in: float = Field(3, ge=0, description="Wind speed at which output starts, m/s.")
-    rated: float = Field(12, description="Speed of full output, m/s.")
-    cut_out: float = Field(25, description="Speed above which the turbine stops, m/s.")
+    cut_in: float = Field(default=3, ge=0, description="Wind speed at which output starts, m/s.")
+    rated: float = Field(default=12, description="Speed of full output, m/s.")
+    cut_out: float = Field(default=25, description="Speed above which the turbine stops, m/s.")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -43,7 +43,7 @@ def red_noise(random: np.random.Generator, steps: int, step_h: float, correlatio
 
 
 class _Made(Options):
-    seed: int = Field(1, ge=0, description="The same seed gives the same series.")
+    seed: int = Field(default=1, ge=0, description="The same seed gives the same series.")
 
     def _noise(self, axis: Axis, stream: int, correlation_h: float) -> Array:
         random = np.random.default_rng(
@@ -77,7 +77,7 @@ class Load(_Made):
     peak_mw: float = Field(gt=0, description="Highest load, MW.")
     load_factor: float = Field(ge=0.15, le=0.9, description="Mean over peak, as a share.")
     peak_season: Literal["winter", "spring", "summer", "autumn"] = Field(
-        "summer", description="Season of the peak, in the northern hemisphere."
+        default="summer", description="Season of the peak, in the northern hemisphere."
     )
 
     def make(self, axis: Axis) -> Array:
@@ -95,21 +95,17 @@ class Load(_Made):
             load = load * (1 + strength * (season + off_season))
             return np.asarray(load / load.max())
 
-        strength = _solve(
-            lambda s: shape(s).mean() - self.load_factor, 0.0, 60.0, "load_factor over this period"
-        )
+        strength = _solve(lambda s: shape(s).mean() - self.load_factor, 0.0, 60.0, "load_factor over this period")
         return self.peak_mw * shape(strength)
 
 
 class Wind(_Made):
     """Output per unit of rating, from Weibull speeds whose calms and gales last for days."""
 
-    mean_speed_ms: float | None = Field(None, gt=0, le=20, description="Mean speed at hub height, m/s.")
-    capacity_factor: float | None = Field(
-        None, gt=0, le=0.68, description="Mean output as a share of rating."
-    )
-    weibull_k: float = Field(2, ge=1, le=4, description="Shape of the speeds' distribution.")
-    power_curve: PowerCurve = Field(PowerCurve(), description="The turbine.")
+    mean_speed_ms: float | None = Field(default=None, gt=0, le=20, description="Mean speed at hub height, m/s.")
+    capacity_factor: float | None = Field(default=None, gt=0, le=0.68, description="Mean output as a share of rating.")
+    weibull_k: float = Field(default=2, ge=1, le=4, description="Shape of the speeds' distribution.")
+    power_curve: PowerCurve = Field(default=PowerCurve(), description="The turbine.")
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
@@ -150,9 +146,8 @@ class Solar(_Made):
         def sun_height(latitude: float) -> Array:
             angle = np.radians(latitude)
             turn = np.cos(np.radians(15 * (hour - 12)))
-            return np.maximum(
-                np.sin(angle) * np.sin(declination) + np.cos(angle) * np.cos(declination) * turn, 0
-            )
+            sine = np.sin(angle) * np.sin(declination) + np.cos(angle) * np.cos(declination) * turn
+            return np.asarray(np.maximum(sine, 0))
 
         height = sun_height(self.latitude)
         beam = 1.353 * 0.7 ** (np.maximum(height, 1e-3) ** -0.678)  # Meinel's air-mass rule, kW/m²
@@ -164,24 +159,21 @@ class Solar(_Made):
             return np.asarray(clear * (0.12 + 0.88 / (1 + np.exp(-sky - clearness))))
 
         wanted = self.yield_kwh_per_kw / 8760
-        return output(_solve(lambda c: output(c).mean() - wanted, -20, 20, "yield at this latitude"))[
-            : axis.steps
-        ]
+        clearness = _solve(lambda c: output(c).mean() - wanted, -20, 20, "yield at this latitude")
+        return np.asarray(output(clearness)[: axis.steps])
 
 
 class Price(_Made):
     """Spot prices with a night trough, morning and evening peaks, and spells that last for weeks."""
 
     mean: float = Field(gt=0, description="Mean price per MWh.")
-    daily_spread: float = Field(0.45, ge=0, le=5, description="Usual range within a day, over the mean.")
-    solar_dip: float = Field(0.15, ge=0, le=5, description="Depth of the midday dip, over the mean.")
-    rise: float = Field(1, gt=0, description="Level at the end of the period over that at its start.")
+    daily_spread: float = Field(default=0.45, ge=0, le=5, description="Usual range within a day, over the mean.")
+    solar_dip: float = Field(default=0.15, ge=0, le=5, description="Depth of the midday dip, over the mean.")
+    rise: float = Field(default=1, gt=0, description="Level at the end of the period over that at its start.")
 
     def make(self, axis: Axis) -> Array:
         day, hour, weekend = _calendar(axis)
-        shape = (
-            0.3 * _bump(hour, 8, 1.8, 24) + 0.6 * _bump(hour, 18.7, 1.9, 24) - 0.4 * _bump(hour, 3.3, 2.2, 24)
-        )
+        shape = 0.3 * _bump(hour, 8, 1.8, 24) + 0.6 * _bump(hour, 18.7, 1.9, 24) - 0.4 * _bump(hour, 3.3, 2.2, 24)
         sun = _bump(hour, 13, 2.2, 24) * (1 + 0.5 * np.cos(2 * np.pi * (day - 172) / 365))
         daily = 1 + self.daily_spread * (
             shape * np.exp(0.3 * self._noise(axis, 7, 24)) + 0.12 * self._noise(axis, 8, 2)
@@ -191,17 +183,10 @@ class Price(_Made):
         return np.asarray(self.mean * price / price.mean())
 
 
-KINDS: dict[str, type[Load | Wind | Solar | Price]] = {
-    "load": Load,
-    "wind": Wind,
-    "solar": Solar,
-    "price": Price,
-}
+KINDS: dict[str, type[Load | Wind | Solar | Price]] = {"load": Load, "wind": Wind, "solar": Solar, "price": Price}
 
 
-def forecast_of(
-    actual: Array, step_h: float, error: float, correlation_h: float, seed: list[int], top: Array
-) -> Array:
+def forecast_of(actual: Array, step_h: float, error: float, correlation_h: float, seed: list[int], top: Array) -> Array:
     """The actual values plus an autocorrelated error whose root mean square is `error`, kept within 0 and `top`."""
     noise = red_noise(np.random.default_rng(seed), len(actual), step_h, correlation_h)
 
@@ -211,6 +196,4 @@ def forecast_of(
     if error == 0:
         return actual
     # Clipping shrinks the error, so the noise is sized to give the error asked for after it.
-    return forecast(
-        _solve(lambda s: np.sqrt(np.mean((forecast(s) - actual) ** 2)) - error, 0, 50 * error, "error")
-    )
+    return forecast(_solve(lambda s: np.sqrt(np.mean((forecast(s) - actual) ** 2)) - error, 0, 50 * error, "error"))

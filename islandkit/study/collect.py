@@ -37,10 +37,7 @@ def collect(study: Study, runner: Runner, shown: State, all_details: bool) -> Re
         tables |= {f"{step}/{name}": table for name, table in _step_tables(memo, step, entry).items()}
     warnings, sweep = _warnings(states), None
     if study.is_sweep:
-        sweep, swept = (
-            sweep_table(states),
-            list(dict.fromkeys(key for s in study.scenarios for key in s.inputs)),
-        )
+        sweep, swept = (sweep_table(states), list(dict.fromkeys(key for s in study.scenarios for key in s.inputs)))
         failed = [state.scenario.name for state in states if state.error]
         overall = {"scenarios": len(states), "failed": failed, "shown": shown.scenario.name, "swept": swept}
         overall |= {"steps_run": dict(runner.steps_run), "errors": []}
@@ -50,9 +47,7 @@ def collect(study: Study, runner: Runner, shown: State, all_details: bool) -> Re
             *overall["errors"],
             *(f"Scenario '{name}' failed: {sweep.at[name, 'error']}" for name in failed[:20]),
         ]  # type: ignore[misc]
-    readers: dict[str, Callable[[], pd.DataFrame]] = {
-        name: partial(t.copy, deep=False) for name, t in tables.items()
-    }
+    readers: dict[str, Callable[[], pd.DataFrame]] = {name: partial(t.copy, deep=False) for name, t in tables.items()}
     for state in states if all_details and study.is_sweep else ():
         for step, entry in state.done.items():
             for name in _step_tables(memo, step, entry):
@@ -60,18 +55,12 @@ def collect(study: Study, runner: Runner, shown: State, all_details: bool) -> Re
                 readers[key] = partial(_one_table, memo, step, entry, name)
     solved = memo.detail(shown.done["schedule"]) if "schedule" in shown.done else None
     manifest = _manifest(study, shown.scenario, warnings)
-    return Results(
-        summary, manifest, LazyTables(readers), sweep, partial(solved_network, shown.island, solved)
-    )
+    return Results(summary, manifest, LazyTables(readers), sweep, partial(solved_network, shown.island, solved))
 
 
-def _compare(
-    study: Study, sweep: pd.DataFrame, overall: dict[str, Any], tables: dict[str, pd.DataFrame]
-) -> None:
+def _compare(study: Study, sweep: pd.DataFrame, overall: dict[str, Any], tables: dict[str, pd.DataFrame]) -> None:
     """A fault here must not cost the scenarios' results."""
-    plugins = {
-        name: active for scenario in reversed(study.scenarios) for name, active in scenario.plugins.items()
-    }
+    plugins = {name: active for scenario in reversed(study.scenarios) for name, active in scenario.plugins.items()}
     for name, active in plugins.items():
         try:
             output = active.call("compare", sweep=sweep[sweep["error"] == ""], swept=list(overall["swept"]))
@@ -103,12 +92,8 @@ def _warnings(states: list[State]) -> list[str]:
 
 def _resolved(scenario: Scenario) -> dict[str, Any]:
     case = scenario.case.model_dump(mode="json", exclude_none=True)
-    case["set"] = {
-        key: str(v) if v in (float("inf"), -float("inf")) else v for key, v in scenario.case.set.items()
-    }
-    return case | {
-        "plugins": {name: each.options.model_dump(mode="json") for name, each in scenario.plugins.items()}
-    }
+    case["set"] = {key: str(v) if v in (float("inf"), -float("inf")) else v for key, v in scenario.case.set.items()}
+    return case | {"plugins": {name: each.options.model_dump(mode="json") for name, each in scenario.plugins.items()}}
 
 
 def _manifest(study: Study, shown: Scenario, warnings: list[str]) -> dict[str, Any]:
@@ -121,18 +106,11 @@ def _manifest(study: Study, shown: Scenario, warnings: list[str]) -> dict[str, A
         "name": study.document.files[0].stem if study.document.files else "study",
         "case": case,
         "swept": swept,
-        "period": {
-            "span": str(axis),
-            "steps": axis.steps,
-            "step_h": axis.step_s / 3600,
-            "utc": shown.island._is_utc,
-        },
+        "period": {"span": str(axis), "steps": axis.steps, "step_h": axis.step_s / 3600, "utc": shown.island._is_utc},
         "inputs": study.inputs.hashes,
         "packages": {name: version(name) for name in PACKAGES},
         "plugins": {
-            name: each.plugin.origin
-            for scenario in study.scenarios
-            for name, each in scenario.plugins.items()
+            name: each.plugin.origin for scenario in study.scenarios for name, each in scenario.plugins.items()
         },
         "seeds": {key: value for key, value in flatten(case).items() if key.endswith(".seed")},
         "notes": list(study.inputs.notes),

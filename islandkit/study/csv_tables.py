@@ -31,9 +31,7 @@ def write_table(table: pd.DataFrame, path: Path) -> dict[str, Any]:
     """Gives what `read_table` needs to restore the types."""
     if isinstance(table.index, pd.MultiIndex):
         table = table.reset_index()
-    flat = pd.concat(
-        [table.index.to_frame(index=False), table.reset_index(drop=True)], axis=1, ignore_index=True
-    )
+    flat = pd.concat([table.index.to_frame(index=False), table.reset_index(drop=True)], axis=1, ignore_index=True)
     text = []
     for at, column in flat.items():
         if pd.api.types.is_float_dtype(column):
@@ -49,9 +47,7 @@ def write_table(table: pd.DataFrame, path: Path) -> dict[str, Any]:
 
 
 def read_table(path: Path, layout: dict[str, Any]) -> pd.DataFrame:
-    header = (
-        pd.read_csv(path, header=None, nrows=1, dtype=str, na_filter=False).iloc[0].map(_restored).tolist()
-    )
+    header = pd.read_csv(path, header=None, nrows=1, dtype=str, na_filter=False).iloc[0].map(_restored).tolist()
     as_text = dict.fromkeys(layout["text_columns"], _restored)
     numeric = {at: [""] for at in range(len(header)) if at not in as_text}
     table = pd.read_csv(

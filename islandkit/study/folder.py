@@ -147,10 +147,7 @@ def _uninterrupted() -> Iterator[None]:
     """Ctrl-C waits until the folder is whole."""
     held: list[int] = []
     try:
-        before = {
-            n: signal.signal(n, lambda number, _: held.append(number))
-            for n in (signal.SIGINT, signal.SIGTERM)
-        }
+        before = {n: signal.signal(n, lambda number, _: held.append(number)) for n in (signal.SIGINT, signal.SIGTERM)}
     except ValueError:  # only the main thread gets signals
         before = {}
     try:

@@ -65,12 +65,10 @@ class Results:
     def sweep_charts(
         self, column: str, title: str, y_label: str, *, scale: float = 1, error: str | None = None
     ) -> list[Chart]:
-        """A column of the sweep drawn over the swept numbers. None if it does not vary. `error` names its standard error."""
+        """A column of the sweep over the swept keys, if it varies. `error` is the column of its standard error."""
         if self.sweep is None or column not in self.sweep:
             return []
-        return over_the_sweep(
-            self.sweep, self.summary["sweep"]["swept"], column, title, y_label, scale, error
-        )
+        return over_the_sweep(self.sweep, self.summary["sweep"]["swept"], column, title, y_label, scale, error)
 
     @cached_property
     def network(self) -> Any:
@@ -90,9 +88,7 @@ def save(results: Results, report_html: str, out: Path) -> None:
             layouts[name] = {"file": file} | write_table(table, folder / file)
         results.manifest["tables"] = layouts
         if results.sweep is not None:
-            results.manifest["sweep"] = {"file": "sweep.csv"} | write_table(
-                results.sweep, folder / "sweep.csv"
-            )
+            results.manifest["sweep"] = {"file": "sweep.csv"} | write_table(results.sweep, folder / "sweep.csv")
         _write_json(results.summary, folder / "summary.json")
         with quiet_pypsa():
             try:
@@ -100,9 +96,7 @@ def save(results: Results, report_html: str, out: Path) -> None:
             except RuntimeError as error:  # netCDF's word for a full disk
                 raise OSError(f"network.nc could not be written ({error})") from error
         (folder / "report.html").write_text(report_html, encoding="utf-8")
-        results.manifest["files"] = sorted(
-            f.relative_to(folder).as_posix() for f in folder.rglob("*") if f.is_file()
-        )
+        results.manifest["files"] = sorted(f.relative_to(folder).as_posix() for f in folder.rglob("*") if f.is_file())
         _write_json(results.manifest, folder / MANIFEST)
 
 
@@ -115,13 +109,9 @@ def open_results(folder: str | Path) -> Results:
         )
         version, layouts = manifest["format"], manifest["tables"]
     except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(
-            f"{folder}: holds no islandkit results ({error}). Name a run's --out folder."
-        ) from None
+        raise InputError(f"{folder}: holds no islandkit results ({error}). Name a run's --out folder.") from None
     if version > RESULTS_FORMAT:
-        raise InputError(
-            f"{folder}: these results have format {version}, newer than this islandkit. Upgrade it."
-        )
+        raise InputError(f"{folder}: these results have format {version}, newer than this islandkit. Upgrade it.")
 
     def read(layout: dict[str, Any]) -> pd.DataFrame:
         path = (home / layout["file"]).resolve()
@@ -134,6 +124,4 @@ def open_results(folder: str | Path) -> Results:
             return pypsa.Network(home / "network.nc")
 
     tables = LazyTables({name: partial(read, layout) for name, layout in layouts.items()})
-    return Results(
-        summary, manifest, tables, read(manifest["sweep"]) if "sweep" in manifest else None, read_network
-    )
+    return Results(summary, manifest, tables, read(manifest["sweep"]) if "sweep" in manifest else None, read_network)

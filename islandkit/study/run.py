@@ -39,9 +39,7 @@ def run(
     """
     if not isinstance(case, str | Path | Mapping):
         if not hasattr(case, "snapshot_weightings"):
-            raise InputError(
-                f"a case is a path, a name, a dict or a pypsa.Network, not {type(case).__name__}."
-            )
+            raise InputError(f"a case is a path, a name, a dict or a pypsa.Network, not {type(case).__name__}.")
         case, network = {"schedule": {}}, case
     elif isinstance(case, Mapping) and hasattr(case.get("network"), "snapshot_weightings"):
         case, network = {key: value for key, value in case.items() if key != "network"}, case["network"]
@@ -63,9 +61,7 @@ def run_study(
     if show is not None and show not in names:
         raise InputError(f"there is no scenario '{show}' to show. {suggest(show, names)}")
     if not any(scenario.schedule or scenario.plugins for scenario in study.scenarios):
-        raise InputError(
-            f"{study.document.place()}: asks for nothing. Add `schedule:`, or a plugin under `plugins:`."
-        )
+        raise InputError(f"{study.document.place()}: asks for nothing. Add `schedule:`, or a plugin under `plugins:`.")
     if out:
         check_destination(out, study.is_sweep)
     sound = [scenario.name for scenario in study.scenarios if not scenario.problems]
@@ -94,9 +90,7 @@ def run_study(
             save(results, render(results, study.registry), out)
         if details:  # the memo that they are read from goes now
             results.tables = (
-                open_results(out).tables
-                if out
-                else LazyTables({n: t.copy for n, t in results.tables.items()})
+                open_results(out).tables if out else LazyTables({n: t.copy for n, t in results.tables.items()})
             )
         if folder and len(finished) == len(names) and not results.summary["sweep"]["errors"]:
             shutil.rmtree(folder, ignore_errors=True)

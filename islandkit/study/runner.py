@@ -44,40 +44,25 @@ class State:
         active = self.scenario.plugins
         if step != "schedule":
             return [active[step]]
-        return [
-            each for each in active.values() if any(map(each.plugin.has, ("constrain", "window", "check")))
-        ]
+        return [each for each in active.values() if any(map(each.plugin.has, ("constrain", "window", "check")))]
 
     def has(self, step: str) -> bool:
         plugin = self.scenario.plugins.get(step)
-        return (
-            bool(self.scenario.schedule)
-            if step == "schedule"
-            else bool(plugin and plugin.plugin.has("analyse"))
-        )
+        return bool(self.scenario.schedule) if step == "schedule" else bool(plugin and plugin.plugin.has("analyse"))
 
 
 class Runner:
-    def __init__(
-        self, study: Study, detailed: set[str], memo: Memo, workers: Workers, progress: Progress
-    ) -> None:
+    def __init__(self, study: Study, detailed: set[str], memo: Memo, workers: Workers, progress: Progress) -> None:
         self.memo, self.workers, self.progress = memo, workers, progress
         self.states = [State(scenario, scenario.name in detailed) for scenario in study.scenarios]
         for state in self.states:
             state.error = InputError(*state.scenario.problems) if state.scenario.problems else None
-        self.baseline = next(
-            (state for state in self.states if state.scenario.name == study.case.baseline), None
-        )
+        self.baseline = next((state for state in self.states if state.scenario.name == study.case.baseline), None)
         self.steps_run: Counter[str] = Counter()
-        self._token = (
-            uuid.uuid4().hex
-        )  # stands for code that cannot be read, so that no later run reuses its results
+        self._token = uuid.uuid4().hex  # stands for code that cannot be read, so that no later run reuses its results
 
     def run(self) -> list[State]:
-        for step in (
-            "schedule",
-            *in_order(each for state in self.states for each in state.scenario.plugins.values()),
-        ):
+        for step in ("schedule", *in_order(each for state in self.states for each in state.scenario.plugins.values())):
             pending = [state for state in self.states if not state.error and state.has(step)]
             for state in pending:
                 for need in state.plugins_of(step)[0].needs if step != "schedule" else ():
@@ -112,8 +97,7 @@ class Runner:
     def _key(self, step: str, state: State) -> str:
         island = state.island
         code = [
-            (each.name, each.plugin.code_digest or self._token, repr(each.options))
-            for each in state.plugins_of(step)
+            (each.name, each.plugin.code_digest or self._token, repr(each.options)) for each in state.plugins_of(step)
         ]
         before = {name: entry.name for name, entry in self._before(step, state).items()}
         options = state.scenario.schedule if step == "schedule" else None
@@ -162,9 +146,7 @@ class Runner:
                 chosen = states[:1]
             else:
                 reads = tuple(sorted(expected))
-                groups = {
-                    entry_name(keys[id(state)], reads, state.island): state for state in reversed(states)
-                }
+                groups = {entry_name(keys[id(state)], reads, state.island): state for state in reversed(states)}
                 chosen = list(groups.values())[::-1]
             use_pool = len(self.states) > 1 and (
                 self.workers.is_started or (len(chosen) > 1 and each_s * len(chosen) > _WORTH_A_POOL_S)
@@ -191,10 +173,11 @@ class Runner:
         return ((at, make().run(self.progress.advance)) for at, make in jobs)
 
     def _settle(self, step: str, state: State, key: str) -> bool:
-        if step not in state.done and not state.error:
-            if entry := self.memo.find(key, state.island, self._needs_detail(step, state)):
-                self._finish(step, state, entry)
-        return step in state.done or state.error is not None
+        if step in state.done or state.error:
+            return True
+        if entry := self.memo.find(key, state.island, self._needs_detail(step, state)):
+            self._finish(step, state, entry)
+        return entry is not None
 
     @staticmethod
     def _finish(step: str, state: State, entry: Entry) -> None:

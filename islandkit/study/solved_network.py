@@ -21,9 +21,7 @@ def solved_network(island: Island, solved: Solved | None) -> Any:
     served = {}
     for load in loads:
         at_bus_mw = sum(other.series("p_set") for other in loads if other["bus"] == load["bus"])
-        served[load.name] = load.series("p_set") * (
-            1 - unserved[load["bus"]] / np.where(at_bus_mw > 0, at_bus_mw, 1)
-        )
+        served[load.name] = load.series("p_set") * (1 - unserved[load["bus"]] / np.where(at_bus_mw > 0, at_bus_mw, 1))
     delivered = {link.name: -links[link.name] * link.series("efficiency") for link in island.assets("Link")}
     results = {
         "Bus": {"marginal_price": schedule["price"]},

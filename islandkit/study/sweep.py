@@ -12,15 +12,11 @@ from islandkit.study.runner import State
 
 def sweep_table(states: list[State]) -> pd.DataFrame:
     inputs = pd.DataFrame([state.scenario.inputs for state in states], index=range(len(states)))
-    summaries = [
-        {} if s.error else {step: e.summary for step, e in s.done.items() if e.summary} for s in states
-    ]
+    summaries = [{} if s.error else {step: e.summary for step, e in s.done.items() if e.summary} for s in states]
     results = pd.DataFrame([flatten(summary) for summary in summaries], index=inputs.index)
     table = pd.concat([inputs, results.rename(columns={c: f"{c} (result)" for c in inputs})], axis=1)
     errors = pd.DataFrame({"error": [" ".join(str(state.error or "").split()) for state in states]})
-    return pd.concat([table, errors], axis=1).set_axis(
-        pd.Index([s.scenario.name for s in states], name="scenario")
-    )
+    return pd.concat([table, errors], axis=1).set_axis(pd.Index([s.scenario.name for s in states], name="scenario"))
 
 
 def on_front(gains: Array) -> Array:
@@ -40,13 +36,9 @@ def pareto_flags(sweep: pd.DataFrame, pareto: Pareto) -> pd.Series:
         if name not in sweep:
             raise InputError(f"pareto: sweep.csv has no column '{name}'. {suggest(name, sweep.columns)}")
     try:
-        gains = sweep[names].astype(float).to_numpy() * [
-            1 if name in pareto.maximise else -1 for name in names
-        ]
+        gains = sweep[names].astype(float).to_numpy() * [1 if name in pareto.maximise else -1 for name in names]
     except ValueError:
-        raise InputError(
-            f"pareto: {' and '.join(names)} must both hold numbers. Choose other columns."
-        ) from None
+        raise InputError(f"pareto: {' and '.join(names)} must both hold numbers. Choose other columns.") from None
     family = pd.factorize(sweep[pareto.within])[0] if pareto.within else np.zeros(len(sweep))
     flags = np.zeros(len(sweep), dtype=bool)
     for each in np.unique(family):

@@ -53,9 +53,7 @@ class Task:
             except IslandkitError as error:
                 outcome.error = error
             except Exception as error:
-                outcome.error = IslandkitError(
-                    f"the step {self.step} failed: {type(error).__name__}: {error}"
-                )
+                outcome.error = IslandkitError(f"the step {self.step} failed: {type(error).__name__}: {error}")
                 outcome.error.__cause__ = error
         outcome.reads, outcome.warnings = tuple(sorted(reads)), warnings
         return outcome

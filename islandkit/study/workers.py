@@ -25,9 +25,7 @@ def _code_of(task: Task) -> list[str | None]:
 def _work(packed: bytes) -> Outcome:
     task, code = pickle.loads(packed)
     if code != _code_of(task):
-        text = (
-            "a worker has other versions of islandkit, its plugins or its libraries. Install the same on all."
-        )
+        text = "a worker has other versions of islandkit, its plugins or its libraries. Install the same on all."
         return Outcome(error=IslandkitError(text))
     return task.run()  # type: ignore[no-any-return]
 
@@ -76,14 +74,13 @@ class Workers:
 
             one_thread = dict.fromkeys(("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
             arguments = (os.getpid(), self._will_schedule)
-            self._pool = ProcessPoolExecutor(
-                self.jobs, initializer=_start_worker, initargs=arguments, env=one_thread
-            )
+            self._pool = ProcessPoolExecutor(self.jobs, initializer=_start_worker, initargs=arguments, env=one_thread)
         return self._pool.submit(_work, packed)  # type: ignore[no-any-return]
 
     def run(self, jobs: Iterable[Job], is_retry: bool = False) -> Iterator[tuple[int, Outcome]]:
         """Outcomes as they come."""
-        waiting, lost = iter(jobs), []
+        waiting = iter(jobs)
+        lost: list[Job] = []
         running: dict[Future[Outcome], Job] = {}
         while True:
             room = 2 * (max(sum(self._client.nthreads().values()), 8) if self._client else self.jobs)
@@ -101,10 +98,7 @@ class Workers:
                 except BrokenExecutor:
                     lost.append(job)
                 except Exception as error:
-                    yield (
-                        job[0],
-                        Outcome(error=IslandkitError(f"a worker failed: {type(error).__name__}: {error}")),
-                    )
+                    yield (job[0], Outcome(error=IslandkitError(f"a worker failed: {type(error).__name__}: {error}")))
             if lost and not running:
                 # One death takes the whole pool down. Trying each task alone finds the one at fault.
                 self.close()
@@ -122,6 +116,4 @@ def _connect(address: str) -> Any:
     try:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise IslandkitError(
-            f"no Dask scheduler answers at {address} ({error}). Check the address."
-        ) from error
+        raise IslandkitError(f"no Dask scheduler answers at {address} ({error}). Check the address.") from error

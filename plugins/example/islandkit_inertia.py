@@ -12,8 +12,8 @@ import islandkit as ik
 
 class InertiaOptions(ik.Options):
     loss_mw: float = Field(ge=0, description="The sudden loss to ride through.")
-    rocof_hz_per_s: float = Field(1.0, gt=0, description="The fastest change of frequency allowed.")
-    frequency_hz: float = Field(50, gt=0, description="Nominal frequency.")
+    rocof_hz_per_s: float = Field(default=1.0, gt=0, description="The fastest change of frequency allowed.")
+    frequency_hz: float = Field(default=50, gt=0, description="Nominal frequency.")
 
     @property
     def needed_mws(self) -> float:
@@ -70,6 +70,4 @@ def report(results: ik.Results) -> ik.Section | None:
         {"series": 0 * running + totals["needed_mws"], "name": "needed", "carrier": "load"},
     ]
     figures = {"Least inertia": ik.number(totals["least_mws"], "MW·s")}
-    return ik.Section(
-        "Inertia", figures=figures, parts=[ik.Chart("Inertia", "Time", "Energy (MW·s)", traces)]
-    )
+    return ik.Section("Inertia", figures=figures, parts=[ik.Chart("Inertia", "Time", "Energy (MW·s)", traces)])

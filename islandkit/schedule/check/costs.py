@@ -34,21 +34,13 @@ def check(schedule: Schedule, island: Island) -> Iterator[Violation]:
     expected = {
         ("cost", "generation"): (running, leeway),
         ("cost", "starts"): (_start_and_stop_cost(schedule, island), 0.0),
-        ("penalty", "unserved"): (
-            schedule["unserved_mw"].sum(axis=1) * solved.unserved_cost * island.step_h,
-            0.0,
-        ),
-        ("penalty", "surplus"): (
-            schedule["surplus_mw"].sum(axis=1) * solved.surplus_cost * island.step_h,
-            0.0,
-        ),
+        ("penalty", "unserved"): (schedule["unserved_mw"].sum(axis=1) * solved.unserved_cost * island.step_h, 0.0),
+        ("penalty", "surplus"): (schedule["surplus_mw"].sum(axis=1) * solved.surplus_cost * island.step_h, 0.0),
         ("penalty", "soc_end"): (_end_level_penalty(schedule, island), 1e-6 * solved.unserved_cost),
     }
     for (table, account), (value, slack) in expected.items():
         reported = schedule[table].reindex(columns=[account], fill_value=0.0)[account]
-        yield from violations(
-            f"reported {table}", (reported - value).abs() - slack - 1e-6 * np.abs(value), 1e-4
-        )
+        yield from violations(f"reported {table}", (reported - value).abs() - slack - 1e-6 * np.abs(value), 1e-4)
 
 
 def _start_and_stop_cost(schedule: Schedule, island: Island) -> Array:
@@ -65,8 +57,6 @@ def _start_and_stop_cost(schedule: Schedule, island: Island) -> Array:
 def _end_level_penalty(schedule: Schedule, island: Island) -> Array:
     penalty, is_end = np.zeros(island.steps), np.isin(np.arange(island.steps), schedule._decided.ends)
     for store in (store for store in island.central_stores if store["soc_end_pu"] > 0):
-        missed_mwh = (
-            store["soc_end_pu"] * store["p_nom"] * store["max_hours"] - schedule["stored_mwh"][store.name]
-        )
+        missed_mwh = store["soc_end_pu"] * store["p_nom"] * store["max_hours"] - schedule["stored_mwh"][store.name]
         penalty += is_end * np.maximum(missed_mwh.to_numpy(), 0) * store.series("efficiency_dispatch")
     return penalty * 0.5 * schedule._solved.unserved_cost

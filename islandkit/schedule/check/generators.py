@@ -37,9 +37,7 @@ def check(schedule: Schedule, island: Island) -> Iterator[Violation]:
     yield from violations("on or off", (running * (1 - running)).abs())
     before_mw = schedule.previous("generation_mw", [unit["p_init"] for unit in island.generators])
     for at, unit in enumerate(island.generators):
-        for rule, excess in _excesses(
-            schedule, island, unit, generation[unit.name].to_numpy(), before_mw[:, at]
-        ):
+        for rule, excess in _excesses(schedule, island, unit, generation[unit.name].to_numpy(), before_mw[:, at]):
             yield from violations(rule, pd.Series(excess, generation.index, name=unit.name))
 
 
@@ -58,29 +56,18 @@ def _excesses(
         yield "off in an outage", on & ~is_in
         yield "minimum up time", (was_on & ~on & is_in) * (unit["min_up_time"] - lasted)
         yield "minimum down time", (on & ~was_on) * (unit["min_down_time"] - lasted)
-        yield (
-            "start-up ramp",
-            np.nan_to_num((on & ~was_on) * (output_mw - rating_mw * unit["ramp_limit_start_up"])),
-        )
+        yield ("start-up ramp", np.nan_to_num((on & ~was_on) * (output_mw - rating_mw * unit["ramp_limit_start_up"])))
         yield (
             "shut-down ramp",
             np.nan_to_num((was_on & ~on & is_in) * (before_mw - rating_mw * unit["ramp_limit_shut_down"])),
         )
     yield "maximum output", output_mw - high_mw * on
     yield (
-        ("must-take output", high_mw - output_mw)
-        if unit["must_take"]
-        else ("minimum output", low_mw * on - output_mw)
+        ("must-take output", high_mw - output_mw) if unit["must_take"] else ("minimum output", low_mw * on - output_mw)
     )
     for rule, sign, limit in (("ramp up", 1, "ramp_limit_up"), ("ramp down", -1, "ramp_limit_down")):
-        yield (
-            rule,
-            np.nan_to_num((on & was_on) * (sign * (output_mw - before_mw) - rating_mw * unit.series(limit))),
-        )
+        yield (rule, np.nan_to_num((on & was_on) * (sign * (output_mw - before_mw) - rating_mw * unit.series(limit))))
     yield "set output", np.nan_to_num(np.abs(output_mw - unit.series("p_set")))
     energy_mwh = np.cumsum(output_mw) * island.step_h
     yield "energy cap", np.maximum(energy_mwh - unit["e_sum_max"], 0)
-    yield (
-        "energy floor",
-        (np.arange(island.steps) == island.steps - 1) * max(unit["e_sum_min"] - energy_mwh[-1], 0),
-    )
+    yield ("energy floor", (np.arange(island.steps) == island.steps - 1) * max(unit["e_sum_min"] - energy_mwh[-1], 0))

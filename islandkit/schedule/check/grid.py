@@ -17,9 +17,7 @@ def check(schedule: Schedule, island: Island) -> Iterator[Violation]:
     load = pd.DataFrame(0.0, unserved.index, unserved.columns)
     for each in island.assets("Load"):
         load[each["bus"]] += each.series("p_set")
-    yield from violations(
-        "unserved load is within the load", np.maximum(-unserved, unserved - load.clip(lower=0))
-    )
+    yield from violations("unserved load is within the load", np.maximum(-unserved, unserved - load.clip(lower=0)))
     yield from violations("surplus is not negative", -surplus)
     balance = unserved - surplus - load
     for assets, table, sign in (
@@ -41,9 +39,7 @@ def _links(schedule: Schedule, island: Island, balance: pd.DataFrame) -> Iterato
     for link in island.assets("Link"):
         flow = schedule["link_mw"][link.name]
         with np.errstate(invalid="ignore"):  # an endless link has 0 times infinity as a limit
-            low_mw, high_mw = (
-                np.nan_to_num(link["p_nom"] * link.series(name)) for name in ("p_min_pu", "p_max_pu")
-            )
+            low_mw, high_mw = (np.nan_to_num(link["p_nom"] * link.series(name)) for name in ("p_min_pu", "p_max_pu"))
         yield from violations("link rating", np.maximum(low_mw - flow, flow - high_mw))
         yield from violations("set flow", (flow - link.series("p_set")).abs().fillna(0))
         rise = flow - schedule.previous("link_mw", np.nan)[:, schedule["link_mw"].columns.get_loc(link.name)]
@@ -52,9 +48,7 @@ def _links(schedule: Schedule, island: Island, balance: pd.DataFrame) -> Iterato
         balance[link["bus0"]] -= flow
         for port in link.attributes:
             if (number := re.fullmatch(r"bus([1-9]\d*)", port)) and link[port]:
-                balance[link[port]] += flow * link.series(
-                    "efficiency" + ("" if number[1] == "1" else number[1])
-                )
+                balance[link[port]] += flow * link.series("efficiency" + ("" if number[1] == "1" else number[1]))
 
 
 def _branches(schedule: Schedule, island: Island, balance: pd.DataFrame) -> Iterator[Violation]:

@@ -38,23 +38,13 @@ def _storage_unit(schedule: Schedule, island: Island, store: Asset) -> Iterator[
     spill_mw = np.asarray(schedule["spill_mw"].get(store.name, 0.0))
     inflow_mw, capacity_mwh = store.series("inflow"), store["p_nom"] * store["max_hours"]
     carried = _carried_mwh(
-        schedule,
-        island,
-        store,
-        "stored_mwh",
-        store["state_of_charge_initial"],
-        store["cyclic_state_of_charge"],
+        schedule, island, store, "stored_mwh", store["state_of_charge_initial"], store["cyclic_state_of_charge"]
     )
-    gain_mw = charge_mw * store.series("efficiency_store") - discharge_mw / store.series(
-        "efficiency_dispatch"
-    )
+    gain_mw = charge_mw * store.series("efficiency_store") - discharge_mw / store.series("efficiency_dispatch")
     yield "stored energy", np.abs(carried + (gain_mw + inflow_mw - spill_mw) * island.step_h - stored_mwh)
     yield "spill", np.maximum(-spill_mw, spill_mw - inflow_mw)
     yield "charge rating", np.maximum(-charge_mw, charge_mw + store["p_nom"] * store.series("p_min_pu"))
-    yield (
-        "discharge rating",
-        np.maximum(-discharge_mw, discharge_mw - store["p_nom"] * store.series("p_max_pu")),
-    )
+    yield ("discharge rating", np.maximum(-discharge_mw, discharge_mw - store["p_nom"] * store.series("p_max_pu")))
     yield "lowest charge", store["soc_min_pu"] * capacity_mwh - stored_mwh
     yield "highest charge", stored_mwh - store["soc_max_pu"] * capacity_mwh
     yield "set charge", np.nan_to_num(np.abs(stored_mwh - store.series("state_of_charge_set")))

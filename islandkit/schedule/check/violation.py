@@ -25,7 +25,4 @@ def violations(rule: str, excess: pd.DataFrame | pd.Series, tolerance: float = T
     values = table.to_numpy(float)
     is_broken = ~(values <= tolerance)
     firsts = [(int(np.argmax(is_broken[:, at])), at) for at in np.flatnonzero(is_broken.any(axis=0))]
-    return [
-        Violation(rule, str(table.columns[at]), table.index[step], float(values[step, at]))
-        for step, at in firsts
-    ]
+    return [Violation(rule, str(table.columns[at]), table.index[step], float(values[step, at])) for step, at in firsts]

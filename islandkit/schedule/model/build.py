@@ -34,9 +34,7 @@ def build_model(
         linopy = network.optimize.create_model(consistency_check=False, include_objective_constant=False)
     build = Builder(linopy, linopy.variables["Generator-p"].indexes["snapshot"])
     free = [unit for unit in island.generators if not unit["committable"]]
-    status = add_commitment(
-        build, island, groups, build.labels("Generator-p", [group.name for group in groups])
-    )
+    status = add_commitment(build, island, groups, build.labels("Generator-p", [group.name for group in groups]))
     _add_all_curves(build, island, [group.units[0] for group in groups], free, status.running, options)
     _share_curtailment(build, island, free)
     plants = add_storage(build, island, options.unserved_cost, real_time)
@@ -46,9 +44,7 @@ def build_model(
         plugin.call("constrain", model=model, island=island)
     for name, members in stations(island).items():
         if not any(plant.units and plant.name == name for plant in model.plants):
-            raise InputError(
-                members[0].fault("station", f"is '{name}', but no plugin runs it. Add the plugin hps.")
-            )
+            raise InputError(members[0].fault("station", f"is '{name}', but no plugin runs it. Add the plugin hps."))
     return model
 
 
@@ -92,12 +88,7 @@ def _tables(island: Island, groups: list[Group], options: ScheduleOptions) -> Ta
 
 
 def _add_all_curves(
-    build: Builder,
-    island: Island,
-    thermal: list[Asset],
-    free: list[Asset],
-    running: Any,
-    options: ScheduleOptions,
+    build: Builder, island: Island, thermal: list[Asset], free: list[Asset], running: Any, options: ScheduleOptions
 ) -> None:
     found = [cost_curve(unit, options.cost_segments) for unit in thermal + free]
     curves = {unit.name: curve for unit, curve in zip(thermal + free, found, strict=True) if curve}
@@ -114,14 +105,8 @@ def _share_curtailment(build: Builder, island: Island, free: list[Asset]) -> Non
     for unit in free:
         if unit["p_nom_extendable"] and np.isfinite(unit["p_cap"]):
             name = pd.Index([unit.name], name="generator")
-            build.rows(
-                f"cap-of-{unit.name}", name, [(1, build.labels("Generator-p", name))], "<=", unit["p_cap"]
-            )
-        if (
-            island.kind(unit) != "other"
-            and not (unit["must_take"] or unit["p_nom_extendable"])
-            and unit["p_nom"] > 0
-        ):
+            build.rows(f"cap-of-{unit.name}", name, [(1, build.labels("Generator-p", name))], "<=", unit["p_cap"])
+        if island.kind(unit) != "other" and not (unit["must_take"] or unit["p_nom_extendable"]) and unit["p_nom"] > 0:
             alike.setdefault((unit["bus"], marginal_cost(unit).tobytes()), []).append(unit)
     for farms in (farms for farms in alike.values() if len(farms) > 1):
         names, ratings_mw = [farm.name for farm in farms], [farm["p_nom"] for farm in farms]

@@ -28,9 +28,7 @@ def by_step(columns: Sequence[Any], steps: int) -> Array:
 class Builder:
     linopy: Any
     snapshots: pd.Index
-    costs: list[tuple[CostKind, str, Array, Array]] = field(
-        default_factory=list
-    )  # kind, account, rates, labels
+    costs: list[tuple[CostKind, str, Array, Array]] = field(default_factory=list)  # kind, account, rates, labels
     switches: list[tuple[Array, Array, Array]] = field(default_factory=list)  # binary, charge, discharge
     committed: list[str] = field(default_factory=list)  # variables that real time takes from the plan
 
@@ -38,9 +36,7 @@ class Builder:
         """Of one of PyPSA's variables."""
         if not len(names):
             return np.zeros((len(self.snapshots), 0), dtype=int)
-        return np.asarray(
-            self.linopy.variables[variable].labels.sel(name=list(names)).transpose("snapshot", "name")
-        )
+        return np.asarray(self.linopy.variables[variable].labels.sel(name=list(names)).transpose("snapshot", "name"))
 
     def variable(
         self, name: str, items: pd.Index, upper: Any, lower: Any = 0, mask: Any = True, integer: bool = False
@@ -50,9 +46,7 @@ class Builder:
             return np.full(shape, -1)
         lower, upper = (self.array(np.asarray(bound, dtype=float), items) for bound in (lower, upper))
         masked = None if np.all(mask) else self.array(mask, items)
-        return np.asarray(
-            self.linopy.add_variables(lower, upper, name=name, mask=masked, integer=integer).labels
-        )
+        return np.asarray(self.linopy.add_variables(lower, upper, name=name, mask=masked, integer=integer).labels)
 
     def array(self, values: Any, items: pd.Index | None = None) -> Any:
         import xarray as xr
@@ -67,9 +61,7 @@ class Builder:
 
         coords = [self.snapshots] if items is None else [self.snapshots, items]
         shape, dims = [len(index) for index in coords], [index.name for index in coords]
-        rates = np.stack(
-            [np.broadcast_to(np.asarray(rate, dtype=float), shape) for rate, _ in terms], axis=-1
-        )
+        rates = np.stack([np.broadcast_to(np.asarray(rate, dtype=float), shape) for rate, _ in terms], axis=-1)
         labels = np.stack([np.broadcast_to(label, shape) for _, label in terms], axis=-1)
         data = {
             "coeffs": ([*dims, "_term"], rates),
@@ -78,9 +70,7 @@ class Builder:
         }
         return LinearExpression(xr.Dataset(data, {index.name: index for index in coords}), self.linopy)
 
-    def rows(
-        self, name: str, items: pd.Index, terms: Sequence[Term], sign: str, bound: Any, mask: Any = True
-    ) -> None:
+    def rows(self, name: str, items: pd.Index, terms: Sequence[Term], sign: str, bound: Any, mask: Any = True) -> None:
         if len(items) and np.any(mask):
             left, right = self.expression(terms, items), self.array(np.asarray(bound, dtype=float), items)
             masked = None if np.all(mask) else self.array(mask, items)

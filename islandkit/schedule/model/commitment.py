@@ -24,18 +24,11 @@ class Status:
 def add_commitment(build: Builder, island: Island, groups: list[Group], output: Array) -> Status:
     items, steps = pd.Index([group.name for group in groups], name="group"), island.steps
     sizes = np.array([len(group.units) for group in groups])
-    status = _variables(
-        build, "commitment", items, by_step([g.is_in.sum(axis=1) for g in groups], steps), sizes
-    )
+    status = _variables(build, "commitment", items, by_step([g.is_in.sum(axis=1) for g in groups], steps), sizes)
     if not groups:
         return status
-    for name, sign, limit in (
-        ("min", ">=", [g.min_mw for g in groups]),
-        ("max", "<=", [g.max_mw for g in groups]),
-    ):
-        build.rows(
-            f"commitment-{name}-load", items, [(1, output), (-by_step(limit, steps), status.running)], sign, 0
-        )
+    for name, sign, limit in (("min", ">=", [g.min_mw for g in groups]), ("max", "<=", [g.max_mw for g in groups])):
+        build.rows(f"commitment-{name}-load", items, [(1, output), (-by_step(limit, steps), status.running)], sign, 0)
     counted = ~np.stack([group.near_outage for group in groups], axis=1)
     _sequence(build, "commitment", items, status, [(g, list(range(len(g.units)))) for g in groups], counted)
     for account, attribute, labels, scale in (
@@ -43,9 +36,7 @@ def add_commitment(build: Builder, island: Island, groups: list[Group], output: 
         ("starts", "start_up_cost", status.starts, 1),
         ("starts", "shut_down_cost", status.stops, 1),
     ):
-        build.cost(
-            "cost", account, scale * by_step([g.units[0].series(attribute) for g in groups], steps), labels
-        )
+        build.cost("cost", account, scale * by_step([g.units[0].series(attribute) for g in groups], steps), labels)
     build.cost("tie_break", "", 1, status.starts)
     _track_twins(build, groups, status)
     _ramps(build, groups, status, output)
@@ -65,12 +56,7 @@ def _variables(
 
 
 def _sequence(
-    build: Builder,
-    name: str,
-    items: pd.Index,
-    status: Status,
-    members: list[tuple[Group, list[int]]],
-    mask: Array,
+    build: Builder, name: str, items: pd.Index, status: Status, members: list[tuple[Group, list[int]]], mask: Array
 ) -> None:
     """Transitions and minimum times, for items that each stand for some of a group's units."""
     steps = len(status.running)
@@ -92,8 +78,7 @@ def _sequence(
     up, down = (np.array([getattr(group, side) for group, _ in members]) for side in ("min_up", "min_down"))
     # The present start always counts, so that a unit in an outage cannot start.
     started = [
-        ((lag < up) & ((lag < in_for) | (lag == 0)), earlier(status.starts, lag))
-        for lag in range(min(up.max(), steps))
+        ((lag < up) & ((lag < in_for) | (lag == 0)), earlier(status.starts, lag)) for lag in range(min(up.max(), steps))
     ]
     stopped = [(lag < down, earlier(status.stops, lag)) for lag in range(min(down.max(), steps))]
     build.rows(f"{name}-min-up-time", items, [*started, (-1, status.running)], "<=", -must_run, mask)
@@ -150,9 +135,7 @@ def _ramps(build: Builder, groups: list[Group], status: Status, output: Array) -
 
 def _cold_starts(build: Builder, island: Island, groups: list[Group], status: Status) -> None:
     units: dict[int, Asset] = {
-        at: group.units[0]
-        for at, group in enumerate(groups)
-        if hot_steps(group.units[0], island.step_h) is not None
+        at: group.units[0] for at, group in enumerate(groups) if hot_steps(group.units[0], island.step_h) is not None
     }
     if not units:
         return
@@ -161,15 +144,9 @@ def _cold_starts(build: Builder, island: Island, groups: list[Group], status: St
     was_on, lasted = np.array([initial_state(unit) for unit in units.values()]).T
     still_hot = (was_on == 0) & (np.arange(island.steps)[:, None] + lasted <= hot)
     cold = build.variable("commitment-cold-starts", items, 1)
-    stopped = [
-        (lag <= hot, earlier(status.stops[:, at], lag)) for lag in range(1, min(hot.max(), island.steps) + 1)
-    ]
+    stopped = [(lag <= hot, earlier(status.stops[:, at], lag)) for lag in range(1, min(hot.max(), island.steps) + 1)]
     build.rows(
-        "commitment-cold-start",
-        items,
-        [(1, cold), (-1, status.starts[:, at]), *stopped],
-        ">=",
-        -1.0 * still_hot,
+        "commitment-cold-start", items, [(1, cold), (-1, status.starts[:, at]), *stopped], ">=", -1.0 * still_hot
     )
     extra = [unit["cold_start_cost"] - unit.series("start_up_cost") for unit in units.values()]
     build.cost("cost", "starts", by_step(extra, island.steps), cold)

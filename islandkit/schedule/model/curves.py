@@ -8,16 +8,12 @@ from islandkit.network.curves import Curve
 from islandkit.schedule.model.builder import Builder
 
 
-def add_curves(
-    build: Builder, curves: dict[str, Curve], output: Array, running: Array, step_h: float
-) -> None:
+def add_curves(build: Builder, curves: dict[str, Curve], output: Array, running: Array, step_h: float) -> None:
     """`output` and `running` have a column for each curve."""
     is_convex = np.array([curve.is_convex for curve in curves.values()], dtype=bool)
     for add, chosen in ((_convex, is_convex), (_by_segment, ~is_convex)):
         if chosen.any():
-            some = {
-                name: curve for (name, curve), wanted in zip(curves.items(), chosen, strict=True) if wanted
-            }
+            some = {name: curve for (name, curve), wanted in zip(curves.items(), chosen, strict=True) if wanted}
             add(build, some, output[:, chosen], running[:, chosen], step_h)
 
 
@@ -26,9 +22,7 @@ def _segments(curves: dict[str, Curve], first: int) -> tuple[pd.Index, Array, Cu
     names = [f"{name}:{k}" for name, curve in curves.items() for k in range(first, len(curve.slope))]
     owner = np.repeat(np.arange(len(curves)), [len(curve.slope) - first for curve in curves.values()])
     fields = ("from_mw", "to_mw", "slope", "intercept")
-    joined = Curve(
-        *(np.concatenate([getattr(curve, name)[first:] for curve in curves.values()]) for name in fields)
-    )
+    joined = Curve(*(np.concatenate([getattr(curve, name)[first:] for curve in curves.values()]) for name in fields))
     return pd.Index(names, name="segment"), owner, joined
 
 
@@ -41,16 +35,11 @@ def _convex(build: Builder, curves: dict[str, Curve], output: Array, running: Ar
     has_more = np.isin(np.arange(len(curves)), owner)
     extra = build.variable("curve-extra", pd.Index(list(curves), name="generator"), np.inf, mask=has_more)
     build.cost("cost", "generation", step_h, extra)
-    line = [
-        (slope[owner] - later.slope, output[:, owner]),
-        (intercept[owner] - later.intercept, running[:, owner]),
-    ]
+    line = [(slope[owner] - later.slope, output[:, owner]), (intercept[owner] - later.intercept, running[:, owner])]
     build.rows("curve-convex", names, [(1, extra[:, owner]), *line], ">=", 0)
 
 
-def _by_segment(
-    build: Builder, curves: dict[str, Curve], output: Array, running: Array, step_h: float
-) -> None:
+def _by_segment(build: Builder, curves: dict[str, Curve], output: Array, running: Array, step_h: float) -> None:
     names, owner, segments = _segments(curves, 0)
     chosen = build.variable("curve-chosen", names, 1, integer=True)
     part = build.variable("curve-output", names, segments.to_mw)

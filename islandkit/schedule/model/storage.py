@@ -5,7 +5,7 @@ import pandas as pd
 
 from islandkit.arrays import Array
 from islandkit.network.island import Island
-from islandkit.schedule.model.builder import Builder, by_step
+from islandkit.schedule.model.builder import Builder, Term, by_step
 from islandkit.schedule.plants import CentralStore, Plant, central_stores
 
 FLOOR = "storage-floor"
@@ -17,8 +17,7 @@ def _labels(build: Builder, store: CentralStore) -> tuple[Array, Array, Array]:
         flows = build.labels("Link-p", store.links)
         return flows[:, 0], flows[:, 1], build.labels("Store-e", name)[:, 0]
     charge, discharge, stored = (
-        build.labels(f"StorageUnit-{part}", name)[:, 0]
-        for part in ("p_store", "p_dispatch", "state_of_charge")
+        build.labels(f"StorageUnit-{part}", name)[:, 0] for part in ("p_store", "p_dispatch", "state_of_charge")
     )
     return charge, discharge, stored
 
@@ -56,13 +55,11 @@ def add_storage(build: Builder, island: Island, unserved_cost: float, real_time:
     missed = build.variable("storage-missed", items, np.inf, mask=has_floor)
     build.rows("storage-soft-floor", items, [(1, stored), (1, missed), (-1, floor)], ">=", 0, has_floor)
     # Half the price of shedding the load that the missing energy would serve.
-    build.cost(
-        "steering" if real_time else "penalty", "soc_end", 0.5 * unserved_cost * out_efficiency, missed
-    )
+    build.cost("steering" if real_time else "penalty", "soc_end", 0.5 * unserved_cost * out_efficiency, missed)
 
     plants = []
     for at, store in enumerate(stores):
-        net = [(to_grid[:, at], discharge[:, at]), (-1, charge[:, at])]
+        net: list[Term] = [(to_grid[:, at], discharge[:, at]), (-1, charge[:, at])]
         into, out = store.charge_efficiency, store.discharge_efficiency
         plants.append(
             Plant(

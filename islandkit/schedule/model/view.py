@@ -36,9 +36,7 @@ class Model:
         self.plants = plants
         self.groups = pd.Index([group.name for group in groups], name="group", dtype=object)
         output = build.labels("Generator-p", list(self.groups))
-        low, high = (
-            by_step([getattr(group, side) for group in groups], len(running)) for side in ("min_mw", "max_mw")
-        )
+        low, high = (by_step([getattr(group, side) for group in groups], len(running)) for side in ("min_mw", "max_mw"))
         self.unit_min_mw, self.unit_max_mw = build.array(low, self.groups), build.array(high, self.groups)
         self.running = build.expression([(1, running)], self.groups)
         self.output_mw = build.expression([(1, output)], self.groups)
@@ -47,7 +45,7 @@ class Model:
         self.footroom_mw = build.expression([(1, output), (-low, running)], self.groups)
 
     def units(self, group: str) -> list[Asset]:
-        return self._groups[self.groups.get_loc(group)].units
+        return self._groups[int(self.groups.get_loc(group))].units
 
     def per_unit(self, attribute: str) -> Any:
         """An attribute of one unit of each group. Twins agree in every declared attribute."""
@@ -89,14 +87,9 @@ class Model:
 
     def never_both(self, first: Any, second: Any) -> None:
         """At most one of two variables, alike in shape and bounded above, is above 0 in a step."""
-        (items,) = [index for dim, index in first.indexes.items() if dim != "snapshot"] or [
-            pd.Index([""], name="item")
-        ]
+        (items,) = [index for dim, index in first.indexes.items() if dim != "snapshot"] or [pd.Index([""], name="item")]
         labels, limits = (
-            [
-                getattr(each, part).transpose("snapshot", ...).values.reshape(-1, len(items))
-                for each in (first, second)
-            ]
+            [getattr(each, part).transpose("snapshot", ...).values.reshape(-1, len(items)) for each in (first, second)]
             for part in ("labels", "upper")
         )
         if not np.isfinite(limits).all():
@@ -106,9 +99,7 @@ class Model:
     def add_station(self, plant: Plant) -> None:
         """Put a hybrid station on the grid. It gives its bus `output_mw` less `intake_mw`."""
         net = self.generation_mw(STATION + plant.name)
-        self.linopy.add_constraints(
-            net - plant.output_mw + plant.intake_mw == 0, name=f"station-{plant.name}"
-        )
+        self.linopy.add_constraints(net - plant.output_mw + plant.intake_mw == 0, name=f"station-{plant.name}")
         self.plants.append(plant)
         for name in PLANT_FIELDS:
             self._records[f"station_{name}/{plant.name}"] = 1 * getattr(plant, name)

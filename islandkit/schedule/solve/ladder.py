@@ -22,9 +22,7 @@ def climb_ladder(mip: Brancher, problem: Problem, relaxed: Point) -> tuple[Point
 
     def is_grave(point: Point) -> bool:
         sheds_load = (point.values - relaxed.values)[problem.unserved].sum() > 1e-6
-        return bool(
-            sheds_load or (problem.is_integer.sum() <= _TINY_INTEGERS and penalty_share(point) > 1e-6)
-        )
+        return bool(sheds_load or (problem.is_integer.sum() <= _TINY_INTEGERS and penalty_share(point) > 1e-6))
 
     lower, upper, counts = problem.lower.copy(), problem.upper.copy(), relaxed.values[problem.counts]
     lower[problem.counts], upper[problem.counts] = np.floor(counts + WHOLE), np.ceil(counts - WHOLE)
@@ -41,9 +39,7 @@ def climb_ladder(mip: Brancher, problem: Problem, relaxed: Point) -> tuple[Point
         best = other if other and not (best and best.objective <= other.objective) else best
     if not best or is_grave(best):
         rung, nodes = "last_resort", _LAST_RESORT_NODES if best else None
-        if other := mip.search(
-            problem, problem.lower, problem.upper, nodes=nodes, thorough=not best, start=best
-        ):
+        if other := mip.search(problem, problem.lower, problem.upper, nodes=nodes, thorough=not best, start=best):
             best, bound = other, other.bound
     return (replace(best, bound=bound) if best else None), rung
 

@@ -20,7 +20,7 @@ class Block:
     """A variable's columns, or a constraint's rows, with the step first. -1 where there is none."""
 
     positions: Array
-    items: pd.Index | None  # along the last axis
+    items: Any  # the index along the last axis, if there is one beside the steps
     has_steps: bool
 
 
@@ -41,9 +41,7 @@ def _blocks(container: Any, snapshots: pd.Index) -> tuple[dict[str, Block], Arra
         if has_steps:
             at = np.nonzero(values >= 0)
             found.append((values[at], at[0]))
-    steps = np.full(
-        max(int(block.positions.max(initial=0)) for block in blocks.values()) + 2, -1, dtype=np.int32
-    )
+    steps = np.full(max(int(block.positions.max(initial=0)) for block in blocks.values()) + 2, -1, dtype=np.int32)
     for labels, step in found:
         steps[labels] = step
     return blocks, steps
@@ -63,9 +61,7 @@ class Matrix:
         source = linopy.matrices
         is_odd = linopy.is_quadratic or (source.vtypes == "S").any() or source.indicator_A is not None
         if is_odd or len(linopy.variables.sos) or linopy.objective.sense != "min":
-            raise IslandkitError(
-                "a plugin added quadratic, indicator, semi-continuous or SOS terms. Use linear ones."
-            )
+            raise IslandkitError("a plugin added quadratic, indicator, semi-continuous or SOS terms. Use linear ones.")
         variables, step_of_label = _blocks(linopy.variables, self.snapshots)
         order = np.argsort(step_of_label[source.vlabels], kind="stable")
         self.column_of_label = _positions(source.vlabels[order], len(step_of_label))
@@ -108,9 +104,7 @@ class Matrix:
                 )
         sizes = np.diff(rows.indptr)
         if (is_bad := (sizes == 0) & ((lower > 1e-9) | (upper < -1e-9))).any():
-            raise IslandkitError(
-                f"no solution: nothing can meet {self.describe(source.clabels[np.argmax(is_bad)])}."
-            )
+            raise IslandkitError(f"no solution: nothing can meet {self.describe(source.clabels[np.argmax(is_bad)])}.")
         ends = np.minimum(rows.indptr[:-1], len(rows.indices) - 1), np.maximum(rows.indptr[1:] - 1, 0)
         first, last = (self.column_step[rows.indices[end]] for end in ends)
         if window_of_step[-1] > 0:
@@ -120,18 +114,12 @@ class Matrix:
                 if not block.has_steps and block.positions.max(initial=-1) >= 0
             ]
             text = "cannot be cut into windows"
-            problems = [
-                f"the variable '{name}' has no snapshot, so it {text}. Give it one, {fix}" for name in loose
-            ]
-            reaches = (sizes > 0) & (
-                window_of_step[last] > window_of_step[np.where(stated < 0, first, stated)]
-            )
+            problems = [f"the variable '{name}' has no snapshot, so it {text}. Give it one, {fix}" for name in loose]
+            reaches = (sizes > 0) & (window_of_step[last] > window_of_step[np.where(stated < 0, first, stated)])
             for name, block in self.constraints.items() if reaches.any() else ():
                 if np.isin(block.positions, source.clabels[reaches]).any():
                     why = "reaches into a later window" if block.has_steps else "spans several windows"
-                    problems.append(
-                        f"the constraint '{name}' {why}, so it {text}. Make it look back only, {fix}"
-                    )
+                    problems.append(f"the constraint '{name}' {why}, so it {text}. Make it look back only, {fix}")
             if problems:
                 raise InputError(*problems)
         # PyPSA writes bounds as rows. As bounds again they cost the solver nothing.
@@ -146,9 +134,7 @@ class Matrix:
         self.upper[self.is_integer] = np.floor(self.upper[self.is_integer] + 1e-6)
         if (is_bad := self.lower > self.upper + 1e-7).any():
             labels = source.clabels[is_bound][column == np.argmax(is_bad)]
-            raise IslandkitError(
-                f"no solution: these cannot all hold: {'; '.join(map(self.describe, labels))}."
-            )
+            raise IslandkitError(f"no solution: these cannot all hold: {'; '.join(map(self.describe, labels))}.")
         self.lower = np.minimum(self.lower, self.upper)
         kept = np.flatnonzero((sizes > 0) & ~is_bound & (np.isfinite(lower) | np.isfinite(upper)))
         kept = kept[np.argsort(last[kept], kind="stable")]
@@ -166,14 +152,11 @@ class Matrix:
         self.slacks: dict[str, Array] = {}
         left = pypsa_cost.copy()
         for account, prefix in (("unserved", UNSERVED), ("surplus", SURPLUS)):
-            self.slacks[account] = generators.positions[:, generators.items.str.startswith(prefix)]  # type: ignore[union-attr]
+            self.slacks[account] = generators.positions[:, generators.items.str.startswith(prefix)]
             columns = self.slacks[account].ravel()
             self.accounts["penalty", account] = [(pypsa_cost[columns], columns)]
             left[columns] = 0
-        for key, is_in in (
-            (("cost", "generation"), ~has_no_step),
-            (("investment", "investment"), has_no_step),
-        ):
+        for key, is_in in ((("cost", "generation"), ~has_no_step), (("investment", "investment"), has_no_step)):
             columns = np.flatnonzero(is_in & (left != 0))
             self.accounts[key] = [(left[columns], columns)]
         for kind, account, rates, labels in added:
@@ -195,17 +178,13 @@ class Matrix:
         row_of_label = _positions(
             self.row_labels, max(int(b.positions.max(initial=0)) for b in self.constraints.values()) + 2
         )
-        return {
-            bus: row_of_label[b.positions[:, at]] for b in self._balances() for at, bus in enumerate(b.items)
-        }  # type: ignore[arg-type]
+        return {bus: row_of_label[b.positions[:, at]] for b in self._balances() for at, bus in enumerate(b.items)}
 
     def describe(self, row_label: int) -> str:
         for name, block in self.constraints.items():
             for at in np.argwhere(block.positions == row_label)[:1]:
                 item = f" of '{block.items[at[-1]]}'" if block.items is not None else ""
-                return f"'{name}'{item}" + (
-                    f" at {self.snapshots[at[0]]:%Y-%m-%d %H:%M}" if block.has_steps else ""
-                )
+                return f"'{name}'{item}" + (f" at {self.snapshots[at[0]]:%Y-%m-%d %H:%M}" if block.has_steps else "")
         return "a row"
 
     def window(self, start: int, end: int, solved: Array) -> Problem:

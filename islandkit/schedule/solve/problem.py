@@ -65,19 +65,7 @@ class Solver:
         kinds = np.zeros(len(lower), dtype=np.int32) if is_integer is None else is_integer.astype(np.int32)
         sizes = len(lower), len(p.row_lower), len(p.rates)
         status = self._highs.passModel(
-            *sizes,
-            2,
-            1,
-            0.0,
-            p.cost,
-            lower,
-            upper,
-            p.row_lower,
-            p.row_upper,
-            p.starts,
-            p.indices,
-            p.rates,
-            kinds,
+            *sizes, 2, 1, 0.0, p.cost, lower, upper, p.row_lower, p.row_upper, p.starts, p.indices, p.rates, kinds
         )  # 2: by row. 1: minimise
         if status == highspy.HighsStatus.kError:
             raise IslandkitError("HiGHS refuses the model. Look for an infinite or huge input value.")
@@ -91,10 +79,7 @@ class Solver:
         highs.run()
         status = highs.getModelStatus()
         if self._is_mip:
-            if (
-                highs.getInfoValue("primal_solution_status")[1]
-                != highspy.SolutionStatus.kSolutionStatusFeasible
-            ):
+            if highs.getInfoValue("primal_solution_status")[1] != highspy.SolutionStatus.kSolutionStatusFeasible:
                 return None
         elif status != highspy.HighsModelStatus.kOptimal:
             return None

@@ -42,8 +42,6 @@ class Roster:
                     raise IslandkitError(
                         f"the twins of '{group.name}' cannot follow their count. Set `group_twins: false`."
                     )
-                on[row, free[np.argsort(np.sign(change) * run[free], kind="stable")[: abs(change)]]] = (
-                    change > 0
-                )
+                on[row, free[np.argsort(np.sign(change) * run[free], kind="stable")[: abs(change)]]] = change > 0
             run += on[row]
             self._steps_run[step + 1] = run

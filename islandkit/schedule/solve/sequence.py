@@ -41,9 +41,7 @@ class Sequence:
         self.stores = central_stores(plan.island)
         self.end_mwh = np.array(
             [
-                0
-                if s.links
-                else np.nan_to_num(s.asset["soc_end_pu"]) * s.asset["p_nom"] * s.asset["max_hours"]
+                0 if s.links else np.nan_to_num(s.asset["soc_end_pu"]) * s.asset["p_nom"] * s.asset["max_hours"]
                 for s in self.stores
             ]
         )
@@ -54,25 +52,19 @@ class Sequence:
                 _column_of(plan.matrix, "Store-e" if s.links else "StorageUnit-state_of_charge", s.asset.name)
                 for s in self.stores
             ]
-            self.ramped = [
-                (at, ramps(g.units[0])) for at, g in enumerate(groups) if ramps_can_bind(g.units[0])
-            ]
+            self.ramped = [(at, ramps(g.units[0])) for at, g in enumerate(groups) if ramps_can_bind(g.units[0])]
             self.real_upper = real.matrix.upper.copy()
 
     def run(self, advance: Callable[[int], None]) -> None:
         plan = self.plan
-        for span, end in zip(
-            self.spans, [*(span.start for span in self.spans[1:]), plan.island.steps], strict=True
-        ):
+        for span, end in zip(self.spans, [*(span.start for span in self.spans[1:]), plan.island.steps], strict=True):
             plan.solve(span, self._raise_end_level, (plan.matrix, plan.values))
             running = self._assign_units(span)
             for name in {span.stage, "intraday"} & set(self.kept):  # `intraday` holds the plan in force
                 self.kept[name].take(span, running)
             if self.real:
                 self._dispatch(self.real, span, end)
-                self.kept["real_time"].take(
-                    Span("real_time", span.start, end, end), running[: end - span.start]
-                )
+                self.kept["real_time"].take(Span("real_time", span.start, end, end), running[: end - span.start])
             advance(end - span.start)
 
     def _raise_end_level(self, window: Window) -> None:
@@ -90,15 +82,9 @@ class Sequence:
                 roster.assign(span.start, counts[:, at], None)
             else:
                 own = slice(first, first := first + len(group.units))
-                roster.assign(
-                    span.start, counts[:, at], values[matrix.columns("twin-running")[steps, own]] > 0.5
-                )
+                roster.assign(span.start, counts[:, at], values[matrix.columns("twin-running")[steps, own]] > 0.5)
                 on = roster.status(span.start - 1, span.keep_end)
-                for part, value in (
-                    ("running", on[1:]),
-                    ("starts", on[1:] & ~on[:-1]),
-                    ("stops", ~on[1:] & on[:-1]),
-                ):
+                for part, value in (("running", on[1:]), ("starts", on[1:] & ~on[:-1]), ("stops", ~on[1:] & on[:-1])):
                     columns = matrix.columns(f"twin-{part}")[steps, own]
                     values[columns[columns >= 0]] = value[columns >= 0]
             status.append(roster.status(span.start, span.keep_end))
@@ -110,22 +96,16 @@ class Sequence:
         for name in real.matrix.committed:
             columns, planned = real.matrix.columns(name)[steps], plan.matrix.columns(name)[steps]
             if columns.shape != planned.shape:
-                raise IslandkitError(
-                    f"the variable '{name}' is fixed in real time, but the plan's differs in shape."
-                )
+                raise IslandkitError(f"the variable '{name}' is fixed in real time, but the plan's differs in shape.")
             exists = (columns >= 0) & (planned >= 0)
-            real.matrix.lower[columns[exists]] = real.matrix.upper[columns[exists]] = plan.values[
-                planned[exists]
-            ]
+            real.matrix.lower[columns[exists]] = real.matrix.upper[columns[exists]] = plan.values[planned[exists]]
         if self.stores:
             floor = real.matrix.columns(FLOOR)[steps]
             planned_mwh = np.stack([plan.values[columns[steps]] for columns in self.stored], axis=1)
             real.matrix.lower[floor] = real.matrix.upper[floor] = planned_mwh
         self._keep_stops_in_reach(real.matrix, span)
         for step in range(span.start, end):
-            real.solve(
-                Span("real_time", step, step + 1, step + 1), lambda _: None, (plan.matrix, plan.values)
-            )
+            real.solve(Span("real_time", step, step + 1, step + 1), lambda _: None, (plan.matrix, plan.values))
         done = slice(*plan.matrix.column_start[[span.start, end]])
         source = self.real_column[done]
         plan.values[done] = np.where(source >= 0, real.values[source], plan.values[done])
@@ -146,7 +126,6 @@ class Sequence:
 
 def _column_of(matrix: Matrix, variable: str, item: str) -> Array:
     block = matrix.variables[variable]
-    assert block.items is not None
     return block.positions[:, block.items.get_loc(item)]
 
 
@@ -161,8 +140,6 @@ def _matching_columns(plan: Matrix, real: Matrix) -> Array:
             found = other.items.get_indexer(block.items)
             positions = np.where(found >= 0, positions[..., found], -1)
         if positions.shape != block.positions.shape:
-            raise IslandkitError(
-                f"the variable '{name}' has different dimensions in the plan and in real time."
-            )
+            raise IslandkitError(f"the variable '{name}' has different dimensions in the plan and in real time.")
         matching[block.positions[block.positions >= 0]] = positions[block.positions >= 0]
     return matching

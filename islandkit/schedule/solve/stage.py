@@ -51,9 +51,7 @@ class Stage:
             if solution is None:
                 raise IslandkitError(self._no_solution(span, problem))
             values = np.clip(solution.values, problem.lower, problem.upper)
-            values = np.where(
-                problem.is_integer, np.round(values), np.where(np.abs(values) < 1e-11, 0.0, values)
-            )
+            values = np.where(problem.is_integer, np.round(values), np.where(np.abs(values) < 1e-11, 0.0, values))
             self.values[columns], window.solved = values, True
             if not self.plugins:
                 break
@@ -86,9 +84,7 @@ class Stage:
         text = f"{self._name(span)} has no solution"
         if "unbounded" in status and "infeasible" not in status:
             return f"{text}: its cost has no floor. Look for a negative cost on something without a limit."
-        labels = self.matrix.row_labels[
-            self.matrix.row_start[span.start] + self.solver.mip.conflicts(problem)
-        ]
+        labels = self.matrix.row_labels[self.matrix.row_start[span.start] + self.solver.mip.conflicts(problem)]
         if not len(labels):
             return f"{text}. HiGHS says: {status}. Look for huge or tiny input values."
         named = "; ".join(self.matrix.describe(label) for label in labels[:3])

@@ -19,9 +19,7 @@ def cheapest_counts(problem: Problem) -> tuple[Array, float] | None:
     p = problem
     sizes = p.upper[p.counts].max(axis=0).astype(int) + 1
     changes = np.concatenate([p.unit_starts, p.unit_stops], axis=1)
-    is_small = np.prod(sizes, dtype=float) <= _MOST_STATES and len(p.cost) <= _MOST_COLUMNS_PER_STEP * len(
-        p.counts
-    )
+    is_small = np.prod(sizes, dtype=float) <= _MOST_STATES and len(p.cost) <= _MOST_COLUMNS_PER_STEP * len(p.counts)
     if not is_small or p.cost[changes].min() < 0:
         return None
     states = np.indices(sizes).reshape(len(sizes), -1).T.astype(float)
@@ -34,13 +32,7 @@ def cheapest_counts(problem: Problem) -> tuple[Array, float] | None:
     matrix = p.starts, p.indices, p.rates, p.row_lower, p.row_upper
     columns = p.lower, p.upper, np.where(is_change, 0.0, p.cost)
     costs = _step_costs(
-        matrix,
-        columns,
-        rows,
-        np.searchsorted(row_step[rows], edges),
-        np.searchsorted(p.step, edges),
-        p.counts,
-        states,
+        matrix, columns, rows, np.searchsorted(row_step[rows], edges), np.searchsorted(p.step, edges), p.counts, states
     )
     path, bound = _best_path(costs, states, p.counts_before, p.cost[p.unit_starts], p.cost[p.unit_stops])
     return (states[path], bound) if np.isfinite(bound) else None
@@ -88,22 +80,16 @@ def _step_costs(
         basic, nonbasic = np.arange(width, width + len(own)), np.arange(width)
         for state in range(len(states)):
             is_allowed = True
-            for group in range(
-                counts.shape[1]
-            ):  # a fixed column never enters the basis, so it keeps its place
+            for group in range(counts.shape[1]):  # a fixed column never enters the basis, so it keeps its place
                 at, count = counts[step, group] - offset, states[state, group]
                 is_allowed &= columns[0][offset + at] <= count <= columns[1][offset + at]
                 lower[at] = upper[at] = value[at] = count
-            costs[step, state] = (
-                _dual_simplex(tableau, basic, nonbasic, value, lower, upper) if is_allowed else np.inf
-            )
+            costs[step, state] = _dual_simplex(tableau, basic, nonbasic, value, lower, upper) if is_allowed else np.inf
     return costs
 
 
 @compiled
-def _dual_simplex(
-    tableau: Array, basic: Array, nonbasic: Array, value: Array, lower: Array, upper: Array
-) -> float:
+def _dual_simplex(tableau: Array, basic: Array, nonbasic: Array, value: Array, lower: Array, upper: Array) -> float:
     """Goes on from the last basis. Every basis on the way is dual feasible, so stopping early still gives a bound."""
     height, width = len(basic), len(nonbasic)
     for _ in range(20 * width):
@@ -120,9 +106,7 @@ def _dual_simplex(
         entering, least = -1, np.inf
         for at in range(width):
             rate = tableau[leaving, at]
-            can_move = (
-                value[at] < upper[nonbasic[at]] if rate * worst > 0 else value[at] > lower[nonbasic[at]]
-            )
+            can_move = value[at] < upper[nonbasic[at]] if rate * worst > 0 else value[at] > lower[nonbasic[at]]
             if can_move and abs(rate) > _PIVOT and abs(tableau[height, at] / rate) < least:
                 entering, least = at, abs(tableau[height, at] / rate)
         if entering < 0:
@@ -144,9 +128,7 @@ def _dual_simplex(
 
 
 @compiled
-def _best_path(
-    costs: Array, states: Array, before: Array, start_cost: Array, stop_cost: Array
-) -> tuple[Array, float]:
+def _best_path(costs: Array, states: Array, before: Array, start_cost: Array, stop_cost: Array) -> tuple[Array, float]:
     steps, size = costs.shape
     came_from, path = np.zeros((steps, size), np.int64), np.zeros(steps, np.int64)
     so_far, origins = np.zeros(1), before.reshape(1, -1)
@@ -157,9 +139,7 @@ def _best_path(
                 total = so_far[origin] + costs[step, state]
                 for group in range(len(before)):
                     change = states[state, group] - origins[origin, group]
-                    total += (
-                        change * start_cost[step, group] if change > 0 else -change * stop_cost[step, group]
-                    )
+                    total += change * start_cost[step, group] if change > 0 else -change * stop_cost[step, group]
                 if total < reached[state]:
                     reached[state], came_from[step, state] = total, origin
         so_far, origins = reached, states

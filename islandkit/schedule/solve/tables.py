@@ -35,12 +35,7 @@ class Record:
         data = data.reindex(snapshot=matrix.snapshots, fill_value={"vars": -1, "coeffs": 0.0, "const": 0.0})
         other = [dim for dim in data.const.dims if dim != "snapshot"]
         rates, constant = np.nan_to_num(data.coeffs.values), np.nan_to_num(data.const.values)
-        return cls(
-            rates,
-            matrix.column_of_label[data.vars.values],
-            constant,
-            data.indexes[other[0]] if other else None,
-        )
+        return cls(rates, matrix.column_of_label[data.vars.values], constant, data.indexes[other[0]] if other else None)
 
 
 def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> dict[str, pd.DataFrame]:
@@ -57,7 +52,7 @@ def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> 
     running = frame(kept.running.astype(np.int8), [unit.name for group in groups for unit in group.units])
 
     def by_unit(table: pd.DataFrame) -> dict[str, Array]:
-        shares = {}
+        shares: dict[str, Array] = {}
         for group in (group for group in groups if group.name in table):
             on = running[[unit.name for unit in group.units]].to_numpy()
             each = table[group.name].to_numpy() / np.maximum(on.sum(axis=1), 1)
@@ -80,8 +75,7 @@ def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> 
         tables[kind] = frame(
             {
                 account: sum(
-                    np.bincount(matrix.column_step[at], rates * values[at], island.steps)
-                    for rates, at in parts
+                    np.bincount(matrix.column_step[at], rates * values[at], island.steps) for rates, at in parts
                 )
                 for (of_kind, account), parts in matrix.accounts.items()
                 if of_kind == kind
@@ -102,5 +96,5 @@ def chosen_ratings(kept: Kept) -> dict[str, dict[str, float]]:
     found = {}
     for component, rating in RATINGS.items():
         if block := kept.stage.matrix.variables.get(f"{component}-{rating}"):
-            found[component] = dict(zip(block.items, kept.values[block.positions].tolist(), strict=True))  # type: ignore[arg-type]
+            found[component] = dict(zip(block.items, kept.values[block.positions].tolist(), strict=True))
     return found

@@ -7,19 +7,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from islandkit import (
-    Array,
-    Attribute,
-    Battery,
-    InputError,
-    Island,
-    Options,
-    Output,
-    Plugin,
-    Results,
-    Section,
-    hookimpl,
-)
+from islandkit import Array, Attribute, Battery, InputError, Island, Options, Output, Plugin, Results, Section, hookimpl
 from islandkit_plugins.adequacy.convolution import exact_risk
 from islandkit_plugins.adequacy.credit import firm_capacity_mw, levelled_mw, load_carrying_mw
 from islandkit_plugins.adequacy.sampling import ENERGY, Totals, rating_mw, sample
@@ -31,28 +19,23 @@ _LEAST_WITH_LOSS = 100  # with fewer, the standard error is itself too rough to 
 
 class AdequacyOptions(Options):
     method: Literal["monte_carlo", "convolution", "load_levelling"] = Field(
-        "monte_carlo",
+        default="monte_carlo",
         description="`convolution` is exact, but takes no storage. `load_levelling` gives that credit alone.",
     )
-    samples: int | None = Field(None, ge=2, le=10**9, description="Run exactly this many passes.")
+    samples: int | None = Field(default=None, ge=2, le=10**9, description="Run exactly this many passes.")
     relative_error: float = Field(
-        0.01, gt=0, le=1, description="Else stop when the standard error of EENS is this share of it,"
+        default=0.01, gt=0, le=1, description="Else stop when the standard error of EENS is this share of it,"
     )
-    max_samples: int = Field(1_000_000, ge=2, le=10**9, description="or after this many passes.")
-    seed: int = Field(1, ge=0, lt=2**63, description="The same seed gives the same outages.")
-    elcc: bool = Field(True, description="Also find the stores' ELCC, which takes a few more rounds.")
+    max_samples: int = Field(default=1_000_000, ge=2, le=10**9, description="or after this many passes.")
+    seed: int = Field(default=1, ge=0, lt=2**63, description="The same seed gives the same outages.")
+    elcc: bool = Field(default=True, description="Also find the stores' ELCC, which takes a few more rounds.")
 
 
 @hookimpl
 def declare() -> Plugin:
     attributes = [
         Attribute(
-            "StorageUnit",
-            "station_capacity_mw",
-            inf,
-            "Its station's limit on output. `hps` sets it.",
-            "MW",
-            minimum=0,
+            "StorageUnit", "station_capacity_mw", inf, "Its station's limit on output. `hps` sets it.", "MW", minimum=0
         ),
         Attribute(
             "StorageUnit",
@@ -64,10 +47,7 @@ def declare() -> Plugin:
         ),
     ]
     return Plugin(
-        "adequacy",
-        "Loss of load under outages, and the capacity value of storage.",
-        AdequacyOptions,
-        attributes,
+        "adequacy", "Loss of load under outages, and the capacity value of storage.", AdequacyOptions, attributes
     )
 
 
@@ -83,9 +63,7 @@ def prepare(island: Island, options: AdequacyOptions) -> None:
     if len(island.assets("Bus")) > 1:
         island.warn("Adequacy treats the island as one bus: it knows no limits or losses of lines and links.")
     if island.assets("Store"):
-        island.warn(
-            "Adequacy leaves out Store components. Describe a battery as a StorageUnit to have it counted."
-        )
+        island.warn("Adequacy leaves out Store components. Describe a battery as a StorageUnit to have it counted.")
 
 
 @hookimpl
@@ -95,9 +73,7 @@ def analyse(island: Island, options: AdequacyOptions) -> Output:
         return Output({"load_levelling_credit_mw": 0.0} | levelling)
     system = make_system(island)
     if options.method == "convolution":
-        by_step = (
-            np.array(exact_risk(-system.need_mw, system.capacity_mw, system.outage_rate)) * island.step_h
-        )
+        by_step = np.array(exact_risk(-system.need_mw, system.capacity_mw, system.outage_rate)) * island.step_h
         summary: dict[str, Any] = {"lole_h": by_step[0].sum(), "eens_mwh": by_step[1].sum()}
     else:
         summary, by_step = _monte_carlo(island, system, options)
@@ -131,22 +107,18 @@ def _monte_carlo(island: Island, system: System, options: AdequacyOptions) -> tu
 
     def is_precise(totals: Totals) -> bool:
         error_mwh = totals.error(unit_weights[0], ENERGY)
-        return (
-            totals.with_loss >= _LEAST_WITH_LOSS
-            and error_mwh <= options.relative_error * totals.mean[0, ENERGY]
-        )
+        return totals.with_loss >= _LEAST_WITH_LOSS and error_mwh <= options.relative_error * totals.mean[0, ENERGY]
 
     if options.samples or not can_fail:
         totals = sample(system, options.seed, variants, options.samples or 1)
     else:
         totals = sample(system, options.seed, variants, options.max_samples, is_precise)
     if not can_fail:
-        island.warn(
-            "No unit has a forced_outage_rate, so adequacy's loss of load takes it that nothing ever fails."
-        )
+        island.warn("No unit has a forced_outage_rate, so adequacy's loss of load takes it that nothing ever fails.")
     elif totals.with_loss < _LEAST_WITH_LOSS:
         island.warn(
-            f"Only {totals.with_loss} of adequacy's {totals.samples:,} samples lose load, so its figures and their errors are rough."
+            f"Only {totals.with_loss} of adequacy's {totals.samples:,} samples lose load, so its figures and "
+            "their errors are rough."
         )
     elif not options.samples and not is_precise(totals):
         island.warn(f"Adequacy stopped at max_samples ({totals.samples:,}) short of its relative_error.")
@@ -164,9 +136,7 @@ def _monte_carlo(island: Island, system: System, options: AdequacyOptions) -> tu
         is_defined = totals.mean[1, ENERGY] > 0
         efc_mw, efc_se_mw = firm_capacity_mw(system, options.seed, totals) if is_defined else (None, None)
         summary |= {"without_storage": measures(1), "storage_efc_mw": efc_mw, "storage_efc_se_mw": efc_se_mw}
-        summary["storage_efc_share"] = (
-            efc_mw / rating_mw(system) if efc_mw is not None and rating_mw(system) else None
-        )
+        summary["storage_efc_share"] = efc_mw / rating_mw(system) if efc_mw is not None and rating_mw(system) else None
         if options.elcc:
             elcc = (None, None) if efc_mw is None else load_carrying_mw(system, options.seed, totals, efc_mw)
             summary["storage_elcc_mw"], summary["storage_elcc_se_mw"] = elcc

@@ -10,9 +10,7 @@ _MOST_STATES = 3_000_000
 
 def _with_units(out_mw: Array, chance: Array, capacities_mw: Array, rates: Array) -> tuple[Array, Array]:
     for capacity_mw, rate in zip(capacities_mw, rates, strict=True):
-        out_mw, state = np.unique(
-            np.concatenate([out_mw, out_mw + capacity_mw]).round(10), return_inverse=True
-        )
+        out_mw, state = np.unique(np.concatenate([out_mw, out_mw + capacity_mw]).round(10), return_inverse=True)
         chance = np.bincount(state, np.concatenate([chance * (1 - rate), chance * rate]))
         if len(out_mw) > _MOST_STATES:
             raise InputError(
@@ -31,8 +29,6 @@ def exact_risk(margin_mw: Array, capacity_mw: Array, rates: Array) -> tuple[Arra
         out_mw, chance = _with_units(*steady, pattern, rates[varies])
         steps = pattern_of_step == at
         first = np.searchsorted(out_mw, margin_mw[steps] + LOSS_MW, side="right")
-        beyond, beyond_mw = (
-            np.append(np.cumsum(part[::-1])[::-1], 0)[first] for part in (chance, chance * out_mw)
-        )
+        beyond, beyond_mw = (np.append(np.cumsum(part[::-1])[::-1], 0)[first] for part in (chance, chance * out_mw))
         loss_chance[steps], deficit_mw[steps] = beyond, beyond_mw - beyond * margin_mw[steps]
     return loss_chance, deficit_mw

@@ -22,9 +22,7 @@ def firm_capacity_mw(system: System, seed: int, totals: Totals) -> tuple[float, 
     return efc_mw, paired.error([1, -1], ENERGY) * np.sqrt(paired.samples / totals.samples) / count[edge]
 
 
-def load_carrying_mw(
-    system: System, seed: int, totals: Totals, guess_mw: float
-) -> tuple[float | None, float | None]:
+def load_carrying_mw(system: System, seed: int, totals: Totals, guess_mw: float) -> tuple[float | None, float | None]:
     """ELCC and its standard error: the flat load that the stores let the island add at the same EENS."""
 
     @cache

@@ -66,14 +66,7 @@ def _battery(stores: Array, at: int) -> Battery:
 
 @compiled
 def simulate(
-    system: System,
-    seed: int,
-    first: int,
-    count: int,
-    shifts_mw: Array,
-    with_storage: Array,
-    edges: int,
-    top_mw: float,
+    system: System, seed: int, first: int, count: int, shifts_mw: Array, with_storage: Array, edges: int, top_mw: float
 ) -> tuple[Array, Array, Array]:
     """Run samples through several variants of the system, on the same draws. A variant adds `shifts_mw` of load.
 
@@ -87,28 +80,14 @@ def simulate(
         system.site_intake_mw,
         system.site_is_behind,
     )
-    margin_mw, steps, blocks, sites = (
-        system.block_margin_mw,
-        len(need),
-        len(system.block_margin_mw),
-        len(cap_mw),
-    )
-    losses, by_step, deficits = (
-        np.zeros((count, len(shifts_mw), 3)),
-        np.zeros((2, steps)),
-        np.zeros((2, edges + 1)),
-    )
+    margin_mw, steps, blocks, sites = (system.block_margin_mw, len(need), len(system.block_margin_mw), len(cap_mw))
+    losses, by_step, deficits = (np.zeros((count, len(shifts_mw), 3)), np.zeros((2, steps)), np.zeros((2, edges + 1)))
     change_mw, by_block, out_mw = (
         np.zeros(steps + 1),
         np.zeros((3, blocks + 2)),
         np.zeros((1 + sites + len(stores), steps)),
     )
-    stored_mwh, spare_mw, room_mw, drawn_mw = (
-        np.zeros(len(stores)),
-        np.zeros(sites),
-        np.zeros(sites),
-        np.zeros(sites),
-    )
+    stored_mwh, spare_mw, room_mw, drawn_mw = (np.zeros(len(stores)), np.zeros(sites), np.zeros(sites), np.zeros(sites))
     for sample in range(count):
         _draw(
             system,
@@ -164,9 +143,7 @@ def simulate(
                             spare_mw[site] -= own_mw
                             drawn_mw[site] -= power_mw + own_mw
                             surplus_mw += power_mw + own_mw
-                        if (
-                            store + 1 < in_use and store_site[store + 1] != site
-                        ):  # later sites reach what it leaves
+                        if store + 1 < in_use and store_site[store + 1] != site:  # later sites reach what it leaves
                             surplus_mw += min(spare_mw[site], room_mw[site])
                         is_full &= stored_mwh[store] >= stores[store, 3] and stores[store, 7] == 0
                     if short_mw > LOSS_MW:

@@ -21,14 +21,15 @@ def section(results: Results) -> Section | None:
             "Loss of load (LOLE)": estimate("lole", "h", "h"),
             "Energy not served (EENS)": estimate("eens", "mwh", "MWh"),
         }
-        answer = f"Outages are expected to leave load unserved for {number(totals['lole_h'], 'h')}, and {number(totals['eens_mwh'], 'MWh')} in all."
+        answer = (
+            f"Outages are expected to leave load unserved for {number(totals['lole_h'], 'h')}, and "
+            f"{number(totals['eens_mwh'], 'MWh')} in all."
+        )
         if "samples" in totals:
             parts.append(
                 f"From {totals['samples']:,} passes through the period. Each ± and error bar is two standard errors."
             )
-        risk = results.tables["adequacy/risk_by_month_and_hour"].pivot(
-            index="month", columns="hour", values="lole_h"
-        )
+        risk = results.tables["adequacy/risk_by_month_and_hour"].pivot(index="month", columns="hour", values="lole_h")
         shades = {
             "colorscale": [[0, "#f4f6f8"], [1, "#d5202a"]],
             "zmin": 0,
@@ -53,9 +54,7 @@ def section(results: Results) -> Section | None:
         and "adequacy.lole_h" in results.sweep
         and (lole_h := results.sweep["adequacy.lole_h"]).nunique() > 1
     ):
-        answer = (
-            f"The expected loss of load ranges from {number(lole_h.min())} to {number(lole_h.max(), 'h')}."
-        )
+        answer = f"The expected loss of load ranges from {number(lole_h.min())} to {number(lole_h.max(), 'h')}."
     for name, suffix, title, label in (
         ("lole", "h", "Loss of load expectation", "LOLE (h)"),
         ("eens", "mwh", "Expected energy not served", "EENS (MWh)"),

@@ -53,13 +53,7 @@ def check_outage_data(island: Island, needs_mttr: bool) -> None:
 def make_system(island: Island) -> System:
     def turn(store: Asset) -> tuple[bool, bool, str, float, str]:
         usable_h = store["max_hours"] * (store["soc_max_pu"] - store["soc_min_pu"])
-        return (
-            not store["behind"],
-            not store["station"],
-            store["behind"] or store["station"],
-            -usable_h,
-            store.name,
-        )
+        return (not store["behind"], not store["station"], store["behind"] or store["station"], -usable_h, store.name)
 
     stores = sorted(island.assets("StorageUnit"), key=turn)
     homes = [("behind", s["behind"]) if s["behind"] else ("station", s["station"]) for s in stores]
@@ -76,11 +70,7 @@ def make_system(island: Island) -> System:
         if home in sites:
             site = sites.index(home)
             if home[0] == "behind":  # its batteries also take the wind above its cap
-                capacity_mw, cap_mw[site], intake_mw[site] = (
-                    np.maximum(unit.available_mw, 0),
-                    unit["p_cap"],
-                    0,
-                )
+                capacity_mw, cap_mw[site], intake_mw[site] = (np.maximum(unit.available_mw, 0), unit["p_cap"], 0)
             site_mw[site] += capacity_mw
             failing.append((unit, 1 + site, capacity_mw))
         else:
@@ -101,10 +91,7 @@ def make_system(island: Island) -> System:
         block_margin_mw=np.minimum.reduceat(margin_mw, np.arange(0, island.steps, BLOCK)),
         # Draws go by name, so adding or resizing one unit leaves the others' outages as they were.
         key=np.array(
-            [
-                int.from_bytes(hashlib.sha256(f"{a.component}.{a.name}".encode()).digest()[:8])
-                for a, _, _ in failing
-            ],
+            [int.from_bytes(hashlib.sha256(f"{a.component}.{a.name}".encode()).digest()[:8]) for a, _, _ in failing],
             np.uint64,
         ),
         outage_rate=np.array([asset["forced_outage_rate"] for asset, _, _ in failing], float),

@@ -27,16 +27,14 @@ from islandkit_plugins.btm_storage.self_dispatch import follow_limit
 
 class BtmOptions(Options):
     enhanced_dependability: bool = Field(
-        False, description="Whether the operator counts wind as firm up to the battery's rating."
+        default=False, description="Whether the operator counts wind as firm up to the battery's rating."
     )
 
 
 @hookimpl
 def declare() -> Plugin:
     description = "Batteries behind wind farms' meters."
-    return Plugin(
-        "btm_storage", description, BtmOptions, needs=["schedule", "wind_limits"], after=["reserves"]
-    )
+    return Plugin("btm_storage", description, BtmOptions, needs=["schedule", "wind_limits"], after=["reserves"])
 
 
 def _stores_by_farm(island: Island) -> dict[str, list[Asset]]:
@@ -51,15 +49,11 @@ def _stores_by_farm(island: Island) -> dict[str, list[Asset]]:
 def prepare(island: Island, options: BtmOptions) -> None:
     by_farm = _stores_by_farm(island)
     if not by_farm:
-        raise InputError(
-            "no StorageUnit is behind a meter. Give one the attribute `behind`, naming its wind farm."
-        )
+        raise InputError("no StorageUnit is behind a meter. Give one the attribute `behind`, naming its wind farm.")
     for name, stores in by_farm.items():
         farm = island.asset("Generator", name)
         if island.kind(farm) != "wind":
-            raise InputError(
-                stores[0].fault("behind", f"names '{name}', whose carrier is not wind. Name a wind farm.")
-            )
+            raise InputError(stores[0].fault("behind", f"names '{name}', whose carrier is not wind. Name a wind farm."))
         rating_mw = sum(Battery.of(store).discharge_mw for store in stores)
         if options.enhanced_dependability and rating_mw > 0:
             available_mw = farm.available_mw
@@ -72,12 +66,7 @@ def analyse(island: Island, schedule: Schedule, findings: Findings) -> Output:
     generation, step_h = schedule["generation_mw"], island.step_h
     down_mw = findings["reserves"].tables.get("all_down_by_provider_mw") if "reserves" in findings else None
     fleet = Fleet(island, schedule, down_mw)
-    tables: dict[str, dict[str, Any]] = {
-        "charge_mw": {},
-        "discharge_mw": {},
-        "stored_mwh": {},
-        "injected_mw": {},
-    }
+    tables: dict[str, dict[str, Any]] = {"charge_mw": {}, "discharge_mw": {}, "stored_mwh": {}, "injected_mw": {}}
     available_mwh = alone_mwh = 0.0
     for name, stores in _stores_by_farm(island).items():
         farm = island.asset("Generator", name)
@@ -85,9 +74,7 @@ def analyse(island: Island, schedule: Schedule, findings: Findings) -> Output:
         setpoint_mw = findings["wind_limits"].tables["setpoint_mw"][name].to_numpy()
         # Where the farm was held below its set-point, the island could take no more.
         is_held = scheduled_mw < available_mw - 1e-9
-        limit_mw = np.where(
-            is_held, scheduled_mw, np.minimum(setpoint_mw, scheduled_mw + fleet.room_mw(farm["bus"]))
-        )
+        limit_mw = np.where(is_held, scheduled_mw, np.minimum(setpoint_mw, scheduled_mw + fleet.room_mw(farm["bus"])))
         wanted_mw, extra_mw = limit_mw - available_mw, np.zeros(island.steps)
         for store in stores:
             power_mw, stored_mwh = follow_limit(Battery.of(store), wanted_mw, step_h)
@@ -101,10 +88,7 @@ def analyse(island: Island, schedule: Schedule, findings: Findings) -> Output:
         alone_mwh += scheduled_mw.sum() * step_h
     frames = {name: pd.DataFrame(columns, island.snapshots) for name, columns in tables.items()}
     frames["thermal_mw"] = pd.DataFrame(fleet.output_mw, island.snapshots, fleet.names)
-    before, after = (
-        schedule.running_totals(generation[fleet.names]),
-        schedule.running_totals(frames["thermal_mw"]),
-    )
+    before, after = (schedule.running_totals(generation[fleet.names]), schedule.running_totals(frames["thermal_mw"]))
     saved = {name: (before[name] - after[name]).to_numpy().sum() for name in before}
     charged_mwh, discharged_mwh, injected_mwh = (
         frames[name].to_numpy().sum() * step_h for name in ("charge_mw", "discharge_mw", "injected_mw")
@@ -117,12 +101,8 @@ def analyse(island: Island, schedule: Schedule, findings: Findings) -> Output:
         "injected_mwh": injected_mwh,
         "curtailed_mwh": curtailed_mwh,
         "curtailed_share": curtailed_mwh / available_mwh if available_mwh else None,
-        "curtailment_avoided_share": charged_mwh / (available_mwh - alone_mwh)
-        if available_mwh > alone_mwh
-        else None,
-        "renewable_share": totals["renewable_share"] + discharged_mwh / served_mwh
-        if served_mwh > 0
-        else None,
+        "curtailment_avoided_share": charged_mwh / (available_mwh - alone_mwh) if available_mwh > alone_mwh else None,
+        "renewable_share": totals["renewable_share"] + discharged_mwh / served_mwh if served_mwh > 0 else None,
         "cost_saved": saved["cost"],
         "fuel_saved_mwh": saved["fuel_mwh"],
         "co2_saved_t": saved["co2_t"],

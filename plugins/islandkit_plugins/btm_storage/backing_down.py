@@ -21,9 +21,7 @@ class Fleet:
         for at, unit in enumerate(units):
             # Staying within reach of the scheduled neighbours keeps the ramps, whatever is done in those steps.
             output_mw = np.where(is_on[:, at], self.output_mw[:, at], np.nan)
-            from_before = np.append(unit["p_init"], output_mw[:-1]) - unit["p_nom"] * unit.series(
-                "ramp_limit_down"
-            )
+            from_before = np.append(unit["p_init"], output_mw[:-1]) - unit["p_nom"] * unit.series("ramp_limit_down")
             to_next = np.append((output_mw - unit["p_nom"] * unit.series("ramp_limit_up"))[1:], np.nan)
             floor_mw[:, at] = np.fmax.reduce([floor_mw[:, at], from_before, to_next, unit.series("p_set")])
         self._floor_mw = np.minimum(floor_mw, self.output_mw)
@@ -40,15 +38,11 @@ class Fleet:
             return
         slice_mw = (self.output_mw - self._floor_mw) / _SLICES
         levels = [pd.DataFrame(self.output_mw - k * slice_mw, columns=self.names) for k in range(_SLICES + 1)]
-        costs = np.stack(
-            [self._schedule.running_totals(level)["cost"].to_numpy() for level in levels], axis=1
-        )
+        costs = np.stack([self._schedule.running_totals(level)["cost"].to_numpy() for level in levels], axis=1)
         saving = -np.diff(costs, axis=1) / np.where(slice_mw > 1e-9, slice_mw, np.inf)[:, None]
         saving = np.minimum.accumulate(saving, axis=1).round(6)  # by step, slice and unit
         if self._grid:
-            self.output_mw -= self._grid.make_way_mw(
-                bus, injection_mw, slice_mw * _SLICES, saving.mean(axis=1)
-            )
+            self.output_mw -= self._grid.make_way_mw(bus, injection_mw, slice_mw * _SLICES, saving.mean(axis=1))
             return
         order = np.argsort(-saving.reshape(len(saving), -1), axis=1, kind="stable")
         sizes_mw = np.take_along_axis(np.tile(slice_mw, _SLICES), order, axis=1)

@@ -18,9 +18,7 @@ class Grid:
         ]
         flows = [schedule[f"{line.asset.component.lower()}_mw"][line.asset.name].to_numpy() for line in lines]
         flows += [schedule["link_mw"][link.name].to_numpy() for link in links]
-        low = [-line.limit_mw for line in lines] + [
-            np.nan_to_num(k["p_nom"] * k.series("p_min_pu")) for k in links
-        ]
+        low = [-line.limit_mw for line in lines] + [np.nan_to_num(k["p_nom"] * k.series("p_min_pu")) for k in links]
         high = [line.limit_mw for line in lines] + [k["p_nom"] * k.series("p_max_pu") for k in links]
         low_mw, high_mw, flow_mw = (np.array(side).reshape(-1, island.steps).T for side in (low, high, flows))
         self._fall_mw, self._rise_mw = np.maximum(flow_mw - low_mw, 0), np.maximum(high_mw - flow_mw, 0)
@@ -42,9 +40,9 @@ class Grid:
 
     def most_injection_mw(self, bus: str, room_mw: Array) -> Array:
         """The injection that lets the most thermal output go."""
-        return self._solve(
-            bus, np.zeros(self._steps), np.full(self._steps, np.inf), room_mw, np.ones_like(room_mw)
-        )[:, -1]
+        return self._solve(bus, np.zeros(self._steps), np.full(self._steps, np.inf), room_mw, np.ones_like(room_mw))[
+            :, -1
+        ]
 
     def make_way_mw(self, bus: str, injection_mw: Array, room_mw: Array, saving: Array) -> Array:
         """Each unit's cut, for the greatest saving."""
@@ -65,11 +63,7 @@ class Grid:
         lower = np.column_stack([-self._fall_mw, -angles, 0 * room_mw, least_mw])
         upper = np.column_stack([self._rise_mw, angles, room_mw, most_mw])
         cost = np.column_stack(
-            [
-                np.zeros((self._steps, lower.shape[1] - 1 - room_mw.shape[1])),
-                -saving,
-                np.full(self._steps, 1e-3),
-            ]
+            [np.zeros((self._steps, lower.shape[1] - 1 - room_mw.shape[1])), -saving, np.full(self._steps, 1e-3)]
         )
         rows = sparse.kron(sparse.eye(self._steps), sparse.csr_array(block), format="csr")
         found = linprog(
@@ -79,7 +73,5 @@ class Grid:
             bounds=np.column_stack([lower.ravel(), upper.ravel()]),
         )
         if not found.success:
-            raise IslandkitError(
-                f"btm_storage found no power flow for the battery at bus '{bus}': {found.message}"
-            )
+            raise IslandkitError(f"btm_storage found no power flow for the battery at bus '{bus}': {found.message}")
         return np.asarray(found.x.reshape(lower.shape))

@@ -6,40 +6,33 @@ from islandkit import Chart, Results, Section, number
 def section(results: Results) -> Section | None:
     if (totals := results.summary.get("btm_storage")) is None:
         return None
-    levels = [
-        {"series": column, "name": name} for name, column in results.tables["btm_storage/stored_mwh"].items()
-    ]
+    levels = [{"series": column, "name": name} for name, column in results.tables["btm_storage/stored_mwh"].items()]
     figures = {
         "Extra wind sold": number(totals["discharged_mwh"], "MWh"),
         "Fuel cost saved": number(totals["cost_saved"], results.currency),
     }
     if totals["co2_saved_t"]:
         figures["CO₂ saved"] = number(totals["co2_saved_t"], "t")
-    answer = f"The battery sells {figures['Extra wind sold']} of wind that would be curtailed, and saves {figures['Fuel cost saved']} of fuel."
+    answer = (
+        f"The battery sells {figures['Extra wind sold']} of wind that would be curtailed, and saves "
+        f"{figures['Fuel cost saved']} of fuel."
+    )
     if results.sweep is not None and (sold := results.sweep["btm_storage.discharged_mwh"]).nunique() > 1:
-        answer = f"Across the scenarios, the battery sells {number(sold.min())} to {number(sold.max(), 'MWh')} of wind that would be curtailed."
+        answer = (
+            f"Across the scenarios, the battery sells {number(sold.min())} to {number(sold.max(), 'MWh')} of wind "
+            "that would be curtailed."
+        )
     return Section(
         "Battery behind the meter",
         answer,
         figures,
         [
-            Chart(
-                "State of charge",
-                "Time",
-                "Stored energy (MWh)",
-                [levels[0] | {"carrier": "storage"}, *levels[1:]],
+            Chart("State of charge", "Time", "Stored energy (MWh)", [levels[0] | {"carrier": "storage"}, *levels[1:]]),
+            *results.sweep_charts(
+                "btm_storage.curtailed_share", "Curtailment with the battery", "Share of available wind (%)", scale=100
             ),
             *results.sweep_charts(
-                "btm_storage.curtailed_share",
-                "Curtailment with the battery",
-                "Share of available wind (%)",
-                scale=100,
-            ),
-            *results.sweep_charts(
-                "btm_storage.renewable_share",
-                "Renewable share with the battery",
-                "Share of load (%)",
-                scale=100,
+                "btm_storage.renewable_share", "Renewable share with the battery", "Share of load (%)", scale=100
             ),
         ],
     )

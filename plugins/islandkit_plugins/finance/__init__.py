@@ -22,10 +22,7 @@ _PRICED = ("Generator", "StorageUnit", "Store", "Link")
 @hookimpl
 def declare() -> Plugin:
     return Plugin(
-        "finance",
-        "Cash flows, LCOE, NPV, IRR, payback and system cost.",
-        FinanceOptions,
-        needs=FinanceOptions.needs,
+        "finance", "Cash flows, LCOE, NPV, IRR, payback and system cost.", FinanceOptions, needs=FinanceOptions.needs
     )
 
 
@@ -48,16 +45,13 @@ def _price(island: Island, key: str, price: Price) -> float:
             f"investments: '{key}' has a price per kW or kWh, so it must name an asset, like Generator.wind."
         )
     asset = island.asset(component, name)
-    if (price.per_kwh and component not in ("StorageUnit", "Store")) or (
-        price.per_kw and component == "Store"
-    ):
+    if (price.per_kwh and component not in ("StorageUnit", "Store")) or (price.per_kw and component == "Store"):
         raise InputError(
-            f"investments: a {component} has no {'kW' if component == 'Store' else 'kWh'}. Remove that price from '{key}'."
+            f"investments: a {component} has no {'kW' if component == 'Store' else 'kWh'}. Remove that price "
+            f"from '{key}'."
         )
     rating_mw = 0.0 if component == "Store" else asset["p_nom"]
-    capacity_mwh = (
-        asset["e_nom"] if component == "Store" else rating_mw * asset["max_hours"] if price.per_kwh else 0.0
-    )
+    capacity_mwh = asset["e_nom"] if component == "Store" else rating_mw * asset["max_hours"] if price.per_kwh else 0.0
     return float(price.amount + 1000 * (price.per_kw * rating_mw + price.per_kwh * capacity_mwh))
 
 
@@ -86,9 +80,7 @@ def _per_year(island: Island) -> float:
     """What turns the period's totals into a year's."""
     days = island.steps * island.step_h / 24
     if days < 364:
-        island.warn(
-            f"Finance scales the results of {days:g} days up to a year. Seasons may make that misleading."
-        )
+        island.warn(f"Finance scales the results of {days:g} days up to a year. Seasons may make that misleading.")
     return 1.0 if 364 <= days <= 366 else 365 / days
 
 
@@ -107,9 +99,7 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
     summary: dict[str, Any] = {}
     tables = {}
     for name, project in options.projects.items():
-        tariff = (
-            summary[project.tariff]["lcoe_per_mwh"] if isinstance(project.tariff, str) else project.tariff
-        )
+        tariff = summary[project.tariff]["lcoe_per_mwh"] if isinstance(project.tariff, str) else project.tariff
         if tariff is None:
             raise InputError(
                 f"finance: '{project.tariff}' sells no energy, so it has no LCOE to be the tariff of '{name}'."
@@ -129,9 +119,7 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             **_returns(table, project.discount_rate),
         }
         if project.capacity_price_per_kw:
-            summary[name]["without_capacity_value"] = _returns(
-                cash_flows(terms, sales), project.discount_rate
-            )
+            summary[name]["without_capacity_value"] = _returns(cash_flows(terms, sales), project.discount_rate)
     if options.system_cost:
         summary["system_cost"] = _system_cost(
             island, findings, options, options.system_cost, summary[options.system_cost.project]
@@ -146,9 +134,7 @@ def _returns(table: pd.DataFrame, rate: float) -> dict[str, Any]:
     return {
         "npv": discounted(flows, rate).sum(),
         "irr": rates[0] if len(rates) == 1 else None,
-        "irr_note": ""
-        if len(rates) == 1
-        else f"no IRR exists: {several if rates else 'no rate makes the NPV 0'}",
+        "irr_note": "" if len(rates) == 1 else f"no IRR exists: {several if rates else 'no rate makes the NPV 0'}",
         "payback_years": payback_years(flows),
         "discounted_payback_years": payback_years(discounted(flows, rate)),
     }
@@ -177,11 +163,7 @@ def _system_cost(
         )
     total = without_the_plant(now) + (plant["lcoe_per_mwh"] or 0.0) * plant["yearly_energy_mwh"]
     change = total - without_the_plant(before)
-    return {
-        "total": total,
-        "change": change,
-        "change_with_capacity_credit": change - plant["yearly_capacity_value"],
-    }
+    return {"total": total, "change": change, "change_with_capacity_credit": change - plant["yearly_capacity_value"]}
 
 
 @hookimpl

@@ -28,15 +28,10 @@ def cash_flows(terms: Terms, yearly_revenue: float) -> pd.DataFrame:
     def written_off(amount: float, bought: int, years: int) -> Array:
         return np.asarray(amount / years * ((year > bought) & (year <= bought + years)))
 
-    depreciation, replacement = (
-        written_off(terms.investment, 0, terms.depreciation_years),
-        np.zeros(len(year)),
-    )
+    depreciation, replacement = (written_off(terms.investment, 0, terms.depreciation_years), np.zeros(len(year)))
     for when, amount in terms.replacements.items():
         replacement[when] += amount
-        if terms.replacement_tax == "deducted" or (
-            terms.replacement_tax == "depreciated" and when == terms.years
-        ):
+        if terms.replacement_tax == "deducted" or (terms.replacement_tax == "depreciated" and when == terms.years):
             depreciation[when] += amount
         elif terms.replacement_tax == "depreciated":
             depreciation += written_off(amount, when, min(terms.depreciation_years, terms.years - when))
@@ -63,9 +58,7 @@ def lcoe_per_mwh(terms: Terms, yearly_mwh: float, rate: float) -> float | None:
     if yearly_mwh <= 0:
         return None
     costs = -discounted(cash_flows(terms, 0.0)["cash_flow"].to_numpy(), rate).sum()
-    return float(
-        costs / ((1 - terms.tax_rate) * discounted(np.full(terms.years + 1, yearly_mwh), rate)[1:].sum())
-    )
+    return float(costs / ((1 - terms.tax_rate) * discounted(np.full(terms.years + 1, yearly_mwh), rate)[1:].sum()))
 
 
 def rates_of_return(flows: Array) -> list[float]:

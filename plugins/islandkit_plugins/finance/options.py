@@ -10,57 +10,53 @@ Figure = Annotated[float | str, Field(union_mode="left_to_right")]  # a number, 
 
 
 class Price(Options):
-    per_kw: float = Field(0, ge=0, description="Per kW of the asset's `p_nom`.")
-    per_kwh: float = Field(0, ge=0, description="Per kWh of a store's capacity.")
-    amount: float = Field(0, ge=0, description="A lump sum.")
+    per_kw: float = Field(default=0, ge=0, description="Per kW of the asset's `p_nom`.")
+    per_kwh: float = Field(default=0, ge=0, description="Per kWh of a store's capacity.")
+    amount: float = Field(default=0, ge=0, description="A lump sum.")
 
 
 class Investment(Price):
-    replacements: dict[int, Price] = Field({}, description="Prices by year.")
+    replacements: dict[int, Price] = Field(default={}, description="Prices by year.")
 
 
 class Project(Options):
     investments: dict[str, Investment] = Field(
         min_length=1, description="By Component.name, or by any label for a lump sum."
     )
-    years: int = Field(20, ge=1, le=100, description="Lifetime.")
-    discount_rate: float = Field(0.08, gt=-1, le=1, description="A share per year.")
-    tax_rate: float = Field(0, ge=0, lt=1, description="On income.")
+    years: int = Field(default=20, ge=1, le=100, description="Lifetime.")
+    discount_rate: float = Field(default=0.08, gt=-1, le=1, description="A share per year.")
+    tax_rate: float = Field(default=0, ge=0, lt=1, description="On income.")
     om_share: float = Field(
-        0, ge=0, le=1, description="Yearly operation and maintenance, as a share of the investment."
+        default=0, ge=0, le=1, description="Yearly operation and maintenance, as a share of the investment."
     )
-    depreciation_years: int | None = Field(None, ge=1, description="Linear. By default the lifetime.")
+    depreciation_years: int | None = Field(default=None, ge=1, description="Linear. By default the lifetime.")
     replacement_tax: Literal["none", "deducted", "depreciated"] = Field(
-        "none", description="How replacements lower tax."
+        default="none", description="How replacements lower tax."
     )
-    energy_mwh: Figure = Field(0, description="Energy sold: a number per year, or a result's name.")
-    tariff: Figure = Field(
-        0, description="Per MWh sold: a number, or an earlier project's name for its LCOE."
-    )
-    capacity_mw: Figure = Field(0, description="Firm capacity: a number, or a result's name.")
-    capacity_price_per_kw: float = Field(0, ge=0, description="Its worth per year.")
-    other_revenue: Figure = Field(0, description="A number per year, or a result's name.")
-    other_cost: Figure = Field(0, description="The same, such as imbalance charges.")
+    energy_mwh: Figure = Field(default=0.0, description="Energy sold: a number per year, or a result's name.")
+    tariff: Figure = Field(default=0.0, description="Per MWh sold: a number, or an earlier project's name for its LCOE.")
+    capacity_mw: Figure = Field(default=0.0, description="Firm capacity: a number, or a result's name.")
+    capacity_price_per_kw: float = Field(default=0, ge=0, description="Its worth per year.")
+    other_revenue: Figure = Field(default=0.0, description="A number per year, or a result's name.")
+    other_cost: Figure = Field(default=0.0, description="The same, such as imbalance charges.")
 
     @model_validator(mode="after")
     def _within_the_lifetime(self) -> Self:
         years = [year for item in self.investments.values() for year in item.replacements]
         if not all(1 <= year <= self.years for year in (*years, self.depreciation_years or 1)):
-            raise ValueError(
-                f"replacements and depreciation_years must lie within the years 1 to {self.years}."
-            )
+            raise ValueError(f"replacements and depreciation_years must lie within the years 1 to {self.years}.")
         return self
 
 
 class SystemCost(Options):
     project: str = Field(description="The new plant, paid at its LCOE. The baseline must be without it.")
-    renewables_tariff: float = Field(65, description="Per MWh of the other renewables.")
+    renewables_tariff: float = Field(default=65, description="Per MWh of the other renewables.")
 
 
 class FinanceOptions(Options):
     projects: dict[str, Project] = Field(min_length=1, description="Each is appraised on its own.")
     system_cost: SystemCost | None = Field(
-        None, description="Also compare the island's yearly cost with the baseline's."
+        default=None, description="Also compare the island's yearly cost with the baseline's."
     )
 
     @model_validator(mode="after")
@@ -68,9 +64,7 @@ class FinanceOptions(Options):
         names = list(self.projects)
         for at, (name, project) in enumerate(self.projects.items()):
             if isinstance(project.tariff, str) and project.tariff not in names[:at]:
-                raise ValueError(
-                    f"the tariff of '{name}' must be a number, or the name of a project above it."
-                )
+                raise ValueError(f"the tariff of '{name}' must be a number, or the name of a project above it.")
         if "system_cost" in names or (self.system_cost and self.system_cost.project not in names):
             raise ValueError(
                 f"system_cost is no name for a project, and its `project` must be one of: {', '.join(names)}."
@@ -79,9 +73,7 @@ class FinanceOptions(Options):
 
     def needs(self) -> list[str]:
         named = [
-            f
-            for p in self.projects.values()
-            for f in (p.energy_mwh, p.capacity_mw, p.other_revenue, p.other_cost)
+            f for p in self.projects.values() for f in (p.energy_mwh, p.capacity_mw, p.other_revenue, p.other_cost)
         ]
         steps = [".".join(f.split(".")[: 1 + f.startswith("baseline.")]) for f in named if isinstance(f, str)]
         return sorted({*steps, *(["schedule", "baseline.schedule"] if self.system_cost else [])})

@@ -12,41 +12,32 @@ def section(results: Results) -> Section | None:
         return None
     money, projects = results.currency, {name: own for name, own in summary.items() if name != "system_cost"}
     heads = {
-        "investment": f"Investment ({money})", "lcoe_per_mwh": f"LCOE ({money}/MWh)", "yearly_revenue": f"Revenue ({money}/year)",
-        "npv": f"NPV ({money})", "payback_years": "Payback (years)",
-    }  # fmt: skip
-    table = pd.DataFrame(
-        {head: {name: own[key] for name, own in projects.items()} for key, head in heads.items()}
-    )
+        "investment": f"Investment ({money})",
+        "lcoe_per_mwh": f"LCOE ({money}/MWh)",
+        "yearly_revenue": f"Revenue ({money}/year)",
+        "npv": f"NPV ({money})",
+        "payback_years": "Payback (years)",
+    }
+    table = pd.DataFrame({head: {name: own[key] for name, own in projects.items()} for key, head in heads.items()})
     table["IRR"] = [number(own["irr"], "%") for own in projects.values()]
     sells = [name for name, own in projects.items() if own["tariff_per_mwh"]]
-    table.loc[~table.index.isin(sells), table.columns[2:]] = (
-        None  # without a tariff, only its LCOE says anything
-    )
+    table.loc[~table.index.isin(sells), table.columns[2:]] = None  # without a tariff, only its LCOE says anything
     figures: dict[str, str] = {}
     answers: list[str] = []
     parts: list[Any] = [table.dropna(axis=1, how="all").rename_axis("Project")]
     for name, own in projects.items():
         if name in sells:
-            figures |= {
-                f"IRR of {name}": number(own["irr"], "%"),
-                f"NPV of {name}": number(own["npv"], money),
-            }
+            figures |= {f"IRR of {name}": number(own["irr"], "%"), f"NPV of {name}": number(own["npv"], money)}
             answers.append(_verdict(results, name, own))
             flows = {"type": "bar", "series": results.tables[f"finance/{name}_cash_flow"]["cash_flow"]}
             parts += results.sweep_charts(f"finance.{name}.irr", f"IRR of {name}", "IRR (%)", scale=100)
             parts += results.sweep_charts(
-                f"finance.{name}.without_capacity_value.irr",
-                f"IRR of {name} on energy alone",
-                "IRR (%)",
-                scale=100,
+                f"finance.{name}.without_capacity_value.irr", f"IRR of {name} on energy alone", "IRR (%)", scale=100
             )
             parts.append(Chart(f"Cash flow of {name}, after tax", "Year", f"Cash flow ({money})", [flows]))
         else:
             figures[f"LCOE of {name}"] = number(own["lcoe_per_mwh"], f"{money}/MWh")
-            parts += results.sweep_charts(
-                f"finance.{name}.lcoe_per_mwh", f"LCOE of {name}", f"LCOE ({money}/MWh)"
-            )
+            parts += results.sweep_charts(f"finance.{name}.lcoe_per_mwh", f"LCOE of {name}", f"LCOE ({money}/MWh)")
     if not sells:
         answers = [_cheapest(results, name, own) for name, own in projects.items()]
     if "system_cost" in summary:
@@ -55,9 +46,7 @@ def section(results: Results) -> Section | None:
             ("change", "Change in system cost"),
             ("change_with_capacity_credit", "The same with capacity credit"),
         ):
-            parts += results.sweep_charts(
-                f"finance.system_cost.{key}", title, f"Million {money} per year", scale=1e-6
-            )
+            parts += results.sweep_charts(f"finance.system_cost.{key}", title, f"Million {money} per year", scale=1e-6)
     return Section("Finance", " ".join(answers), figures, parts)
 
 
@@ -65,7 +54,10 @@ def _verdict(results: Results, name: str, own: dict[str, Any]) -> str:
     money, sweep = results.currency, results.sweep
     if sweep is None:
         irr = f"its IRR is {number(own['irr'], '%')}" if own["irr"] is not None else own["irr_note"]
-        return f"The project {name} {'pays' if own['npv'] >= -1e-6 else 'does not pay'}: its NPV is {number(own['npv'], money)}, and {irr}."
+        return (
+            f"The project {name} {'pays' if own['npv'] >= -1e-6 else 'does not pay'}: its NPV is "
+            f"{number(own['npv'], money)}, and {irr}."
+        )
     npv, irr = (sweep[f"finance.{name}.{key}"].astype(float).dropna() for key in ("npv", "irr"))
     paying = int((npv >= -1e-6).sum())
     text = f"The project {name} pays in {paying or 'none'} of {len(npv)} scenarios."
@@ -76,9 +68,9 @@ def _verdict(results: Results, name: str, own: dict[str, Any]) -> str:
 
 def _cheapest(results: Results, name: str, own: dict[str, Any]) -> str:
     unit = f"{results.currency}/MWh"
-    if (
-        results.sweep is None
-        or (lcoe := results.sweep[f"finance.{name}.lcoe_per_mwh"].astype(float).dropna()).empty
-    ):
+    if results.sweep is None or (lcoe := results.sweep[f"finance.{name}.lcoe_per_mwh"].astype(float).dropna()).empty:
         return f"The energy of {name} costs {number(own['lcoe_per_mwh'], unit)}."
-    return f"The energy of {name} is cheapest in “{lcoe.idxmin()}”, at {number(lcoe.min(), unit)}, and costs up to {number(lcoe.max(), unit)}."
+    return (
+        f"The energy of {name} is cheapest in “{lcoe.idxmin()}”, at {number(lcoe.min(), unit)}, and costs up to "
+        f"{number(lcoe.max(), unit)}."
+    )

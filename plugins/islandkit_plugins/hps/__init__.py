@@ -3,19 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from islandkit import (
-    InputError,
-    Island,
-    Model,
-    Output,
-    Plugin,
-    Results,
-    Schedule,
-    Section,
-    Violation,
-    Window,
-    hookimpl,
-)
+from islandkit import InputError, Island, Model, Output, Plugin, Results, Schedule, Section, Violation, Window, hookimpl
 from islandkit_plugins.hps.exchange import deliver, follow_plan, make_offers
 from islandkit_plugins.hps.operator import add_stations
 from islandkit_plugins.hps.recheck import station_violations
@@ -25,9 +13,7 @@ from islandkit_plugins.hps.station import HpsOptions, stations_of
 
 @hookimpl
 def declare() -> Plugin:
-    return Plugin(
-        "hps", "Hybrid stations that offer energy and dispatch themselves.", HpsOptions, needs=["schedule"]
-    )
+    return Plugin("hps", "Hybrid stations that offer energy and dispatch themselves.", HpsOptions, needs=["schedule"])
 
 
 @hookimpl
@@ -69,16 +55,7 @@ def check(schedule: Schedule, island: Island, options: HpsOptions) -> Iterator[V
 def analyse(island: Island, schedule: Schedule, options: HpsOptions) -> Output:
     by_station: dict[str, dict[str, float]] = {}
     for station in stations_of(island, options):
-        flows = (
-            "order",
-            "direct",
-            "discharge",
-            "own_charge",
-            "absorbed",
-            "curtailed",
-            "undelivered",
-            "unabsorbed",
-        )
+        flows = ("order", "direct", "discharge", "own_charge", "absorbed", "curtailed", "undelivered", "unabsorbed")
         mwh = {name: schedule[f"hps.{name}_mw"][station.name].sum() * island.step_h for name in flows}
         prices, delivered_mwh = station.options, mwh["direct"] + mwh["discharge"]
         money = {
@@ -104,8 +81,7 @@ def analyse(island: Island, schedule: Schedule, options: HpsOptions) -> Output:
     }
     outside = [unit for unit in island.generators if island.kind(unit) in ("wind", "solar")]
     outside_mwh = (
-        sum(unit.available_mw.sum() - schedule["generation_mw"][unit.name].sum() for unit in outside)
-        * island.step_h
+        sum(unit.available_mw.sum() - schedule["generation_mw"][unit.name].sum() for unit in outside) * island.step_h
     )
     summary["curtailed_share"] = (
         summary["curtailed_mwh"] / summary["available_mwh"] if summary["available_mwh"] else None

@@ -60,19 +60,11 @@ def deliver(window: Window, stations: list[Station], step_h: float) -> None:
     """Each station meets its orders as far as it can. If it falls short, the island is dispatched again around it."""
     order_mw, absorb_mw = window.value("hps-order"), window.value("hps-absorb")
     level_mwh = _stored_mwh(window, stations).copy()
-    flows, stored_mwh = (
-        np.zeros((len(Flows._fields), *order_mw.shape)),
-        np.zeros((len(order_mw), len(level_mwh))),
-    )
+    flows, stored_mwh = (np.zeros((len(Flows._fields), *order_mw.shape)), np.zeros((len(order_mw), len(level_mwh))))
     for row, step in enumerate(range(window.steps.start, window.steps.stop)):
         for at, s in enumerate(stations):
             flows[:, row, at], level_mwh[s.held] = self_dispatch(
-                s.batteries,
-                level_mwh[s.held],
-                s.renewable_mw[step],
-                order_mw[row, at],
-                absorb_mw[row, at],
-                step_h,
+                s.batteries, level_mwh[s.held], s.renewable_mw[step], order_mw[row, at], absorb_mw[row, at], step_h
             )
         stored_mwh[row] = level_mwh
     _fix(window, "stored", stored_mwh)

@@ -35,14 +35,10 @@ def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
     )
     order, absorb = variable("order", capacity_mw), variable("absorb", absorption_mw)
     remaining, room = variable("remaining"), variable("room")
-    offer, expired, room_change, undelivered, unabsorbed, blocked, floor = (
-        variable(name, 0) for name in _SET_BY_HOOK
-    )
+    offer, expired, room_change, undelivered, unabsorbed, blocked, floor = (variable(name, 0) for name in _SET_BY_HOOK)
     output, intake = order - undelivered, absorb - unabsorbed
     used_mwh = (order - absorb * round_trip) * step_h  # the operator counts what it ordered, as in (26)
-    linopy.add_constraints(
-        remaining - before(remaining) - offer + expired + used_mwh == 0, name="hps-energy-offer"
-    )
+    linopy.add_constraints(remaining - before(remaining) - offer + expired + used_mwh == 0, name="hps-energy-offer")
     linopy.add_constraints(room - before(room) - room_change - used_mwh == 0, name="hps-room-to-absorb")
     footroom = output - intake + absorption_mw
     if min_mw.any():
@@ -57,9 +53,7 @@ def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
     rates = [np.mean(unit.series("marginal_cost")) for unit in island.thermal_units]
     rate = 0.1 * min((rate for rate in rates if rate > 0), default=1e-2)
     outside = [
-        np.max(unit.series("marginal_cost"))
-        for unit in island.generators
-        if island.kind(unit) in ("wind", "solar")
+        np.max(unit.series("marginal_cost")) for unit in island.generators if island.kind(unit) in ("wind", "solar")
     ]
     model.add_cost(order * (rate + max(0, *outside, 0)) * step_h, "steering")
     model.add_cost(absorb * rate * step_h, "steering")
@@ -70,9 +64,7 @@ def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
         for name, flow in (("ahead_mwh", ahead), ("floor_mwh", floor)):
             model.record(name, flow)
 
-    stores = pd.Index(
-        [store.name for station in stations for store in station.stores], name="store", dtype=object
-    )
+    stores = pd.Index([store.name for station in stations for store in station.stores], name="store", dtype=object)
     model.record("stored_mwh", variable("stored", 0, stores))
     for name in Flows._fields[:-2]:
         model.record(name, variable(name, 0))
@@ -85,26 +77,11 @@ def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
         model.record(f"{name}_mw", quantity)
     for name, quantity in (("offer", offer), ("expired", expired), ("remaining", remaining)):
         model.record(f"{name}_mwh", quantity)
-    figures = (
-        output,
-        intake,
-        intake - order - blocked + capacity_mw,
-        footroom,
-        1 * remaining,
-        room / round_trip,
-    )
+    figures = (output, intake, intake - order - blocked + capacity_mw, footroom, 1 * remaining, room / round_trip)
     for station in stations:
         own = [figure.sel(station=station.name, drop=True) for figure in figures]
         model.add_station(
             Plant(
-                station.name,
-                station.stores[0],
-                own[0],
-                own[1],
-                own[2],
-                own[3],
-                own[4],
-                own[5],
-                station.options.units,
+                station.name, station.stores[0], own[0], own[1], own[2], own[3], own[4], own[5], station.options.units
             )
         )

@@ -27,17 +27,12 @@ def _operator(schedule: Schedule, station: Station) -> Iterator[tuple[str, Array
     )
     offer, expired, remaining = _columns(schedule, station, "offer_mwh", "expired_mwh", "remaining_mwh")
     (plant,) = [plant for plant in schedule.plants if plant.units and plant.name == station.name]
-    before = schedule.previous("hps.remaining_mwh", 0.0)[
-        :, schedule["hps.remaining_mwh"].columns.get_loc(station.name)
-    ]
+    before = schedule.previous("hps.remaining_mwh", 0.0)[:, schedule["hps.remaining_mwh"].columns.get_loc(station.name)]
     used_mwh = (order - station.round_trip * absorb) * schedule.island.step_h
     yield "declared capacity", np.maximum(-order, order - station.capacity_mw)
     yield "station's minimum output", (order > 1e-6) * (station.options.min_output_mw - order)
     yield "absorption limit", np.maximum(-absorb, absorb - station.absorption_mw)
-    yield (
-        "orders within the offer",
-        np.maximum(-remaining, np.abs(before + offer - expired - used_mwh - remaining)),
-    )
+    yield ("orders within the offer", np.maximum(-remaining, np.abs(before + offer - expired - used_mwh - remaining)))
     yield (
         "station's output",
         np.abs(plant.output_mw - order + undelivered) + np.abs(plant.intake_mw - absorb + unabsorbed),
@@ -45,8 +40,7 @@ def _operator(schedule: Schedule, station: Station) -> Iterator[tuple[str, Array
     yield (
         "station's room for reserve",
         np.maximum(
-            plant.headroom_mw - (station.capacity_mw - order + plant.intake_mw),
-            plant.deliverable_mwh - remaining,
+            plant.headroom_mw - (station.capacity_mw - order + plant.intake_mw), plant.deliverable_mwh - remaining
         ),
     )
 
@@ -55,9 +49,7 @@ def _inside(schedule: Schedule, station: Station) -> Iterator[tuple[str, Array]]
     order, absorb, undelivered, unabsorbed = _columns(
         schedule, station, "order_mw", "absorb_mw", "undelivered_mw", "unabsorbed_mw"
     )
-    flows = _columns(
-        schedule, station, "direct_mw", "discharge_mw", "own_charge_mw", "absorbed_mw", "curtailed_mw"
-    )
+    flows = _columns(schedule, station, "direct_mw", "discharge_mw", "own_charge_mw", "absorbed_mw", "curtailed_mw")
     direct, discharge, own_charge, absorbed, curtailed = flows
     yield "station's flows are not negative", -np.min([*flows, undelivered, unabsorbed], axis=0)
     yield "station's renewables (32)", np.abs(direct + own_charge + curtailed - station.renewable_mw)
@@ -70,13 +62,8 @@ def _inside(schedule: Schedule, station: Station) -> Iterator[tuple[str, Array]]
             np.append(battery.initial_mwh, stored[:-1]) * (1 - battery.loss_per_h) ** step_h, battery.min_mwh
         )
         gain_mw = (stored - kept) / step_h
-        power_mw = np.where(
-            gain_mw > 0, -gain_mw / battery.charge_efficiency, -gain_mw * battery.discharge_efficiency
-        )
+        power_mw = np.where(gain_mw > 0, -gain_mw / battery.charge_efficiency, -gain_mw * battery.discharge_efficiency)
         net_mw += power_mw
         yield "station's usable range (36)", np.maximum(battery.min_mwh - stored, stored - battery.max_mwh)
-        yield (
-            "station's ratings (37)",
-            np.maximum(power_mw - battery.discharge_mw, -power_mw - battery.charge_mw),
-        )
+        yield ("station's ratings (37)", np.maximum(power_mw - battery.discharge_mw, -power_mw - battery.charge_mw))
     yield "station's stored energy (35)", np.abs(net_mw - discharge + own_charge + absorbed)

@@ -25,12 +25,7 @@ def section(results: Results) -> Section | None:
             for name, carrier, table in layers
         ]
         traces.append(
-            {
-                "series": -flow("curtailed_mw"),
-                "name": "curtailed",
-                "carrier": "curtailed",
-                "stackgroup": "lost",
-            }
+            {"series": -flow("curtailed_mw"), "name": "curtailed", "carrier": "curtailed", "stackgroup": "lost"}
         )
         heads = {
             "available_mwh": "Available",
@@ -40,10 +35,7 @@ def section(results: Results) -> Section | None:
             "imbalance_mwh": "Imbalance",
         }
         table = pd.DataFrame(
-            {
-                f"{head} (MWh)": {n: own[key] for n, own in totals["stations"].items()}
-                for key, head in heads.items()
-            }
+            {f"{head} (MWh)": {n: own[key] for n, own in totals["stations"].items()} for key, head in heads.items()}
         )
         figures = {
             "Stations deliver": number(totals["delivered_mwh"], "MWh"),
@@ -53,10 +45,7 @@ def section(results: Results) -> Section | None:
             table.rename_axis("Station"),
             Chart("How orders are met", "Time", "Power (MW)", traces),
             Chart(
-                "State of charge",
-                "Time",
-                "Stored energy (MWh)",
-                [{"series": flow("stored_mwh"), "carrier": "storage"}],
+                "State of charge", "Time", "Stored energy (MWh)", [{"series": flow("stored_mwh"), "carrier": "storage"}]
             ),
         ]
     parts += results.sweep_charts(

@@ -11,26 +11,26 @@ from islandkit import Array, Asset, Battery, InputError, Island, Options, exchan
 
 class StationOptions(Options):
     capacity_mw: float | None = Field(
-        None, ge=0, description="Declared capacity. By default the store's rating."
+        default=None, ge=0, description="Declared capacity. By default the store's rating."
     )
     absorption_mw: float | None = Field(
-        None, ge=0, description="Most that it takes from the grid. By default the store's rating."
+        default=None, ge=0, description="Most that it takes from the grid. By default the store's rating."
     )
-    min_output_mw: float = Field(0, ge=0, description="Least order other than 0.")
-    units: int = Field(1, ge=1, description="Equal units that share its output, for `largest_unit` reserve.")
-    sale_price: float = Field(0, description="Per MWh delivered.")
-    purchase_price: float = Field(0, description="Per MWh absorbed.")
-    imbalance_price: float = Field(0, ge=0, description="Per MWh ordered but not delivered, or not absorbed.")
+    min_output_mw: float = Field(default=0, ge=0, description="Least order other than 0.")
+    units: int = Field(default=1, ge=1, description="Equal units that share its output, for `largest_unit` reserve.")
+    sale_price: float = Field(default=0, description="Per MWh delivered.")
+    purchase_price: float = Field(default=0, description="Per MWh absorbed.")
+    imbalance_price: float = Field(default=0, ge=0, description="Per MWh ordered but not delivered, or not absorbed.")
 
 
 class HpsOptions(Options):
     stations: dict[str, StationOptions] = Field(
-        {}, description="By the name in the assets' `station`. Each may be left out."
+        default={}, description="By the name in the assets' `station`. Each may be left out."
     )
     coefficients: list[float] = Field(
-        [0.6, 0.5, 0.4], min_length=1, description="Shares of the forecast that are offered."
+        default=[0.6, 0.5, 0.4], min_length=1, description="Shares of the forecast that are offered."
     )
-    coefficient_h: float = Field(8, gt=0, description="Hours for which each holds. The last holds on.")
+    coefficient_h: float = Field(default=8, gt=0, description="Hours for which each holds. The last holds on.")
 
 
 @dataclass(frozen=True)
@@ -53,13 +53,9 @@ def stations_of(island: Island, options: HpsOptions) -> list[Station]:
     generators, stores = ([a for a in island.assets(c) if a["station"]] for c in ("Generator", "StorageUnit"))
     names = list(dict.fromkeys(asset["station"] for asset in stores + generators))
     if unknown := [name for name in options.stations if name not in names]:
-        raise InputError(
-            f"no asset has the station '{unknown[0]}'. The network's are: {', '.join(names) or 'none'}."
-        )
+        raise InputError(f"no asset has the station '{unknown[0]}'. The network's are: {', '.join(names) or 'none'}.")
     if not names:
-        raise InputError(
-            "no asset belongs to a station. Give its generators and its store the attribute `station`."
-        )
+        raise InputError("no asset belongs to a station. Give its generators and its store the attribute `station`.")
     found, first = [], 0
     for name in names:
         own, given = (
@@ -70,19 +66,11 @@ def stations_of(island: Island, options: HpsOptions) -> list[Station]:
         if not own:
             raise InputError(farms[0].fault("station", f"is '{name}', which has no StorageUnit. Add one."))
         batteries = [Battery.of(store) for store in own]
-        renewable_mw = sum(
-            (np.minimum(farm.available_mw, farm["p_cap"]) for farm in farms), np.zeros(island.steps)
-        )
-        capacity_mw = (
-            sum(b.discharge_mw for b in batteries) if given.capacity_mw is None else given.capacity_mw
-        )
-        absorption_mw = (
-            sum(b.charge_mw for b in batteries) if given.absorption_mw is None else given.absorption_mw
-        )
+        renewable_mw = sum((np.minimum(farm.available_mw, farm["p_cap"]) for farm in farms), np.zeros(island.steps))
+        capacity_mw = sum(b.discharge_mw for b in batteries) if given.capacity_mw is None else given.capacity_mw
+        absorption_mw = sum(b.charge_mw for b in batteries) if given.absorption_mw is None else given.absorption_mw
         if given.min_output_mw > capacity_mw:
-            raise InputError(
-                f"stations.{name}: min_output_mw is above its capacity of {capacity_mw:g} MW. Lower it."
-            )
+            raise InputError(f"stations.{name}: min_output_mw is above its capacity of {capacity_mw:g} MW. Lower it.")
         found.append(
             Station(
                 name,
@@ -98,9 +86,7 @@ def stations_of(island: Island, options: HpsOptions) -> list[Station]:
     return found
 
 
-def forecast_offer_mwh(
-    forecast_mw: Array, step_h: float, coefficients: list[float], coefficient_h: float
-) -> float:
+def forecast_offer_mwh(forecast_mw: Array, step_h: float, coefficients: list[float], coefficient_h: float) -> float:
     """The part of an offer that rests on the forecast. The coefficients count from its first step."""
     part = np.minimum((np.arange(len(forecast_mw)) * step_h + 1e-9) // coefficient_h, len(coefficients) - 1)
     return float((forecast_mw * np.array(coefficients)[part.astype(int)]).sum() * step_h)
@@ -117,12 +103,7 @@ class Flows(NamedTuple):
 
 
 def self_dispatch(
-    batteries: list[Battery],
-    stored_mwh: Array,
-    renewable_mw: float,
-    order_mw: float,
-    absorb_mw: float,
-    step_h: float,
+    batteries: list[Battery], stored_mwh: Array, renewable_mw: float, order_mw: float, absorb_mw: float, step_h: float
 ) -> tuple[Flows, Array]:
     """One step of Psarros (31)-(37): wind first, then the store, and what is left is stored."""
     direct_mw = min(order_mw, renewable_mw)
@@ -136,11 +117,5 @@ def self_dispatch(
     absorbed_mw = min(absorb_mw, charge_mw)
     own_mw, undelivered_mw = charge_mw - absorbed_mw, max(order_mw - direct_mw - discharge_mw, 0.0)
     return Flows(
-        direct_mw,
-        discharge_mw,
-        own_mw,
-        absorbed_mw,
-        spare_mw - own_mw,
-        undelivered_mw,
-        absorb_mw - absorbed_mw,
+        direct_mw, discharge_mw, own_mw, absorbed_mw, spare_mw - own_mw, undelivered_mw, absorb_mw - absorbed_mw
     ), after_mwh

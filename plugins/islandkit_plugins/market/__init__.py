@@ -18,9 +18,7 @@ _PERCENTS = (0, 1, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99, 100)
 
 @hookimpl
 def declare() -> Plugin:
-    return Plugin(
-        "market", "Revenues of wind and storage on a spot market, in five narratives.", MarketOptions
-    )
+    return Plugin("market", "Revenues of wind and storage on a spot market, in five narratives.", MarketOptions)
 
 
 @hookimpl
@@ -45,9 +43,7 @@ def analyse(island: Island, options: MarketOptions) -> Output:
     clock_h = island.clock(options.timezone).as_unit("s").asi8 // 3600
     chances = rank_map(price, clock_h, 2 if len(options.sell_hours) == 2 else options.cycles)
     buy, sell = (
-        (options.buy_hours, options.sell_hours)
-        if options.buy_hours
-        else slots_from_ranks(chances, options.slot_h)
+        (options.buy_hours, options.sell_hours) if options.buy_hours else slots_from_ranks(chances, options.slot_h)
     )
     buy_left_h, sell_left_h, none = (
         hours_left(buy, clock_h, step_h),
@@ -81,9 +77,7 @@ def analyse(island: Island, options: MarketOptions) -> Output:
         "price": price, "wind_mw": wind_mw, "direct_mw": direct_mw, "battery_mw": joint_mw, "stored_mwh": joint_mwh,
         "arbitrage_mw": alone_mw, "arbitrage_stored_mwh": alone_mwh,
     }  # fmt: skip
-    ranks = pd.DataFrame(
-        chances, pd.RangeIndex(24, name="hour"), [str(rank + 1) for rank in range(chances.shape[1])]
-    )
+    ranks = pd.DataFrame(chances, pd.RangeIndex(24, name="hour"), [str(rank + 1) for rank in range(chances.shape[1])])
     summary["price_exceeded_by_percent"] = dict(
         zip(map(str, _PERCENTS), np.percentile(-price, _PERCENTS) * -1, strict=True)
     )

@@ -16,8 +16,7 @@ def cycle(
     for step in range(len(supply_mw)):
         if sell_left_h[step] > 0:
             wanted_mw = min(
-                (level_mwh - battery.min_mwh) * battery.discharge_efficiency / sell_left_h[step],
-                export_mw[step],
+                (level_mwh - battery.min_mwh) * battery.discharge_efficiency / sell_left_h[step], export_mw[step]
             )
         elif buy_left_h[step] > 0:
             wanted_mw = -(battery.max_mwh - level_mwh) / battery.charge_efficiency / buy_left_h[step]
@@ -43,11 +42,8 @@ def _ratio(part: float, whole: float) -> float | None:
 
 def accounts(trade: Trade, price: Array, charging_price: Array) -> dict[str, dict[str, float | None]]:
     """For the wind farm, the store that pays it `charging_price`, and both together."""
-    direct, sales, paid = (
-        price @ trade.direct_mwh,
-        price @ trade.discharged_mwh,
-        charging_price @ trade.charged_mwh,
-    )
+    direct, sales = float(price @ trade.direct_mwh), float(price @ trade.discharged_mwh)
+    paid = float(charging_price @ trade.charged_mwh)
     direct_mwh, charged_mwh, discharged_mwh = (
         trade.direct_mwh.sum(),
         trade.charged_mwh.sum(),

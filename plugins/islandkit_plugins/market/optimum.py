@@ -8,9 +8,7 @@ import numpy as np
 from islandkit import Array, Battery, IslandkitError
 
 
-def best_revenue(
-    battery: Battery, price: Array, wind_mw: Array | None, cap_mw: float, step_h: float
-) -> float:
+def best_revenue(battery: Battery, price: Array, wind_mw: Array | None, cap_mw: float, step_h: float) -> float:
     """With `wind_mw` the store charges from the farm alone, which may be curtailed. Without, it buys at spot."""
     import pypsa
 
@@ -27,34 +25,18 @@ def best_revenue(
             export_mw = min(cap_mw, battery.discharge_mw + (0 if wind_mw is None else wind_mw.max()))
             import_mw = battery.charge_mw if wind_mw is None else 0.0
             network.add(
-                "Generator",
-                "market",
-                bus="grid",
-                p_nom=1,
-                p_min_pu=-export_mw,
-                p_max_pu=import_mw,
-                marginal_cost=price,
+                "Generator", "market", bus="grid", p_nom=1, p_min_pu=-export_mw, p_max_pu=import_mw, marginal_cost=price
             )
             if wind_mw is not None:
                 network.add("Generator", "wind", bus="farm", p_nom=1, p_max_pu=wind_mw)
                 network.add("Link", "direct", bus0="farm", bus1="grid", p_nom=np.inf)
-            usable = {
-                "e_nom": battery.max_mwh - battery.min_mwh,
-                "e_initial": battery.initial_mwh - battery.min_mwh,
-            }
+            usable = {"e_nom": battery.max_mwh - battery.min_mwh, "e_initial": battery.initial_mwh - battery.min_mwh}
             network.add("Store", "cells", bus="cells", standing_loss=battery.loss_per_h, **usable)
             source, out = "grid" if wind_mw is None else "farm", battery.discharge_efficiency
             network.add(
-                "Link",
-                "in",
-                bus0=source,
-                bus1="cells",
-                p_nom=battery.charge_mw,
-                efficiency=battery.charge_efficiency,
+                "Link", "in", bus0=source, bus1="cells", p_nom=battery.charge_mw, efficiency=battery.charge_efficiency
             )
-            network.add(
-                "Link", "out", bus0="cells", bus1="grid", p_nom=battery.discharge_mw / out, efficiency=out
-            )
+            network.add("Link", "out", bus0="cells", bus1="grid", p_nom=battery.discharge_mw / out, efficiency=out)
             if not price.any():
                 return 0.0
             model = network.optimize.create_model(consistency_check=False, include_objective_constant=False)

@@ -10,25 +10,25 @@ Slot = Annotated[list[Annotated[int, Field(ge=0, le=23)]], Field(min_length=1)]
 
 
 class MarketOptions(Options):
-    generator: str | None = Field(None, description="The farm, if the network has several.")
+    generator: str | None = Field(default=None, description="The farm, if the network has several.")
     buy_hours: list[Slot] = Field(
-        [], description="Slots of clock hours, like [[2, 3, 4]]. By default from price ranks."
+        default=[], description="Slots of clock hours, like [[2, 3, 4]]. By default from price ranks."
     )
-    sell_hours: list[Slot] = Field([], description="The same for selling.")
-    cycles: Literal[1, 2] = Field(1, description="Per day, for slots from price ranks.")
-    slot_h: int = Field(1, ge=1, le=6, description="Length of those slots. The paper has 1 and 3.")
-    timezone: Timezone | None = Field(None, description="Of the clock hours, if the snapshots are UTC.")
+    sell_hours: list[Slot] = Field(default=[], description="The same for selling.")
+    cycles: Literal[1, 2] = Field(default=1, description="Per day, for slots from price ranks.")
+    slot_h: int = Field(default=1, ge=1, le=6, description="Length of those slots. The paper has 1 and 3.")
+    timezone: Timezone | None = Field(default=None, description="Of the clock hours, if the snapshots are UTC.")
     fees: dict[str, float] = Field(
-        {}, description="Shares of spot that the store pays, by narrative. D is 1, E 0.5; others are added."
+        default={}, description="Shares of spot that the store pays, by narrative. D is 1, E 0.5; others are added."
     )
     contract_price: float | None = Field(
-        None, description="Adds the narrative `contract`: the store pays this per MWh."
+        default=None, description="Adds the narrative `contract`: the store pays this per MWh."
     )
     optimum: bool = Field(
-        False, description="Also find the perfect-foresight revenue, and each rule's share of it."
+        default=False, description="Also find the perfect-foresight revenue, and each rule's share of it."
     )
-    site_axis: str = Field("site", description="The sweep's key for wind sites, for the risks.")
-    year_axis: str = Field("year", description="The sweep's key for price years.")
+    site_axis: str = Field(default="site", description="The sweep's key for wind sites, for the risks.")
+    year_axis: str = Field(default="year", description="The sweep's key for price years.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -38,9 +38,7 @@ class MarketOptions(Options):
         if len(set(hours)) < len(hours):
             raise ValueError("an hour stands in two slots. Keep it in one.")
         if hours and self.model_fields_set & {"cycles", "slot_h"}:
-            raise ValueError(
-                "cycles and slot_h are for slots from price ranks. Remove them, or the given hours."
-            )
+            raise ValueError("cycles and slot_h are for slots from price ranks. Remove them, or the given hours.")
         if taken := {
             "A",
             "B",

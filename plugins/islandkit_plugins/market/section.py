@@ -12,16 +12,9 @@ _CARRIERS = {"wind": "wind", "storage": "storage", "joint": "station"}
 def _actors(totals: dict[str, Any]) -> list[tuple[str, str]]:
     """In C one owner has both parts. In the narratives with a fee, their sum is C's again."""
     narratives = {
-        name: own
-        for name, own in totals.items()
-        if isinstance(own, dict) and name != "price_exceeded_by_percent"
+        name: own for name, own in totals.items() if isinstance(own, dict) and name != "price_exceeded_by_percent"
     }
-    return [
-        (name, actor)
-        for name, own in narratives.items()
-        for actor in own
-        if (actor == "joint") == (name == "C")
-    ]
+    return [(name, actor) for name, own in narratives.items() for actor in own if (actor == "joint") == (name == "C")]
 
 
 def section(results: Results) -> Section | None:
@@ -34,19 +27,24 @@ def section(results: Results) -> Section | None:
         "captured_share": "Share of the optimum",
     }
     table = pd.DataFrame(
-        {head: {f"{n} {a}": totals[n][a].get(key) for n, a in actors} for key, head in heads.items()},
-        dtype=float,
+        {head: {f"{n} {a}": totals[n][a].get(key) for n, a in actors} for key, head in heads.items()}, dtype=float
     )
     alone, joint = totals["A"]["wind"]["net_revenue"], totals["C"]["joint"]["net_revenue"]
-    answer = f"Wind alone earns {number(alone, money)}, and with the store {number(joint, money)}, before any capital cost."
+    answer = (
+        f"Wind alone earns {number(alone, money)}, and with the store {number(joint, money)}, before any capital cost."
+    )
     slots = f"The store buys in the hours {totals['buy_hours']} and sells in {totals['sell_hours']}."
     parts: list[Any] = [
-        "A is wind alone, and B storage alone, buying at spot. In C one owner has both. In D and E the store pays the farm for what it charges.",
+        "A is wind alone, and B storage alone, buying at spot. In C one owner has both. In D and E the store "
+        "pays the farm for what it charges.",
         table.dropna(axis=1, how="all").rename_axis("Narrative"),
     ]
     if sweep is not None:
         gain = (sweep["market.C.joint.net_revenue"] - sweep["market.A.wind.net_revenue"]).dropna()
-        answer = f"The store adds to the farm's revenue in {(gain > 0).sum():,} of {len(gain):,} scenarios, by {number(gain.median(), money)} at the median, before any capital cost."
+        answer = (
+            f"The store adds to the farm's revenue in {(gain > 0).sum():,} of {len(gain):,} scenarios, by "
+            f"{number(gain.median(), money)} at the median, before any capital cost."
+        )
         for key in ("net_revenue", "specific_revenue_per_mwh"):
             boxes = [
                 {
@@ -60,7 +58,8 @@ def section(results: Results) -> Section | None:
             ]
             parts.append(
                 Chart(
-                    f"{heads[key].split(' (')[0].replace('Specific', 'Specific revenue')} by narrative, over all scenarios",
+                    f"{heads[key].split(' (')[0].replace('Specific', 'Specific revenue')} by narrative, over "
+                    "all scenarios",
                     "Narrative",
                     heads[key],
                     boxes,
@@ -74,22 +73,19 @@ def section(results: Results) -> Section | None:
             .reindex([f"{n}.{a}" for n, a in actors])
         )
         parts.append(
-            "Risk is the range of specific revenue over the years at one site (temporal), or over the sites in one year (spatial)."
+            "Risk is the range of specific revenue over the years at one site (temporal), or over the sites in "
+            "one year (spatial)."
         )
         parts.append(
             risk.rename(
-                columns=lambda name: f"Mean {name} risk ({money}/MWh)",
-                index=lambda name: name.replace(".", " "),
+                columns=lambda name: f"Mean {name} risk ({money}/MWh)", index=lambda name: name.replace(".", " ")
             ).rename_axis("Narrative")
         )
     curves = results.tables.get("market/price_duration")
     if curves is None:
         curves = _duration_curve(totals).to_frame("price")
     ranks = results.tables["market/rank_map"]
-    shades = {
-        "colorscale": [[0, "#f4f6f8"], [1, "#0072b2"]],
-        "colorbar": {"title": {"text": "%"}, "thickness": 12},
-    }
+    shades = {"colorscale": [[0, "#f4f6f8"], [1, "#0072b2"]], "colorbar": {"title": {"text": "%"}, "thickness": 12}}
     heat = {
         "type": "heatmap",
         "z": 100 * ranks.to_numpy().T,

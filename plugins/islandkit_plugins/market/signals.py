@@ -15,9 +15,7 @@ def rank_map(price: Array, clock_h: Array, cycles: int) -> Array:
     size, cell = 24 // cycles, clock_h - clock_h.min() // 24 * 24
     cells = (cell.max() // 24 + 1) * 24
     with np.errstate(invalid="ignore"):
-        hourly = (np.bincount(cell, price, cells) / np.bincount(cell, minlength=cells)).reshape(
-            -1, cycles, size
-        )
+        hourly = (np.bincount(cell, price, cells) / np.bincount(cell, minlength=cells)).reshape(-1, cycles, size)
     chances = np.zeros((24, size))
     for part in range(cycles):
         whole = hourly[~np.isnan(hourly[:, part]).any(axis=1), part].round(9)
@@ -32,7 +30,8 @@ def slots_from_ranks(chances: Array, slot_h: int) -> tuple[Slots, Slots]:
     if not chances.sum(axis=1).all():
         raise InputError("market: the prices hold no whole day to rank. Give buy_hours and sell_hours.")
     size = chances.shape[1]
-    buys, sells = [], []
+    buys: Slots = []
+    sells: Slots = []
     for first in range(0, 24, size):
         rank = np.convolve(chances[first : first + size] @ np.arange(size), np.ones(slot_h), "valid")
         buy, sell = np.indices((len(rank), len(rank)))

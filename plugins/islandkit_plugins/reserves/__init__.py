@@ -22,18 +22,13 @@ def declare() -> Plugin:
 def prepare(island: Island, options: Products) -> None:
     for asset in island.assets("Generator") + island.assets("StorageUnit"):
         for attribute in asset.attributes:
-            if (
-                attribute.startswith("reserve_max_")
-                and attribute.removeprefix("reserve_max_") not in options.root
-            ):
+            if attribute.startswith("reserve_max_") and attribute.removeprefix("reserve_max_") not in options.root:
                 island.warn(f"{attribute} is not used: the reserve products are {', '.join(options.root)}.")
 
 
 @hookimpl
 def constrain(model: Model, island: Island, options: Products) -> None:
-    add_reserves(
-        model, island, {n: p for n, p in options.root.items() if not (model.real_time and p.released)}
-    )
+    add_reserves(model, island, {n: p for n, p in options.root.items() if not (model.real_time and p.released)})
 
 
 @hookimpl
@@ -48,14 +43,10 @@ def analyse(island: Island, schedule: Schedule, options: Products) -> Output:
     summary: dict[str, Any] = {}
     tables, down_mw = {}, []
     for name, product in options.root.items():
-        stage = (
-            list(schedule.stages.values())[-2] if product.released and len(schedule.stages) > 1 else schedule
-        )
+        stage = list(schedule.stages.values())[-2] if product.released and len(schedule.stages) > 1 else schedule
         held, short_mw = held_mw(stage, name), stage[f"reserves.{name}.shortfall_mw"].sum(axis=1)
         needed_mw = required_mw(stage, name, product)
-        tables[f"{name}_mw"] = pd.DataFrame(
-            {"required": needed_mw, "held": held.sum(axis=1), "shortfall": short_mw}
-        )
+        tables[f"{name}_mw"] = pd.DataFrame({"required": needed_mw, "held": held.sum(axis=1), "shortfall": short_mw})
         tables[f"{name}_by_provider_mw"] = held
         summary[name] = {
             "required_mwh": needed_mw.sum() * island.step_h,
@@ -69,9 +60,7 @@ def analyse(island: Island, schedule: Schedule, options: Products) -> Output:
         if product.direction == "down" and stage is schedule:
             down_mw.append(held)
         if hours := summary[name]["shortfall_h"]:
-            island.warn(
-                f"The reserve '{name}' is short by {summary[name]['shortfall_mwh']:.4g} MWh, in {hours:g} h."
-            )
+            island.warn(f"The reserve '{name}' is short by {summary[name]['shortfall_mwh']:.4g} MWh, in {hours:g} h.")
     if down_mw:
         tables["all_down_by_provider_mw"] = sum(down_mw[1:], down_mw[0])
     return Output(summary, tables)

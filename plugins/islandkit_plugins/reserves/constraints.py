@@ -22,9 +22,7 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
         if product.largest_unit == "output":
             terms.append(largest.of("output", model.output_mw, [plant.output_mw for plant in model.plants]))
         elif product.largest_unit:
-            with_own = [
-                plant.output_mw + own for plant, own in zip(model.plants, of_plants[name], strict=True)
-            ]
+            with_own = [plant.output_mw + own for plant, own in zip(model.plants, of_plants[name], strict=True)]
             terms.append(largest.of(f"{name}-loss", model.output_mw + thermal[name], with_own))
         for at, term in enumerate(terms if product.combine == "max" else [sum(terms[1:], terms[0])]):
             linopy.add_constraints(
@@ -47,25 +45,19 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
         if not names:
             continue
         if len(model.groups):
-            linopy.add_constraints(
-                sum(thermal[n] for n in names) - getattr(model, room) <= 0, name=f"reserves-{room}"
-            )
+            linopy.add_constraints(sum(thermal[n] for n in names) - getattr(model, room) <= 0, name=f"reserves-{room}")
         for at, plant in enumerate(model.plants):
             total = sum(of_plants[name][at] for name in names)
             linopy.add_constraints(total - getattr(plant, room) <= 0, name=f"reserves-{room}-of-{plant.name}")
             if any(products[name].duration_h for name in names):
                 backed = sum(of_plants[name][at] * products[name].duration_h for name in names)
-                linopy.add_constraints(
-                    backed - getattr(plant, energy) <= 0, name=f"reserves-{energy}-of-{plant.name}"
-                )
+                linopy.add_constraints(backed - getattr(plant, energy) <= 0, name=f"reserves-{energy}-of-{plant.name}")
 
 
 def _thermal_reserve(model: Model, name: str) -> Any:
     if not len(model.groups):
         return model.output_mw
-    reserve = model.linopy.add_variables(
-        0, coords=[model.snapshots, model.groups], name=f"reserves-{name}-thermal"
-    )
+    reserve = model.linopy.add_variables(0, coords=[model.snapshots, model.groups], name=f"reserves-{name}-thermal")
     limit_mw = model.per_unit(f"reserve_max_{name}")
     if (binds := limit_mw < model.unit_max_mw - model.unit_min_mw).any():
         limited = reserve - model.running * limit_mw.where(binds, 0)
@@ -84,22 +76,12 @@ def _terms(model: Model, island: Island, product: Product) -> list[Any]:
     """Those that are known in advance come as one."""
     net_load_mw = np.maximum(island.load_mw - island.must_take_mw, 0)
     known = np.stack(
-        [
-            np.full(island.steps, product.fixed_mw),
-            product.load * island.load_mw,
-            product.net_load * net_load_mw,
-        ]
+        [np.full(island.steps, product.fixed_mw), product.load * island.load_mw, product.net_load * net_load_mw]
     )
     terms = [model.by_step(known.max(axis=0) if product.combine == "max" else known.sum(axis=0))]
     if product.non_guaranteed:
-        free = [
-            unit
-            for unit in island.generators
-            if not unit["committable"] and unit.series("non_guaranteed").any()
-        ]
-        at_risk = [
-            model.generation_mw(unit.name) * model.by_step(unit.series("non_guaranteed")) for unit in free
-        ]
+        free = [unit for unit in island.generators if not unit["committable"] and unit.series("non_guaranteed").any()]
+        at_risk = [model.generation_mw(unit.name) * model.by_step(unit.series("non_guaranteed")) for unit in free]
         if (share := model.per_unit("non_guaranteed")).any():
             at_risk.append((model.output_mw * share).sum("group"))
         if at_risk:
@@ -125,10 +107,7 @@ class _Largest:
             self._rank = xr_of(pd.Series(ranks, ranks))
             self._exists = (self._rank <= self._sizes) & (self._sizes > 1)
             z = model.linopy.add_variables(
-                coords=[model.snapshots, model.groups, ranks],
-                binary=True,
-                mask=self._exists,
-                name="reserves-at-least",
+                coords=[model.snapshots, model.groups, ranks], binary=True, mask=self._exists, name="reserves-at-least"
             )
             model.fix_in_real_time(z)
             self._z = z.fillna(0)
@@ -136,9 +115,7 @@ class _Largest:
                 self._z.sum("rank") - model.running == 0, name="reserves-count", mask=self._sizes > 1
             )
             in_order = self._z - self._z.shift(rank=1).fillna(0) <= 0
-            model.linopy.add_constraints(
-                in_order, name="reserves-count-order", mask=self._exists & (self._rank > 1)
-            )
+            model.linopy.add_constraints(in_order, name="reserves-count-order", mask=self._exists & (self._rank > 1))
         return self._z
 
     def of(self, name: str, thermal: Any, of_plants: list[Any]) -> Any:
@@ -156,9 +133,7 @@ class _Largest:
             z = self._at_least()
             for k in range(1, max(sizes) + 1):
                 beyond = (z * (self._rank > k)).sum("rank") * model.unit_max_mw
-                linopy.add_constraints(
-                    thermal - k * largest - beyond <= 0, name=f"{name}-{k}", mask=self._sizes >= k
-                )
+                linopy.add_constraints(thermal - k * largest - beyond <= 0, name=f"{name}-{k}", mask=self._sizes >= k)
             floor = z.sel(rank=1, drop=True) * model.unit_min_mw - largest <= 0
             linopy.add_constraints(floor, name=f"{name}-floor", mask=self._sizes > 1)
         return 1 * largest

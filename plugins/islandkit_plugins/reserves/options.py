@@ -8,25 +8,23 @@ from islandkit import Options
 
 
 class Product(Options):
-    direction: Literal["up", "down"] = Field("up", description="Which way output must be able to move.")
-    fixed_mw: float = Field(0, ge=0, description="A term: that many MW.")
-    load: float = Field(0, ge=0, le=1, description="A term: that share of load.")
-    net_load: float = Field(
-        0, ge=0, le=1, description="A term: that share of load less must-take generation."
-    )
+    direction: Literal["up", "down"] = Field(default="up", description="Which way output must be able to move.")
+    fixed_mw: float = Field(default=0, ge=0, description="A term: that many MW.")
+    load: float = Field(default=0, ge=0, le=1, description="A term: that share of load.")
+    net_load: float = Field(default=0, ge=0, le=1, description="A term: that share of load less must-take generation.")
     non_guaranteed: float = Field(
-        0, ge=0, description="A term: that multiple of the output that may vanish at once."
+        default=0, ge=0, description="A term: that multiple of the output that may vanish at once."
     )
     largest_unit: Literal["output", "n-1"] | None = Field(
-        None, description="A term: the largest output of one unit. With `n-1` its own reserve does not count."
+        default=None, description="A term: the largest output of one unit. With `n-1` its own reserve does not count."
     )
-    combine: Literal["sum", "max"] = Field("sum", description="How the terms make the requirement.")
-    duration_h: float = Field(0, ge=0, description="How long a store must be able to keep it up.")
-    cost: float = Field(0, ge=0, description="Per MW and hour held.")
+    combine: Literal["sum", "max"] = Field(default="sum", description="How the terms make the requirement.")
+    duration_h: float = Field(default=0, ge=0, description="How long a store must be able to keep it up.")
+    cost: float = Field(default=0, ge=0, description="Per MW and hour held.")
     shortfall_cost: float | None = Field(
-        None, ge=0, description="Per MW and hour short. By default a fifth of `unserved_cost`."
+        default=None, ge=0, description="Per MW and hour short. By default a fifth of `unserved_cost`."
     )
-    released: bool = Field(False, description="Whether real time may use it up.")
+    released: bool = Field(default=False, description="Whether real time may use it up.")
 
     @model_validator(mode="after")
     def _asks_for_something(self) -> Self:

@@ -11,21 +11,15 @@ from islandkit_plugins.reserves.options import Product
 
 def held_mw(schedule: Schedule, name: str) -> pd.DataFrame:
     """By provider: the thermal units, then the plants."""
-    plants = {
-        plant.name: schedule[f"reserves.{name}.plant_mw.{plant.name}"].iloc[:, 0] for plant in schedule.plants
-    }
+    plants = {plant.name: schedule[f"reserves.{name}.plant_mw.{plant.name}"].iloc[:, 0] for plant in schedule.plants}
     thermal = schedule[f"reserves.{name}.thermal_mw"][list(schedule["running"])]
     return pd.concat([thermal, pd.DataFrame(plants, thermal.index)], axis=1)
 
 
 def required_mw(schedule: Schedule, name: str, product: Product) -> pd.Series:
     island, generation = schedule.island, schedule["generation_mw"]
-    taken_mw = (
-        generation[[unit.name for unit in island.generators if unit["must_take"]]].sum(axis=1).to_numpy()
-    )
-    at_risk_mw = sum(
-        generation[unit.name].to_numpy() * unit.series("non_guaranteed") for unit in island.generators
-    )
+    taken_mw = generation[[unit.name for unit in island.generators if unit["must_take"]]].sum(axis=1).to_numpy()
+    at_risk_mw = sum(generation[unit.name].to_numpy() * unit.series("non_guaranteed") for unit in island.generators)
     largest_mw = np.zeros(island.steps)
     if product.largest_unit:
         own_mw, thermal = (
@@ -34,9 +28,7 @@ def required_mw(schedule: Schedule, name: str, product: Product) -> pd.Series:
         )
         losses = list((generation[thermal].to_numpy() + own_mw[:, : len(thermal)]).T)
         losses += [
-            (p.output_mw + own_mw[:, at]) / p.units
-            for at, p in enumerate(schedule.plants, len(thermal))
-            if p.units
+            (p.output_mw + own_mw[:, at]) / p.units for at, p in enumerate(schedule.plants, len(thermal)) if p.units
         ]
         largest_mw = np.max([largest_mw, *losses], axis=0)
     terms = np.broadcast_arrays(
@@ -47,40 +39,28 @@ def required_mw(schedule: Schedule, name: str, product: Product) -> pd.Series:
         largest_mw,
     )
     return pd.Series(
-        np.max(terms, axis=0) if product.combine == "max" else np.sum(terms, axis=0),
-        generation.index,
-        name=name,
+        np.max(terms, axis=0) if product.combine == "max" else np.sum(terms, axis=0), generation.index, name=name
     )
 
 
-def reserve_violations(
-    schedule: Schedule, island: Island, products: dict[str, Product]
-) -> Iterator[Violation]:
+def reserve_violations(schedule: Schedule, island: Island, products: dict[str, Product]) -> Iterator[Violation]:
     held = {name: held_mw(schedule, name) for name in products}
     providers = [*island.thermal_units, *(plant.asset for plant in schedule.plants)]
     cost, penalty = np.zeros(island.steps), np.zeros(island.steps)
     for name, product in products.items():
         total_mw, short_mw = held[name].sum(axis=1), schedule[f"reserves.{name}.shortfall_mw"].iloc[:, 0]
-        limits_mw = [
-            np.inf if asset.component == "Store" else asset[f"reserve_max_{name}"] for asset in providers
-        ]
+        limits_mw = [np.inf if asset.component == "Store" else asset[f"reserve_max_{name}"] for asset in providers]
         yield from violations(
             "reserve requirement", (required_mw(schedule, name, product) - total_mw - short_mw).rename(name)
         )
-        yield from violations(
-            f"limit on {name} reserve", np.maximum(held[name] - np.array(limits_mw), -held[name])
-        )
+        yield from violations(f"limit on {name} reserve", np.maximum(held[name] - np.array(limits_mw), -held[name]))
         cost += total_mw.to_numpy() * product.cost * island.step_h
         penalty += short_mw.to_numpy() * (product.shortfall_cost or 0) * island.step_h
     if products:
-        yield from violations(
-            "reported reserve cost", (schedule["cost"]["reserves"] - cost).abs() - 1e-6 * cost, 1e-4
-        )
+        yield from violations("reported reserve cost", (schedule["cost"]["reserves"] - cost).abs() - 1e-6 * cost, 1e-4)
     if products and all(product.shortfall_cost is not None for product in products.values()):
         yield from violations(
-            "reported reserve penalty",
-            (schedule["penalty"]["reserves"] - penalty).abs() - 1e-6 * penalty,
-            1e-4,
+            "reported reserve penalty", (schedule["penalty"]["reserves"] - penalty).abs() - 1e-6 * penalty, 1e-4
         )
     output_mw = schedule["generation_mw"][list(schedule["running"])]
     for direction, thermal_mw, room, energy in (
@@ -89,11 +69,7 @@ def reserve_violations(
     ):
         if names := [name for name, product in products.items() if product.direction == direction]:
             room_mw = np.column_stack([thermal_mw, *(getattr(plant, room) for plant in schedule.plants)])
-            yield from violations(
-                f"room for {direction} reserve", sum(held[name] for name in names) - room_mw
-            )
+            yield from violations(f"room for {direction} reserve", sum(held[name] for name in names) - room_mw)
             backed = sum(held[name] * products[name].duration_h for name in names)
-            held_mwh = np.column_stack(
-                [thermal_mw + np.inf, *(getattr(plant, energy) for plant in schedule.plants)]
-            )
+            held_mwh = np.column_stack([thermal_mw + np.inf, *(getattr(plant, energy) for plant in schedule.plants)])
             yield from violations(f"energy behind {direction} reserve", backed - held_mwh)

@@ -25,17 +25,13 @@ def section(results: Results) -> Section | None:
         ]
         traces.append({"series": table["required"], "name": "required", "carrier": "load"})
         charts.append(Chart(f"Reserve “{name}”: held against required", "Time", "Reserve (MW)", traces))
-        charts += results.sweep_charts(
-            f"reserves.{name}.required_mean_mw", f"Reserve “{name}” required", "Mean (MW)"
-        )
+        charts += results.sweep_charts(f"reserves.{name}.required_mean_mw", f"Reserve “{name}” required", "Mean (MW)")
     heads = {
         "required_mean_mw": "Mean required (MW)",
         "shortfall_mwh": "Short (MWh)",
         "shortfall_h": "Short (h)",
         "cost": f"Cost ({results.currency})",
     }
-    totals = pd.DataFrame(
-        {head: {name: own[key] for name, own in products.items()} for key, head in heads.items()}
-    )
+    totals = pd.DataFrame({head: {name: own[key] for name, own in products.items()} for key, head in heads.items()})
     figures = {"Reserve shortfall": number(totals["Short (MWh)"].sum(), "MWh")}
     return Section("Reserves", figures=figures, parts=[totals.rename_axis("Product"), *charts])

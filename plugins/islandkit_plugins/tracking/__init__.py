@@ -18,9 +18,7 @@ _ROUND = 10  # passes between two looks at the stopping rule
 
 @hookimpl
 def declare() -> Plugin:
-    return Plugin(
-        "tracking", "A wind farm keeping to its schedule with one battery or two halves.", TrackingOptions
-    )
+    return Plugin("tracking", "A wind farm keeping to its schedule with one battery or two halves.", TrackingOptions)
 
 
 @hookimpl
@@ -28,14 +26,10 @@ def prepare(island: Island, options: TrackingOptions) -> None:
     farm, store = island.farm_and_store(options.generator)
     if np.isnan(farm.series("p_forecast_pu")).any():
         raise InputError(
-            farm.fault(
-                "p_forecast_pu", "is missing. Give it under `series`, or have it made under `forecasts`."
-            )
+            farm.fault("p_forecast_pu", "is missing. Give it under `series`, or have it made under `forecasts`.")
         )
     if store is None and options.strategy != "none":
-        raise InputError(
-            f"the strategy {options.strategy} needs a StorageUnit. Add one, or use `strategy: none`."
-        )
+        raise InputError(f"the strategy {options.strategy} needs a StorageUnit. Add one, or use `strategy: none`.")
 
 
 class _Plant:
@@ -71,9 +65,7 @@ class _Plant:
 
     def drawn_pu(self, seed: int, year: int) -> Array:
         return np.clip(
-            self.distribution.quantile(np.random.default_rng([seed, year]).random(len(self.schedule_mw))),
-            0,
-            1,
+            self.distribution.quantile(np.random.default_rng([seed, year]).random(len(self.schedule_mw))), 0, 1
         )
 
     def run(self, output_pu: Array) -> tuple[dict[str, float], dict[str, Array]]:
@@ -82,23 +74,18 @@ class _Plant:
         wanted_mw, is_dual = self.schedule_mw - wind_mw, options.strategy in ("simultaneous", "asynchronous")
         part = halved(self.battery) if is_dual else self.battery
         if is_dual:
-            power_mw, stored_mwh, changes = follow_dual(
-                part, wanted_mw, step_h, options.strategy == "simultaneous"
-            )
+            power_mw, stored_mwh, changes = follow_dual(part, wanted_mw, step_h, options.strategy == "simultaneous")
         else:
             power_mw, stored_mwh, changes = follow_single(part, wanted_mw, step_h)
         battery_mw = power_mw.sum(axis=0)
         short_mw, curtailed_mw = np.maximum(wanted_mw - battery_mw, 0), np.maximum(battery_mw - wanted_mw, 0)
         usable_mwh = part.max_mwh - part.min_mwh
         counted = [
-            rainflow(part.initial_mwh, levels, usable_mwh or 1.0, options.depth_exponent)
-            for levels in stored_mwh
+            rainflow(part.initial_mwh, levels, usable_mwh or 1.0, options.depth_exponent) for levels in stored_mwh
         ]
         cycles = np.mean([full for _, full in counted] if options.wear == "rainflow" else changes)
         discharged_mwh = np.maximum(battery_mw, 0).sum() * step_h
-        benefit = (
-            options.mean_tariff + options.penalty
-        ) * discharged_mwh  # each MWh is sold, and spares a penalty
+        benefit = (options.mean_tariff + options.penalty) * discharged_mwh  # each MWh is sold, and spares a penalty
         cost = cycles / options.cycle_life * options.battery_cost_per_kwh * 1000 * self.capacity_mwh
         figures = {
             "met_share": np.mean(short_mw <= 1e-9),
@@ -141,9 +128,7 @@ def _simulate(island: Island, plant: _Plant, draws: Draws) -> dict[str, Any]:
             if not draws.years and variation <= draws.variation:
                 break
     if not draws.years and variation > draws.variation:
-        island.warn(
-            f"Tracking stopped at max_years ({most}) with a coefficient of variation of {variation:.3g}."
-        )
+        island.warn(f"Tracking stopped at max_years ({most}) with a coefficient of variation of {variation:.3g}.")
     table = pd.DataFrame(years)
     errors = {
         f"standard_error.{name}": table[name].sem()

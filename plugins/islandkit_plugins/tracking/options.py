@@ -13,33 +13,33 @@ class TariffPart(Options):
 
 
 class Draws(Options):
-    years: int | None = Field(None, ge=2, le=10**6, description="Run exactly this many passes.")
+    years: int | None = Field(default=None, ge=2, le=10**6, description="Run exactly this many passes.")
     variation: float = Field(
-        0.01, gt=0, le=1, description="Else stop at this coefficient of variation of the mean shortfall,"
+        default=0.01, gt=0, le=1, description="Else stop at this coefficient of variation of the mean shortfall,"
     )
-    max_years: int = Field(1000, ge=2, le=10**6, description="or after this many passes.")
-    seed: int = Field(1, ge=0, description="The same seed gives the same draws.")
+    max_years: int = Field(default=1000, ge=2, le=10**6, description="or after this many passes.")
+    seed: int = Field(default=1, ge=0, description="The same seed gives the same draws.")
 
 
 class TrackingOptions(Options):
     strategy: Literal["none", "single", "simultaneous", "asynchronous"] = Field(
-        "single", description="How the store is used."
+        default="single", description="How the store is used."
     )
-    schedule: Literal["forecast", "balanced"] = Field("forecast", description="What the farm promises.")
-    generator: str | None = Field(None, description="The farm, if the network has several.")
-    bins: int = Field(10, ge=1, le=200, description="Forecast bins, each with a distribution of its own.")
+    schedule: Literal["forecast", "balanced"] = Field(default="forecast", description="What the farm promises.")
+    generator: str | None = Field(default=None, description="The farm, if the network has several.")
+    bins: int = Field(default=10, ge=1, le=200, description="Forecast bins, each with a distribution of its own.")
     draws: Draws | None = Field(
-        None, description="Run on output drawn from the fitted distributions, not on the measured."
+        default=None, description="Run on output drawn from the fitted distributions, not on the measured."
     )
-    tariff: float = Field(0, description="Per MWh injected.")
-    tariff_mix: list[TariffPart] = Field([], description="In place of one tariff.")
-    penalty: float = Field(0, ge=0, description="Per MWh short of the schedule.")
-    battery_cost_per_kwh: float = Field(0, ge=0, description="What the store costs.")
-    cycle_life: float = Field(10_000, gt=0, description="Cycles that it lasts.")
+    tariff: float = Field(default=0, description="Per MWh injected.")
+    tariff_mix: list[TariffPart] = Field(default=[], description="In place of one tariff.")
+    penalty: float = Field(default=0, ge=0, description="Per MWh short of the schedule.")
+    battery_cost_per_kwh: float = Field(default=0, ge=0, description="What the store costs.")
+    cycle_life: float = Field(default=10_000, gt=0, description="Cycles that it lasts.")
     wear: Literal["rainflow", "role_changes"] = Field(
-        "rainflow", description="What counts as a cycle in its cost."
+        default="rainflow", description="What counts as a cycle in its cost."
     )
-    depth_exponent: float = Field(1, gt=0, description="A rainflow cycle counts as its depth to this power.")
+    depth_exponent: float = Field(default=1, gt=0, description="A rainflow cycle counts as its depth to this power.")
 
     @model_validator(mode="after")
     def _one_tariff(self) -> Self:

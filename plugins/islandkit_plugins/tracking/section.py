@@ -31,9 +31,7 @@ def section(results: Results) -> Section | None:
         {"series": operation["battery_mw"], "name": "battery", "carrier": "storage"},
     ]
     levels = [
-        {"series": operation[name], "name": name.split("_")[1]}
-        for name in operation
-        if name.startswith("stored_")
+        {"series": operation[name], "name": name.split("_")[1]} for name in operation if name.startswith("stored_")
     ]
     parts: list[Any] = [
         *results.sweep_charts("tracking.met_share", "Schedule met (PMGS)", "Share of steps (%)", scale=100),
@@ -41,11 +39,6 @@ def section(results: Results) -> Section | None:
         *results.sweep_charts("tracking.curtailed_mwh", "Curtailed (ECU)", "Energy (MWh)"),
         *results.sweep_charts("tracking.profit", "Profit (OPB)", f"Million {money}", scale=1e-6),
         Chart("Wind against the schedule", "Time", "Power (MW)", powers),
-        Chart(
-            "State of charge",
-            "Time",
-            "Stored energy (MWh)",
-            [levels[0] | {"carrier": "storage"}, *levels[1:]],
-        ),
+        Chart("State of charge", "Time", "Stored energy (MWh)", [levels[0] | {"carrier": "storage"}, *levels[1:]]),
     ]
     return Section("Schedule tracking", answer, figures, parts)

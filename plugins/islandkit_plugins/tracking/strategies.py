@@ -34,9 +34,7 @@ def follow_dual(half: Battery, wanted_mw: Array, step_h: float, together: bool) 
     for step in range(len(wanted_mw)):
         left_mw = wanted_mw[step]
         is_surplus = left_mw < 0
-        first = int(
-            level_mwh[1] > level_mwh[0] if is_surplus else level_mwh[1] < level_mwh[0]
-        )  # nearer its limit
+        first = int(level_mwh[1] > level_mwh[0] if is_surplus else level_mwh[1] < level_mwh[0])  # nearer its limit
         for at in (first, 1 - first):
             asked_mw = left_mw if charges[at] == is_surplus else 0.0
             power_mw[at, step], level_mwh[at] = exchange(half, level_mwh[at], asked_mw, step_h)
@@ -69,10 +67,7 @@ def rainflow(start: float, levels: Array, full_range: float, exponent: float) ->
                 bottom, share = bottom + 1, 0.5
             else:
                 stack[size - 3], size = level, size - 2
-            count, equivalents = (
-                count + share,
-                equivalents + share * (depth if exponent == 1 else depth**exponent),
-            )
+            count, equivalents = (count + share, equivalents + share * (depth if exponent == 1 else depth**exponent))
     for at in range(bottom + 1, size):
         count, equivalents = (
             count + 0.5,

@@ -43,9 +43,7 @@ def fit(values: Array) -> Versatile:
     along, size = centred @ observed, (centred**2).sum(axis=1)
     best = int(np.argmax(along**2 / size))
     scale = along[best] / size[best]
-    return Versatile(
-        float(1 / scale), float(betas[best]), float(observed.mean() - scale * shapes[best].mean())
-    )
+    return Versatile(float(1 / scale), float(betas[best]), float(observed.mean() - scale * shapes[best].mean()))
 
 
 def fit_by_bin(forecast_pu: Array, measured_pu: Array, bins: int) -> tuple[Array, list[Versatile]]:
@@ -53,9 +51,7 @@ def fit_by_bin(forecast_pu: Array, measured_pu: Array, bins: int) -> tuple[Array
     bins = max(1, min(bins, len(forecast_pu) // _LEAST_PER_BIN))
     edges = np.quantile(forecast_pu, np.arange(1, bins) / bins)
     bin_of_step = np.unique(np.searchsorted(edges, forecast_pu), return_inverse=True)[1]
-    return bin_of_step, [
-        fit((measured_pu - forecast_pu)[bin_of_step == at]) for at in range(bin_of_step.max() + 1)
-    ]
+    return bin_of_step, [fit((measured_pu - forecast_pu)[bin_of_step == at]) for at in range(bin_of_step.max() + 1)]
 
 
 def balanced_level(shape: Versatile, round_trip: float) -> float:
@@ -72,16 +68,11 @@ def balanced_level(shape: Versatile, round_trip: float) -> float:
     return float(np.interp(0, below - round_trip * above, level))
 
 
-def balanced_schedule_pu(
-    forecast_pu: Array, bin_of_step: Array, errors: list[Versatile], round_trip: float
-) -> Array:
+def balanced_schedule_pu(forecast_pu: Array, bin_of_step: Array, errors: list[Versatile], round_trip: float) -> Array:
     schedule_pu = np.empty(len(forecast_pu))
     for at, error in enumerate(errors):
         own = forecast_pu[bin_of_step == at]
         knots = np.linspace(own.min(), own.max(), 17)
-        levels = [
-            balanced_level(Versatile(error.alpha, error.beta, error.gamma + knot), round_trip)
-            for knot in knots
-        ]
+        levels = [balanced_level(Versatile(error.alpha, error.beta, error.gamma + knot), round_trip) for knot in knots]
         schedule_pu[bin_of_step == at] = np.interp(own, knots, levels)
     return schedule_pu

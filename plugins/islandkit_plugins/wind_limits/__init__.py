@@ -21,18 +21,12 @@ from islandkit import (
     violations,
 )
 from islandkit_plugins.wind_limits.section import section
-from islandkit_plugins.wind_limits.setpoints import (
-    CAUSES,
-    Farms,
-    curtailment_mw,
-    island_limits_mw,
-    setpoints_mw,
-)
+from islandkit_plugins.wind_limits.setpoints import CAUSES, Farms, curtailment_mw, island_limits_mw, setpoints_mw
 
 
 class WindLimitsOptions(Options):
     c_d: float | None = Field(
-        None,
+        default=None,
         ge=0,
         le=2,
         description="Non-guaranteed wind allowed per MW of running thermal capacity. None: no limit.",
@@ -41,9 +35,7 @@ class WindLimitsOptions(Options):
 
 @hookimpl
 def declare() -> Plugin:
-    return Plugin(
-        "wind_limits", "Wind set-points, and curtailment by cause.", WindLimitsOptions, needs=["schedule"]
-    )
+    return Plugin("wind_limits", "Wind set-points, and curtailment by cause.", WindLimitsOptions, needs=["schedule"])
 
 
 @hookimpl
@@ -87,16 +79,12 @@ def analyse(island: Island, schedule: Schedule, options: WindLimitsOptions) -> O
     taken = [unit.name for unit in island.generators if unit["must_take"] and unit.name not in names]
     room_mw = island.load_mw - schedule["generation_mw"][taken].sum(axis=1) - schedule.minimum_mw.sum(axis=1)
     room_mw += sum(plant.intake_mw - plant.output_mw * (not plant.units) for plant in schedule.plants)
-    limits_mw = island_limits_mw(
-        farms, room_mw.to_numpy(), schedule.capacity_mw.sum(axis=1).to_numpy(), options.c_d
-    )
+    limits_mw = island_limits_mw(farms, room_mw.to_numpy(), schedule.capacity_mw.sum(axis=1).to_numpy(), options.c_d)
     setpoint_mw = setpoints_mw(farms, limits_mw)
     curtailed_mw = curtailment_mw(farms, limits_mw, setpoint_mw)
 
     def totals(at: slice) -> dict[str, object]:
-        available_mwh, injected_mwh = (
-            mw[:, at].sum() * step_h for mw in (farms.available_mw, farms.injected_mw)
-        )
+        available_mwh, injected_mwh = (mw[:, at].sum() * step_h for mw in (farms.available_mw, farms.injected_mw))
         by_cause = {cause: curtailed_mw[cause][:, at].sum(axis=1) for cause in CAUSES}
         by_cause["total"] = sum(by_cause.values())
         rated_mwh = farms.rating_mw[at].sum() * island.steps * step_h

@@ -28,19 +28,12 @@ def section(results: Results) -> Section | None:
             "stackgroup": "wind",
         },
         *(
-            {
-                "series": curtailed_mw[c],
-                "name": f"curtailed: {name}",
-                "fillcolor": shade,
-                "stackgroup": "wind",
-            }
+            {"series": curtailed_mw[c], "name": f"curtailed: {name}", "fillcolor": shade, "stackgroup": "wind"}
             for c, name, shade in causes
         ),
         {"series": setpoint_mw, "name": "set-point", "carrier": "load"},
     ]
-    table = pd.DataFrame({"Curtailed (MWh)": totals["curtailed_mwh"], "Hours": totals["curtailed_h"]}).rename(
-        _CAUSES
-    )
+    table = pd.DataFrame({"Curtailed (MWh)": totals["curtailed_mwh"], "Hours": totals["curtailed_h"]}).rename(_CAUSES)
     share, main = number(totals["curtailed_share"], "%"), max(_CAUSES, key=totals["curtailed_mwh"].get)
     return Section(
         "Wind set-points",

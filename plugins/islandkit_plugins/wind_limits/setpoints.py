@@ -39,9 +39,7 @@ def setpoints_mw(farms: Farms, limits_mw: Array) -> Array:
     cap_mw = np.broadcast_to(farms.cap_mw, farms.available_mw.shape)
     usable_mw = np.minimum(farms.available_mw, cap_mw)
     left_mw = total_mw - farms.injected_mw.sum(axis=1)
-    used_mw = farms.injected_mw + share_out(
-        left_mw, farms.rating_mw, np.maximum(usable_mw - farms.injected_mw, 0)
-    )
+    used_mw = farms.injected_mw + share_out(left_mw, farms.rating_mw, np.maximum(usable_mw - farms.injected_mw, 0))
     spare_mw = np.maximum(total_mw - used_mw.sum(axis=1), 0)
     below_share_mw = np.maximum(share_out(total_mw, farms.rating_mw, cap_mw) - used_mw, 0)
     return np.asarray(used_mw + share_out(spare_mw, farms.rating_mw, below_share_mw))
@@ -51,9 +49,7 @@ def curtailment_mw(farms: Farms, limits_mw: Array, setpoint_mw: Array) -> dict[s
     """All that a farm loses above its set-point goes to the lowest limit; ties go to the first of Table 4."""
     above_mw = np.maximum(farms.available_mw - setpoint_mw, 0)
     at_cap = setpoint_mw >= farms.cap_mw - 1e-9
-    is_capped = (
-        at_cap & ((limits_mw.min(axis=0) > setpoint_mw.sum(axis=1) + 1e-9) | ~at_cap.all(axis=1))[:, None]
-    )
+    is_capped = at_cap & ((limits_mw.min(axis=0) > setpoint_mw.sum(axis=1) + 1e-9) | ~at_cap.all(axis=1))[:, None]
     is_min_load = (limits_mw[0] <= limits_mw[1])[:, None]
     return {
         "min_load": above_mw * (~is_capped & is_min_load),
