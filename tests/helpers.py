@@ -27,7 +27,9 @@ def network(load, generators, stores=None, step_h=1, start="2024-01-01", buses=(
     folder = Path(tempfile.mkdtemp(dir=".")).resolve()
     steps = len(next(iter(others["loads"].values()))["p_set"] if load is None else load)
     stamps = pd.date_range(start, periods=steps, freq=pd.Timedelta(hours=step_h))
-    pd.DataFrame({"snapshot": stamps, "objective": step_h, "stores": step_h, "generators": step_h}).to_csv(folder / "snapshots.csv")
+    pd.DataFrame({"snapshot": stamps, "objective": step_h, "stores": step_h, "generators": step_h}).to_csv(
+        folder / "snapshots.csv"
+    )
     tables = {"loads": {"demand": {"p_set": load}}, "generators": generators, "storage_units": stores or {}}
     tables |= {"buses": buses if isinstance(buses, dict) else {bus: {} for bus in buses}}
     for name, table in (tables | {key.removeprefix("pypsa_"): table for key, table in others.items()}).items():

@@ -181,4 +181,7 @@ def load_document(case: str | Path | Mapping[str, Any], chain: tuple[Path, ...] 
     except InputError as error:
         raise InputError(f"{own.place('extends')}: extends: {error}") from None
     base = load_document(base_path, files)
-    return Document(_merge(base.data, own.data), base.places | places, base.files)
+    merged = {
+        key: value for key, value in _merge(base.data, own.data).items() if value is not False
+    }  # `false` drops a key
+    return Document(merged, base.places | places, base.files)

@@ -97,7 +97,9 @@ class Pareto(Options):
 
 class Case(Options):
     format: Literal[1] = Field(default=1, description="Version of this file's format.")
-    extends: str | None = Field(default=None, description="A case to start from: a path or a bundled case's name.")
+    extends: str | None = Field(
+        default=None, description="A case to start from, by path or bundled name. `false` drops one of its keys."
+    )
     title: str = Field(default="", description="Heads the report.")
     description: str = Field(default="", description="A few sentences for the report.")
     currency: str = Field(default="", description="Names the money in the report. Nothing is converted.")

@@ -17,7 +17,9 @@ def unreliable(p_nom=10, rate=0.1, mttr_h=10, **more):
     return diesel(p_nom, forced_outage_rate=rate, mttr_h=mttr_h, **more)
 
 
-@pytest.mark.parametrize(("case", "lole_h", "eens_mwh", "digits"), [("rbts", 1.0916, 9.861, 5e-4), ("rts79", 9.39418, 1176, 0.5)])
+@pytest.mark.parametrize(
+    ("case", "lole_h", "eens_mwh", "digits"), [("rbts", 1.0916, 9.861, 5e-4), ("rts79", 9.39418, 1176, 0.5)]
+)
 def test_published_systems(case, lole_h, eens_mwh, digits):
     exact, sampled = (
         islandkit.run({"extends": case, "plugins": {"adequacy": options}}).summary["adequacy"]
@@ -39,7 +41,9 @@ def test_one_unit_by_hand_and_a_firm_2_mw():
     assert without["lole_h"] == approx(876, abs=4 * without["lole_se_h"])
     assert without["eens_mwh"] == approx(5 * without["lole_h"])
     # The chance of being up and, an hour later, down.
-    assert without["lolf"] == approx(0.1 + 8759 * 0.9 * 0.1 * (1 - np.exp(-1 / 10 - 1 / 90)), abs=4 * without["lolf_se"])
+    assert without["lolf"] == approx(
+        0.1 + 8759 * 0.9 * 0.1 * (1 - np.exp(-1 / 10 - 1 / 90)), abs=4 * without["lolf_se"]
+    )
     assert (totals["storage_efc_mw"], totals["storage_elcc_mw"]) == approx((2, 2))
 
 
@@ -74,17 +78,27 @@ def test_several_kinds_of_store_at_once_share_one_surplus():
 
 
 def test_standard_errors_are_honest():
-    units = {"a": unreliable(), "b": unreliable(6, 0.2, 30), "w": wind(4, np.linspace(0, 1, 200), forced_outage_rate=0.3, mttr_h=5)}
+    units = {
+        "a": unreliable(),
+        "b": unreliable(6, 0.2, 30),
+        "w": wind(4, np.linspace(0, 1, 200), forced_outage_rate=0.3, mttr_h=5),
+    }
     folder = network(9 + 4 * np.sin(np.arange(200)), units, step_h=0.5)
     exact = run(folder, method="convolution")
     sweep = study(folder, {"adequacy": {"samples": 400}}, sweep={"plugins.adequacy.seed": list(range(300))}).sweep
     for name, unit in (("lole", "h"), ("eens", "mwh")):
-        misses = (sweep[f"adequacy.{name}_{unit}"] - exact[f"{name}_{unit}"]).abs() / sweep[f"adequacy.{name}_se_{unit}"]
+        misses = (sweep[f"adequacy.{name}_{unit}"] - exact[f"{name}_{unit}"]).abs() / sweep[
+            f"adequacy.{name}_se_{unit}"
+        ]
         assert 0.915 <= (misses <= 2).mean() <= 0.99  # 95.4%, give or take three sigma of 300 trials
 
 
 def test_the_thread_count_changes_nothing(monkeypatch):
-    folder = network([9, 12, 15] * 30, {"a": unreliable(), "b": unreliable()}, {"b": {"p_nom": 2, "forced_outage_rate": 0.1, "mttr_h": 5}})
+    folder = network(
+        [9, 12, 15] * 30,
+        {"a": unreliable(), "b": unreliable()},
+        {"b": {"p_nom": 2, "forced_outage_rate": 0.1, "mttr_h": 5}},
+    )
     found = []
     for threads in (1, 5):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
@@ -96,7 +110,10 @@ def test_the_thread_count_changes_nothing(monkeypatch):
 def test_skipping_safe_steps_changes_nothing():
     # A standing loss too small to matter turns the skipping off.
     load, units = 12 + 6 * np.sin(np.arange(500) / 20), {name: unreliable(rate=0.05) for name in "abc"}
-    skipped, walked = (run(network(load, units, {"b": {"p_nom": 2, "max_hours": 3, "standing_loss": loss}}), samples=500) for loss in (0, 1e-14))
+    skipped, walked = (
+        run(network(load, units, {"b": {"p_nom": 2, "max_hours": 3, "standing_loss": loss}}), samples=500)
+        for loss in (0, 1e-14)
+    )
     assert skipped["eens_mwh"] == approx(walked["eens_mwh"], rel=1e-9)
     assert 0 < skipped["eens_mwh"] < skipped["without_storage"]["eens_mwh"]
 
@@ -106,7 +123,9 @@ def test_risk_by_month_and_hour():
     assert results.tables["adequacy/risk_by_month_and_hour"].query("lole_h > 0").to_numpy().tolist() == [[2, 0, 1, 1]]
 
 
-@pytest.mark.parametrize(("store", "credit_mw"), [({"p_nom": 9, "max_hours": 0.5}, 3.25), ({"p_nom": 1, "max_hours": 9}, 1)])
+@pytest.mark.parametrize(
+    ("store", "credit_mw"), [({"p_nom": 9, "max_hours": 0.5}, 3.25), ({"p_nom": 1, "max_hours": 9}, 1)]
+)
 def test_load_levelling_is_held_by_energy_or_by_power(store, credit_mw):
     folder = network([2] * 22 + [10, 8], {"g": diesel()}, {"b": store})
     assert run(folder, method="load_levelling")["load_levelling_credit_mw"] == approx(credit_mw)

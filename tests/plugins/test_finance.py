@@ -13,7 +13,9 @@ def appraise(wind_mw=0, battery_mw=0, **project):
 
 
 def test_dratsas_wind_farm_lcoe():
-    found = appraise(0.9, investments={"Generator.w": {"per_kw": 1400}}, om_share=0.035, tax_rate=0.22, energy_mwh=1932.4)
+    found = appraise(
+        0.9, investments={"Generator.w": {"per_kw": 1400}}, om_share=0.035, tax_rate=0.22, energy_mwh=1932.4
+    )
     assert found["lcoe_per_mwh"] == approx(98.77, abs=0.005)
 
 
@@ -24,8 +26,13 @@ def test_dratsas_battery_irr():
 
 
 def test_psarros_lcoe_with_a_replacement():
-    prices = {"Generator.w": {"per_kw": 1200}, "StorageUnit.b": {"per_kw": 400, "per_kwh": 250, "replacements": {10: {"per_kwh": 150}}}}
-    found = appraise(75, 37.5, investments=prices, om_share=0.02, tax_rate=0.25, depreciation_years=10, energy_mwh=210_000)
+    prices = {
+        "Generator.w": {"per_kw": 1200},
+        "StorageUnit.b": {"per_kw": 400, "per_kwh": 250, "replacements": {10: {"per_kwh": 150}}},
+    }
+    found = appraise(
+        75, 37.5, investments=prices, om_share=0.02, tax_rate=0.25, depreciation_years=10, energy_mwh=210_000
+    )
     assert found["lcoe_per_mwh"] == approx(74.13, abs=0.005)
 
 
@@ -33,7 +40,9 @@ def test_irr_with_a_replacement():
     assert rates_of_return(np.array([-100, 110 - 50, 55])) == approx([0.1])
 
 
-@pytest.mark.parametrize(("treatment", "taxes"), [("none", [0, 25, 25, 50]), ("deducted", [0, 5, 25, 50]), ("depreciated", [0, 25, 15, 40])])
+@pytest.mark.parametrize(
+    ("treatment", "taxes"), [("none", [0, 25, 25, 50]), ("deducted", [0, 5, 25, 50]), ("depreciated", [0, 25, 15, 40])]
+)
 def test_how_a_replacement_lowers_tax(treatment, taxes):
     assert cash_flows(Terms(100, 3, 2, 0.5, 0, {1: 40}, treatment), 100)["tax"].tolist() == approx(taxes)
 
@@ -46,20 +55,35 @@ def test_npv_and_payback():
 
 def test_it_says_where_no_irr_exists():
     found = appraise(investments={"plant": {"amount": 100}}, other_cost=5)
-    assert (found["irr"], found["payback_years"], found["irr_note"]) == (None, None, "no IRR exists: no rate makes the NPV 0")
+    assert (found["irr"], found["payback_years"], found["irr_note"]) == (
+        None,
+        None,
+        "no IRR exists: no rate makes the NPV 0",
+    )
     assert rates_of_return(np.array([-100, 230, -132])) == approx([0.1, 0.2])
 
 
 def test_results_come_by_name_and_the_system_cost_is_set_against_the_baseline():
     folder = network([10] * 365, {"g": diesel(), "old": wind(1), "new": wind(2)}, step_h=24)
-    plant = {"investments": {"Generator.new": {"per_kw": 438}}, "years": 1, "discount_rate": 0, "energy_mwh": "schedule.generator_mwh.new"}
+    plant = {
+        "investments": {"Generator.new": {"per_kw": 438}},
+        "years": 1,
+        "discount_rate": 0,
+        "energy_mwh": "schedule.generator_mwh.new",
+    }
     plant |= {"capacity_mw": 0.1, "capacity_price_per_kw": 177}
     follower = {"investments": {"x": {"amount": 1}}, "energy_mwh": 2, "tariff": "plant"}
     options = {"projects": {"plant": plant, "follower": follower}, "system_cost": {"project": "plant"}}
     scenarios = {"with": {}, "base": {"Generator.new.p_nom": 0, "plugins.finance": False}}
-    totals = study(folder, {"finance": options}, schedule={"window_h": 8760}, scenarios=scenarios, baseline="base").summary["finance"]
+    totals = study(
+        folder, {"finance": options}, schedule={"window_h": 8760}, scenarios=scenarios, baseline="base"
+    ).summary["finance"]
     assert (totals["plant"]["lcoe_per_mwh"], totals["follower"]["yearly_revenue"]) == approx((50, 100))
-    expected = {"total": 8760 * (700 + 65 + 100), "change": -8760 * 100, "change_with_capacity_credit": -876_000 - 17_700}
+    expected = {
+        "total": 8760 * (700 + 65 + 100),
+        "change": -8760 * 100,
+        "change_with_capacity_credit": -876_000 - 17_700,
+    }
     assert totals["system_cost"] == approx(expected)
 
 

@@ -54,7 +54,9 @@ def test_outside_wind_goes_before_the_station_and_the_station_before_diesel():
 @pytest.mark.parametrize("stages", [[], STAGES])
 def test_it_absorbs_spare_wind_when_ordered_and_gives_it_back(stages):
     store = {"efficiency_store": 0.9, "efficiency_dispatch": 0.9}
-    found = trial(station([0.0] * 2, load_mw=10, step_h=12, store=store, outside=wind(15, [1, 0])), {"hps": {}}, stages=stages)
+    found = trial(
+        station([0.0] * 2, load_mw=10, step_h=12, store=store, outside=wind(15, [1, 0])), {"hps": {}}, stages=stages
+    )
     assert column(found, "hps.absorbed_mw", "s") == approx([5, 0])
     assert found.summary["cost"] == approx(12 * ((10 - 5 * 0.81) * 100 + 1))
 
@@ -67,7 +69,10 @@ def test_minimum_output_and_the_largest_unit_of_a_station():
 
 
 def test_two_stations_run_side_by_side():
-    stores = {name: {"p_nom": 4, "max_hours": hours, "soc_initial_pu": 1, "station": name} for name, hours in (("a", 1), ("b", 2))}
+    stores = {
+        name: {"p_nom": 4, "max_hours": hours, "soc_initial_pu": 1, "station": name}
+        for name, hours in (("a", 1), ("b", 2))
+    }
     summary = study(network([10] * 3, {"g": diesel()}, stores), {"hps": {}}, schedule={}).summary
     assert [own["delivered_mwh"] for own in summary["hps"]["stations"].values()] == approx([4, 8])
     assert summary["schedule"]["cost"] == approx(1800)
@@ -95,14 +100,21 @@ def test_the_rule_reaches_the_optimum_of_the_papers_problem():
     for _ in range(200):
         rating, level, renewable, order = random.uniform(0, 10, 4)
         order, absorb = (order, 0) if random.random() < 0.6 else (0, order)
-        flows, _ = self_dispatch([Battery(rating, rating, 0, 10, 0, 0.9, 0.9)], np.array([level]), renewable, order, absorb, 1)
+        flows, _ = self_dispatch(
+            [Battery(rating, rating, 0, 10, 0, 0.9, 0.9)], np.array([level]), renewable, order, absorb, 1
+        )
         ours = 80 * (flows.direct_mw + flows.discharge_mw) - 200 * (flows.undelivered_mw + flows.unabsorbed_mw)
         # direct, stored, rejected, charge, discharge, undelivered, unabsorbed; one of charge and discharge is 0
         balances = [[1, 1, 1, 0, 0, 0, 0], [1, 0, 0, 0, 1, 1, 0], [0, -1, 0, 1, 0, 0, 1]]
         best = -np.inf
         for limits in ((min(rating, (10 - level) / 0.9), 0), (0, min(rating, level * 0.9))):
             bounds = [(0, None)] * 3 + [(0, limit) for limit in limits] + [(0, None)] * 2
-            best = max(best, -linprog([-80, 0, 0, 0, -80, 200, 200], A_eq=balances, b_eq=[renewable, order, absorb], bounds=bounds).fun)
+            best = max(
+                best,
+                -linprog(
+                    [-80, 0, 0, 0, -80, 200, 200], A_eq=balances, b_eq=[renewable, order, absorb], bounds=bounds
+                ).fun,
+            )
         assert ours == approx(best, abs=1e-7)
 
 

@@ -9,7 +9,13 @@ STORE = {"p_nom": 4, "max_hours": 1, "efficiency_store": 0.8, "efficiency_dispat
 
 
 def plant(price, wind_pu, store=STORE, farm=None, **keys):
-    return network([0] * len(price), {"w": wind(2, wind_pu, **(farm or {}))}, {"b": store}, buses={"grid": {"price": price}}, **keys)
+    return network(
+        [0] * len(price),
+        {"w": wind(2, wind_pu, **(farm or {}))},
+        {"b": store},
+        buses={"grid": {"price": price}},
+        **keys,
+    )
 
 
 def run(folder, **options):
@@ -29,13 +35,17 @@ def test_the_five_narratives_by_hand(per_hour):
     assert [earns(name, "storage") for name in ("D", "E", "F", "contract")] == approx([150, 175, 195, 140])
     assert [earns(name, "wind") for name in ("D", "E", "F", "contract")] == approx([280, 255, 235, 290])
     assert found["C"]["joint"]["specific_revenue_per_mwh"] == approx(430 / 5)
-    assert (found["E"]["wind"]["direct_energy_share"], found["C"]["joint"]["direct_revenue_share"]) == approx((3 / 8, 230 / 430))
+    assert (found["E"]["wind"]["direct_energy_share"], found["C"]["joint"]["direct_revenue_share"]) == approx(
+        (3 / 8, 230 / 430)
+    )
 
 
 def test_the_optimum_by_hand():
     found = run(plant([-10, 20, 30, 100], [1.0] * 4), buy_hours=[[0]], sell_hours=[[3]], optimum=True)
     # B buys 4 MWh at -10 and 1 at 20, and sells 2 at 100. C gives up wind worth 0, 0, 20, 20 and 30 for the same.
-    assert (found["A"]["wind"]["optimum"], found["B"]["storage"]["optimum"], found["C"]["joint"]["optimum"]) == approx((300, 220, 430))
+    assert (found["A"]["wind"]["optimum"], found["B"]["storage"]["optimum"], found["C"]["joint"]["optimum"]) == approx(
+        (300, 220, 430)
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -45,7 +55,9 @@ def test_revenues_add_up_and_no_rule_beats_the_optimum(seed):
     folder = plant(random.normal(40, 40, 96), random.random(96), store, {"p_cap": [np.inf, 3, 1.5][seed]})
     found = run(folder, cycles=1 + seed % 2, slot_h=1 + 2 * (seed > 0), optimum=True)
     for name in "DE":
-        assert found[name]["wind"]["net_revenue"] + found[name]["storage"]["net_revenue"] == approx(found["C"]["joint"]["net_revenue"])
+        assert found[name]["wind"]["net_revenue"] + found[name]["storage"]["net_revenue"] == approx(
+            found["C"]["joint"]["net_revenue"]
+        )
     for name, actor in (("A", "wind"), ("B", "storage"), ("C", "joint")):
         assert found[name][actor]["net_revenue"] <= found[name][actor]["optimum"] + 1e-6
 
@@ -55,7 +67,11 @@ DAY = [30, 25, 12, 10, 11, 28, 60, 70, 65, 45, 40, 38, 22, 20, 21, 35, 50, 90, 9
 
 @pytest.mark.parametrize(
     ("cycles", "slot_h", "buy", "sell"),
-    [(1, 1, [[3]], [[18]]), (1, 3, [[2, 3, 4]], [[17, 18, 19]]), (2, 3, [[2, 3, 4], [12, 13, 14]], [[6, 7, 8], [17, 18, 19]])],
+    [
+        (1, 1, [[3]], [[18]]),
+        (1, 3, [[2, 3, 4]], [[17, 18, 19]]),
+        (2, 3, [[2, 3, 4], [12, 13, 14]], [[6, 7, 8], [17, 18, 19]]),
+    ],
 )
 def test_slots_from_ranks_buy_before_they_sell(cycles, slot_h, buy, sell):
     found = run(plant(DAY * 2, [1.0] * 48), cycles=cycles, slot_h=slot_h)

@@ -37,7 +37,11 @@ def test_a_limit_per_unit_brings_more_units_on():
 
 
 def test_products_share_the_headroom_and_the_cheaper_one_goes_short():
-    summary = run(network([7], {"g": diesel()}), a={"fixed_mw": 2, "shortfall_cost": 900}, b={"fixed_mw": 2, "shortfall_cost": 500})
+    summary = run(
+        network([7], {"g": diesel()}),
+        a={"fixed_mw": 2, "shortfall_cost": 900},
+        b={"fixed_mw": 2, "shortfall_cost": 500},
+    )
     assert (summary["reserves"]["a"]["shortfall_mwh"], summary["reserves"]["b"]["shortfall_mwh"]) == approx((0, 1))
     assert summary["schedule"]["objective"] == approx(1200)
 
@@ -49,6 +53,13 @@ def test_a_charging_store_gives_twice_its_rating():
 
 @pytest.mark.parametrize(("direction", "held_mw"), [("up", 1 * 0.8 / 0.5), ("down", 0.5 / 0.9 / 0.5)])
 def test_a_stores_reserve_is_backed_by_energy_with_losses(direction, held_mw):
-    store = {"p_nom": 5, "soc_min_pu": 0.2, "soc_max_pu": 0.5, "soc_initial_pu": 0.4, "efficiency_store": 0.9, "efficiency_dispatch": 0.8}
+    store = {
+        "p_nom": 5,
+        "soc_min_pu": 0.2,
+        "soc_max_pu": 0.5,
+        "soc_initial_pu": 0.4,
+        "efficiency_store": 0.9,
+        "efficiency_dispatch": 0.8,
+    }
     summary = run(network([0], {}, {"s": store}), r={"direction": direction, "fixed_mw": 4, "duration_h": 0.5})
     assert summary["reserves"]["r"]["held_mwh"] == approx(held_mw)

@@ -50,7 +50,9 @@ def test_each_strategy_by_hand(strategy, met_share, shortfall_mwh, curtailed_mwh
     # Deviations of +2, +2, -3 and -1 MW. Simultaneous: both halves fill, one gives 2, they turn, the other gives 1.
     # Asynchronous: the first fills and turns, so nothing takes the second surplus; both then give their 3 MWh.
     totals = run([0.7, 0.7, 0.2, 0.4], [0.5] * 4, strategy=strategy).summary["tracking"]
-    assert (totals["met_share"], totals["shortfall_mwh"], totals["curtailed_mwh"]) == approx((met_share, shortfall_mwh, curtailed_mwh))
+    assert (totals["met_share"], totals["shortfall_mwh"], totals["curtailed_mwh"]) == approx(
+        (met_share, shortfall_mwh, curtailed_mwh)
+    )
 
 
 @pytest.mark.parametrize("together", [None, True, False])
@@ -58,7 +60,10 @@ def test_energy_is_conserved_and_the_charge_stays_in_range(together):
     random = np.random.default_rng(3)
     for _ in range(50):
         rating, into, out, step_h = random.uniform(0.5, 1, 4)
-        battery, wanted_mw = Battery(rating, rating, 0.2, 1.8, random.uniform(0.2, 1.8), into, out), random.normal(0, 1, 200)
+        battery, wanted_mw = (
+            Battery(rating, rating, 0.2, 1.8, random.uniform(0.2, 1.8), into, out),
+            random.normal(0, 1, 200),
+        )
         follow = (follow_single, ()) if together is None else (follow_dual, (together,))
         power_mw, stored_mwh, _ = follow[0](battery, wanted_mw, step_h, *follow[1])
         gain_mwh = np.where(power_mw < 0, -power_mw * into, -power_mw / out) * step_h
@@ -85,7 +90,9 @@ def test_benefit_cost_and_profit(wear, cycles):
 
 
 def test_the_papers_tariff_mix():
-    mix = [{"share": share, "price": price} for share, price in ((0.38, 1.88), (0.24, 2.124), (0.36, 1.531), (0.02, 2.124))]
+    mix = [
+        {"share": share, "price": price} for share, price in ((0.38, 1.88), (0.24, 2.124), (0.36, 1.531), (0.02, 2.124))
+    ]
     assert TrackingOptions(tariff_mix=mix).mean_tariff == approx(1.8178, abs=5e-5)
 
 

@@ -24,7 +24,9 @@ def test_a_steps_whole_curtailment_goes_to_its_lowest_limit():
 
 def test_what_down_reserve_curtails_is_other():
     folder = network([6], {"g": diesel(**ALWAYS), "w": wind(5)})
-    curtailed = run(folder, reserves={"r": {"direction": "down", "fixed_mw": 0.5}}).summary["wind_limits"]["curtailed_mwh"]
+    curtailed = run(folder, reserves={"r": {"direction": "down", "fixed_mw": 0.5}}).summary["wind_limits"][
+        "curtailed_mwh"
+    ]
     assert (curtailed["min_load"], curtailed["other"]) == approx((3, 0.5))
 
 
@@ -53,7 +55,10 @@ def test_the_dearest_unit_backs_down_first():
 
 @pytest.mark.parametrize(
     ("unit", "plugins", "room_mw"),
-    [({}, {"reserves": {"r": {"direction": "down", "fixed_mw": 2.5}}}, 0.5), ({"ramp_limit_down": 0.07, "p_init": 7}, {}, 0.7)],
+    [
+        ({}, {"reserves": {"r": {"direction": "down", "fixed_mw": 2.5}}}, 0.5),
+        ({"ramp_limit_down": 0.07, "p_init": 7}, {}, 0.7),
+    ],
 )
 def test_down_reserve_and_ramps_limit_the_discharge(unit, plugins, room_mw):
     folder = network([7], {"g": diesel(**ALWAYS, **unit), "w": wind(6, [0.0])}, {"b": BATTERY | {"soc_initial_pu": 1}})
@@ -62,8 +67,13 @@ def test_down_reserve_and_ramps_limit_the_discharge(unit, plugins, room_mw):
 
 @pytest.mark.parametrize(("kind", "rating"), [("lines", {"x": 0.1, "s_nom": 1.5}), ("links", {"p_nom": 1.5})])
 def test_a_full_line_limits_the_discharge(kind, rating):
-    units, store = {"g": diesel(**ALWAYS), "w": wind(6, [0.1], bus="hill")}, BATTERY | {"soc_initial_pu": 1, "bus": "hill"}
-    folder = network([7], units, {"b": store}, buses=("island", "hill"), **{kind: {"l": {"bus0": "hill", "bus1": "island"} | rating}})
+    units, store = (
+        {"g": diesel(**ALWAYS), "w": wind(6, [0.1], bus="hill")},
+        BATTERY | {"soc_initial_pu": 1, "bus": "hill"},
+    )
+    folder = network(
+        [7], units, {"b": store}, buses=("island", "hill"), **{kind: {"l": {"bus0": "hill", "bus1": "island"} | rating}}
+    )
     totals = run(folder, btm_storage={}).summary["btm_storage"]
     assert (totals["discharged_mwh"], totals["cost_saved"]) == approx((0.9, 90))
 

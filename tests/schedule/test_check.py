@@ -15,18 +15,36 @@ def sound(tmp_path_factory):
     ramps = {"ramp_limit_up": 0.3, "ramp_limit_down": 0.3, "ramp_limit_start_up": 0.5, "ramp_limit_shut_down": 0.5}
     units = {
         "base": diesel(p_min_pu=0.3, min_up_time=3, min_down_time=2, stand_by_cost=5, reserve_max_up=4, **ramps),
-        "peak": diesel(p_min_pu=0.2, marginal_cost=900, p_max_pu=[1, 1, 1, 1, 0, 1], start_up_cost=9, cold_start_cost=30, down_time_before=9),
+        "peak": diesel(
+            p_min_pu=0.2,
+            marginal_cost=900,
+            p_max_pu=[1, 1, 1, 1, 0, 1],
+            start_up_cost=9,
+            cold_start_cost=30,
+            down_time_before=9,
+        ),
         "wind": wind(3, 0.5, p_cap=1.2),
         "pv": {"carrier": "solar", "p_nom": 1, "must_take": True},
         "far": {"bus": "far", "p_nom": 1, "marginal_cost": 10, "e_sum_max": 3},
     }
-    store = {"p_nom": 2, "max_hours": 2, "efficiency_store": 0.9, "soc_min_pu": 0.1, "soc_max_pu": 0.9, "soc_initial_pu": 0.5, "soc_end_pu": 0.5}
+    store = {
+        "p_nom": 2,
+        "max_hours": 2,
+        "efficiency_store": 0.9,
+        "soc_min_pu": 0.1,
+        "soc_max_pu": 0.9,
+        "soc_initial_pu": 0.5,
+        "soc_end_pu": 0.5,
+    }
     folder = network(
         [9] * 6, units, {"bess": store}, buses=("island", "far", "end"),
         links={"cable": {"bus0": "far", "bus1": "island", "p_nom": 0.5}},
         lines={"spur": {"bus0": "island", "bus1": "end", "x": 0.1, "s_nom": 1}},
     )  # fmt: skip
-    products = {"up": {"largest_unit": "n-1", "duration_h": 0.5, "cost": 1, "shortfall_cost": 50}, "down": {"direction": "down", "fixed_mw": 1, "duration_h": 1, "shortfall_cost": 50}}
+    products = {
+        "up": {"largest_unit": "n-1", "duration_h": 0.5, "cost": 1, "shortfall_cost": 50},
+        "down": {"direction": "down", "fixed_mw": 1, "duration_h": 1, "shortfall_cost": 50},
+    }
     return trial(folder, {"wind_limits": {"c_d": 0.2}, "reserves": products})
 
 

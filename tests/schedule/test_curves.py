@@ -11,7 +11,10 @@ from islandkit.testing import Trial, tiny_island
 
 @pytest.mark.parametrize(
     ("unit", "lines"),
-    [("Plant1_1", [(2.53, 13.62), (2.69, 12.76), (2.85, 11.71)]), ("Plant1_9", [(2.58, 9.58), (2.78, 8.11), (2.99, 6.3)])],
+    [
+        ("Plant1_1", [(2.53, 13.62), (2.69, 12.76), (2.85, 11.71)]),
+        ("Plant1_9", [(2.58, 9.58), (2.78, 8.11), (2.99, 6.3)]),
+    ],
 )
 def test_three_secants_give_chens_table_2(unit, lines):
     asset = load_study("kinmen-winter").scenarios[0].island.asset("Generator", unit)

@@ -25,20 +25,33 @@ def random_fleet(random, slow=True, outages=False, ramps=False):
             min_down_time=int(random.integers(0, 5)) * slow,
         )
         if ramps and kind:
-            shared |= dict.fromkeys(("ramp_limit_up", "ramp_limit_down", "ramp_limit_start_up", "ramp_limit_shut_down"), 0.5)
+            shared |= dict.fromkeys(
+                ("ramp_limit_up", "ramp_limit_down", "ramp_limit_start_up", "ramp_limit_shut_down"), 0.5
+            )
         for twin in range(int(random.integers(2, 4))):
             lasted, was_on = int(random.integers(1, 5)), random.random() < 0.5
-            units[f"{kind}-{twin}"] = unit = shared | {"up_time_before": lasted * was_on, "down_time_before": lasted * (not was_on)}
+            units[f"{kind}-{twin}"] = unit = shared | {
+                "up_time_before": lasted * was_on,
+                "down_time_before": lasted * (not was_on),
+            }
             if outages and random.random() < 0.5:
                 first = random.integers(0, STEPS)
                 unit["p_max_pu"] = 1.0 - np.isin(np.arange(STEPS), range(first, first + random.integers(1, 6)))
     fleet_mw = sum(unit["p_nom"] for unit in units.values())
-    return random.uniform(0.15, 0.75, STEPS).round(3) * fleet_mw, units | {"wind": wind(4, random.random(STEPS).round(3))}
+    return random.uniform(0.15, 0.75, STEPS).round(3) * fleet_mw, units | {
+        "wind": wind(4, random.random(STEPS).round(3))
+    }
 
 
 def random_rules(random):
     largest = [None, "output", "n-1"][random.integers(3)]
-    up = {"load": 0.1, "largest_unit": largest, "combine": random.choice(["sum", "max"]), "cost": 2, "shortfall_cost": 700}
+    up = {
+        "load": 0.1,
+        "largest_unit": largest,
+        "combine": random.choice(["sum", "max"]),
+        "cost": 2,
+        "shortfall_cost": 700,
+    }
     return {"wind_limits": {"c_d": 0.3}, "reserves": {"up": up, "down": {"direction": "down", "fixed_mw": 1}}}
 
 
@@ -76,7 +89,10 @@ def test_the_dynamic_programme_finds_what_branch_and_bound_does(seed, monkeypatc
     random = np.random.default_rng([3, seed])
     load, units = random_fleet(random, slow=False)
     units["0-0"]["marginal_cost_quadratic"] = 4
-    plugins = {"wind_limits": {"c_d": 0.3}, "reserves": {"up": {"non_guaranteed": 1, "load": 0.1, "shortfall_cost": 300}}}
+    plugins = {
+        "wind_limits": {"c_d": 0.3},
+        "reserves": {"up": {"non_guaranteed": 1, "load": 0.1, "shortfall_cost": 300}},
+    }
     quick = trial(folder := network(load, units), plugins).summary
     monkeypatch.setattr(effort, "cheapest_counts", lambda problem: None)
     assert quick["windows_by_method"] == {"stepwise": 1}
@@ -95,6 +111,9 @@ def test_fast_is_within_its_proven_gap_and_sheds_no_needless_load(seed):
 def test_fast_looks_beyond_floor_and_ceiling_before_it_sheds_load(monkeypatch):
     # The LP runs a fifth of the big unit. Whole, its minimum load is too high, and only the small one helps.
     monkeypatch.setattr(effort, "cheapest_counts", lambda problem: None)
-    units = {"big": diesel(p_min_pu=0.9, stand_by_cost=1), "small": diesel(3, p_min_pu=0.1, marginal_cost=300, stand_by_cost=1)}
+    units = {
+        "big": diesel(p_min_pu=0.9, stand_by_cost=1),
+        "small": diesel(3, p_min_pu=0.1, marginal_cost=300, stand_by_cost=1),
+    }
     totals = trial(network([2, 2], units), effort="fast").summary
     assert (totals["objective"], totals["windows_by_method"]) == (approx(1202), {"relax_and_fix": 1})

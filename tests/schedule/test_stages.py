@@ -10,7 +10,17 @@ STAGES = ["day_ahead", "intraday", "real_time"]
 @pytest.mark.parametrize("seed", range(3))
 def test_with_perfect_forecasts_real_time_costs_no_more_than_the_plan(seed):
     random = np.random.default_rng(seed)
-    units = {f"g{at}": diesel(p_min_pu=0.4, marginal_cost=100 + 20 * (at // 2), start_up_cost=90, stand_by_cost=40, min_up_time=2, min_down_time=2) for at in range(4)}
+    units = {
+        f"g{at}": diesel(
+            p_min_pu=0.4,
+            marginal_cost=100 + 20 * (at // 2),
+            start_up_cost=90,
+            stand_by_cost=40,
+            min_up_time=2,
+            min_down_time=2,
+        )
+        for at in range(4)
+    }
     folder = network(random.uniform(10, 30, 24), units | {"w": wind(10, random.random(24))}, step_h=2)
     totals = trial(folder, {"reserves": {"r": {"load": 0.1, "cost": 1}}}, stages=STAGES).summary
     assert totals["objective"] <= totals["day_ahead"]["objective"] + 1e-6
@@ -47,7 +57,9 @@ def test_the_planned_charge_is_the_floor_and_the_next_plan_starts_from_the_real_
 def test_a_slow_unit_is_ramped_down_in_time_for_its_planned_stop():
     slow = diesel(p_min_pu=0.2, ramp_limit_down=0.2, ramp_limit_shut_down=0.2, stand_by_cost=50)
     loads = {"demand": {"p_set": [9, 9, 9, 0.5], "p_forecast": [6, 4, 2, 0.5]}}
-    found = trial(network(None, {"slow": slow, "quick": {"p_nom": 9, "marginal_cost": 300}}, step_h=6, loads=loads), stages=STAGES)
+    found = trial(
+        network(None, {"slow": slow, "quick": {"p_nom": 9, "marginal_cost": 300}}, step_h=6, loads=loads), stages=STAGES
+    )
     assert column(found, "generation_mw", "slow") == approx([6, 4, 2, 0])
 
 

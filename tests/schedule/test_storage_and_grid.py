@@ -18,7 +18,9 @@ def linked(load, generators):
         "in": {"bus0": "island", "bus1": "cells", "p_nom": 5, "efficiency": 0.9},
         "out": {"bus0": "cells", "bus1": "island", "p_nom": 6.25, "efficiency": 0.8},
     }
-    return network(load, generators, buses=("island", "cells"), links=links, pypsa_stores={"s": {"bus": "cells", "e_nom": 10}})
+    return network(
+        load, generators, buses=("island", "cells"), links=links, pypsa_stores={"s": {"bus": "cells", "e_nom": 10}}
+    )
 
 
 def test_a_store_with_links_does_the_same():
@@ -32,7 +34,14 @@ def test_a_store_with_links_holds_reserve_backed_by_its_energy():
 
 
 def test_the_usable_range_and_the_end_level():
-    store = {"p_nom": 10, "max_hours": 1, "soc_min_pu": 0.2, "soc_max_pu": 0.9, "soc_initial_pu": 0.9, "soc_end_pu": 0.5}
+    store = {
+        "p_nom": 10,
+        "max_hours": 1,
+        "soc_min_pu": 0.2,
+        "soc_max_pu": 0.9,
+        "soc_initial_pu": 0.9,
+        "soc_end_pu": 0.5,
+    }
     found = trial(network([8, 8], {"g": diesel(20, marginal_cost=[300, 100])}, {"s": store}))
     assert column(found, "stored_mwh", "s") == approx([2, 5])
     assert found.summary["cost"] == approx(300 + 1100)
@@ -60,7 +69,11 @@ def test_lines_obey_kirchhoff_and_their_limits():
 
 @pytest.mark.parametrize(
     ("generator", "store", "name"),
-    [({}, {"cyclic_state_of_charge": True}, "cyclic_state_of_charge"), ({"e_sum_max": 9}, {}, "e_sum_max"), ({}, {"p_nom_extendable": True}, "p_nom_extendable")],
+    [
+        ({}, {"cyclic_state_of_charge": True}, "cyclic_state_of_charge"),
+        ({"e_sum_max": 9}, {}, "e_sum_max"),
+        ({}, {"p_nom_extendable": True}, "p_nom_extendable"),
+    ],
 )
 def test_what_spans_the_period_is_refused_by_name_and_works_in_one_window(generator, store, name):
     folder = network([2, 2, 2, 2], {"g": diesel(**generator)}, {"s": LOSSY | store})
@@ -70,5 +83,7 @@ def test_what_spans_the_period_is_refused_by_name_and_works_in_one_window(genera
 
 
 def test_an_extendable_farm_is_sized_and_its_capital_kept_apart():
-    totals = trial(network([4, 4], {"g": diesel(), "w": wind(0, [1, 0.5], p_nom_extendable=True, capital_cost=120)})).summary
+    totals = trial(
+        network([4, 4], {"g": diesel(), "w": wind(0, [1, 0.5], p_nom_extendable=True, capital_cost=120)})
+    ).summary
     assert (totals["chosen_ratings"]["Generator"]["w"], totals["cost"], totals["objective"]) == approx((4, 200, 680))

@@ -34,7 +34,9 @@ class Project(Options):
         default="none", description="How replacements lower tax."
     )
     energy_mwh: Figure = Field(default=0.0, description="Energy sold: a number per year, or a result's name.")
-    tariff: Figure = Field(default=0.0, description="Per MWh sold: a number, or an earlier project's name for its LCOE.")
+    tariff: Figure = Field(
+        default=0.0, description="Per MWh sold: a number, or an earlier project's name for its LCOE."
+    )
     capacity_mw: Figure = Field(default=0.0, description="Firm capacity: a number, or a result's name.")
     capacity_price_per_kw: float = Field(default=0, ge=0, description="Its worth per year.")
     other_revenue: Figure = Field(default=0.0, description="A number per year, or a result's name.")

@@ -1,0 +1,26 @@
+"""Runs the benchmarks named, or all, and puts their rows into docs/performance.md. Needs Linux."""
+
+import re
+import sys
+from pathlib import Path
+
+import analyses
+import growth
+import scheduling
+
+PAGE = Path(__file__).parents[1] / "docs/performance.md"
+BENCHMARKS = {
+    function.__name__: function
+    for function in (
+        scheduling.small_island, scheduling.medium_island, scheduling.effort, scheduling.years,
+        analyses.start_up, analyses.adequacy, analyses.feasibility, analyses.market, analyses.tracking,
+        growth.steps, growth.units, growth.scenarios,
+    )
+}  # fmt: skip
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    raise SystemExit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(BENCHMARKS)}.")
+for name in sys.argv[1:] or BENCHMARKS:
+    rows = "".join(f"| `{name}` | {' | '.join(row)} |\n" for row in BENCHMARKS[name]())
+    print(rows, end="", flush=True)
+    PAGE.write_text(re.sub(rf"(?m)(^\| `{name}` \|.*\n)+", rows.replace("\\", "\\\\"), PAGE.read_text()))

@@ -1,0 +1,95 @@
+"""Scheduling, against PyPSA and against our own `exact`. Each function gives rows of work, result and target."""
+
+from pathlib import Path
+from typing import Any
+
+from measure import script, whole_run
+
+Rows = list[tuple[str, str, str]]
+OUESSANT = Path(__file__).parents[2] / "shared/acceptance/btm-ouessant-year/case.yaml"
+
+
+def _days(case: str, start: str, end: str, **keys: Any) -> dict[str, Any]:
+    return {"extends": case, "period": {"start": start, "end": end}} | keys
+
+
+def _objective(summary: dict[str, Any]) -> float:
+    return float(summary["schedule"]["objective"])
+
+
+def _against_pypsa(
+    case: str, start: str, end: str, days: int, gap: float, most_dearer: float, target: str, **keys: Any
+) -> Rows:
+    peer = script("peer_pypsa.py", case, start, end, gap)
+    ours = script(
+        "ours.py", _days(case, start, start, **keys), _days(case, start, end, **keys), {"extends": case} | keys
+    )
+    dearer = _objective(ours["summaries"][0]) / peer["objective"] - 1
+    if not -2 * gap - 1e-9 < dearer:
+        raise SystemExit(f"{case}: we are {dearer:.3%} off PyPSA, which its gap cannot explain")
+    peer_s, same_s, year_s = peer["seconds"] / days, ours["seconds"][0] / days, ours["seconds"][1] / 365
+    result = (
+        f"**{peer_s / year_s:.0f} times** quicker: {year_s:.3g} s a day over a year ({ours.peak_mb:.0f} MB), against "
+        f"{peer_s:.3g} s over {days} days ({peer.peak_mb:.0f} MB). On those days alone, {peer_s / same_s:.0f} "
+        "times, and "
+        f"the cost differs by {dearer:+.4%}{'' if dearer <= most_dearer else ' (too much)'}"
+    )
+    return [(f"`{case}` against PyPSA's rolling horizon at a {gap:.2%} gap", result, target)]
+
+
+def small_island() -> Rows:
+    keys = {"plugins": {"btm_storage": False}}
+    return _against_pypsa(
+        "small-island", "2023-05-01", "2023-05-14", 14, 1e-4, 1e-4, "200 times, same cost to 0.01%", **keys
+    )
+
+
+def medium_island() -> Rows:
+    return _against_pypsa("medium-island", "2023-05-01", "2023-05-03", 3, 1e-3, 3e-3, "100 times, at most 0.3% dearer")
+
+
+def effort() -> Rows:
+    def seasons(level: str) -> list[dict[str, Any]]:
+        schedule = {"effort": level, "mip_gap": 0.001}
+        return [_days("medium-island", f"2023-{m:02}-10", f"2023-{m:02}-23", schedule=schedule) for m in (1, 4, 7, 10)]
+
+    warm_up = _days("medium-island", "2023-01-01", "2023-01-01")
+    fast, exact = (script("ours.py", warm_up, *seasons(level)) for level in ("fast", "exact"))
+    costs = [[_objective(summary) for summary in run["summaries"]] for run in (fast, exact)]
+    by_season = ", ".join(f"{ours / best - 1:+.2%}" for ours, best in zip(*costs, strict=True))
+    fast_s, exact_s = sum(fast["seconds"]), sum(exact["seconds"])
+    result = (
+        f"**{exact_s / fast_s:.0f} times** quicker ({fast_s:.0f} s against {exact_s:.0f} s, model building included), "
+        f"{sum(costs[0]) / sum(costs[1]) - 1:+.2%} in cost; by season {by_season}"
+    )
+    return [
+        (
+            "`fast` against `exact` at 0.1%, two weeks of `medium-island` per season",
+            result,
+            "30 times, at most 0.3% dearer",
+        )
+    ]
+
+
+def years() -> Rows:
+    station = {
+        "Generator.new-wind.station": "hps",
+        "StorageUnit.bess.station": "hps",
+        "StorageUnit.bess.p_nom": 50,
+        "StorageUnit.bess.max_hours": 10,
+    }
+    three_stages = {
+        "extends": "central-vs-hps", "scenarios": False, "baseline": False, "pareto": False, "show": False, "set": station,
+        "plugins": {"finance": False, "hps": {"stations": {"hps": {"units": 10}}}},
+    }  # fmt: skip
+    rows = []
+    whole_run(_days("small-island", "2023-01-01", "2023-01-01"))  # numba compiles once per installation
+    for work, case, target in (
+        ("A year of `small-island`", "small-island", "15 s, 1 GB"),
+        *([("The same on Ouessant's 2016 load and weather", str(OUESSANT), "15 s, 1 GB")] if OUESSANT.exists() else []),
+        ("A year of `medium-island`", "medium-island", "120 s, 2 GB"),
+        ("The same in three stages, with a hybrid station", three_stages, "240 s, 3 GB"),
+    ):
+        run = whole_run(case)
+        rows.append((f"{work}, whole process", f"**{run.process_s:.1f} s**, {run.peak_mb:.0f} MB", target))
+    return rows

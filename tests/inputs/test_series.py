@@ -1,0 +1,195 @@
+"""One series, saved in many ways, must read the same. What cannot be told must be refused."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from helpers import cli
+from islandkit import InputError
+from islandkit.series.reader import ReadOptions, read_column
+
+STAMPS = pd.date_range("2024-02-27", periods=96, freq="h")  # over a leap day and a month's end
+KW = (1000 + 37.25 * np.arange(96)).round(2)
+
+
+def read(content, name="load.csv", **options):
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_column(Path(name), ReadOptions(**options))
+
+
+def text(header="time,load", stamp="%Y-%m-%d %H:%M", sep=",", value="{:.2f}".format, stamps=STAMPS, end="\n"):
+    rows = [
+        f"{stamp(t) if callable(stamp) else t.strftime(stamp)}{sep}{value(kw)}"
+        for t, kw in zip(stamps, KW, strict=True)
+    ]
+    return end.join([header] * bool(header) + rows) + end
+
+
+def comma(kw):
+    return f"{kw:.2f}".replace(".", ",")
+
+
+FORMS = {
+    "plain": text(),
+    "BOM": text().encode("utf-8-sig"),
+    "UTF-16 with tabs": text("time\tload", sep="\t").encode("utf-16"),
+    "UTF-16 without a BOM": text().encode("utf-16-le"),
+    "Greek code page": text("Ημερομηνία;Φορτίο", "%d/%m/%Y %H:%M", ";", comma).encode("cp1253"),
+    "French code page": text("Date et heure;Consommation réalisée", "%d/%m/%Y %H:%M", ";", comma).encode("cp1252"),
+    "thousands and decimal commas": text(
+        "t;l", sep=";", value=lambda kw: f"{kw:,.2f}".translate(str.maketrans(",.", ".,"))
+    ),
+    "spaces as thousands": text("t;l", sep=";", value=lambda kw: f"{kw:,.2f}".replace(",", "\u202f").replace(".", ",")),
+    "quoted thousands": text(value=lambda kw: f'"{kw:,.2f}"'),
+    "old Mac line ends": text(end="\r"),
+    "Windows line ends": text(end="\r\n"),
+    "title, comments and footer": 'SCADA export\n# unit 4, "north\n\n'
+    + text()
+    + "\nTotal,123456\nExported on Monday\n",
+    "a small table above": "month,year\n1,2018\n2,2007\n" + text(),
+    "empty rows and columns": text(",time,,load,", lambda t: f",{t}", ",,", end=",\n,,,,\n"),
+    "no header": text(""),
+    "month first, AM and PM": text(stamp="%m/%d/%Y %I:%M %p"),
+    "dots and short years": text(stamp="%d.%m.%y %H:%M"),
+    "month names": text(stamp="%d-%b-%Y %H:%M"),
+    "date and time apart": text("Date,Time,load", "%d/%m/%Y,%H:%M"),
+    "hours 1 to 24": text("Date,Hour,load", lambda t: f"{t:%Y-%m-%d},{t.hour + 1}"),
+    "year, month, day, hour": text("Year,Month,Day,Hour,load", lambda t: f"{t.year},{t.month},{t.day},{t.hour}"),
+    "intervals": text(stamp=lambda t: f"{t:%d.%m.%Y %H:%M} - {t + pd.Timedelta(hours=1):%d.%m.%Y %H:%M}"),
+    "a second off": text(stamp=lambda t: str(t - pd.Timedelta(seconds=t.hour % 2))),
+    "offsets": text(stamp=lambda t: (t + pd.Timedelta(hours=2)).isoformat() + "+02:00"),
+    "unsorted": "time,load\n" + "".join(reversed(text("").splitlines(keepends=True))),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_reads_the_same(form):
+    found = read(FORMS[form])
+    assert found.axis.index.tolist() == STAMPS.tolist()
+    assert found.values == approx(KW)
+
+
+@pytest.mark.parametrize("name", ["load.xlsx", "load.csv", "load.xls"])
+def test_a_workbook_under_any_extension(name):
+    pd.DataFrame({"time": STAMPS, "load": KW}).to_excel("book.xlsx", index=False, startrow=2, startcol=1)
+    found = read(Path("book.xlsx").read_bytes(), name)
+    assert (found.axis.index[0], found.values) == (STAMPS[0], approx(KW))
+
+
+@pytest.mark.parametrize(
+    ("form", "column"), [("Greek code page", "φορτιο"), ("French code page", " consommation  REALISEE")]
+)
+def test_names_match_whatever_their_case_accents_and_spaces(form, column):
+    assert read(FORMS[form], column=column).values == approx(KW)
+
+
+@pytest.mark.parametrize(
+    ("header", "unit", "factor"), [("load", "W", 1e-6), ("load [kW]", None, 1e-3), ("load", "kWh", 4e-3)]
+)
+def test_units_become_mw(header, unit, factor):
+    quarters = pd.date_range("2024-01-01", periods=96, freq="15min")
+    assert read(text(f"time,{header}", stamps=quarters), unit=unit).values == approx(KW * factor)
+
+
+@pytest.mark.parametrize("day", ["2024-03-30", "2024-10-26"])
+@pytest.mark.parametrize("blank_row", [False, True])
+def test_clock_changes(day, blank_row):
+    utc = pd.date_range(day, periods=96, freq="h", tz="UTC")
+    content = text(stamps=utc.tz_convert("Europe/Paris"))
+    content = content.replace("2024-03-31 03:00", "2024-03-31 02:00,\n2024-03-31 03:00") if blank_row else content
+    found = read(content, timezone="Europe/Paris")
+    assert (found.axis.index[0], found.is_utc, found.values) == (pd.Timestamp(day), True, approx(KW))
+    Path("load.csv").write_text(content)
+    assert "--timezone" in cli("series", "load.csv").stderr
+
+
+@pytest.mark.parametrize("mark", ["", "-", "n/a", "-999", "NaN"])
+def test_a_gap_says_where_and_how_long_and_can_be_filled(mark):
+    Path("load.csv").write_text(text().replace("1037.25", mark).replace("1074.50", mark))
+    refused = cli("series", "load.csv")
+    assert refused.exit_code == 2
+    assert "no value for 2 h from 2024-02-27 01:00 (line 3)" in refused.stderr
+    facts = json.loads(cli("series", "load.csv", "--fill-gaps-h", 2, "--json").stdout)
+    assert (facts["rows"], facts["step_h"], facts["start"], facts["mean"]) == (
+        96,
+        1,
+        "2024-02-27T00:00:00",
+        approx(KW.mean()),
+    )
+
+
+def test_bare_values_and_a_typical_year_are_laid_from_start():
+    assert read("1,5\n2,5\n3,0\n", start="2030-01-01").values.tolist() == [1.5, 2.5, 3]
+    days = [day.replace(year=2005 + day.month * 7 % 11) for day in pd.date_range("2023-01-01", periods=365)]
+    found = read("".join(f"{day:%Y-%m-%d},{at}\n" for at, day in enumerate(days)), start="2023-01-01")
+    assert found.values.tolist() == list(range(365))
+
+
+@pytest.mark.parametrize(
+    ("content", "option"),
+    [
+        ("t,a\n01/02/2024 00:00,1\n01/02/2024 01:00,2\n", "date_order"),
+        ("t;a\n2024-01-01 00:00;1,234\n2024-01-01 01:00;2,345\n", "decimal"),
+        ("t,a,b\n2024-01-01 00:00,1,2\n2024-01-01 01:00,3,4\n", "column"),
+        ("load\n1\n2\n3\n", "start"),
+    ],
+)
+def test_an_ambiguous_file_names_the_option_to_set(content, option):
+    with pytest.raises(InputError, match=f"`{option}: "):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (text().replace("1037.25", "1O37.25"), "line 3, column 'load': '1O37.25' is not a number"),
+        (text().replace("2024-02-27 05:00", "2024-02-31 05:00"), "line 7"),
+        (text().replace("2024-02-27 05:00", "2024-02-27 05:20"), "line 7.*off the step"),
+        (text().replace("2024-02-27 05:00", "2924-02-27 05:00"), "limit"),
+        (text(value=comma), "more cells than the header"),
+        ("", "no numbers|empty"),
+    ],
+    ids=range(6),
+)
+def test_a_damaged_file_is_refused_at_its_place(content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_random_dialect_reads_back(seed):
+    random = np.random.default_rng(seed)
+
+    def pick(*choices):
+        return choices[random.integers(len(choices))]
+
+    sep, end = pick(",", ";", "\t"), pick("\n", "\r\n", "\r")
+    marks = pick((".", ""), (".", ","), (",", ""), (",", "."), (",", " "), (".", "'"))
+    date, time = pick("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%Y/%m/%d"), pick("%H:%M", "%H:%M:%S")
+    stamps = pd.date_range(
+        pd.Timestamp("2019-01-01") + pd.Timedelta(days=int(random.integers(2000))),
+        periods=300,
+        freq=pick("h", "15min", "3h"),
+    )
+    values, apart = random.normal(500, 2000, 300).round(2), pick(False, True)
+    rows = []
+    for stamp, value in zip(stamps, values, strict=True):
+        cell = f"{value:,.2f}".translate({ord("."): marks[0], ord(","): marks[1]})
+        rows.append(
+            stamp.strftime(date + (sep if apart else " ") + time) + sep + (f'"{cell}"' if sep in cell else cell)
+        )
+    header = [sep.join(["Date", "Time"][: 1 + apart] + ["Load"])] * pick(1, 1, 0)
+    lines = (
+        ["Export of the north feeder", ""] * pick(0, 1) * len(header)
+        + header
+        + list(random.permutation(rows) if pick(0, 0, 1) else rows)
+    )
+    found = read(
+        end.join(lines + ["", "End of file"] * pick(0, 1)).encode(pick("utf-8", "utf-8-sig", "utf-16", "cp1252"))
+    )
+    assert found.axis.index.tolist() == stamps.tolist()
+    assert found.values == approx(values)

@@ -1,0 +1,93 @@
+"""Each bundled study's report, in a real browser. The studies are cut short, as their charts stay the same."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import islandkit
+from helpers import cli, diesel, network, wind
+from islandkit.case.document import bundled
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+DAY = {"period": {"start": "2023-05-01", "end": "2023-05-01"}}
+FAST = {"schedule": {"effort": "fast"}}
+ONE_SIZE = {"sweep": {"StorageUnit.bess.p_nom": [45], "StorageUnit.bess.max_hours": [5]}}
+SHORTENED = {
+    "small-island": {},  # a whole year, for the size of its report
+    "starter": {},
+    "btm-feasibility": {
+        "period": {"start": "2023-08-01", "end": "2023-08-16"},
+        "plugins": {"adequacy": {"samples": 200}},
+    },
+    "kinmen-winter": FAST,
+    "kinmen-summer": FAST,
+    "kazarlis": {"schedule": {"cost_segments": 3}},
+    "rts79": {"plugins": {"adequacy": {"samples": 500}}},
+    "rbts": {"plugins": {"adequacy": {"samples": 500}}},
+    "medium-island": DAY,
+    "central-vs-hps": DAY | {"scenarios": {"central": ONE_SIZE, "station": ONE_SIZE}},
+    "central-vs-hps-small": DAY
+    | {"scenarios": {"central": ONE_SIZE, "station": ONE_SIZE}, "show": "station p_nom=45 max_hours=5"},
+    "adama": {"plugins": {"tracking": {"draws": {"years": 2}}}, "period": {"end": "2023-01-20"}},
+    "market-narratives": {"sweep": {"StorageUnit.bess.e_nom": [10], "pattern": {"daily": {}}}},
+}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if CHROMIUM is None:
+        pytest.skip("needs Chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=CHROMIUM, args=["--disable-gpu", "--disable-background-networking"]
+        )
+
+
+def opened(browser, width=1000):
+    """The page, once it has drawn every chart with no error and no request."""
+    page, faults = browser.new_page(viewport={"width": width, "height": 800}), []
+    address = Path("out/report.html").resolve().as_uri()
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("dialog", faults.append)
+    page.on(
+        "request",
+        lambda request: request.url == address or request.url.startswith("data:") or faults.append(request.url),
+    )
+    page.goto(address)
+    page.wait_for_selector("body[data-drawn]", timeout=90_000)
+    marks = ".scatterlayer path, .barlayer path, .boxlayer path, .heatmaplayer image"
+    drawn = page.eval_on_selector_all(
+        ".chart", f"all => all.map(c => ['{marks}', '.xtitle', '.ytitle'].every(s => c.querySelector(s)))"
+    )
+    assert drawn
+    assert all(drawn)
+    assert faults == []
+    return page
+
+
+@pytest.mark.parametrize("case", bundled("cases"))
+def test_each_bundled_study(case, browser):
+    results = islandkit.run({"extends": case} | SHORTENED[case], "out", jobs=1)
+    page = opened(browser, width=380)
+    assert not results.summary.get("sweep", {}).get("failed")
+    assert page.inner_text(".answer")
+    assert not any(fault in page.inner_text("body") for fault in ("lacks the section", "cannot be drawn", " nan "))
+    assert page.evaluate("document.documentElement.scrollWidth") <= 380
+    assert Path("out/report.html").stat().st_size < 10e6
+    page.close()
+
+
+def test_names_stay_text_and_the_report_can_be_written_anew(browser):
+    names = ["<script>", "</script><img src=x onerror=alert(1)>"]
+    folder = network([5, 15], {names[0]: diesel(carrier="<b>oil</b>"), names[1]: diesel(), "w": wind(1)})
+    islandkit.run({"network": folder, "schedule": {}, "title": names[1]}, "out")
+    Path("out/report.html").unlink()
+    assert cli("report", "out").exit_code == 0
+    page = opened(browser)
+    assert page.inner_text("h1") == names[1]
+    assert set(names) <= set(page.locator(".ytick text").all_text_contents())
+    assert "<b>oil</b>" in page.locator(".legendtext").all_text_contents()

@@ -1,0 +1,117 @@
+import csv
+import errno
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pypsa
+import pytest
+from pytest import approx
+
+import islandkit
+from helpers import ROOT, cli, diesel, network, wind
+from islandkit.study import results as storing
+from islandkit.study.folder import replacing
+from islandkit.testing import tiny_island
+
+
+def contents(folder="out"):
+    return {str(path): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def write(out, **files):
+    with replacing(Path(out)) as folder:
+        for name, text in files.items():
+            (folder / name).write_text(text)
+        (folder / "manifest.json").write_text(json.dumps({"packages": {"islandkit": "0"}, "files": list(files)}))
+
+
+def test_a_network_goes_in_and_pandas_comes_out_and_plain_pypsa_opens_the_result():
+    results = islandkit.run(tiny_island(), "out")
+    stored, solved = islandkit.open_results("out"), pypsa.Network("out/network.nc")
+    assert stored.summary == results.summary
+    for name in ("schedule/generation_mw", "schedule/running", "schedule/price"):
+        pd.testing.assert_frame_equal(stored.tables[name], results.tables[name], check_dtype=False, check_freq=False)
+    assert solved.generators_t.p.sum(axis=1).tolist() == approx([3, 6, 9, 4])
+    assert solved.generators_t.status.sum(axis=1).tolist() == [0, 1, 3, 1]
+    assert {"format", "case", "inputs", "packages", "seeds"} <= set(stored.manifest)
+
+
+def test_results_of_format_1_still_open():
+    stored = islandkit.open_results(ROOT / "tests/study/format-1/results")
+    assert stored.sweep["schedule.cost"].tolist() == [1400, 1000]
+    assert stored.tables["schedule/generation_mw"]["007"].tolist() == [5, 9]
+    assert stored.network.generators_t.p["007"].tolist() == [5, 9]
+    assert all(len(table) for table in stored.tables.values())
+    assert islandkit.run(ROOT / "tests/study/format-1/case.yaml", jobs=1).sweep["schedule.cost"].tolist() == approx(
+        [1400, 1000]
+    )
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")])
+def test_ctrl_c_or_a_full_disk_leaves_earlier_results(fault, monkeypatch):
+    Path("case.yaml").write_text(f"network: {network([5], {'g': diesel()})}\nplugins: {{adequacy: }}\n")
+    assert cli("run", "case.yaml", "--out", "out").exit_code == 0
+    before, beside = contents(), os.listdir()
+
+    def fail(*arguments):
+        raise fault
+
+    monkeypatch.setattr(storing, "_write_json", fail)
+    stopped = cli("run", "case.yaml", "--out", "out")
+    assert (stopped.exit_code, "Earlier results are untouched" in stopped.stderr) == (1, True)
+    assert (contents(), os.listdir()) == (before, beside)
+
+
+def test_a_kill_while_writing_leaves_earlier_results_and_is_tidied_later():
+    write("out", a="old")
+    code = (
+        "import os, pathlib\nfrom islandkit.study.folder import replacing\nwith replacing(pathlib.Path('out')) as "
+        "f:\n (f / 'a').write_text('half'); os.kill(os.getpid(), 9)"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == -signal.SIGKILL
+    assert Path("out/a").read_text() == "old"
+    write("out", a="new")
+    assert (os.listdir(), Path("out/a").read_text()) == (["out"], "new")
+
+
+@pytest.mark.parametrize("from_inside", [False, True])
+def test_only_our_own_files_are_replaced(from_inside, monkeypatch, tmp_path):
+    write("out", a="old", stale="old")
+    Path("out/mine/empty").mkdir(parents=True)
+    Path("out/mine/notes.txt").write_text("keep")
+    Path("out/link").symlink_to(tmp_path)
+    monkeypatch.chdir("out" if from_inside else ".")
+    write(tmp_path / "out", a="new")
+    assert sorted(os.listdir(tmp_path / "out")) == ["a", "link", "manifest.json", "mine"]
+    assert (tmp_path / "out/mine/notes.txt").read_text() == "keep"
+    assert (tmp_path / "out/mine/empty").is_dir()
+
+
+def test_a_file_of_the_users_with_one_of_our_names_stops_the_run():
+    Path("out").mkdir()
+    Path("out/summary.json").write_text("mine")
+    done = cli("run", "rbts", "--out", "out")
+    assert (done.exit_code, contents()) == (2, {"out/summary.json": b"mine"})
+
+
+def test_names_cannot_leave_the_folder_or_become_formulas():
+    folder = network([5], {"=1+1": diesel(), "@w": wind(1, carrier="-wind")})
+    names = ["../../up", "/abs", "..", "=HYPERLINK(1)", "A", "a"]
+    case = {"network": folder, "schedule": {}, "scenarios": {name: {} for name in names}}
+    islandkit.run(case, "deep/er/out", jobs=1, details=True)
+    assert (os.listdir("deep"), os.listdir("deep/er")) == (["er"], ["out"])
+    assert len({name.lower() for name in os.listdir("deep/er/out/scenarios")}) == len(names)
+    cells = [
+        cell
+        for file in Path("deep").rglob("*.csv")
+        for row in csv.reader(file.read_text().splitlines())
+        for cell in row
+    ]
+    assert not [cell for cell in cells if cell.startswith(("=", "@", "+", "-w"))]
+    stored = islandkit.open_results("deep/er/out")
+    assert (list(stored.sweep.index), list(stored.tables["schedule/generation_mw"])) == (names, ["=1+1", "@w"])

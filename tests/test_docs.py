@@ -1,0 +1,46 @@
+"""The commands and code of the README and the tutorials, run as a reader would."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+from helpers import ROOT, cli
+
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/first-study.md", "docs/writing-a-plugin.md"])
+def test_a_tutorial_runs(page):
+    names = {}
+    for language, file, code in re.findall(r"```(\w+)(?: file=(\S+))?\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):
+        if file:
+            with open(file, "a") as stream:
+                stream.write(code)
+        elif language == "python":
+            exec(code, names)
+        elif language == "sh":
+            for program, *arguments in (shlex.split(line, comments=True) for line in code.splitlines()):
+                if program == "make":  # these cannot run inside a test, so .ci/run calls them
+                    assert f"make {arguments[0]}\n" in (ROOT / ".ci/run").read_text()
+                else:
+                    done = cli(*arguments)
+                    assert (program, done.exit_code) == ("islandkit", 0), done.output
+    assert list(Path().rglob("report.html"))
+
+
+def test_the_reference_is_current():
+    script = runpy.run_path(str(ROOT / "scripts/make_reference.py"))
+    assert script["PAGE"].read_text() == script["page"]()
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            path = page.parent / target if target else page
+            assert path.exists(), (page, target)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", path.read_text())
+                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (page, anchor)
