@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pypsa
 
-name, start, end, gap = map(json.loads, sys.argv[1:])
+name, start, end, gap, limit_s = map(json.loads, sys.argv[1:])
 pypsa.options.general.allow_network_requests = False
 network = pypsa.Network(Path(__file__).parents[1] / "networks" / name)
 network.set_snapshots(network.snapshots[network.snapshots.slice_indexer(start, end)])
@@ -67,8 +67,12 @@ def rules(n: Any, snapshots: pd.Index) -> None:
 
 began_s = time.perf_counter()
 network.optimize.optimize_with_rolling_horizon(
-    horizon=24, extra_functionality=rules, mip_rel_gap=gap, log_to_console=False, include_objective_constant=False
+    horizon=24,
+    extra_functionality=rules,
+    mip_rel_gap=gap,
+    time_limit=limit_s,
+    log_to_console=False,
+    include_objective_constant=False,
 )
-print(
-    json.dumps({"seconds": time.perf_counter() - began_s, "objective": sum(model.objective.value for model in models)})
-)
+seconds, gap_left = time.perf_counter() - began_s, max(model.solver_model.getInfo().mip_gap for model in models)
+print(json.dumps({"seconds": seconds, "objective": sum(model.objective.value for model in models), "gap": gap_left}))

@@ -6,6 +6,7 @@ from typing import Any
 from measure import script, whole_run
 
 Rows = list[tuple[str, str, str]]
+_PEER_LIMIT_S = 90  # per day. Without it, three days of the medium island take PyPSA over ten minutes
 OUESSANT = Path(__file__).parents[2] / "shared/acceptance/btm-ouessant-year/case.yaml"
 
 
@@ -20,12 +21,12 @@ def _objective(summary: dict[str, Any]) -> float:
 def _against_pypsa(
     case: str, start: str, end: str, days: int, gap: float, most_dearer: float, target: str, **keys: Any
 ) -> Rows:
-    peer = script("peer_pypsa.py", case, start, end, gap)
+    peer = script("peer_pypsa.py", case, start, end, gap, _PEER_LIMIT_S)
     ours = script(
         "ours.py", _days(case, start, start, **keys), _days(case, start, end, **keys), {"extends": case} | keys
     )
     dearer = _objective(ours["summaries"][0]) / peer["objective"] - 1
-    if not -2 * gap - 1e-9 < dearer:
+    if dearer < -2 * max(gap, peer["gap"]):
         raise SystemExit(f"{case}: we are {dearer:.3%} off PyPSA, which its gap cannot explain")
     peer_s, same_s, year_s = peer["seconds"] / days, ours["seconds"][0] / days, ours["seconds"][1] / 365
     result = (
@@ -34,6 +35,10 @@ def _against_pypsa(
         "times, and "
         f"the cost differs by {dearer:+.4%}{'' if dearer <= most_dearer else ' (too much)'}"
     )
+    if peer["gap"] > gap:
+        result = (
+            f"At least {result}. PyPSA was stopped after {_PEER_LIMIT_S} s a day, at a gap of up to {peer['gap']:.2%}"
+        )
     return [(f"`{case}` against PyPSA's rolling horizon at a {gap:.2%} gap", result, target)]
 
 
@@ -45,7 +50,7 @@ def small_island() -> Rows:
 
 
 def medium_island() -> Rows:
-    return _against_pypsa("medium-island", "2023-05-01", "2023-05-03", 3, 1e-3, 3e-3, "100 times, at most 0.3% dearer")
+    return _against_pypsa("medium-island", "2023-05-01", "2023-05-02", 2, 1e-3, 3e-3, "100 times, at most 0.3% dearer")
 
 
 def effort() -> Rows:
@@ -79,9 +84,14 @@ def years() -> Rows:
         "StorageUnit.bess.max_hours": 10,
     }
     three_stages = {
-        "extends": "central-vs-hps", "scenarios": False, "baseline": False, "pareto": False, "show": False, "set": station,
+        "extends": "central-vs-hps",
+        "scenarios": False,
+        "baseline": False,
+        "pareto": False,
+        "show": False,
+        "set": station,
         "plugins": {"finance": False, "hps": {"stations": {"hps": {"units": 10}}}},
-    }  # fmt: skip
+    }
     rows = []
     whole_run(_days("small-island", "2023-01-01", "2023-01-01"))  # numba compiles once per installation
     for work, case, target in (

@@ -6,7 +6,7 @@ network: ../networks/kinmen
 series:
   Load.demand.p_set: {file: ../networks/kinmen/winter-day.txt, column: load_mw}
   Generator.pv.p_max_pu: {file: ../networks/kinmen/winter-day.txt, column: pv_pu}
-schedule: {effort: exact}
+schedule: {effort: exact, mip_gap: 0.001}
 plugins:
   reserves:
     up: {fixed_mw: 10, shortfall_cost: 1000}

@@ -57,6 +57,8 @@ def _axes(document: Document, sweep: Any, keys: Keys) -> list[list[_Choice]]:
 def expand(document: Document) -> list[Variant]:
     """Every combination of the sweep's values, and then the named scenarios."""
     named = document.data.get("scenarios") or {}
+    if isinstance(named, Mapping):
+        named = {name: changes for name, changes in named.items() if changes is not False}
     if not isinstance(named, Mapping) or not all(isinstance(changes or {}, Mapping) for changes in named.values()):
         raise InputError(f"{document.place('scenarios')}: give each scenario a name, and under it the keys it changes.")
     axes = _axes(document, document.data.get("sweep"), ("sweep",))

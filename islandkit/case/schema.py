@@ -128,9 +128,9 @@ class Case(Options):
     sweep: Annotated[dict[str, Any], Keyed] = Field(
         default={}, description="Lists of values by key, run in every combination."
     )
-    scenarios: Annotated[dict[str, Annotated[dict[str, Any], Keyed]], Keyed] = Field(
+    scenarios: Annotated[dict[str, Annotated[dict[str, Any], Keyed] | Literal[False]], Keyed] = Field(
         default={},
-        description="Named scenarios: keys as under `sweep` with one value each, and a `sweep` of their own.",
+        description="By name: keys as under `sweep` with one value each, or `false` to drop an inherited one.",
     )
     baseline: str | None = Field(default=None, description="The scenario that others are measured against.")
     show: str | None = Field(

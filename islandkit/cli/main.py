@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that --help answers at once."""
 
+import gc
 import sys
 from typing import Any
 
@@ -62,6 +63,7 @@ def main() -> None:
 
     Try `islandkit run small-island`. Plugins may add commands: `islandkit plugins` lists them.
     """
+    gc.set_threshold(50_000)  # the default spends a tenth of a short run on scanning imported modules
 
 
 for _command in (

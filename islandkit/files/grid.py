@@ -56,7 +56,10 @@ def _text_grid(text: str, place: str, notes: list[str]) -> Grid:
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
-        delimiter = _find_delimiter(lines)
+        try:
+            delimiter = _find_delimiter(lines)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
     if delimiter == " ":
         lines = [line.strip() for line in lines]
     # A stray quote in a comment would swallow the rows below it.
@@ -104,6 +107,8 @@ def _is_one_column_with_commas(lines: list[str]) -> bool:
         return False
     heads = [line.split(",")[0] for line in numbers]
     counts_rows = all(a.isdigit() and b.isdigit() and int(b) - int(a) == 1 for a, b in pairwise(heads))
+    if counts_rows and len(numbers) < 10 and all(re.fullmatch(r"\d+,\d+", line) for line in numbers):
+        raise InputError(f"'{numbers[0]}' may be one number, or a row's number and its value. Add a header line.")
     return not counts_rows
 
 

@@ -60,7 +60,7 @@ class Results:
 
     @property
     def currency(self) -> str:
-        return str(self.manifest["case"]["currency"] or "money")
+        return str(self.manifest["case"]["currency"] or "money units")
 
     def sweep_charts(
         self, column: str, title: str, y_label: str, *, scale: float = 1, error: str | None = None

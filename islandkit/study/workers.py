@@ -1,5 +1,6 @@
 """Where tasks run: in this process, on local cores, or on a Dask cluster."""
 
+import gc
 import os
 import pickle
 import signal
@@ -36,6 +37,7 @@ def _start_worker(parent: int, will_schedule: bool) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    gc.set_threshold(50_000)  # as the command line does
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     threading.Thread(target=leave_with_parent, daemon=True).start()
     if will_schedule:

@@ -10,7 +10,10 @@ from helpers import diesel, network, wind
 from islandkit.case.load import load_study
 from islandkit.testing import tiny_island
 
-GENERATORS = "name,bus,carrier,p_nom,committable,p_min_pu,marginal_cost\n007,island,diesel,1.5,True,0.4,1200.5\nNA,island,wind,2,,,\n"
+GENERATORS = """name,bus,carrier,p_nom,committable,p_min_pu,marginal_cost
+007,island,diesel,1.5,True,0.4,1200.5
+NA,island,wind,2,,,
+"""
 
 
 def island_of(*folders, **keys):

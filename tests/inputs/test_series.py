@@ -123,7 +123,7 @@ def test_a_gap_says_where_and_how_long_and_can_be_filled(mark):
 
 
 def test_bare_values_and_a_typical_year_are_laid_from_start():
-    assert read("1,5\n2,5\n3,0\n", start="2030-01-01").values.tolist() == [1.5, 2.5, 3]
+    assert read("1,5\n2,5\n4,0\n", start="2030-01-01").values.tolist() == [1.5, 2.5, 4]
     days = [day.replace(year=2005 + day.month * 7 % 11) for day in pd.date_range("2023-01-01", periods=365)]
     found = read("".join(f"{day:%Y-%m-%d},{at}\n" for at, day in enumerate(days)), start="2023-01-01")
     assert found.values.tolist() == list(range(365))
@@ -152,8 +152,9 @@ def test_an_ambiguous_file_names_the_option_to_set(content, option):
         (text().replace("2024-02-27 05:00", "2924-02-27 05:00"), "limit"),
         (text(value=comma), "more cells than the header"),
         ("", "no numbers|empty"),
+        ("1,5\n2,5\n3,0\n", "may be one number, or a row's number and its value"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_damaged_file_is_refused_at_its_place(content, message):
     with pytest.raises(InputError, match=message):
@@ -182,7 +183,7 @@ def test_a_random_dialect_reads_back(seed):
         rows.append(
             stamp.strftime(date + (sep if apart else " ") + time) + sep + (f'"{cell}"' if sep in cell else cell)
         )
-    header = [sep.join(["Date", "Time"][: 1 + apart] + ["Load"])] * pick(1, 1, 0)
+    header = [sep.join(["Date", "Time", "Load"] if apart else ["Date", "Load"])] * pick(1, 1, 0)
     lines = (
         ["Export of the north feeder", ""] * pick(0, 1) * len(header)
         + header

@@ -39,7 +39,7 @@ def test_every_hook_is_called_and_documented(monkeypatch):
     called = []
     hooks = [name for name, value in vars(hookspecs).items() if hasattr(value, "islandkit_spec")]
     spy = plugin(
-        "spy", **{hook: (lambda hook: lambda: called.append(hook))(hook) for hook in hooks if hook != "declare"}
+        "spy", **{hook: (lambda name: lambda: called.append(name))(hook) for hook in hooks if hook != "declare"}
     )
     case = {"network": network([5], {"g": diesel()}), "schedule": {}, "plugins": {"spy": {}}, "scenarios": {"one": {}}}
     islandkit.run(case, "out", plugins=[spy])

@@ -10,7 +10,7 @@ from helpers import cli, diesel, network, wind
 from islandkit.case.document import bundled
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-DAY = {"period": {"start": "2023-05-01", "end": "2023-05-01"}}
+DAY = {"period": {"start": "2023-05-01 10:00", "end": "2023-05-01 13:00"}}
 FAST = {"schedule": {"effort": "fast"}}
 ONE_SIZE = {"sweep": {"StorageUnit.bess.p_nom": [45], "StorageUnit.bess.max_hours": [5]}}
 SHORTENED = {
@@ -20,7 +20,7 @@ SHORTENED = {
         "period": {"start": "2023-08-01", "end": "2023-08-16"},
         "plugins": {"adequacy": {"samples": 200}},
     },
-    "kinmen-winter": FAST,
+    "kinmen-winter": FAST | {"scenarios": {"no battery": False}},
     "kinmen-summer": FAST,
     "kazarlis": {"schedule": {"cost_segments": 3}},
     "rts79": {"plugins": {"adequacy": {"samples": 500}}},

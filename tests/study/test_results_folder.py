@@ -37,7 +37,7 @@ def test_a_network_goes_in_and_pandas_comes_out_and_plain_pypsa_opens_the_result
     for name in ("schedule/generation_mw", "schedule/running", "schedule/price"):
         pd.testing.assert_frame_equal(stored.tables[name], results.tables[name], check_dtype=False, check_freq=False)
     assert solved.generators_t.p.sum(axis=1).tolist() == approx([3, 6, 9, 4])
-    assert solved.generators_t.status.sum(axis=1).tolist() == [0, 1, 3, 1]
+    assert solved.generators_t.status.filter(like="diesel").sum(axis=1).tolist() == [0, 1, 3, 1]
     assert {"format", "case", "inputs", "packages", "seeds"} <= set(stored.manifest)
 
 

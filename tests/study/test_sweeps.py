@@ -119,7 +119,7 @@ def test_a_result_is_reused_only_if_nothing_changed(change, monkeypatch):
     elif change == "version":
         monkeypatch.setattr("islandkit.study.runner.code_version", lambda: "another")
     cli(*RUN)
-    assert worked_on() == ([] if change == "nothing" else ["1"])
+    assert worked_on() == (["0"] if change == "nothing" else ["1", "0"])  # the failed one is always tried again
 
 
 def test_dask_workers_need_no_files_and_one_may_die():

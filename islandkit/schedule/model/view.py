@@ -15,6 +15,11 @@ from islandkit.schedule.plants import PLANT_FIELDS, Plant
 STATION = "islandkit station "
 
 
+def _linear(value: Any) -> Any:
+    """An expression, from a variable too."""
+    return value.to_linexpr() if hasattr(value, "to_linexpr") else value
+
+
 class Model:
     """Expressions and arrays here have the dimensions `snapshot` and, for thermal units, `group`."""
 
@@ -65,7 +70,7 @@ class Model:
     def add_cost(self, expression: Any, kind: CostKind = "cost") -> None:
         """Money per step. A `penalty` counts in the objective alone, `steering` in no reported figure,
         and a `tie_break` only chooses among equally cheap dispatches."""
-        expression = 1 * expression
+        expression = _linear(expression)
         if kind not in ("cost", "penalty", "steering", "tie_break"):
             raise ValueError(f"'{kind}' is not a kind of cost")
         if np.nan_to_num(expression.const.values).any():
@@ -76,7 +81,7 @@ class Model:
 
     def record(self, name: str, expression: Any) -> None:
         """Keep its solved values, as `schedule["<plugin>.<name>"]`. A group's are shared among its running units."""
-        expression = 1 * expression
+        expression = _linear(expression)
         if "snapshot" not in expression.coord_dims or len(expression.coord_dims) > 2:
             raise ValueError(f"the record '{name}' needs the dimension snapshot, and at most one more")
         self._records[f"{self._plugin}.{name}"] = expression
@@ -102,4 +107,4 @@ class Model:
         self.linopy.add_constraints(net - plant.output_mw + plant.intake_mw == 0, name=f"station-{plant.name}")
         self.plants.append(plant)
         for name in PLANT_FIELDS:
-            self._records[f"station_{name}/{plant.name}"] = 1 * getattr(plant, name)
+            self._records[f"station_{name}/{plant.name}"] = _linear(getattr(plant, name))

@@ -10,6 +10,7 @@ from islandkit.errors import IslandkitError
 
 WHOLE = 1e-6  # this near a whole number counts as one
 _SMALL_INTEGERS = 300
+_LADDER_GAP = 2e-3  # a search under a node limit proves nothing for the window, so it may stop sooner
 
 
 @dataclass
@@ -138,7 +139,7 @@ class Brancher(Solver):
     ) -> Point | None:
         """Restarts and heuristics pay only in a long search, which is what `thorough` says."""
         self.set(
-            mip_rel_gap=max(self._mip_gap, 1e-3) if nodes else self._mip_gap,
+            mip_rel_gap=max(self._mip_gap, _LADDER_GAP) if nodes else self._mip_gap,
             mip_max_nodes=nodes or 2**31 - 1,
             mip_allow_restart=thorough,
             mip_heuristic_effort=0.05 if thorough else 0.0,

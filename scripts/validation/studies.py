@@ -1,0 +1,42 @@
+"""The runs behind the validation page: bundled cases, some with other sizes."""
+
+import sys
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import islandkit
+
+FOLDER = Path(__file__).parents[2] / "results/validation"
+
+
+def _sizes(power_mw: list[float], hours: list[float]) -> dict[str, Any]:
+    return {"sweep": {"StorageUnit.bess.p_nom": power_mw, "StorageUnit.bess.max_hours": hours}}
+
+
+CASES: dict[str, Any] = {
+    "central-vs-hps": {
+        "extends": "central-vs-hps",
+        "scenarios": {"central": _sizes([15, 37.5, 75], [1, 10]), "station": _sizes([40, 70], [6, 10, 15])},
+        "show": "station p_nom=40 max_hours=6",
+    },
+    "btm-feasibility": "btm-feasibility",
+    "btm-long": {"extends": "small-island"} | _sizes([0.67], list(range(10, 1510, 10))),
+    "kinmen-winter": {"extends": "kinmen-winter", "scenarios": {"no battery": False}},
+    "kinmen-summer": "kinmen-summer",
+    "adama": "adama",
+    "adama-role-changes": {"extends": "adama", "plugins": {"tracking": {"wear": "role_changes"}}},
+    "market-narratives": "market-narratives",
+}
+
+
+@cache
+def study(name: str) -> islandkit.Results:
+    """With --reuse, a study that has been run before is read back."""
+    if not ("--reuse" in sys.argv and (FOLDER / name).exists()):
+        print(f"running {name}", file=sys.stderr, flush=True)
+        islandkit.run(CASES[name], FOLDER / name)
+    results = islandkit.open_results(FOLDER / name)
+    if failed := results.summary["sweep"]["failed"]:
+        raise SystemExit(f"{name}: the scenario {failed[0]} failed")
+    return results
