@@ -52,7 +52,7 @@ def adequacy() -> Rows:
 
 
 def feasibility() -> Rows:
-    whole_run({"extends": "btm-feasibility", "sweep": False, "show": False})  # numba compiles once per installation
+    whole_run({"extends": "starter", "plugins": {"adequacy": {"samples": 2}}})  # numba compiles once per installation
     one, two = (whole_run("btm-feasibility", cores) for cores in (1, 2))
     if one.told != two.told:
         raise SystemExit("the study's results depend on the number of cores")

@@ -10,13 +10,15 @@ plugins:
           Generator.wind: {per_kw: 1400}
         tax_rate: 0.22
         om_share: 0.035
-        energy_mwh: wind_limits.injected_mwh
+        energy_mwh: baseline.wind_limits.injected_mwh
       battery:
         investments:
           StorageUnit.bess: {per_kw: 120, per_kwh: 300}
         tax_rate: 0.24
         om_share: 0.035
-        energy_mwh: btm_storage.discharged_mwh
+        # The battery earns what it discharges, and any wind that the operator lets in because of it.
+        energy_mwh: btm_storage.injected_mwh
+        less_energy_mwh: baseline.wind_limits.injected_mwh
         tariff: wind  # the farm's own LCOE
         capacity_mw: adequacy.storage_efc_mw
         capacity_price_per_kw: 177
@@ -24,4 +26,6 @@ sweep:
   plugins.btm_storage.enhanced_dependability: [false, true]
   StorageUnit.bess.p_nom: [0.11, 0.25, 0.39, 0.53, 0.67]
   StorageUnit.bess.max_hours: [1, 2, 3, 4, 5, 6]
+# Without enhanced dependability, `wind_limits` reports the farm as it is with no battery.
+baseline: enhanced_dependability=false p_nom=0.11 max_hours=1
 show: enhanced_dependability=false p_nom=0.39 max_hours=3

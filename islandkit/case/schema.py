@@ -16,6 +16,7 @@ Listed = Annotated[
     Field(json_schema_extra={"or_one": True}),
 ]
 Keyed = BeforeValidator(lambda value: {} if value is None else value)
+Text = Annotated[str, BeforeValidator(lambda value: "" if value is None else value)]
 Stage = Literal["day_ahead", "intraday", "real_time"]
 
 
@@ -96,13 +97,13 @@ class Pareto(Options):
 
 
 class Case(Options):
-    format: Literal[1] = Field(default=1, description="Version of this file's format.")
+    format: int = Field(default=FORMAT, ge=1, le=FORMAT, description="Version of this file's format.")
     extends: str | None = Field(
         default=None, description="A case to start from, by path or bundled name. `false` drops one of its keys."
     )
-    title: str = Field(default="", description="Heads the report.")
-    description: str = Field(default="", description="A few sentences for the report.")
-    currency: str = Field(default="", description="Names the money in the report. Nothing is converted.")
+    title: Text = Field(default="", description="Heads the report.")
+    description: Text = Field(default="", description="A few sentences for the report.")
+    currency: Text = Field(default="", description="Names the money in the report. Nothing is converted.")
     network: Listed[str] = Field(
         default=[], description="A CSV folder, netCDF file, workbook or bundled network, or a list to merge in order."
     )

@@ -38,6 +38,11 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
 def decode(data: bytes, place: str, notes: list[str], encoding: str | None = None) -> str:
     """Text with plain line ends. A guessed code page is added to `notes`."""
     encoding = encoding or _marked_encoding(data)
+    if encoding is None and len(re.findall(rb"[\xc2-\xdf][\x80-\xbf]", data)) > 2 * data.decode(errors="replace").count(
+        "\ufffd"
+    ):
+        notes.append("UTF-8 with some bytes that are not, which were replaced")
+        data, encoding = data.decode(errors="replace").encode(), "utf-8"
     if encoding is None:
         encoding = _guess_code_page(data)
         notes.append(f"not UTF-8: read as {encoding}")

@@ -18,6 +18,7 @@ from islandkit.series.stamps import DAY_S, fold, parse_stamps, split_stamp
 
 _COMPONENTS = {fold(list_name): component for component, list_name in LIST_NAMES.items()}
 _MARK_FIX = "Write it without a thousands mark, and with other than three decimals."
+_EXCEL_DAY_OF_1970 = 25_569
 _SHORT_SHEETS = {  # PyPSA's, for Excel's limit of 31 letters
     "storage_units-state_of_charge_set": "storage_units-soc_set",
     "storage_units-efficiency_dispatch": "storage_units-eff_dispatch",
@@ -40,7 +41,15 @@ class _Sheet:
 
     def seconds(self, position: int) -> Array | None:
         cells = self.column(position)
+        if all(re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", cell) for cell in cells) and not all(map(str.isdigit, cells)):
+            days = np.array([float(cell.replace(",", ".")) for cell in cells])  # Excel's, shown as plain numbers
+            return np.asarray(np.round((days - _EXCEL_DAY_OF_1970) * DAY_S))
         if not any(split_stamp(cell) for cell in cells[:3]):
+            if re.search(r"\d[-/.:]\d+[-/.: ]\d", cells[0]):
+                raise InputError(
+                    f"{self.grid.place}, line {self.lines[0]}: '{cells[0]}' is not a time stamp. Write it like "
+                    "2024-01-31 23:00."
+                )
             return None
         stamps = parse_stamps(cells, self.lines, self.grid.place, None, "Write it like 2024-01-31 23:00.")
         return np.asarray(stamps.day * float(DAY_S) + stamps.second - np.nan_to_num(stamps.offset_s))
@@ -122,6 +131,8 @@ def _sheet(grid: Grid, known: set[str]) -> _Sheet:
         if row != header and not (is_comment(row) and (len(row) == 1 or re.match(r"(#|//)(\s|$)", row[0])))
     ]
     margin = min(next(i for i, cell in enumerate(row) if cell) for row in [header, *(row for row, _ in body)])
+    if len(body) > 2 and all(row[len(header) :] == [str(at)] for at, (row, _) in enumerate(body)):
+        body = [(row[:-1], line) for row, line in body]  # PyPSA's unnamed row numbers, moved to the end
     for row, line in body:
         if len(row) > len(header):
             raise InputError(
@@ -208,8 +219,10 @@ def _read_series(
         return _read_piecewise(component, header, grid, source)
     name = source.attribute_name(schema, component, header, grid.place)
     sheet = _sheet(grid, {"snapshot", *map(fold, table)})
-    if schema.is_output(component, name) or not sheet.rows:
+    if schema.is_output(component, name):
         return None
+    if not sheet.rows:
+        raise InputError(f"{grid.place}: has no values. Export it again, or remove it.")
     attribute = schema.find(component, name)
     if attribute and not attribute.varies:
         raise InputError(f"{grid.place}: {name} cannot vary in time. Make it a column of {LIST_NAMES[component]}.")
@@ -235,7 +248,8 @@ def _read_series(
     problems = Problems()
     for position, cell in enumerate(sheet.header):
         owner = cell if cell in table else by_folded.get(fold(cell))
-        if position < has_index or not (cell or any(sheet.column(position))):
+        is_remark = owner is None and not any(map(is_number, sheet.column(position)))
+        if position < has_index or is_remark:
             continue
         if owner is None:
             problems.append(f"{grid.place}: column '{cell}' names no {component}. {suggest(cell, table)}")

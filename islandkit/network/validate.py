@@ -156,6 +156,9 @@ def warn_of_the_implausible(island: Island) -> None:
             island.warn(f"The peak load of {peak_mw:g} MW is {peak_mw / fleet_mw:.0f} times the fleet. Is it in kW?")
         elif 0 < peak_mw < fleet_mw / 500:
             island.warn(f"The fleet of {fleet_mw:g} MW is {fleet_mw / peak_mw:.0f} times the peak load. Is it in kW?")
+    for asset in generators + island.assets("StorageUnit"):
+        if "p_nom" not in asset.attributes and not asset["p_nom_extendable"]:
+            island.warn(asset.fault("p_nom", "is not given, so it counts as 0 MW."))
     for load in island.assets("Load"):
         if not load.series("p_set").any():
             island.warn(load.fault("p_set", "is 0 or not given. Give it in the network, or under `series`."))

@@ -83,9 +83,9 @@ def schedule_section(results: Results) -> Section | None:
     answer = f"Serving {number(totals['load_mwh'], 'MWh')} costs {figures['Operating cost']}"
     answer += f", and renewables supply {figures['Renewable share']} of it." if totals["renewable_share"] else "."
     if results.sweep is not None and (objective := results.sweep["schedule.objective"].dropna()).nunique() > 1:
-        best = objective.idxmin()
+        best = results.describe(objective.idxmin())
         answer = (
-            f"The cheapest scenario to run is “{best}”, at {number(objective[best], money)} with penalties; the "
+            f"The cheapest scenario to run is “{best}”, at {number(objective.min(), money)} with penalties; the "
             f"dearest takes {number(objective.max(), money)}."
         )
     return Section("Schedule", answer, figures, parts)

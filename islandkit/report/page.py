@@ -87,6 +87,7 @@ def render(results: Results, registry: Registry) -> str:
         .render(
             title=manifest["case"]["title"] or manifest["name"],
             manifest=manifest,
+            shown=results.describe(results.summary.get("sweep", {}).get("shown", "")),
             sweep=results.summary.get("sweep"),
             answers=[section.answer for section in reversed(sections) if section.answer],
             headline={label: value for section in sections for label, value in section.figures.items()},

@@ -42,10 +42,12 @@ def label(column: str, currency: str = "money") -> str:
     return name.replace("_", " ") + (f" ({currency})" if is_money else "")
 
 
-def _named(keys: list[str], values: tuple[Any, ...]) -> str:
+def in_words(keys: list[str], values: tuple[Any, ...]) -> str:
     parts = []
     for key, value in zip(keys, values, strict=True):
         name = key.rpartition(".")[2]
+        if pd.isna(value) or value == "":
+            continue
         if isinstance(value, bool | np.bool_):
             parts.append(f"{'with' if value else 'without'} {name.replace('_', ' ')}")
         elif isinstance(value, str):
@@ -89,7 +91,7 @@ def over_the_sweep(
 
     def split(part: pd.DataFrame, by: list[str]) -> list[tuple[str, pd.DataFrame]]:
         return (
-            [(_named(by, values), group) for values, group in part.groupby(by, sort=by[0] in numeric)]
+            [(in_words(by, values), group) for values, group in part.groupby(by, sort=by[0] in numeric)]
             if by
             else [("", part)]
         )

@@ -1,5 +1,7 @@
 """From finished steps to one `Results`."""
 
+import re
+from collections import Counter
 from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import partial
@@ -77,17 +79,22 @@ def _compare(study: Study, sweep: pd.DataFrame, overall: dict[str, Any], tables:
 
 
 def _warnings(states: list[State]) -> list[str]:
+    """Those that differ only in their figures from scenario to scenario are told once."""
     sound = [state for state in states if not state.error]
-    found: dict[str, list[str]] = {}
+    found: dict[tuple[str, int], dict[str, str]] = {}
     for state in sound:
+        seen: Counter[str] = Counter()
         for warning in state.island._warnings:
-            found.setdefault(warning, []).append(state.scenario.name)
-
-    def where(names: list[str]) -> str:
-        more = f" and {len(names) - 1} more" if len(names) > 1 else ""
-        return "" if len(names) == len(sound) else f" (Scenario '{names[0]}'{more}.)"
-
-    return [warning + where(names) for warning, names in found.items()]
+            wording = re.sub(r"'[^']*'|[\d.,:e+-]*\d", lambda part: part[0] if part[0][0] == "'" else "#", warning)
+            seen[wording] += 1
+            found.setdefault((wording, seen[wording]), {})[state.scenario.name] = warning
+    told = []
+    for by_scenario in found.values():
+        (name, warning), others = next(iter(by_scenario.items())), len(by_scenario) - 1
+        is_same = len(set(by_scenario.values())) == 1
+        more = f", and {'' if is_same else 'with other figures '}in {others} more" if others else ""
+        told.append(warning if is_same and len(by_scenario) == len(sound) else f"{warning} (In '{name}'{more}.)")
+    return told
 
 
 def _resolved(scenario: Scenario) -> dict[str, Any]:

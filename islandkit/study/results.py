@@ -11,7 +11,7 @@ import pandas as pd
 from islandkit.errors import InputError, suggest
 from islandkit.network.bridge import quiet_pypsa
 from islandkit.report.parts import Chart
-from islandkit.report.sweep_charts import over_the_sweep
+from islandkit.report.sweep_charts import in_words, over_the_sweep
 from islandkit.study.csv_tables import read_table, safe_name, write_table
 from islandkit.study.folder import MANIFEST, replacing
 
@@ -61,6 +61,13 @@ class Results:
     @property
     def currency(self) -> str:
         return str(self.manifest["case"]["currency"] or "money units")
+
+    def describe(self, scenario: str) -> str:
+        """A scenario of the sweep in words, for a report."""
+        if self.sweep is None or "=" not in scenario:
+            return scenario
+        swept = self.summary["sweep"]["swept"]
+        return in_words(swept, tuple(self.sweep.loc[scenario, swept])) or scenario
 
     def sweep_charts(
         self, column: str, title: str, y_label: str, *, scale: float = 1, error: str | None = None

@@ -84,6 +84,7 @@ def test_networks_merge_in_order():
     ("folder", "warning"),
     [
         (lambda: network([1], {"g": diesel(forced_outage_rat=0.1)}), "Did you mean 'forced_outage_rate'"),
+        (lambda: network([1], {"g": diesel(), "h": diesel(None)}), "Generator 'h': p_nom is not given"),
         (lambda: network([3640], {"g": diesel(4)}), "910 times the fleet. Is it in kW"),
         (lambda: network([1, 1], {"w": wind(2, [40, 90])}), "a capacity factor above 1"),
         (lambda: network([1], {"g": diesel(efficiency=38)}), "Is it in percent"),
@@ -125,3 +126,29 @@ def test_a_series_with_a_hole_or_of_the_wrong_length_is_refused():
     Path(folder, "loads-p_set.csv").write_text(",demand\n0,1\n1,2\n")
     with pytest.raises(islandkit.InputError, match="has 2 rows for 3 snapshots"):
         island_of(folder)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("snapshots.csv", ",snapshot\n0,45292\n1,45292.0416666667\n2,45292.0833333333\n"),
+        ("loads-p_set.csv", "demand,\n1,0\n2,1\n3,2\n"),
+        ("loads-p_set.csv", ",demand,Remarks\n0,1,checked\n1,2,\n2,3,ok\n"),
+        ("loads-p_set.csv", "snapshot;demand\n01.01.2024 02:00;3\n01.01.2024 00:00;1\n01.01.2024 01:00;2\n"),
+    ],
+)
+def test_series_tables_as_a_spreadsheet_leaves_them(name, content):
+    Path(folder := network([1, 2, 3], {"g": diesel()}), name).write_text(content)
+    island = island_of(folder)
+    assert (str(island.snapshots[1]), island.load_mw.tolist()) == ("2024-01-01 01:00:00", [1, 2, 3])
+
+
+def test_an_empty_series_table_is_not_a_series_of_defaults():
+    Path(folder := network([1], {"w": wind(1)}), "generators-p_max_pu.csv").write_text(",w\n")
+    with pytest.raises(islandkit.InputError, match="has no values"):
+        island_of(folder)
+
+
+def test_a_stray_byte_does_not_garble_the_other_names():
+    content = GENERATORS.replace("007", "Éole à Sein né").encode().replace(b"wind", b"wind\x92")
+    assert island_of(with_generators(content)).generators[0].name == "Éole à Sein né"

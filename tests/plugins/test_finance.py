@@ -91,3 +91,14 @@ def test_a_misspelt_result_is_named():
     project = {"investments": {"x": {"amount": 1}}, "energy_mwh": "schedule.lod_mwh"}
     with pytest.raises(islandkit.InputError, match="Did you mean 'schedule.load_mwh'"):
         study(network([1], {"g": diesel()}), {"finance": {"projects": {"p": project}}}, schedule={})
+
+
+def test_a_battery_is_credited_with_the_wind_that_it_lets_in():
+    # The farm alone may inject 1.5 MW. Counted as 2 MW firm, the battery raises that to 2.5, without discharging.
+    folder = network([10], {"g": diesel(p_min_pu=0.4), "w": wind(5)}, {"b": {"p_nom": 2, "behind": "w"}}, step_h=8760)
+    energy = {"energy_mwh": "btm_storage.injected_mwh", "less_energy_mwh": "baseline.wind_limits.injected_mwh"}
+    finance = {"projects": {"battery": {"investments": {"x": {"amount": 1}}} | energy}}
+    plugins = {"wind_limits": {"c_d": 0.15}, "btm_storage": {}, "finance": finance}
+    scenarios = {"plain": {}, "firm": {"plugins.btm_storage.enhanced_dependability": True}}
+    sweep = study(folder, plugins, schedule={"window_h": 8760}, scenarios=scenarios, baseline="plain").sweep
+    assert sweep["finance.battery.yearly_energy_mwh"].tolist() == approx([0, 8760])

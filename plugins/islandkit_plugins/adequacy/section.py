@@ -1,5 +1,6 @@
 """The report's section."""
 
+from math import floor, log10
 from typing import Any
 
 from islandkit import Chart, Results, Section, number
@@ -10,8 +11,11 @@ def section(results: Results) -> Section | None:
         return None
 
     def estimate(name: str, suffix: str, unit: str) -> str:
-        error = totals.get(f"{name}_se_{suffix}")
-        return f"{number(totals[f'{name}_{suffix}'])}{f' ± {2 * error:.2g}' if error else ''} {unit}"
+        value, error = totals[f"{name}_{suffix}"], totals.get(f"{name}_se_{suffix}")
+        if not error or error < 1e-6 * value:
+            return number(value, unit)
+        digits = max(0, -floor(log10(2 * error)))
+        return f"{value:,.{digits}f} ± {2 * error:,.{digits}f} {unit}"
 
     figures: dict[str, str] = {}
     parts: list[Any] = []
@@ -19,7 +23,7 @@ def section(results: Results) -> Section | None:
     if "lole_h" in totals:
         figures = {
             "Loss of load (LOLE)": estimate("lole", "h", "h"),
-            "Energy not served (EENS)": estimate("eens", "mwh", "MWh"),
+            "Lost energy (EENS)": estimate("eens", "mwh", "MWh"),
         }
         answer = (
             f"Outages are expected to leave load unserved for {number(totals['lole_h'], 'h')}, and "
@@ -46,7 +50,7 @@ def section(results: Results) -> Section | None:
             )
         )
     if totals.get("storage_efc_mw") is not None:
-        figures["Storage as firm capacity (EFC)"] = estimate("storage_efc", "mw", "MW")
+        figures["Firm capacity (EFC)"] = estimate("storage_efc", "mw", "MW")
     if "load_levelling_credit_mw" in totals:
         figures["Load-levelling credit"] = number(totals["load_levelling_credit_mw"], "MW")
     if (

@@ -10,6 +10,7 @@ def section(results: Results) -> Section | None:
     figures = {
         "Extra wind sold": number(totals["discharged_mwh"], "MWh"),
         "Fuel cost saved": number(totals["cost_saved"], results.currency),
+        "Renewables with battery": number(totals["renewable_share"], "%"),
     }
     if totals["co2_saved_t"]:
         figures["CO₂ saved"] = number(totals["co2_saved_t"], "t")
@@ -19,7 +20,7 @@ def section(results: Results) -> Section | None:
     )
     if results.sweep is not None and (sold := results.sweep["btm_storage.discharged_mwh"]).nunique() > 1:
         answer = (
-            f"Across the scenarios, the battery sells {number(sold.min())} to {number(sold.max(), 'MWh')} of wind "
+            f"Across the scenarios, the battery gives back {number(sold.min())} to {number(sold.max(), 'MWh')} of wind "
             "that would be curtailed."
         )
     return Section(

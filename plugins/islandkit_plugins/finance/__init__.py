@@ -104,7 +104,8 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             raise InputError(
                 f"finance: '{project.tariff}' sells no energy, so it has no LCOE to be the tariff of '{name}'."
             )
-        energy_mwh, capacity_mw = figure(project.energy_mwh), figure(project.capacity_mw, is_total=False)
+        energy_mwh = figure(project.energy_mwh) - figure(project.less_energy_mwh)
+        capacity_mw = figure(project.capacity_mw, is_total=False)
         terms = _terms(island, project, figure(project.other_cost))
         sales = energy_mwh * tariff + figure(project.other_revenue)
         capacity_value = 1000 * capacity_mw * project.capacity_price_per_kw

@@ -34,6 +34,7 @@ class Project(Options):
         default="none", description="How replacements lower tax."
     )
     energy_mwh: Figure = Field(default=0.0, description="Energy sold: a number per year, or a result's name.")
+    less_energy_mwh: Figure = Field(default=0.0, description="Taken off it: what would be sold without the project.")
     tariff: Figure = Field(
         default=0.0, description="Per MWh sold: a number, or an earlier project's name for its LCOE."
     )
@@ -75,7 +76,9 @@ class FinanceOptions(Options):
 
     def needs(self) -> list[str]:
         named = [
-            f for p in self.projects.values() for f in (p.energy_mwh, p.capacity_mw, p.other_revenue, p.other_cost)
+            f
+            for p in self.projects.values()
+            for f in (p.energy_mwh, p.less_energy_mwh, p.capacity_mw, p.other_revenue, p.other_cost)
         ]
         steps = [".".join(f.split(".")[: 1 + f.startswith("baseline.")]) for f in named if isinstance(f, str)]
         return sorted({*steps, *(["schedule", "baseline.schedule"] if self.system_cost else [])})

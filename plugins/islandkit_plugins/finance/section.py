@@ -55,15 +55,17 @@ def _verdict(results: Results, name: str, own: dict[str, Any]) -> str:
     if sweep is None:
         irr = f"its IRR is {number(own['irr'], '%')}" if own["irr"] is not None else own["irr_note"]
         return (
-            f"The project {name} {'pays' if own['npv'] >= -1e-6 else 'does not pay'}: its NPV is "
+            f"The {name} project {'pays' if own['npv'] >= -1e-6 else 'does not pay'}: its NPV is "
             f"{number(own['npv'], money)}, and {irr}."
         )
     npv, irr = (sweep[f"finance.{name}.{key}"].astype(float).dropna() for key in ("npv", "irr"))
     paying = int((npv >= -1e-6).sum())
-    text = f"The project {name} pays in {paying or 'none'} of {len(npv)} scenarios."
+    text = f"The {name} project pays in {paying or 'none'} of {len(npv)} scenarios."
     if len(irr):
-        text += f" The best IRR is {number(irr.max(), '%')}, for “{irr.idxmax()}”."
-    return text + (f" The highest NPV is {number(npv.max(), money)}, for “{npv.idxmax()}”." if paying else "")
+        text += f" The best IRR is {number(irr.max(), '%')}, for “{results.describe(irr.idxmax())}”."
+    return text + (
+        f" The highest NPV is {number(npv.max(), money)}, for “{results.describe(npv.idxmax())}”." if paying else ""
+    )
 
 
 def _cheapest(results: Results, name: str, own: dict[str, Any]) -> str:
@@ -71,6 +73,7 @@ def _cheapest(results: Results, name: str, own: dict[str, Any]) -> str:
     if results.sweep is None or (lcoe := results.sweep[f"finance.{name}.lcoe_per_mwh"].astype(float).dropna()).empty:
         return f"The energy of {name} costs {number(own['lcoe_per_mwh'], unit)}."
     return (
-        f"The energy of {name} is cheapest in “{lcoe.idxmin()}”, at {number(lcoe.min(), unit)}, and costs up to "
+        f"The energy of {name} is cheapest in “{results.describe(lcoe.idxmin())}”, at "
+        f"{number(lcoe.min(), unit)}, and costs up to "
         f"{number(lcoe.max(), unit)}."
     )

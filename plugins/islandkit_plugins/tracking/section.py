@@ -19,9 +19,12 @@ def section(results: Results) -> Section | None:
         figures["Battery's profit (OPB)"] = number(totals["profit"], money)
     if (sweep := results.sweep) is not None:
         met, profit = sweep["tracking.met_share"], sweep["tracking.profit"]
-        answer = f"The schedule is met most often in “{met.idxmax()}”: {number(met.max(), '%')} of the steps."
+        answer = (
+            f"The schedule is met most often in “{results.describe(met.idxmax())}”: {number(met.max(), '%')} of the "
+            "steps."
+        )
         answer += (
-            f" Profit is highest in “{profit.idxmax()}”, at {number(profit.max(), money)}."
+            f" Profit is highest in “{results.describe(profit.idxmax())}”, at {number(profit.max(), money)}."
             if profit.nunique() > 1
             else ""
         )
