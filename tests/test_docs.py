@@ -12,11 +12,12 @@ from helpers import ROOT, cli
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/first-study.md", "docs/writing-a-plugin.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/first-study.md", "docs/data.md", "docs/writing-a-plugin.md"])
 def test_a_tutorial_runs(page):
     names = {}
     for language, file, code in re.findall(r"```(\w+)(?: file=(\S+))?\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):
         if file:
+            Path(file).parent.mkdir(exist_ok=True)
             with open(file, "a") as stream:
                 stream.write(code)
         elif language == "python":

@@ -32,6 +32,7 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
         with problems.collect(document.place("network") if path and not path.exists() else ""):
             source.merge(inputs.network(path, schema))
     has_network = not problems
+    problems += source.problems
     columns = {}
     for key, series in case.series.items():
         with problems.collect(f"{document.place('series', key)}: series {key}"):

@@ -47,7 +47,9 @@ def show_results(results: Results, registry: Registry) -> None:
     sections, failures = sections_of(results, registry)
     for failure in failures:
         click.echo(f"Warning: {failure}", err=True)
-    title = f"For {results.describe(results.summary['sweep']['shown'])}:" if results.sweep is not None else ""
+    title = (
+        f"In the scenario “{results.describe(results.summary['sweep']['shown'])}”:" if results.sweep is not None else ""
+    )
     table, console = Table(show_header=False, box=None), Console(highlight=False, markup=False)
     table.add_column()
     table.add_column(justify="right")

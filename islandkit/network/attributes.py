@@ -72,9 +72,7 @@ EXTRA = (
     *_outage_and_station("Generator"),
     Attribute("Load", "p_forecast", nan, "Forecast of `p_set`. By default the actual.", "MW", True),
     Attribute("StorageUnit", "behind", "", "The generator whose meter it sits behind."),
-    Attribute(
-        "StorageUnit", "e_nom", nan, "Capacity. If given, `p_nom` becomes this over `max_hours`.", "MWh", minimum=0
-    ),
+    Attribute("StorageUnit", "e_nom", nan, "Capacity, in place of either `p_nom` or `max_hours`.", "MWh", minimum=0),
     Attribute("StorageUnit", "soc_min_pu", 0.0, "Lowest charge.", "share", minimum=0, maximum=1),
     Attribute("StorageUnit", "soc_max_pu", 1.0, "Highest charge.", "share", minimum=0, maximum=1),
     Attribute(

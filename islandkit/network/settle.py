@@ -43,10 +43,12 @@ def fill_implied(island: Island, problems: Problems) -> None:
         if "p_set" not in load.attributes:
             load.set("p_set", 0.0)
     for store in island.assets("StorageUnit"):
-        if store["e_nom"] >= 0 and store["max_hours"] > 0:
+        if store["e_nom"] >= 0 and store["p_nom"] > 0 and "max_hours" not in store.attributes:
+            store.set("max_hours", store["e_nom"] / store["p_nom"])
+        elif store["e_nom"] >= 0 and store["max_hours"] > 0:
             rating_mw = store["e_nom"] / store["max_hours"]
             if store["p_nom"] and not np.isclose(store["p_nom"], rating_mw):
-                problems.append(store.fault("e_nom", "contradicts p_nom times max_hours. Remove e_nom or p_nom."))
+                problems.append(store.fault("e_nom", "contradicts p_nom times max_hours. Give two of the three."))
             store.set("p_nom", rating_mw)
         capacity_mwh = store["p_nom"] * store["max_hours"]
         if not np.isnan(store["soc_initial_pu"]):

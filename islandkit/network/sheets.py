@@ -69,18 +69,18 @@ def read_sheets(path: Path, schema: Schema) -> Source:
         raise InputError(f"{path}: holds no network. It needs tables such as buses.csv and generators.csv.")
     for key, grid in static.items():
         with problems.collect():
-            _read_components(_COMPONENTS[key], grid, source, schema, problems)
+            _read_components(_COMPONENTS[key], grid, source, schema, source.problems)
     positions = None
     if "snapshots" in grids:
         with problems.collect():
             positions = _read_snapshots(grids["snapshots"], source)
-    problems.raise_any()
+    if problems:
+        raise InputError(*problems, *source.problems)
     for key, grid in grids.items():
         owner, _, attribute = key.partition("-")
         if attribute and owner in _COMPONENTS:
-            with problems.collect():
+            with source.problems.collect():
                 _read_series(_COMPONENTS[owner], attribute, grid, source, schema, positions)
-    problems.raise_any()
     source.notes += [f"{grid.place}: {note}" for grid in grids.values() for note in grid.notes]
     return source
 

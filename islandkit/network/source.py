@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from islandkit.arrays import Array
-from islandkit.errors import InputError
+from islandkit.errors import InputError, Problems
 from islandkit.network.attributes import Attribute, Schema
 from islandkit.series.axis import Axis, fit_axis, show
 from islandkit.series.stamps import fold
@@ -30,6 +30,7 @@ class Source:
     origins: dict[tuple[str, str, str], str] = field(default_factory=dict)
     axis: Axis | None = None
     is_dated: bool = True
+    problems: Problems = field(default_factory=Problems)  # those that leave the rest fit to be checked
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -48,6 +49,7 @@ class Source:
                     self.origins[key] = later.origins.get(key, place)
         if self.axis is None or (later.axis and later.is_dated and not self.is_dated):
             self.axis, self.is_dated = later.axis, later.is_dated
+        self.problems += later.problems
         self.warnings += later.warnings
         self.notes += later.notes
 

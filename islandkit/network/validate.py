@@ -13,6 +13,7 @@ from islandkit.network.island import Asset, Island, Series
 from islandkit.network.units import output_range_mw, ramps
 from islandkit.series.axis import find_gaps
 
+_OF_COMMITMENT = ("start_up_cost", "shut_down_cost", "stand_by_cost", "min_up_time", "min_down_time")
 _WHOLE = ("min_up_time", "min_down_time", "up_time_before", "down_time_before")
 
 
@@ -87,6 +88,9 @@ def _generator_faults(island: Island, unit: Asset) -> Iterator[str]:
         yield unit.fault("p_nom", "is infinite. Give a finite rating.")
     elif high_pu.min() < min(low_pu.min(), 0):
         yield unit.fault("p_max_pu", f"falls to {high_pu.min():g}. Set negative values to 0.")
+    elif low_pu.max() > max(1, high_pu.max()):
+        hint = f" If that is a percentage, write {low_pu.max() / 100:g}." if low_pu.max() > 2 else ""
+        yield unit.fault("p_min_pu", f"is {low_pu.max():g}, above p_max_pu ({high_pu.max():g}). Lower it.{hint}")
     elif not unit["committable"]:
         low_mw, high_mw = output_range_mw(unit)
         if (low_mw > high_mw + 1e-9).any():
@@ -94,9 +98,8 @@ def _generator_faults(island: Island, unit: Asset) -> Iterator[str]:
             yield unit.fault("p_min_pu", f"is above p_max_pu or p_cap at {when:%Y-%m-%d %H:%M}. Lower it.")
     elif low_pu.min() < 0:
         yield unit.fault("p_min_pu", "is negative. A committable unit needs 0 or more.")
-    elif low_pu.max() > max(1, high_pu.max()) or (not unit.varies("p_max_pu") and 0 < high_pu[0] < low_pu.min()):
-        hint = f" If that is a percentage, write {low_pu.max() / 100:g}." if low_pu.max() > 2 else ""
-        yield unit.fault("p_min_pu", f"is {low_pu.max():g}, above p_max_pu ({high_pu.max():g}). Lower it.{hint}")
+    elif not unit.varies("p_max_pu") and 0 < high_pu[0] < low_pu.min():
+        yield unit.fault("p_min_pu", f"is {low_pu.min():g}, above p_max_pu ({high_pu[0]:g}). Lower it.")
     elif unit["p_cap"] < unit["p_nom"] * low_pu.min():
         yield unit.fault("p_cap", "is below the minimum load. Raise it.")
     else:
@@ -166,6 +169,9 @@ def warn_of_the_implausible(island: Island) -> None:
             island.warn(load.fault("p_set", "is negative on average. Demand counts as positive."))
     for unit in generators:
         kind, available_pu = island.kind(unit), unit.series("p_max_pu")
+        unused = [name for name in _OF_COMMITMENT if not unit["committable"] and unit.series(name).any()]
+        if unused:
+            island.warn(unit.fault(", ".join(unused), "has no effect, as it is not committable. Set that to true."))
         for name in ("p_max_pu", "p_forecast_pu", "efficiency", "ramp_limit_up", "ramp_limit_down"):
             values = unit.series(name)
             if values.mean() > 1.001 if name.endswith("_pu") else values.max() > 5:

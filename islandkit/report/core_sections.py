@@ -9,7 +9,7 @@ from islandkit.report.parts import Chart, Section, number
 from islandkit.report.sweep_charts import label
 from islandkit.study.results import Results
 
-_MOST_ROWS, _MOST_UNITS = 150, 60
+_MOST_ROWS, _MOST_UNITS, _MOST_LISTED = 150, 60, 20
 
 
 def schedule_section(results: Results) -> Section | None:
@@ -83,10 +83,12 @@ def schedule_section(results: Results) -> Section | None:
     answer = f"Serving {number(totals['load_mwh'], 'MWh')} costs {figures['Operating cost']}"
     answer += f", and renewables supply {figures['Renewable share']} of it." if totals["renewable_share"] else "."
     if results.sweep is not None and (objective := results.sweep["schedule.objective"].dropna()).nunique() > 1:
-        best = results.describe(objective.idxmin())
+        best, cost = objective.idxmin(), results.sweep["schedule.cost"]
+        other = results.manifest["case"].get("baseline")
+        other = other if other in objective and other != best else objective.idxmax()
         answer = (
-            f"The cheapest scenario to run is “{best}”, at {number(objective.min(), money)} with penalties; the "
-            f"dearest takes {number(objective.max(), money)}."
+            f"The cheapest scenario to run is “{results.describe(best)}”, at {number(cost[best], money)}, against "
+            f"{number(cost[other], money)} for “{results.describe(other)}”."
         )
     return Section("Schedule", answer, figures, parts)
 
@@ -130,6 +132,14 @@ def sweep_section(results: Results) -> Section | None:
         return None
     overall, pareto = results.summary["sweep"], results.manifest["case"].get("pareto")
     parts: list[Any] = [f"sweep.csv has every figure of all {overall['scenarios']:,} scenarios."]
+    if "schedule.cost" in sweep and len(sweep) <= _MOST_LISTED:
+        rows = sweep.rename(results.describe).rename_axis("Scenario")
+        columns = {
+            f"Operating cost ({results.currency})": rows["schedule.cost"],
+            "Renewable share (%)": 100 * rows["schedule.renewable_share"].astype(float),
+            "Unserved (MWh)": rows["schedule.unserved_mwh"],
+        }
+        parts += [pd.DataFrame(columns)] if rows["schedule.cost"].nunique() > 1 else []
     answer = ""
     if pareto and "pareto" in sweep:
         x, y = pareto["maximise"] + pareto["minimise"]

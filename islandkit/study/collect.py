@@ -92,8 +92,10 @@ def _warnings(states: list[State]) -> list[str]:
     for by_scenario in found.values():
         (name, warning), others = next(iter(by_scenario.items())), len(by_scenario) - 1
         is_same = len(set(by_scenario.values())) == 1
-        more = f", and {'' if is_same else 'with other figures '}in {others} more" if others else ""
-        told.append(warning if is_same and len(by_scenario) == len(sound) else f"{warning} (In '{name}'{more}.)")
+        more = f" and, {'the same' if is_same else 'with other figures'}, in {others} more" if others else ""
+        told.append(
+            warning if is_same and len(by_scenario) == len(sound) else f"{warning} (In the scenario '{name}'{more}.)"
+        )
     return told
 
 

@@ -58,6 +58,7 @@ class Runner:
         for state in self.states:
             state.error = InputError(*state.scenario.problems) if state.scenario.problems else None
         self.baseline = next((state for state in self.states if state.scenario.name == study.case.baseline), None)
+        self._document = study.document
         self.steps_run: Counter[str] = Counter()
         self._token = uuid.uuid4().hex  # stands for code that cannot be read, so that no later run reuses its results
 
@@ -179,9 +180,11 @@ class Runner:
             self._finish(step, state, entry)
         return entry is not None
 
-    @staticmethod
-    def _finish(step: str, state: State, entry: Entry) -> None:
+    def _finish(self, step: str, state: State, entry: Entry) -> None:
         state.error = entry.error
+        if isinstance(entry.error, InputError) and step != "schedule":
+            place = f"{self._document.place('plugins', step)}: plugins.{step}"
+            state.error = InputError(*(f"{place}: {problem}" for problem in entry.error.problems))
         if entry.error is None:
             state.done[step] = entry
             for warning in entry.warnings:

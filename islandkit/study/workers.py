@@ -74,9 +74,11 @@ class Workers:
         if self._pool is None:
             from loky import ProcessPoolExecutor
 
-            one_thread = dict.fromkeys(("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+            settings = dict.fromkeys(("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+            # A year's model outgrows what loky takes for a leak, and a restart costs the imports again.
+            settings["LOKY_MAX_MEMORY_LEAK_SIZE"] = "1e15"
             arguments = (os.getpid(), self._will_schedule)
-            self._pool = ProcessPoolExecutor(self.jobs, initializer=_start_worker, initargs=arguments, env=one_thread)
+            self._pool = ProcessPoolExecutor(self.jobs, initializer=_start_worker, initargs=arguments, env=settings)
         return self._pool.submit(_work, packed)  # type: ignore[no-any-return]
 
     def run(self, jobs: Iterable[Job], is_retry: bool = False) -> Iterator[tuple[int, Outcome]]:

@@ -22,6 +22,17 @@ CASES: dict[str, Any] = {
     },
     "btm-feasibility": "btm-feasibility",
     "btm-long": {"extends": "small-island"} | _sizes([0.67], list(range(10, 1510, 10))),
+    "btm-min-load": {
+        "extends": "small-island",
+        "scenarios": {"half": {"Generator.large-*.p_min_pu": 0.5, "Generator.small-*.p_min_pu": 0.5}},
+    },
+    "btm-loads": {
+        "network": "small-island",
+        "series": {"Load.demand.p_set": {"synthetic": {"load": {"peak_mw": 3.64, "load_factor": 0.332}}}},
+        "plugins": {"adequacy": {"elcc": False, "relative_error": 0.02}},
+        "set": {"StorageUnit.bess.p_nom": 0.25, "StorageUnit.bess.max_hours": 1},
+        "sweep": {"series.Load.demand.p_set.synthetic.load.seed": list(range(1, 9))},
+    },
     "kinmen-winter": {"extends": "kinmen-winter", "scenarios": {"no battery": False}},
     "kinmen-summer": "kinmen-summer",
     "adama": "adama",

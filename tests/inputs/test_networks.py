@@ -85,6 +85,7 @@ def test_networks_merge_in_order():
     [
         (lambda: network([1], {"g": diesel(forced_outage_rat=0.1)}), "Did you mean 'forced_outage_rate'"),
         (lambda: network([1], {"g": diesel(), "h": diesel(None)}), "Generator 'h': p_nom is not given"),
+        (lambda: network([1], {"g": diesel(committable=False, start_up_cost=5)}), "start_up_cost has no effect"),
         (lambda: network([3640], {"g": diesel(4)}), "910 times the fleet. Is it in kW"),
         (lambda: network([1, 1], {"w": wind(2, [40, 90])}), "a capacity factor above 1"),
         (lambda: network([1], {"g": diesel(efficiency=38)}), "Is it in percent"),
@@ -152,3 +153,14 @@ def test_an_empty_series_table_is_not_a_series_of_defaults():
 def test_a_stray_byte_does_not_garble_the_other_names():
     content = GENERATORS.replace("007", "Éole à Sein né").encode().replace(b"wind", b"wind\x92")
     assert island_of(with_generators(content)).generators[0].name == "Éole à Sein né"
+
+
+def test_any_two_of_a_stores_power_capacity_and_duration_give_the_third():
+    stores = {"a": {"p_nom": 0.2, "e_nom": 1}, "b": {"max_hours": 5, "e_nom": 1}}
+    island = island_of(network([1], {"g": diesel()}, stores))
+    assert [(store["p_nom"], store["max_hours"]) for store in island.central_stores] == [(0.2, 5)] * 2
+
+
+def test_an_unreadable_cell_does_not_hide_other_faults():
+    with pytest.raises(islandkit.InputError, match="(?s)'1.5 MW' is not a number.*'iland'.*p_min_pu is 40"):
+        island_of(with_generators(GENERATORS.replace("1.5", "1.5 MW").replace("0.4", "40").replace("NA,is", "NA,i")))

@@ -102,3 +102,12 @@ def test_a_battery_is_credited_with_the_wind_that_it_lets_in():
     scenarios = {"plain": {}, "firm": {"plugins.btm_storage.enhanced_dependability": True}}
     sweep = study(folder, plugins, schedule={"window_h": 8760}, scenarios=scenarios, baseline="plain").sweep
     assert sweep["finance.battery.yearly_energy_mwh"].tolist() == approx([0, 8760])
+
+
+def test_the_report_gives_the_verdict_on_a_project_that_sells_no_energy(tmp_path):
+    project = {"investments": {"x": {"amount": 100}}, "years": 1, "other_revenue": 110}
+    islandkit.run({"network": network([1], {}), "plugins": {"finance": {"projects": {"p": project}}}}, "out")
+    assert (
+        "The p project pays: its NPV is 1.85 money units, and its IRR is 10%."
+        in (tmp_path / "out/report.html").read_text()
+    )

@@ -13,9 +13,7 @@ def _with_units(out_mw: Array, chance: Array, capacities_mw: Array, rates: Array
         out_mw, state = np.unique(np.concatenate([out_mw, out_mw + capacity_mw]).round(10), return_inverse=True)
         chance = np.bincount(state, np.concatenate([chance * (1 - rate), chance * rate]))
         if len(out_mw) > _MOST_STATES:
-            raise InputError(
-                "adequacy: the outage table has too many states. Round the ratings, or use `method: monte_carlo`."
-            )
+            raise InputError("the outage table has too many states. Round the ratings, or use `method: monte_carlo`.")
     return out_mw, chance
 
 

@@ -13,7 +13,7 @@ from islandkit_plugins.finance.cash_flow import (
     payback_years,
     rates_of_return,
 )
-from islandkit_plugins.finance.options import FinanceOptions, Price, Project, SystemCost
+from islandkit_plugins.finance.options import FinanceOptions, Outlay, Project, SystemCost
 from islandkit_plugins.finance.section import section
 
 _PRICED = ("Generator", "StorageUnit", "Store", "Link")
@@ -36,7 +36,7 @@ def prepare(island: Island, options: FinanceOptions) -> None:
         )
 
 
-def _price(island: Island, key: str, price: Price) -> float:
+def _price(island: Island, key: str, price: Outlay) -> float:
     if not (price.per_kw or price.per_kwh):
         return price.amount
     component, _, name = key.partition(".")
@@ -91,9 +91,7 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             return given
         value = findings.value(given)
         if not isinstance(value, int | float):
-            raise InputError(
-                f"finance: the result '{given}' is no number in this scenario. Name another, or give a number."
-            )
+            raise InputError(f"the result '{given}' is no number in this scenario. Name another, or give a number.")
         return value * _per_year(island) if is_total else value
 
     summary: dict[str, Any] = {}
@@ -101,9 +99,7 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
     for name, project in options.projects.items():
         tariff = summary[project.tariff]["lcoe_per_mwh"] if isinstance(project.tariff, str) else project.tariff
         if tariff is None:
-            raise InputError(
-                f"finance: '{project.tariff}' sells no energy, so it has no LCOE to be the tariff of '{name}'."
-            )
+            raise InputError(f"'{project.tariff}' sells no energy, so it has no LCOE to be the tariff of '{name}'.")
         energy_mwh = figure(project.energy_mwh) - figure(project.less_energy_mwh)
         capacity_mw = figure(project.capacity_mw, is_total=False)
         terms = _terms(island, project, figure(project.other_cost))
@@ -155,13 +151,9 @@ def _system_cost(
 
     now, before = findings["schedule"].summary, findings["baseline.schedule"].summary
     if any(before["generator_mwh"].get(name) for name in new):
-        raise InputError(
-            f"finance: the baseline already runs the plant of '{wanted.project}'. Set its p_nom to 0 there."
-        )
+        raise InputError(f"the baseline already runs the plant of '{wanted.project}'. Set its p_nom to 0 there.")
     if plant["investment"] and plant["lcoe_per_mwh"] is None:
-        raise InputError(
-            f"finance: '{wanted.project}' sells no energy, so it cannot be paid at its LCOE. Give it energy_mwh."
-        )
+        raise InputError(f"'{wanted.project}' sells no energy, so it cannot be paid at its LCOE. Give it energy_mwh.")
     total = without_the_plant(now) + (plant["lcoe_per_mwh"] or 0.0) * plant["yearly_energy_mwh"]
     change = total - without_the_plant(before)
     return {"total": total, "change": change, "change_with_capacity_credit": change - plant["yearly_capacity_value"]}

@@ -9,14 +9,14 @@ from islandkit import Options
 Figure = Annotated[float | str, Field(union_mode="left_to_right")]  # a number, or the name of a result
 
 
-class Price(Options):
+class Outlay(Options):
     per_kw: float = Field(default=0, ge=0, description="Per kW of the asset's `p_nom`.")
     per_kwh: float = Field(default=0, ge=0, description="Per kWh of a store's capacity.")
     amount: float = Field(default=0, ge=0, description="A lump sum.")
 
 
-class Investment(Price):
-    replacements: dict[int, Price] = Field(default={}, description="Prices by year.")
+class Investment(Outlay):
+    replacements: dict[int, Outlay] = Field(default={}, description="Prices by year.")
 
 
 class Project(Options):

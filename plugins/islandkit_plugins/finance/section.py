@@ -20,8 +20,8 @@ def section(results: Results) -> Section | None:
     }
     table = pd.DataFrame({head: {name: own[key] for name, own in projects.items()} for key, head in heads.items()})
     table["IRR"] = [number(own["irr"], "%") for own in projects.values()]
-    sells = [name for name, own in projects.items() if own["tariff_per_mwh"]]
-    table.loc[~table.index.isin(sells), table.columns[2:]] = None  # without a tariff, only its LCOE says anything
+    sells = [name for name, own in projects.items() if own["yearly_revenue"] or own["tariff_per_mwh"]]
+    table.loc[~table.index.isin(sells), table.columns[2:]] = None  # without revenue, only its LCOE says anything
     figures: dict[str, str] = {}
     answers: list[str] = []
     parts: list[Any] = [table.dropna(axis=1, how="all").rename_axis("Project")]
@@ -70,6 +70,8 @@ def _verdict(results: Results, name: str, own: dict[str, Any]) -> str:
 
 def _cheapest(results: Results, name: str, own: dict[str, Any]) -> str:
     unit = f"{results.currency}/MWh"
+    if results.sweep is None and own["lcoe_per_mwh"] is None:
+        return f"The {name} project has no revenue and sells no energy, so it has no IRR and no LCOE."
     if results.sweep is None or (lcoe := results.sweep[f"finance.{name}.lcoe_per_mwh"].astype(float).dropna()).empty:
         return f"The energy of {name} costs {number(own['lcoe_per_mwh'], unit)}."
     return (

@@ -11,6 +11,7 @@ from islandkit import Array, Battery, IslandkitError
 def best_revenue(battery: Battery, price: Array, wind_mw: Array | None, cap_mw: float, step_h: float) -> float:
     """With `wind_mw` the store charges from the farm alone, which may be curtailed. Without, it buys at spot."""
     import pypsa
+    from scipy.optimize import Bounds, LinearConstraint, milp
 
     loggers = {logger: logger.level for logger in map(logging.getLogger, ("pypsa", "linopy"))}
     with warnings.catch_warnings(), pypsa.option_context("general.allow_network_requests", False):
@@ -49,10 +50,13 @@ def best_revenue(battery: Battery, price: Array, wind_mw: Array | None, cap_mw: 
                     + flow.sel(name="out", drop=True) * out / battery.discharge_mw
                 )
                 model.add_constraints(busy <= 1, name="one-converter")
-            _, condition = model.solve(solver_name="highs", io_api="direct", output_flag=False)
         finally:
             for logger, level in loggers.items():
                 logger.setLevel(level)
-    if condition != "optimal":
-        raise IslandkitError(f"market: the perfect-foresight optimum has no solution ({condition}).")
-    return -float(model.objective.value)
+    # Through scipy, because linopy's way to HiGHS prints a banner that no option silences.
+    lp = model.matrices
+    rows = LinearConstraint(lp.A, np.where(lp.sense == "<", -np.inf, lp.b), np.where(lp.sense == ">", np.inf, lp.b))
+    found = milp(lp.c, constraints=rows, bounds=Bounds(lp.lb, lp.ub))
+    if not found.success:
+        raise IslandkitError(f"market: the perfect-foresight optimum has no solution ({found.message}).")
+    return -float(found.fun)

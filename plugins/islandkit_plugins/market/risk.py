@@ -16,7 +16,11 @@ def risks(sweep: pd.DataFrame, swept: list[str], site: str, year: str) -> pd.Dat
             values = long.groupby([*others, "actor", *([within] if within in swept else [])], sort=False, dropna=False)[
                 "value"
             ]
-            ranges = (values.max() - values.min()).groupby([*others, "actor"], sort=False, dropna=False)
+            ranges = (
+                (values.max() - values.min())
+                .where(values.count() > 1)
+                .groupby([*others, "actor"], sort=False, dropna=False)
+            )
             tables.append(
                 ranges.agg(min_per_mwh="min", mean_per_mwh="mean", max_per_mwh="max").reset_index().assign(risk=risk)
             )

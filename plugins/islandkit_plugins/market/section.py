@@ -23,7 +23,7 @@ def section(results: Results) -> Section | None:
     money, sweep, actors = results.currency, results.sweep, _actors(totals)
     heads = {
         "net_revenue": f"Net revenue ({money})",
-        "specific_revenue_per_mwh": f"Specific ({money}/MWh)",
+        "specific_revenue_per_mwh": f"Specific revenue ({money}/MWh)",
         "captured_share": "Share of the optimum",
     }
     table = pd.DataFrame(
@@ -33,7 +33,8 @@ def section(results: Results) -> Section | None:
     answer = (
         f"Wind alone earns {number(alone, money)}, and with the store {number(joint, money)}, before any capital cost."
     )
-    slots = f"The store buys in the hours {totals['buy_hours']} and sells in {totals['sell_hours']}."
+    buy, sell = (", ".join(str(hour) for slot in totals[key] for hour in slot) for key in ("buy_hours", "sell_hours"))
+    slots = f"The store buys in the clock hours {buy} and sells in {sell}."
     parts: list[Any] = [
         "A is wind alone, and B storage alone, buying at spot. In C one owner has both. In D and E the store "
         "pays the farm for what it charges.",
@@ -42,8 +43,9 @@ def section(results: Results) -> Section | None:
     if sweep is not None:
         gain = (sweep["market.C.joint.net_revenue"] - sweep["market.A.wind.net_revenue"]).dropna()
         answer = (
-            f"The store adds to the farm's revenue in {(gain > 0).sum():,} of {len(gain):,} scenarios, by "
-            f"{number(gain.median(), money)} at the median, before any capital cost."
+            f"Before any capital cost, the store raises the farm's revenue in {(gain > 0).sum() or 'none'} of "
+            f"{len(gain):,} scenarios. At the median it {'adds' if gain.median() > 0 else 'takes off'} "
+            f"{number(abs(gain.median()), money)}."
         )
         for key in ("net_revenue", "specific_revenue_per_mwh"):
             boxes = [
@@ -58,8 +60,7 @@ def section(results: Results) -> Section | None:
             ]
             parts.append(
                 Chart(
-                    f"{heads[key].split(' (')[0].replace('Specific', 'Specific revenue')} by narrative, over "
-                    "all scenarios",
+                    f"{heads[key].split(' (')[0]} by narrative, over all scenarios",
                     "Narrative",
                     heads[key],
                     boxes,

@@ -28,7 +28,7 @@ def rank_map(price: Array, clock_h: Array, cycles: int) -> Array:
 def slots_from_ranks(chances: Array, slot_h: int) -> tuple[Slots, Slots]:
     """In each day or half day, the run of buy hours and the later run of sell hours furthest apart in mean rank."""
     if not chances.sum(axis=1).all():
-        raise InputError("market: the prices hold no whole day to rank. Give buy_hours and sell_hours.")
+        raise InputError("the prices hold no whole day to rank. Give buy_hours and sell_hours.")
     size = chances.shape[1]
     buys: Slots = []
     sells: Slots = []

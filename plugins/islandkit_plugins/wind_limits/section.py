@@ -35,11 +35,17 @@ def section(results: Results) -> Section | None:
     ]
     table = pd.DataFrame({"Curtailed (MWh)": totals["curtailed_mwh"], "Hours": totals["curtailed_h"]}).rename(_CAUSES)
     share, main = number(totals["curtailed_share"], "%"), max(_CAUSES, key=totals["curtailed_mwh"].get)
+    answer = (
+        f"Of the available wind, {share} is above what the island can take, most of it for the cause “{_CAUSES[main]}”."
+    )
+    if results.sweep is not None and (shares := results.sweep["wind_limits.curtailed_share"]).nunique() > 1:
+        answer = (
+            f"From {number(shares.min(), '%')} to {number(shares.max(), '%')} of the available wind is above what "
+            "the island can take."
+        )
     return Section(
         "Wind set-points",
-        f"Of the available wind, {share} is above what the island can take; the main cause is “{_CAUSES[main]}”."
-        if causes
-        else "",
+        answer if causes else "",
         {"Wind curtailed": share, "Unused set-point": number(totals["unused_setpoint_mwh"], "MWh")},
         [
             Chart("Available wind against the set-point", "Time", "Power (MW)", traces),
