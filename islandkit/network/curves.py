@@ -55,8 +55,8 @@ def _points(unit: Asset, attribute: str, low: float, high: float) -> tuple[Array
     if not np.isfinite(pairs).all() or (np.diff(positions) < 0).any() or positions[0] == positions[-1]:
         raise InputError(unit.fault(attribute, "needs two or more points, in rising order. Reorder them."))
     if positions[0] > low + 1e-3 * high or positions[-1] < high * (1 - 1e-3):
-        span = f"spans {positions[0]:g} to {positions[-1]:g}, but the unit runs from {low:g} to {high:g}"
-        raise InputError(unit.fault(attribute, f"{span}. Add points to cover that."))
+        span = f"spans {positions[0]:g} to {positions[-1]:g}, but must cover {low:g} to {high:g}"
+        raise InputError(unit.fault(attribute, f"{span}. Add points."))
     return positions, values
 
 
@@ -102,6 +102,6 @@ def cost_curve(unit: Asset, segments: int) -> Curve | None:
         return _through(output_mw, quadratic * output_mw**2, low_mw, high_mw)
     if unit["cost_curve"]:
         return _through(*_points(unit, "cost_curve", low_mw, high_mw), low_mw, high_mw)
-    shares, prices = _points(unit, "marginal_cost_steps", low_mw / unit["p_nom"], high_mw / unit["p_nom"])
+    shares, prices = _points(unit, "marginal_cost_steps", 0, high_mw / unit["p_nom"])
     output_mw = shares * unit["p_nom"]
     return _through(output_mw, np.concatenate([[0], np.cumsum(prices[1:] * np.diff(output_mw))]), low_mw, high_mw)

@@ -25,6 +25,11 @@ def expand_modules(island: Island, problems: Problems) -> None:
             text = f"goes {count:g} times into p_nom. Make that a whole number, up to {limits.MODULES}."
             problems.append(unit.fault("p_nom_mod", text))
             continue
+        problems += [
+            unit.fault(name, "does not go with p_nom_mod. List the units one by one.")
+            for name in ("p_set", "e_sum_min", "e_sum_max")
+            if np.isfinite(unit.series(name)).any()
+        ]
         shared = {name: unit[name] / count for name in ("p_init", "p_cap") if name in row}
         for number in range(1, round(count) + 1):
             name = f"{unit.name}#{number}"

@@ -48,6 +48,10 @@ def _totals(schedule: Schedule) -> dict[str, Any]:
         by_carrier[carrier] = by_carrier.get(carrier, 0.0) + energy_mwh(generation[unit.name])
     was_on = schedule.previous("running", [initial_state(unit)[0] for unit in island.thermal_units])
     stores = [plant for plant in schedule.plants if not plant.units]
+    # Storage losses are no renewable supply, and nor is the charge that a central store began with.
+    of_stations_mwh = sum(energy_mwh(p.output_mw - p.intake_mw) for p in schedule.plants if p.units)
+    inflow_mwh = sum(energy_mwh(store.series("inflow")) for store in island.central_stores)
+    green_mwh = min(served_mwh - energy_mwh(generation) + renewable_mwh, renewable_mwh + of_stations_mwh + inflow_mwh)
     per_mwh = schedule["cost"].sum(axis=1) / np.where(served_mw > 0, served_mw * island.step_h, np.nan)
     schedule._decided.tables["totals"] = pd.DataFrame(
         {"load_mw": island.load_mw, "average_cost_per_mwh": per_mwh}
@@ -57,6 +61,7 @@ def _totals(schedule: Schedule) -> dict[str, Any]:
         "cost": cost,
         "objective": cost + float(sum(schedule[name].to_numpy().sum() for name in ("penalty", "investment"))),
         "cost_by_account": schedule["cost"].sum().to_dict(),
+        "renewables_cost": float(burnt["cost"][[unit.name for unit in renewables]].to_numpy().sum()),
         "average_cost_per_mwh": cost / served_mwh if served_mwh > 0 else None,
         "load_mwh": energy_mwh(island.load_mw),
         "unserved_mwh": energy_mwh(schedule["unserved_mw"]),
@@ -64,10 +69,7 @@ def _totals(schedule: Schedule) -> dict[str, Any]:
         "thermal_mwh": energy_mwh(generation[list(running)]),
         "renewable_mwh": renewable_mwh,
         "curtailed_mwh": max(sum(energy_mwh(unit.available_mw) for unit in renewables) - renewable_mwh, 0.0),
-        # Storage losses are no renewable supply, so the share is what other generation leaves of the load.
-        "renewable_share": max(1 - (energy_mwh(generation) - renewable_mwh) / served_mwh, 0.0)
-        if served_mwh > 0
-        else None,
+        "renewable_share": max(green_mwh, 0.0) / served_mwh if served_mwh > 0 else None,
         "generation_mwh": by_carrier,
         "generator_mwh": {name: energy_mwh(generation[name]) for name in generation},
         "charged_mwh": sum(energy_mwh(store.intake_mw) for store in stores) + 0.0,

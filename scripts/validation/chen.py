@@ -8,8 +8,10 @@ from islandkit.case.load import load_study
 from islandkit.network.curves import cost_curve
 
 TITLE = "A battery in Kinmen's reserve"
-INTRODUCTION = """Chen, Kuo and Jhan, *Research on Energy Storage Optimization Operation Schedule in an Island System* (2021, doi:10.3390/app11083690), against
-`kinmen-winter` and `kinmen-summer`. Our loads pass through the three figures that its text gives, and are otherwise assumed."""
+INTRODUCTION = """\
+Chen, Kuo and Jhan, *Research on Energy Storage Optimization Operation Schedule in an Island System* (2021,
+doi:10.3390/app11083690), against `kinmen-winter` and `kinmen-summer`. Our loads pass through the three figures that
+its text gives, and are otherwise assumed."""
 
 _LOAD = "The load between the published points is assumed"
 _TABLE_2 = {

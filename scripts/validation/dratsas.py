@@ -7,8 +7,10 @@ import islandkit
 from islandkit import number
 
 TITLE = "Batteries behind the meter"
-INTRODUCTION = """Dratsas, Psarros and Papathanassiou, *Feasibility of Behind-the-Meter Battery Storage in Wind Farms Operating on
-Small Islands* (2022, doi:10.3390/batteries8120275), against `btm-feasibility`. The minimum load (40%), `c_d` (0.33) and the reserve shares are assumed."""
+INTRODUCTION = """\
+Dratsas, Psarros and Papathanassiou, *Feasibility of Behind-the-Meter Battery Storage in Wind Farms Operating on
+Small Islands* (2022, doi:10.3390/batteries8120275), against `btm-feasibility`. The minimum load (40%), `c_d` (0.33)
+and the reserve shares are assumed."""
 
 
 def _reasons() -> tuple[str, str]:

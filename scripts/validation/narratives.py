@@ -6,8 +6,10 @@ from studies import study
 from islandkit import number
 
 TITLE = "Five market narratives"
-INTRODUCTION = """*Energies* 16, 3506 (2023), against `market-narratives`. Only the sites' mean speeds are the paper's. Price levels by
-year are assumed, and the synthetic daily shape was drawn with a night trough and an evening peak, so the slots are no test."""
+INTRODUCTION = """\
+*Energies* 16, 3506 (2023), against `market-narratives`. Only the sites' mean speeds are the paper's. Price levels
+by year are assumed, and the synthetic daily shape was drawn with a night trough and an evening peak, so the slots
+are no test."""
 
 _SPREAD = "Set by the assumed daily spread of prices"
 

@@ -7,14 +7,19 @@ from studies import study
 from islandkit import number
 
 TITLE = "Central storage against hybrid stations"
-INTRODUCTION = """Psarros, Dratsas and Papathanassiou, *A comparison between central- and self-dispatch storage management principles in
-island systems* (2021), against full years of `central-vs-hps` in six sizes of each concept. The fleet, the reserves and the forecast
-errors are assumed."""
+INTRODUCTION = """\
+Psarros, Dratsas and Papathanassiou, *A comparison between central- and self-dispatch storage management principles
+in island systems* (2021), against full years of `central-vs-hps` in six sizes of each concept. The fleet, the
+reserves and the forecast errors are assumed."""
 
 _COLUMNS = {
-    "schedule.renewable_share": "share", "finance.plant.lcoe_per_mwh": "lcoe", "finance.system_cost.change": "change",
-    "finance.system_cost.change_with_capacity_credit": "credited", "schedule.unserved_mwh": "unserved", "hps.curtailed_share": "curtailed",
-}  # fmt: skip
+    "schedule.renewable_share": "share",
+    "finance.plant.lcoe_per_mwh": "lcoe",
+    "finance.system_cost.change": "change",
+    "finance.system_cost.change_with_capacity_credit": "credited",
+    "schedule.unserved_mwh": "unserved",
+    "hps.curtailed_share": "curtailed",
+}
 
 
 def _sizes(family: str) -> pd.DataFrame:

@@ -6,9 +6,10 @@ from studies import study
 from islandkit import number
 
 TITLE = "Two batteries tracking a schedule"
-INTRODUCTION = """Sewnet et al., *Mitigating Generation Schedule Deviation of Wind Farm Using Battery Energy Storage System* (2022),
-against `adama`. The paper gives no series and no shape parameters, so the forecast error (5%), the duration (4 h), the penalty and the
-exchange rate are assumed. Its 48-hour example has no counterpart here."""
+INTRODUCTION = """\
+Sewnet et al., *Mitigating Generation Schedule Deviation of Wind Farm Using Battery Energy Storage System* (2022),
+against `adama`. The paper gives no series and no shape parameters, so the forecast error (5%), the duration (4 h),
+the penalty and the exchange rate are assumed. Its 48-hour example has no counterpart here."""
 
 _ERROR = "Set by the assumed forecast error"
 

@@ -134,3 +134,9 @@ def test_load_levelling_is_held_by_energy_or_by_power(store, credit_mw):
 def test_an_outage_rate_needs_a_repair_time():
     with pytest.raises(islandkit.InputError, match="Generator 'g': mttr_h is missing"):
         run(network([5], {"g": diesel(forced_outage_rate=0.1)}))
+
+
+@pytest.mark.parametrize(("windy", "other"), ["ab", "ba"])
+def test_one_stations_spare_wind_reaches_another_whatever_their_names(windy, other):
+    stores = {"small": {"p_nom": 1, "station": windy}, "large": {"p_nom": 5, "station": other}}
+    assert run(network([0, 6], {"w": wind(5, [1, 0], station=windy)}, stores))["eens_mwh"] == approx(1)

@@ -64,7 +64,7 @@ def test_it_says_where_no_irr_exists():
 
 
 def test_results_come_by_name_and_the_system_cost_is_set_against_the_baseline():
-    folder = network([10] * 365, {"g": diesel(), "old": wind(1), "new": wind(2)}, step_h=24)
+    folder = network([10] * 365, {"g": diesel(), "old": wind(1, marginal_cost=65), "new": wind(2)}, step_h=24)
     plant = {
         "investments": {"Generator.new": {"per_kw": 438}},
         "years": 1,

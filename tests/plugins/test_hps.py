@@ -140,3 +140,29 @@ def test_the_check_catches_each_broken_rule_of_a_station():
 def test_a_station_without_the_plugin_is_refused():
     with pytest.raises(islandkit.InputError, match="no plugin runs it. Add the plugin hps"):
         trial(station([0.5]))
+
+
+def test_the_station_goes_before_diesel_even_if_outside_wind_costs_nearly_as_much():
+    folder = station([0.0], load_mw=8, step_h=1, store={"soc_initial_pu": 1}, outside=wind(2, marginal_cost=95))
+    assert trial(folder, {"hps": {}}).summary["cost"] == approx(2 * 95)
+
+
+def test_a_stations_reserve_keeps_to_its_minimum_output_and_its_stores_limits():
+    stores = {
+        name: {"p_nom": 5, "soc_initial_pu": 1, "station": "s", "reserve_max_up": mw}
+        for name, mw in (("a", 0), ("b", 1.5))
+    }
+    products = {"up": {"fixed_mw": 2}, "down": {"direction": "down", "fixed_mw": 2}}
+    plugins = {
+        "hps": {"stations": {"s": {"min_output_mw": 3.5, "capacity_mw": 6}}},
+        "reserves": products,
+        "adequacy": {},
+    }
+    summary = study(network([4], {}, stores), plugins, schedule={}).summary
+    assert [summary["reserves"][name]["held_mwh"] for name in products] == approx([1.5, 0.5])
+
+
+def test_a_stations_capacity_limits_its_stores_together_in_load_levelling():
+    folder = network([0, 0, 0, 20], {"g": diesel(20)}, {name: {"p_nom": 5, "station": "s"} for name in "ab"})
+    plugins = {"hps": {"stations": {"s": {"capacity_mw": 5}}}, "adequacy": {"method": "load_levelling"}}
+    assert study(folder, plugins, schedule={}).summary["adequacy"]["load_levelling_credit_mw"] == approx(5)

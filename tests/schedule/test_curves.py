@@ -59,7 +59,9 @@ def test_piecewise_marginal_cost_matches_plain_pypsa(tmp_path):
 @pytest.mark.parametrize(
     ("attributes", "message"),
     [
-        ({"cost_curve": "0:0 5:10"}, "spans 0 to 5, but the unit runs from 0 to 10"),
+        ({"cost_curve": "0:0 5:10"}, "spans 0 to 5, but must cover 0 to 10"),
+        ({"marginal_cost_steps": "0.3:100 1:100", "p_min_pu": 0.3}, "spans 0.3 to 1, but must cover 0 to 1"),
+        ({"p_nom_mod": 5, "e_sum_max": 4}, "e_sum_max does not go with p_nom_mod"),
         ({"cost_curve": "cheap"}, "cannot be read"),
         ({"cost_curve": "0:0 10:10", "marginal_cost_quadratic": 1}, "both give a cost curve"),
         ({"fuel_l_per_h_50": 10, "fuel_l_per_h_100": 20}, "fuel_price_per_l is missing"),

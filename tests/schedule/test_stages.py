@@ -89,3 +89,8 @@ def test_a_third_partys_rule_holds_and_is_checked_in_every_stage():
     assert found.summary["cost"] == approx(24 * (300 + 20))  # 37.5 MW·s need two units of 20
     for stage in STAGES:
         assert "least inertia" in rules(found.violations_after({("running", name, 1): 0 for name in "ab"}, stage))
+
+
+def test_a_plain_store_keeps_its_planned_charge_too():
+    folder = network([5, 12], {"g": diesel()}, pypsa_stores={"s": {"e_nom": 2, "e_initial": 2}})
+    assert trial(folder, stages=STAGES).summary["objective"] == approx(1500)

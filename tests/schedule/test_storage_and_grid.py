@@ -87,3 +87,8 @@ def test_an_extendable_farm_is_sized_and_its_capital_kept_apart():
         network([4, 4], {"g": diesel(), "w": wind(0, [1, 0.5], p_nom_extendable=True, capital_cost=120)})
     ).summary
     assert (totals["chosen_ratings"]["Generator"]["w"], totals["cost"], totals["objective"]) == approx((4, 200, 680))
+
+
+def test_a_stores_initial_charge_is_not_renewable_supply():
+    folder = network([20], {"g": diesel(), "w": wind(2)}, {"s": {"p_nom": 10, "soc_initial_pu": 1}})
+    assert trial(folder).summary["renewable_share"] == approx(0.1)

@@ -8,7 +8,7 @@ from islandkit.network.island import Island
 from islandkit.schedule.model.builder import Builder, Term, by_step
 from islandkit.schedule.plants import CentralStore, Plant, central_stores
 
-FLOOR = "storage-floor"
+FLOOR, STORE_FLOOR = "storage-floor", "store-floor"
 
 
 def _labels(build: Builder, store: CentralStore) -> tuple[Array, Array, Array]:
@@ -31,6 +31,8 @@ def add_storage(build: Builder, island: Island, unserved_cost: float, real_time:
         build.never_both(
             "storage-sized", pd.Index(sized, name="store"), flows[0], flows[1], 10 * bound_mw, 10 * bound_mw
         )
+    if real_time:
+        _keep_plain_stores(build, island, stores, unserved_cost)
     if not stores:
         return []
     items = pd.Index([f"{store.asset.component}.{store.asset.name}" for store in stores], name="store")
@@ -76,3 +78,15 @@ def add_storage(build: Builder, island: Island, unserved_cost: float, real_time:
             )
         )
     return plants
+
+
+def _keep_plain_stores(build: Builder, island: Island, linked: list[CentralStore], unserved_cost: float) -> None:
+    """A Store without its own two links is no plant, but real time must not spend its planned charge either."""
+    items = pd.Index([store.name for store in island.assets("Store")], name="store")
+    is_plain = ~items.isin([store.asset.name for store in linked if store.links])
+    floor = build.variable(STORE_FLOOR, items, 0, mask=is_plain)
+    missed = build.variable("store-missed", items, np.inf, mask=is_plain)
+    build.rows(
+        "store-soft-floor", items, [(1, build.labels("Store-e", items)), (1, missed), (-1, floor)], ">=", 0, is_plain
+    )
+    build.cost("steering", "", 0.5 * unserved_cost, missed)

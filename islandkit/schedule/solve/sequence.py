@@ -8,7 +8,7 @@ from islandkit.arrays import Array
 from islandkit.errors import IslandkitError
 from islandkit.network.units import ramps
 from islandkit.schedule.groups import Group, ramps_can_bind
-from islandkit.schedule.model.storage import FLOOR
+from islandkit.schedule.model.storage import FLOOR, STORE_FLOOR
 from islandkit.schedule.plants import central_stores
 from islandkit.schedule.solve.matrix import Matrix
 from islandkit.schedule.solve.roster import Roster
@@ -103,6 +103,9 @@ class Sequence:
             floor = real.matrix.columns(FLOOR)[steps]
             planned_mwh = np.stack([plan.values[columns[steps]] for columns in self.stored], axis=1)
             real.matrix.lower[floor] = real.matrix.upper[floor] = planned_mwh
+        if (floor := real.matrix.columns(STORE_FLOOR)[steps]).size:
+            planned_mwh = plan.values[plan.matrix.columns("Store-e")[steps]][floor >= 0]
+            real.matrix.lower[floor[floor >= 0]] = real.matrix.upper[floor[floor >= 0]] = planned_mwh
         self._keep_stops_in_reach(real.matrix, span)
         for step in range(span.start, end):
             real.solve(Span("real_time", step, step + 1, step + 1), lambda _: None, (plan.matrix, plan.values))

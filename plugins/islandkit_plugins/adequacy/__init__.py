@@ -92,8 +92,9 @@ def _load_levelling(island: Island) -> dict[str, float]:
     load_mw, day = island.load_mw, pd.factorize(island.snapshots.normalize())[0]
     for store in stores:
         battery = Battery.of(store)
-        charge_mw = min(battery.charge_mw, store["station_absorption_mw"])
-        discharge_mw = min(battery.discharge_mw, store["station_capacity_mw"])
+        share = store["p_nom"] / (sum(s["p_nom"] for s in stores if s["station"] == store["station"]) or 1) or 1
+        charge_mw = min(battery.charge_mw, share * store["station_absorption_mw"])
+        discharge_mw = min(battery.discharge_mw, share * store["station_capacity_mw"])
         load_mw = levelled_mw(
             load_mw, day, battery._replace(charge_mw=charge_mw, discharge_mw=discharge_mw), island.step_h
         )

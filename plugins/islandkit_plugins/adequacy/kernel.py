@@ -88,6 +88,7 @@ def simulate(
         np.zeros((1 + sites + len(stores), steps)),
     )
     stored_mwh, spare_mw, room_mw, drawn_mw = (np.zeros(len(stores)), np.zeros(sites), np.zeros(sites), np.zeros(sites))
+    own_mw = np.zeros(len(stores))  # -1 where the store's step is settled
     for sample in range(count):
         _draw(
             system,
@@ -115,36 +116,39 @@ def simulate(
                         continue
                     surplus_mw, short_mw = max(-short_mw, 0.0), max(short_mw, 0.0)
                     for site in range(sites):
-                        own_mw = max(site_mw[site, step] - out_mw[1 + site, step], 0.0)
-                        given_mw = min(own_mw, cap_mw[site], short_mw)
+                        output_mw = max(site_mw[site, step] - out_mw[1 + site, step], 0.0)
+                        given_mw = min(output_mw, cap_mw[site], short_mw)
                         short_mw -= given_mw
-                        spare_mw[site], room_mw[site], drawn_mw[site] = (
-                            own_mw - given_mw,
-                            cap_mw[site] - given_mw,
-                            0.0,
-                        )
+                        spare_mw[site], room_mw[site] = output_mw - given_mw, cap_mw[site] - given_mw
+                        drawn_mw[site] = 0.0
                     is_short, is_full = short_mw > LOSS_MW, True
+                    # First each store discharges, or takes its own site's spare output. Those that reach the grid
+                    # only note that, and charge below, once it is known what all the sites leave over.
                     for store in range(in_use):
-                        site = store_site[store]
-                        if out_mw[1 + sites + store, step] > 0:
-                            wanted_mw = 0.0
-                        elif is_short and (is_behind[site] or spare_mw[site] <= 0):  # Dratsas, Table 2
-                            wanted_mw = min(short_mw, room_mw[site])
+                        site, wanted_mw, own_mw[store] = store_site[store], 0.0, -1.0
+                        if out_mw[1 + sites + store, step] == 0:
+                            discharges = is_short and (is_behind[site] or spare_mw[site] <= 0)  # Dratsas, Table 2
+                            wanted_mw = min(short_mw, room_mw[site]) if discharges else -spare_mw[site]
+                            own_mw[store] = -1.0 if discharges or is_behind[site] else 0.0
+                        power_mw, level_mwh = exchange(_battery(stores, store), stored_mwh[store], wanted_mw, step_h)
+                        short_mw -= max(power_mw, 0.0)
+                        room_mw[site] -= max(power_mw, 0.0)
+                        spare_mw[site] += min(power_mw, 0.0)
+                        if own_mw[store] < 0:
+                            stored_mwh[store] = level_mwh
                         else:
-                            wanted_mw = -spare_mw[site] - min(surplus_mw, intake_mw[site] - drawn_mw[site])
-                        power_mw, stored_mwh[store] = exchange(
-                            _battery(stores, store), stored_mwh[store], wanted_mw, step_h
-                        )
-                        if power_mw > 0:
-                            short_mw -= power_mw
-                            room_mw[site] -= power_mw
-                        else:
-                            own_mw = min(-power_mw, spare_mw[site])
-                            spare_mw[site] -= own_mw
-                            drawn_mw[site] -= power_mw + own_mw
-                            surplus_mw += power_mw + own_mw
-                        if store + 1 < in_use and store_site[store + 1] != site:  # later sites reach what it leaves
-                            surplus_mw += min(spare_mw[site], room_mw[site])
+                            own_mw[store] = -power_mw
+                    for site in range(sites):
+                        surplus_mw += min(spare_mw[site], room_mw[site])
+                    for store in range(in_use):
+                        if own_mw[store] >= 0:
+                            site = store_site[store]
+                            wanted_mw = -own_mw[store] - min(surplus_mw, intake_mw[site] - drawn_mw[site])
+                            power_mw, stored_mwh[store] = exchange(
+                                _battery(stores, store), stored_mwh[store], wanted_mw, step_h
+                            )
+                            drawn_mw[site] -= power_mw + own_mw[store]
+                            surplus_mw += power_mw + own_mw[store]
                         is_full &= stored_mwh[store] >= stores[store, 3] and stores[store, 7] == 0
                     if short_mw > LOSS_MW:
                         losses[sample, variant, 0] += step_h

@@ -146,6 +146,7 @@ def _system_cost(
 
     def without_the_plant(totals: dict[str, Any]) -> float:
         thermal = sum(totals["cost_by_account"].get(account, 0.0) for account in ("generation", "starts"))
+        thermal -= totals["renewables_cost"]  # they are paid their tariff instead
         existing_mwh = totals["renewable_mwh"] - sum(totals["generator_mwh"].get(name, 0.0) for name in new)
         return float(thermal + existing_mwh * wanted.renewables_tariff) * _per_year(island)
 

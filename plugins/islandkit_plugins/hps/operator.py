@@ -46,17 +46,17 @@ def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
         linopy.add_constraints(order - is_on * min_mw >= 0, name="hps-min-output")
         linopy.add_constraints(order - is_on * capacity_mw <= 0, name="hps-max-output")
         linopy.add_constraints(absorb + is_on * absorption_mw <= absorption_mw, name="hps-absorb-when-off")
+        footroom = footroom + (undelivered - is_on * (min_mw + absorption_mw)) * (min_mw > 0)
     else:
         model.never_both(order, absorb)
 
-    # Dearer than free wind and cheaper than any thermal unit, which gives the order of priority.
-    rates = [np.mean(unit.series("marginal_cost")) for unit in island.thermal_units]
-    rate = 0.1 * min((rate for rate in rates if rate > 0), default=1e-2)
-    outside = [
-        np.max(unit.series("marginal_cost")) for unit in island.generators if island.kind(unit) in ("wind", "solar")
-    ]
-    model.add_cost(order * (rate + max(0, *outside, 0)) * step_h, "steering")
-    model.add_cost(absorb * rate * step_h, "steering")
+    # Dearer than outside renewables and cheaper than any thermal unit, which gives the order of priority.
+    costs = [(island.kind(unit), float(unit.series("marginal_cost").mean())) for unit in island.generators]
+    thermal = min((cost for kind, cost in costs if kind == "thermal" and cost > 0), default=np.inf)
+    outside = max([0.0, *(cost for kind, cost in costs if kind in ("wind", "solar") and cost < thermal)])
+    margin = 0.1 * (thermal - outside) if np.isfinite(thermal) else 1e-3
+    model.add_cost(order * ((outside + margin) * step_h), "steering")
+    model.add_cost(absorb * (margin * step_h), "steering")
     if model.real_time:  # it may run ahead of its plan, but only to save load or reserve
         ahead = variable("ahead")
         linopy.add_constraints(remaining + ahead - floor >= 0, name="hps-keep-to-plan")

@@ -31,6 +31,8 @@ def _operator(schedule: Schedule, station: Station) -> Iterator[tuple[str, Array
     used_mwh = (order - station.round_trip * absorb) * schedule.island.step_h
     yield "declared capacity", np.maximum(-order, order - station.capacity_mw)
     yield "station's minimum output", (order > 1e-6) * (station.options.min_output_mw - order)
+    lowest_mw = np.where(order > 1e-6, station.options.min_output_mw or -station.absorption_mw, -station.absorption_mw)
+    yield "station's room for down reserve", plant.footroom_mw - (order - plant.intake_mw - lowest_mw)
     yield "absorption limit", np.maximum(-absorb, absorb - station.absorption_mw)
     yield ("orders within the offer", np.maximum(-remaining, np.abs(before + offer - expired - used_mwh - remaining)))
     yield (

@@ -4,18 +4,23 @@ from typing import Any
 
 import numpy as np
 
-from islandkit import Array, Island, Model, Plant
+from islandkit import Array, InputError, Island, Model, Plant
 from islandkit_plugins.reserves.largest import Largest
-from islandkit_plugins.reserves.options import Product
+from islandkit_plugins.reserves.options import Product, plant_limit_mw
 
 
 def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> None:
+    providers = [unit.name for unit in island.thermal_units] + [plant.name for plant in model.plants]
+    if repeated := [name for name in providers if providers.count(name) > 1]:
+        raise InputError(f"reserves: two units, stores or stations are called '{repeated[0]}'. Rename one.")
+    for store in (store for store in island.assets("Store") if store.name not in providers):
+        island.warn(f"{store} holds no reserve, as it is not alone on a bus with one link in and one out.")
     linopy = model.linopy
     largest = Largest(model)
     thermal, of_plants = {}, {}
     for name, product in products.items():
         thermal[name] = _thermal_reserve(model, name)
-        of_plants[name] = [_plant_reserve(model, name, plant) for plant in model.plants]
+        of_plants[name] = [_plant_reserve(model, island, name, plant) for plant in model.plants]
         held = sum(of_plants[name], thermal[name].sum("group"))
         short = linopy.add_variables(0, coords=[model.snapshots], name=f"reserves-{name}-shortfall")
         terms = _at_risk(model, island, product.non_guaranteed)
@@ -70,8 +75,8 @@ def _thermal_reserve(model: Model, name: str) -> Any:
     return reserve.to_linexpr()
 
 
-def _plant_reserve(model: Model, name: str, plant: Plant) -> Any:
-    limit_mw = np.inf if plant.asset.component == "Store" else plant.asset[f"reserve_max_{name}"]
+def _plant_reserve(model: Model, island: Island, name: str, plant: Plant) -> Any:
+    limit_mw = plant_limit_mw(island, plant, name)
     return 1 * model.linopy.add_variables(
         0, limit_mw, coords=[model.snapshots], name=f"reserves-{name}-of-{plant.name}"
     )

@@ -1,10 +1,11 @@
 """The options: reserve products by name."""
 
+from math import inf
 from typing import Literal, Self
 
 from pydantic import ConfigDict, Field, RootModel, model_validator
 
-from islandkit import Options
+from islandkit import Island, Options, Plant
 
 
 class Product(Options):
@@ -43,3 +44,9 @@ class Products(RootModel[dict[str, Product]]):
         if not self.root:
             raise ValueError("names no product. Add one, like `spinning: {load: 0.1}`.")
         return self
+
+
+def plant_limit_mw(island: Island, plant: Plant, product: str) -> float:
+    """A station may give what its stores together may."""
+    stores = [s for s in island.assets("StorageUnit") if s["station"] == plant.name] if plant.units else [plant.asset]
+    return float(sum(inf if store.component == "Store" else store[f"reserve_max_{product}"] for store in stores))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit import Island, Schedule, Violation, violations
-from islandkit_plugins.reserves.options import Product
+from islandkit_plugins.reserves.options import Product, plant_limit_mw
 
 
 def held_mw(schedule: Schedule, name: str) -> pd.DataFrame:
@@ -45,11 +45,11 @@ def required_mw(schedule: Schedule, name: str, product: Product) -> pd.Series:
 
 def reserve_violations(schedule: Schedule, island: Island, products: dict[str, Product]) -> Iterator[Violation]:
     held = {name: held_mw(schedule, name) for name in products}
-    providers = [*island.thermal_units, *(plant.asset for plant in schedule.plants)]
     cost, penalty = np.zeros(island.steps), np.zeros(island.steps)
     for name, product in products.items():
         total_mw, short_mw = held[name].sum(axis=1), schedule[f"reserves.{name}.shortfall_mw"].iloc[:, 0]
-        limits_mw = [np.inf if asset.component == "Store" else asset[f"reserve_max_{name}"] for asset in providers]
+        limits_mw = [unit[f"reserve_max_{name}"] for unit in island.thermal_units]
+        limits_mw += [plant_limit_mw(island, plant, name) for plant in schedule.plants]
         yield from violations(
             "reserve requirement", (required_mw(schedule, name, product) - total_mw - short_mw).rename(name)
         )
