@@ -55,7 +55,7 @@ def collect(study: Study, runner: Runner, shown: State, all_details: bool) -> Re
             for name in _step_tables(memo, step, entry):
                 key = f"scenarios/{state.scenario.name.replace('/', '_')}/{step}/{name}"
                 readers[key] = partial(_one_table, memo, step, entry, name)
-    solved = memo.detail(shown.done["schedule"]) if "schedule" in shown.done else None
+    solved = runner.solved(shown)
     manifest = _manifest(study, shown.scenario, warnings)
     return Results(summary, manifest, LazyTables(readers), sweep, partial(solved_network, shown.island, solved))
 

@@ -87,7 +87,7 @@ def _write_json(value: Any, path: Path) -> None:
     path.write_text(json.dumps(value, indent=2, allow_nan=False, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
-def save(results: Results, report_html: str, out: Path) -> None:
+def save(results: Results, report_html: str, netcdf: Callable[[], bytes], out: Path) -> None:
     with replacing(out) as folder:
         layouts = {}
         for name, table in results.tables.items():
@@ -97,11 +97,7 @@ def save(results: Results, report_html: str, out: Path) -> None:
         if results.sweep is not None:
             results.manifest["sweep"] = {"file": "sweep.csv"} | write_table(results.sweep, folder / "sweep.csv")
         _write_json(results.summary, folder / "summary.json")
-        with quiet_pypsa():
-            try:
-                results.network.export_to_netcdf(folder / "network.nc")
-            except RuntimeError as error:  # netCDF's word for a full disk
-                raise OSError(f"network.nc could not be written ({error})") from error
+        (folder / "network.nc").write_bytes(netcdf())
         (folder / "report.html").write_text(report_html, encoding="utf-8")
         results.manifest["files"] = sorted(f.relative_to(folder).as_posix() for f in folder.rglob("*") if f.is_file())
         _write_json(results.manifest, folder / MANIFEST)

@@ -17,6 +17,7 @@ from islandkit.study.folder import check_destination
 from islandkit.study.memo import Memo, digest
 from islandkit.study.results import LazyTables, Results, open_results, save
 from islandkit.study.runner import Progress, Runner
+from islandkit.study.solved_network import netcdf_bytes
 from islandkit.study.workers import Workers
 
 
@@ -83,11 +84,12 @@ def run_study(
         shown = next((state for state in finished if state.scenario.name == show), finished[0])
         if not shown.is_detailed:
             runner.add_details(shown)
-        workers.close()
         results = collect(study, runner, shown, details)
         if out:
             progress.start("writing", 0)
-            save(results, render(results, study.registry), out)
+            # A worker has PyPSA imported already, which would take this process seconds.
+            netcdf = workers.beside(netcdf_bytes, shown.island, runner.solved(shown))
+            save(results, render(results, study.registry), netcdf, out)
         if details:  # the memo that they are read from goes now
             results.tables = (
                 open_results(out).tables if out else LazyTables({n: t.copy for n, t in results.tables.items()})

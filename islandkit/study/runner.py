@@ -11,6 +11,7 @@ from islandkit.case.load import Scenario, Study
 from islandkit.errors import InputError, IslandkitError
 from islandkit.network.island import Island, Read
 from islandkit.registry import Active, in_order
+from islandkit.schedule.result import Solved
 from islandkit.study.memo import Entry, Memo, digest, entry_name
 from islandkit.study.output import Output
 from islandkit.study.tasks import Outcome, Task, code_version
@@ -75,6 +76,9 @@ class Runner:
             self._run_step(step, [state for state in pending if not state.error])
         return self.states
 
+    def solved(self, state: State) -> Solved | None:
+        return self.memo.detail(state.done["schedule"]) if "schedule" in state.done else None
+
     def add_details(self, state: State) -> None:
         """Do again those of a finished scenario's steps whose tables were not kept."""
         steps, state.done, state.is_detailed = list(state.done), {}, True
@@ -118,8 +122,8 @@ class Runner:
         task = Task(step, state.island._copy(), state.plugins_of(step), self._needs_detail(step, state))
         if step == "schedule":
             task.schedule = state.scenario.schedule
-        elif "schedule" in state.done and task.plugins[0].plugin.takes("analyse", "schedule"):
-            task.solved = self.memo.detail(state.done["schedule"])
+        elif task.plugins[0].plugin.takes("analyse", "schedule"):
+            task.solved = self.solved(state)
         for name, entry in self._before(step, state).items():
             tables = None if name.endswith("schedule") else self.memo.detail(entry)
             if entry.summary is not None:

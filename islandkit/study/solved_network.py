@@ -1,12 +1,14 @@
 """The island with its schedule, as a network that plain PyPSA opens."""
 
+import tempfile
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from islandkit.network.attributes import LIST_NAMES, RATINGS
-from islandkit.network.bridge import to_pypsa
+from islandkit.network.bridge import quiet_pypsa, to_pypsa
 from islandkit.network.island import Island, Series
 from islandkit.schedule.result import Schedule, Solved
 
@@ -48,6 +50,15 @@ def solved_network(island: Island, solved: Solved | None) -> Any:
             held.static[f"{rating}_opt"] = held.static[rating]
     network._objective = solved.summary["objective"]
     return network
+
+
+def netcdf_bytes(island: Island, solved: Solved | None) -> bytes:
+    with quiet_pypsa(), tempfile.TemporaryDirectory() as folder:
+        try:
+            solved_network(island, solved).export_to_netcdf(path := Path(folder, "network.nc"))
+        except RuntimeError as error:  # netCDF's word for a full disk
+            raise OSError(f"network.nc could not be written ({error})") from error
+        return path.read_bytes()
 
 
 def asset_tables(island: Island) -> dict[str, pd.DataFrame]:

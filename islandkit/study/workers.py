@@ -9,13 +9,14 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar
 
 import cloudpickle
 
 from islandkit.errors import InputError, IslandkitError
 from islandkit.study.tasks import Outcome, Task, code_version
 
+Value = TypeVar("Value")
 Job = tuple[int, Callable[[], Task]]  # a task is only made when a worker is ready for it
 
 
@@ -66,6 +67,11 @@ class Workers:
         if self._client:
             self._client.close()
         self._pool = self._client = None
+
+    def beside(self, function: Callable[..., Value], *arguments: Any) -> Callable[[], Value]:
+        """Starts the call on a local worker if one is up. What this gives waits for it, or else makes the call."""
+        future = self._pool.submit(function, *arguments) if self._pool else None
+        return lambda: future.result() if future and not future.exception() else function(*arguments)
 
     def _submit(self, task: Task) -> Future[Outcome]:
         packed = cloudpickle.dumps((task, _code_of(task)))
