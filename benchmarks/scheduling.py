@@ -80,7 +80,7 @@ def years() -> Rows:
     station = {
         "Generator.new-wind.station": "hps",
         "StorageUnit.bess.station": "hps",
-        "StorageUnit.bess.p_nom": 50,
+        "StorageUnit.bess.p_nom": 70,
         "StorageUnit.bess.max_hours": 10,
     }
     three_stages = {
@@ -98,7 +98,7 @@ def years() -> Rows:
         ("A year of `small-island`", "small-island", "15 s, 1 GB"),
         *([("The same on Ouessant's 2016 load and weather", str(OUESSANT), "15 s, 1 GB")] if OUESSANT.exists() else []),
         ("A year of `medium-island`", "medium-island", "120 s, 2 GB"),
-        ("The same in three stages, with a hybrid station", three_stages, "240 s, 3 GB"),
+        ("The same in three stages, with a station of 70 MW and 10 h", three_stages, "240 s, 3 GB"),
     ):
         run = whole_run(case)
         rows.append((f"{work}, whole process", f"**{run.process_s:.1f} s**, {run.peak_mb:.0f} MB", target))

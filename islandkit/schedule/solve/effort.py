@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from islandkit.arrays import Array
-from islandkit.schedule.solve.ladder import climb_ladder
+from islandkit.schedule.solve.ladder import Ladder
 from islandkit.schedule.solve.problem import WHOLE, Brancher, Point, Problem, Solver
 from islandkit.schedule.solve.stepwise import cheapest_counts
 
@@ -28,6 +28,7 @@ class WindowSolver:
         self.effort, self.mip_gap = effort, mip_gap
         self.lp, self.mip = Solver(), Brancher(mip_gap)
         self.lp.set(presolve="off")
+        self._ladder = Ladder(self.mip)
         self._stepwise_credit = 5  # it is given up on a fleet where its bound is seldom met
 
     def solve(self, problem: Problem) -> Solution | None:
@@ -58,7 +59,7 @@ class WindowSolver:
                 "exact",
             )
         else:
-            point, method = climb_ladder(self.mip, problem, relaxed)
+            point, method = self._ladder.climb(problem, relaxed)
         if point is None:
             return None
         whole = np.round(point.values[free])
