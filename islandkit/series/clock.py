@@ -14,9 +14,10 @@ from islandkit.series.layout import Table
 from islandkit.series.stamps import DAY_S, Stamps, parse_stamps, parse_time
 
 Ask = Callable[[str, str], str]  # words an option and an example value for the user's interface
-_HOUR = r"hours?|hr|h|he|hour(ending|beginning|ofday)|heures?|stunde|hora|ora|ωρα|time|(settlement)?period"
+_HOUR = r"hours?|hr|hh?|he|hour(ending|beginning|ofday)|heures?|stunde|hora|ora|ωρα|time|(settlement)?period"
 _TIME = r"date|time|datetime|timestamp|date/?heure|horodat\w+|datum|epoch|unix\w*|ημερομηνια|snapshot"
 _CLOCK_TEXT = re.compile(r"(\d\d?[:h]\d\d\S*?(?:\s*[ap]\.?m\.?)?)(?:\s*[-–]\s*\d\d?[:h]\d\d)?", re.IGNORECASE)
+_ENDING = re.compile(r"(?<![a-z])(ending|end|ende|fin)(?![a-z])", re.IGNORECASE)
 _EXCEL_1970 = 25_569
 
 
@@ -38,12 +39,16 @@ def read_clock(table: Table, timezone: str | None, date_order: str | None, ask: 
         stamps, columns = found
     else:
         return None
-    counts_hours = False
-    if not stamps.second.any():
+    counts_hours, has_times = False, bool(stamps.second.any())
+    if not has_times:
         counts_hours = _add_time_of_day(table, stamps, columns)
     if stamps.second.max() == DAY_S and stamps.second.min() > 0:
         stamps.second -= stamps.second.min()
         table.grid.notes.append("times run to 24:00, so each marks the end of its step")
+    elif has_times and _marks_ends(table.names[min(columns)]):
+        steps_s = np.diff(np.unique(stamps.day * DAY_S + stamps.second))
+        stamps.second -= np.round(np.median(steps_s)) if len(steps_s) else 3600
+        table.grid.notes.append("each stamp marks the end of its step, as the header says")
 
     seconds = stamps.day * DAY_S + stamps.second
     has_offset = ~np.isnan(stamps.offset_s)
@@ -62,6 +67,10 @@ def read_clock(table: Table, timezone: str | None, date_order: str | None, ask: 
     if counts_hours:  # a day of 23 or 25 numbered hours counts on from its midnight
         return Clock(_to_utc(stamps.day * DAY_S, timezone, once_each=True) + stamps.second, True, columns)
     return Clock(_to_utc(seconds, timezone), True, columns)
+
+
+def _marks_ends(header: str) -> bool:
+    return bool(_ENDING.search(header)) and not re.search(r"(?i)start|begin|d[eé]but", header)
 
 
 def _stamps_from_numbers(table: Table, fix: str) -> tuple[Stamps, set[int]] | None:
@@ -116,7 +125,7 @@ def _add_time_of_day(table: Table, stamps: Stamps, columns: set[int]) -> bool:
 
 
 def _whole_numbers(table: Table, position: int) -> Array:
-    cells = table.column(position)
+    cells = [re.sub(r"^(\d\d?)\s*[-–]\s*\d\d?$", r"\1", cell) for cell in table.column(position)]  # 00 - 01
     for cell, line in zip(cells, table.lines, strict=True):
         if not re.fullmatch(r"\d{1,3}([.,]0+)?", cell):
             raise InputError(

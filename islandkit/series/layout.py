@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from islandkit.errors import InputError, suggest
 from islandkit.files.grid import Grid, is_comment
@@ -20,6 +20,7 @@ class Table:
     rows: list[list[str]]
     lines: list[int]
     stamp_column: int | None
+    above: list[list[str]] = field(default_factory=list)  # the last rows before the data, as headers may be several
 
     def column(self, position: int) -> list[str]:
         return [row[position] if position < len(row) else "" for row in self.rows]
@@ -65,7 +66,34 @@ def find_table(grid: Grid) -> Table:
     if beyond := [grid.lines[at] for at in filled if at > data[-1]]:
         grid.notes.append(f"{len(beyond)} footer line(s) from line {beyond[0]} left out")
     names += [""] * (width - len(names))
-    return Table(grid, names, rows, [grid.lines[at] for at in data], stamp_column)
+    above = [grid.rows[at] for at in filled[: filled.index(data[0])][-4:]] if data[0] in filled else []
+    return _one_row_per_step(Table(grid, names, rows, [grid.lines[at] for at in data], stamp_column, above))
+
+
+def _one_row_per_step(table: Table) -> Table:
+    """Unfolds a table with a row for each day and a column for each hour, half hour or quarter."""
+    if table.stamp_column is None:
+        return table
+    first = table.stamp_column + 1
+    marks = [re.findall(r"\d+", name) for name in table.names[first:]]
+    count = next((count for count in (96, 48, 24) if len(marks) >= count and all(marks[:count])), 0)
+    is_timed = all(re.match(r"\d\d?:\d\d", name) for name in table.names[first : first + count])
+    is_numbered = all(
+        re.fullmatch(r"(?i)(h|he|hr|hour|ωρα|ώρα)?[ _]?\d\d?h?", name) for name in table.names[first : first + count]
+    )
+    if not count or not (is_timed or is_numbered) or any(marks[count:]):
+        return table
+    days = [split_stamp(cell) for cell in table.column(table.stamp_column)]
+    if not all(day and not day[1].strip("0:") for day in days):
+        return table
+    table.grid.notes.append(f"a row for each day and {count} columns for its steps, unfolded")
+    times = [f"{minute // 60:02}:{minute % 60:02}" for minute in range(0, 1440, 1440 // count)]
+    rows = [
+        [f"{day[0]} {time}", *row[at : at + 1]]
+        for day, row in zip(filter(None, days), table.rows, strict=True)
+        for at, time in enumerate(times, first)
+    ]
+    return Table(table.grid, ["time", "value"], rows, [line for line in table.lines for _ in times], 0)
 
 
 def _stamped_rows(grid: Grid, filled: list[int], column: int) -> list[int]:
@@ -133,6 +161,9 @@ def choose_column(table: Table, wanted: str | None, time_columns: set[int], fix:
             if found:
                 numbers = " or ".join(str(at + 1) for at in found)
                 raise InputError(f"{place}: several columns are called '{wanted}'. Give its number: {numbers}.")
+        for row in reversed(table.above):
+            if len(found := [at for at in others if at < len(row) and fold(row[at]) == fold(wanted)]) == 1:
+                return found[0]
         if wanted.isdigit() and int(wanted) - 1 in others:
             return int(wanted) - 1
         choices = [table.names[at] or str(at + 1) for at in others]

@@ -219,6 +219,10 @@ def _arrange(
     positions, values, lines = (np.delete(column, repeats) for column in (positions, values, lines))
     on_axis, line_of_step = np.full(axis.steps, np.nan), np.zeros(axis.steps, dtype=int)
     on_axis[positions], line_of_step[positions] = values, lines
+    known = np.flatnonzero(~np.isnan(on_axis))
+    if len(known) > 24 and known[0] == 0 and (every := int(np.gcd.reduce(known))) > 1:
+        grid.notes.append(f"this column has a value in one row of {every}, so its step is that much longer")
+        return Axis(axis.start_s, axis.step_s * every, len(on_axis[::every])), on_axis[::every], line_of_step[::every]
     return axis, on_axis, line_of_step
 
 

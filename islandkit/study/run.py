@@ -1,5 +1,6 @@
 """Running a study from start to end."""
 
+import gc
 import shutil
 import tempfile
 from collections.abc import Iterable, Mapping
@@ -44,8 +45,13 @@ def run(
         case, network = {"schedule": {}}, case
     elif isinstance(case, Mapping) and hasattr(case.get("network"), "snapshot_weightings"):
         case, network = {key: value for key, value in case.items() if key != "network"}, case["network"]
-    study = load_study(case, network, plugins)
-    return run_study(study, None if out is None else Path(out), jobs, scheduler, show, details, Progress())
+    thresholds = gc.get_threshold()
+    gc.set_threshold(50_000)  # as the command line does
+    try:
+        study = load_study(case, network, plugins)
+        return run_study(study, None if out is None else Path(out), jobs, scheduler, show, details, Progress())
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def run_study(

@@ -11,7 +11,7 @@ from rows import DIFFERS, EXACT, NEAR, TREND
 
 lines = [
     "# Validation\n",
-    "`make validation` runs the bundled cases and writes this page, in about 20 minutes on two cores. The "
+    "`make validation` runs the bundled cases and writes this page, in about 25 minutes on two cores. The "
     "papers' series",
     "are not public, so ours are synthetic. No input was fitted to a published result. Each row has one of "
     "three verdicts:\n",

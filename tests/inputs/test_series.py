@@ -60,6 +60,10 @@ FORMS = {
     "hours 1 to 24": text("Date,Hour,load", lambda t: f"{t:%Y-%m-%d},{t.hour + 1}"),
     "year, month, day, hour": text("Year,Month,Day,Hour,load", lambda t: f"{t.year},{t.month},{t.day},{t.hour}"),
     "intervals": text(stamp=lambda t: f"{t:%d.%m.%Y %H:%M} - {t + pd.Timedelta(hours=1):%d.%m.%Y %H:%M}"),
+    "hour ending": text("Timestamp (Hour Ending),load", stamps=STAMPS + pd.Timedelta(hours=1)),
+    "ranges of hours": text("Date,Hours,load", lambda t: f"{t:%Y-%m-%d},{t.hour:02} - {(t.hour + 1) % 24:02}"),
+    "blank half hours": text(stamp=lambda t: f"{t + pd.Timedelta(minutes=30)},\n{t}"),
+    "a row for each day": pd.DataFrame(KW.reshape(4, 24), STAMPS[::24], range(1, 25)).to_csv(),
     "a second off": text(stamp=lambda t: str(t - pd.Timedelta(seconds=t.hour % 2))),
     "offsets": text(stamp=lambda t: (t + pd.Timedelta(hours=2)).isoformat() + "+02:00"),
     "unsorted": "time,load\n" + "".join(reversed(text("").splitlines(keepends=True))),
@@ -85,6 +89,10 @@ def test_a_workbook_under_any_extension(name):
 )
 def test_names_match_whatever_their_case_accents_and_spaces(form, column):
     assert read(FORMS[form], column=column).values == approx(KW)
+
+
+def test_a_column_is_found_in_any_row_of_a_loggers_header():
+    assert read(text("TIMESTAMP,RECORD,WS\nTS,RN,m/s\n,,Avg", sep=",7,"), column="WS").values == approx(KW)
 
 
 @pytest.mark.parametrize(

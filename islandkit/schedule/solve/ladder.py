@@ -10,17 +10,20 @@ from islandkit.schedule.solve.problem import WHOLE, Brancher, Point, Problem
 _NODES, _MENDING_NODES, _LAST_RESORT_NODES = 50, 10, 500
 _WORST_STEPS, _REACH_STEPS, _BLOCK_STEPS = 3, 1, 2
 _TINY_INTEGERS = 100  # so few that a full search costs next to nothing
-_WIDE_GAP, _GRAVE_PENALTY, _GRAVE_GAP, _WORTH_IT = 0.03, 0.05, 0.2, 0.03  # as shares of the LP's objective
+_WIDE_GAP, _GRAVE_PENALTY, _GRAVE_GAP = 0.03, 0.05, 0.2  # as shares of the LP's objective
 
 
 class Ladder:
     def __init__(self, mip: Brancher) -> None:
         self._mip = mip
-        self._credit = 5  # where a wide gap is the LP's weakness, relax-and-fix gains nothing, and is given up
+        self._cost_seen, self._steps_seen = 0.0, 0
 
     def climb(self, problem: Problem, relaxed: Point) -> tuple[Point | None, str]:
         """The best point found, with a bound that holds for the whole window, and the last rung climbed."""
-        mip, scale = self._mip, 1 + abs(relaxed.objective)
+        mip, steps = self._mip, len(problem.counts)
+        self._cost_seen, self._steps_seen = self._cost_seen + abs(relaxed.objective), self._steps_seen + steps
+        # A windy day costs little, so a wide gap on it is little money. It is measured against a usual day.
+        scale = 1 + max(abs(relaxed.objective), self._cost_seen / self._steps_seen * steps)
 
         def penalty_share(point: Point) -> float:
             return float(problem.penalty @ (point.values - relaxed.values)) / scale
@@ -35,9 +38,8 @@ class Ladder:
         if best and (penalty_share(best) > 1e-6 or best.objective - bound > _WIDE_GAP * scale):
             best, rung = _mend(mip, problem, relaxed, best), "mended"
         is_far = best and (penalty_share(best) > _GRAVE_PENALTY or best.objective - bound > _GRAVE_GAP * scale)
-        if not best or is_grave(best) or (is_far and self._credit > 0):
+        if not best or is_grave(best) or is_far:
             rung, other = "relax_and_fix", _relax_and_fix(mip, problem)
-            self._credit += 3 if best and other and best.objective - other.objective > _WORTH_IT * scale else -1
             best = other if other and not (best and best.objective <= other.objective) else best
         if not best or is_grave(best):
             rung, nodes = "last_resort", _LAST_RESORT_NODES if best else None

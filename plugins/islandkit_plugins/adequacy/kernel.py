@@ -42,7 +42,7 @@ def _draw(system: System, sample_key: np.uint64, change_mw: Array, by_block: Arr
             state += _GOLDEN
             until = now - math.log(_uniform(state)) * (down_steps if is_out else up_steps)
             if is_out:
-                first, end = math.ceil(now), math.ceil(min(until, steps))
+                first, end = math.ceil(now), math.ceil(min(until, float(steps)))
                 if first < end:
                     by_block[1, first // BLOCK] += peak_mw
                     by_block[1, (end - 1) // BLOCK + 1] -= peak_mw
@@ -56,6 +56,26 @@ def _draw(system: System, sample_key: np.uint64, change_mw: Array, by_block: Arr
                         for step in range(first, end):
                             out_mw[channel, step] += system.capacity_mw[unit, step]
             is_out, now = not is_out, until
+
+
+@compiled
+def _worst_deficits(
+    system: System, change_mw: Array, by_block: Array, out_mw: Array, shift_mw: float, worst_mw: Array
+) -> None:
+    """A bound on each block's deficit, looked at step by step only where the rough one allows a loss.
+
+    It also turns `by_block[0]` from changes into what is out as each block begins.
+    """
+    need_mw, margin_mw, steady_mw, most_mw = system.need_mw, system.block_margin_mw, 0.0, 0.0
+    for block in range(len(worst_mw)):
+        steady_mw, most_mw = steady_mw + by_block[0, block], most_mw + by_block[1, block]
+        by_block[0, block], worst_mw[block] = steady_mw, most_mw - margin_mw[block]
+        if worst_mw[block] + shift_mw > 0:
+            now_mw, deficit_mw = steady_mw, -np.inf
+            for step in range(np.uint64(block * BLOCK), np.uint64(min(len(need_mw), (block + 1) * BLOCK))):
+                now_mw += change_mw[step]
+                deficit_mw = max(deficit_mw, need_mw[step] + now_mw + out_mw[0, step])
+            worst_mw[block] = min(worst_mw[block], deficit_mw)
 
 
 @compiled
@@ -80,7 +100,7 @@ def simulate(
         system.site_intake_mw,
         system.site_is_behind,
     )
-    margin_mw, steps, blocks, sites = (system.block_margin_mw, len(need), len(system.block_margin_mw), len(cap_mw))
+    steps, blocks, sites = len(need), len(system.block_margin_mw), len(cap_mw)
     losses, by_step, deficits = (np.zeros((count, len(shifts_mw), 3)), np.zeros((2, steps)), np.zeros((2, edges + 1)))
     change_mw, by_block, out_mw = (
         np.zeros(steps + 1),
@@ -88,6 +108,7 @@ def simulate(
         np.zeros((1 + sites + len(stores), steps)),
     )
     stored_mwh, spare_mw, room_mw, drawn_mw = (np.zeros(len(stores)), np.zeros(sites), np.zeros(sites), np.zeros(sites))
+    worst_mw = np.zeros(blocks)
     own_mw = np.zeros(len(stores))  # -1 where the store's step is settled
     for sample in range(count):
         _draw(
@@ -97,16 +118,14 @@ def simulate(
             by_block,
             out_mw,
         )
-        for block in range(1, blocks):
-            by_block[0, block] += by_block[0, block - 1]
-            by_block[1, block] += by_block[1, block - 1]
+        _worst_deficits(system, change_mw, by_block, out_mw, shifts_mw.max(), worst_mw)
         for variant in range(len(shifts_mw)):
             shift_mw, in_use = shifts_mw[variant], len(stores) if with_storage[variant] else 0
             for store in range(in_use):
                 stored_mwh[store] = stores[store, 4]
             is_full, last_loss = in_use == 0, -2
             for block in range(blocks):
-                if is_full and by_block[1, block] + shift_mw <= margin_mw[block]:
+                if is_full and worst_mw[block] + shift_mw <= 0:
                     continue
                 steady_mw = by_block[0, block] + shift_mw
                 for step in range(block * BLOCK, min(steps, (block + 1) * BLOCK)):
