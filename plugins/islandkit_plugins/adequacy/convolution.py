@@ -1,4 +1,4 @@
-"""Exact LOLE and EENS of a system without storage, from its capacity outage table (Billinton and Allan 1996)."""
+"""Exact LOLE and EENS of a system without storage, from its capacity outage table."""
 
 import numpy as np
 
