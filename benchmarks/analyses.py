@@ -56,9 +56,12 @@ def feasibility() -> Rows:
     one, two = (whole_run("btm-feasibility", cores) for cores in (1, 2))
     if one.told != two.told:
         raise SystemExit("the study's results depend on the number of cores")
+    fixed_s = whole_run({"extends": "small-island", "period": {"end": "2023-01-01"}}).process_s
     result = (
-        f"**{two.process_s:.0f} s** ({two.peak_mb:.0f} MB), **{one.process_s / two.process_s:.2f} times** quicker "
-        "than on one"
+        f"**{two.process_s:.0f} s** ({two.peak_mb:.0f} MB), **{one.process_s / two.process_s:.2f} times** "
+        "quicker than on one. "
+        f"Less the {fixed_s:.1f} s that any run takes, "
+        f"{(one.process_s - fixed_s) / (two.process_s - fixed_s):.2f} times"
     )
     return [("`btm-feasibility`, 60 scenarios, whole process on two cores", result, "90 s; 1.7 times")]
 

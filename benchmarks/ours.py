@@ -3,14 +3,27 @@
 import json
 import sys
 import time
+from collections.abc import Callable
 
 import islandkit
+from islandkit.schedule.solve.sequence import Sequence
+
+solving_s: list[float] = []
+solve_windows = Sequence.run
+
+
+def timed(sequence: Sequence, advance: Callable[[int], None]) -> None:
+    began_s = time.perf_counter()
+    solve_windows(sequence, advance)
+    solving_s.append(time.perf_counter() - began_s)
+
 
 warm_up, *cases = map(json.loads, sys.argv[1:])
 islandkit.run(warm_up, jobs=1)
+Sequence.run = timed
 seconds, summaries = [], []
 for case in cases:
     began_s = time.perf_counter()
     summaries.append(islandkit.run(case, jobs=1).summary)
     seconds.append(time.perf_counter() - began_s)
-print(json.dumps({"seconds": seconds, "summaries": summaries}))
+print(json.dumps({"seconds": seconds, "solving_s": sum(solving_s), "summaries": summaries}))

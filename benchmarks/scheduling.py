@@ -64,7 +64,8 @@ def effort() -> Rows:
     by_season = ", ".join(f"{ours / best - 1:+.2%}" for ours, best in zip(*costs, strict=True))
     fast_s, exact_s = sum(fast["seconds"]), sum(exact["seconds"])
     result = (
-        f"**{exact_s / fast_s:.0f} times** quicker ({fast_s:.0f} s against {exact_s:.0f} s, model building included), "
+        f"**{exact['solving_s'] / fast['solving_s']:.0f} times** quicker in solving ({fast['solving_s']:.1f} s against "
+        f"{exact['solving_s']:.0f} s), and {exact_s / fast_s:.0f} times with reading, building and checking; "
         f"{sum(costs[0]) / sum(costs[1]) - 1:+.2%} in cost; by season {by_season}"
     )
     return [
