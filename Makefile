@@ -8,7 +8,7 @@ run: .venv/installed
 	$(BIN)/islandkit run btm-feasibility
 
 test: .venv/installed
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -186,7 +186,7 @@ def _lay_typical_year(seconds: Array, grid: Grid, options: ReadOptions, ask: Ask
     grid.notes.append("a typical year, laid on one axis")
     has_leap_day = ((stamps.month == 2) & (stamps.day == 29)).any()
     late = stamps.month > 2
-    day = stamps.dayofyear - 1 - (stamps.is_leap_year & late) + (late & has_leap_day)
+    day = stamps.day_of_year - 1 - (stamps.is_leap_year & late) + (late & has_leap_day)
     return np.asarray(day.to_numpy(dtype=float) * 86400 + seconds % 86400)
 
 

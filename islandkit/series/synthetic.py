@@ -55,7 +55,7 @@ class _Made(Options):
 def _calendar(axis: Axis) -> tuple[Array, Array, Array]:
     """Day of the year, hour of the day at mid-step, and whether it is a weekend."""
     index = axis.index + pd.Timedelta(seconds=axis.step_s / 2)
-    return index.dayofyear.to_numpy(), (index.hour + index.minute / 60).to_numpy(), index.dayofweek >= 5
+    return index.day_of_year.to_numpy(), (index.hour + index.minute / 60).to_numpy(), index.day_of_week >= 5
 
 
 def _bump(position: Array, centre: float, width: float, cycle: float) -> Array:

@@ -51,13 +51,7 @@ def read_table(path: Path, layout: dict[str, Any]) -> pd.DataFrame:
     as_text = dict.fromkeys(layout["text_columns"], _restored)
     numeric = {at: [""] for at in range(len(header)) if at not in as_text}
     table = pd.read_csv(
-        path,
-        header=0,
-        names=range(len(header)),
-        converters=as_text,
-        keep_default_na=False,
-        na_values=numeric,
-        float_precision="round_trip",
+        path, header=0, names=range(len(header)), converters=as_text, keep_default_na=False, na_values=numeric
     )
     index = pd.to_datetime(table[0], format="ISO8601").dt.as_unit("ns") if layout["by_time"] else table[0]
     return table.drop(columns=0).set_axis(header[1:], axis=1).set_axis(pd.Index(index, name=header[0]))

@@ -19,18 +19,19 @@ SHORTENED = {
     "btm-feasibility": {
         "period": {"start": "2023-08-01", "end": "2023-08-16"},
         "plugins": {"adequacy": {"samples": 200}},
+        "sweep": {"StorageUnit.bess.p_nom": [0.11, 0.39]},
     },
     "kinmen-winter": FAST | {"scenarios": {"no battery": False}},
-    "kinmen-summer": FAST,
+    "kinmen-summer": FAST | {"scenarios": {"battery for energy": False}},
     "kazarlis": {"schedule": {"cost_segments": 3}},
     "rts79": {"plugins": {"adequacy": {"samples": 500}}},
     "rbts": {"plugins": {"adequacy": {"samples": 500}}},
     "medium-island": DAY,
     "central-vs-hps": DAY | {"scenarios": {"central": ONE_SIZE, "station": ONE_SIZE}},
     "central-vs-hps-small": DAY
-    | {"scenarios": {"central": ONE_SIZE, "station": ONE_SIZE}, "show": "station p_nom=45 max_hours=5"},
+    | {"scenarios": {"central": False, "station": ONE_SIZE}, "show": "station p_nom=45 max_hours=5"},
     "adama": {"plugins": {"tracking": {"draws": {"years": 2}}}, "period": {"end": "2023-01-20"}},
-    "market-narratives": {"sweep": {"StorageUnit.bess.e_nom": [10], "pattern": {"daily": {}}}},
+    "market-narratives": {"sweep": {"StorageUnit.bess.e_nom": [10], "pattern": {"daily": {}}, "site": {"one": {}}}},
 }
 
 
