@@ -2,13 +2,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks validation
+.PHONY: run test end-to-end lint benchmarks validation
 
 run: .venv/installed
 	$(BIN)/islandkit run btm-feasibility
 
 test: .venv/installed
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --dist worksteal -m "not end_to_end"
+
+end-to-end: .venv/installed
+	$(BIN)/pytest -n auto --dist worksteal -m end_to_end
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -133,7 +133,9 @@ def _split(key: str, data: Mapping[str, Any]) -> list[str]:
 def _merge(base: Any, later: Any, keys: Keys = ()) -> Any:
     if not (isinstance(base, Mapping) and isinstance(later, Mapping)):
         return base if later is None and isinstance(base, Mapping) else later
-    if keys in (("series",), ("sweep",), ("set",)):  # their entries are replaced whole
+    if keys == ("sweep",):  # its keys keep their order, since the scenarios' names follow it
+        return dict(base) | dict(later)
+    if keys in (("series",), ("set",)):  # their entries are replaced whole, and the later goes last
         return {key: value for key, value in base.items() if key not in later} | dict(later)
     return dict(base) | {key: _merge(base.get(key), value, (*keys, key)) for key, value in later.items()}
 

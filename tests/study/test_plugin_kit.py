@@ -116,6 +116,7 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
+@pytest.mark.end_to_end
 def test_the_wheel_and_a_git_url_install_and_run_with_the_example_plugin():
     def run(*command):
         done = subprocess.run(list(map(str, command)), capture_output=True, text=True)

@@ -9,6 +9,8 @@ import islandkit
 from helpers import cli, diesel, network, wind
 from islandkit.case.document import bundled
 
+pytestmark = pytest.mark.end_to_end
+
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 DAY = {"period": {"start": "2023-05-01 10:00", "end": "2023-05-01 13:00"}}
 FAST = {"schedule": {"effort": "fast"}}
