@@ -11,6 +11,7 @@ plugins:
   reserves:
     up: {fixed_mw: 10, shortfall_cost: 1000}
     down: {direction: down, fixed_mw: 2, shortfall_cost: 1000}
+# Without the battery both reserves fall short, and proving that optimum takes about a minute.
 scenarios:
   battery in reserve:
   battery for energy: {StorageUnit.bess.reserve_max_up: 0, StorageUnit.bess.reserve_max_down: 0}

@@ -90,6 +90,8 @@ def schedule_section(results: Results) -> Section | None:
             f"The cheapest scenario to run is “{results.describe(best)}”, at {number(cost[best], money)}, against "
             f"{number(cost[other], money)} for “{results.describe(other)}”."
         )
+        if cost[best] > cost.min():
+            answer += " Others spend less, but pay more in penalties for what they fall short."
     return Section("Schedule", answer, figures, parts)
 
 

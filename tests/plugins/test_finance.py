@@ -104,10 +104,14 @@ def test_a_battery_is_credited_with_the_wind_that_it_lets_in():
     assert sweep["finance.battery.yearly_energy_mwh"].tolist() == approx([0, 8760])
 
 
-def test_the_report_gives_the_verdict_on_a_project_that_sells_no_energy(tmp_path):
-    project = {"investments": {"x": {"amount": 100}}, "years": 1, "other_revenue": 110}
+@pytest.mark.parametrize(
+    ("earnings", "answer"),
+    [
+        ({"other_revenue": 110}, "The p project pays: its NPV is 1.85 money units, and its IRR is 10%."),
+        ({"energy_mwh": 2, "capacity_mw": 1, "capacity_price_per_kw": 1}, "The energy of p costs 54 money units/MWh."),
+    ],
+)
+def test_the_report_answers_with_the_return_or_else_the_lcoe(earnings, answer, tmp_path):
+    project = {"investments": {"x": {"amount": 100}}, "years": 1} | earnings
     islandkit.run({"network": network([1], {}), "plugins": {"finance": {"projects": {"p": project}}}}, "out")
-    assert (
-        "The p project pays: its NPV is 1.85 money units, and its IRR is 10%."
-        in (tmp_path / "out/report.html").read_text()
-    )
+    assert answer in (tmp_path / "out/report.html").read_text()

@@ -20,8 +20,8 @@ def section(results: Results) -> Section | None:
     }
     table = pd.DataFrame({head: {name: own[key] for name, own in projects.items()} for key, head in heads.items()})
     table["IRR"] = [number(own["irr"], "%") for own in projects.values()]
-    sells = [name for name, own in projects.items() if own["yearly_revenue"] or own["tariff_per_mwh"]]
-    table.loc[~table.index.isin(sells), table.columns[2:]] = None  # without revenue, only its LCOE says anything
+    sells = [name for name, own in projects.items() if _has_a_return(own)]
+    table.loc[~table.index.isin(sells), table.columns[2:]] = None  # only its LCOE says anything
     figures: dict[str, str] = {}
     answers: list[str] = []
     parts: list[Any] = [table.dropna(axis=1, how="all").rename_axis("Project")]
@@ -48,6 +48,12 @@ def section(results: Results) -> Section | None:
         ):
             parts += results.sweep_charts(f"finance.system_cost.{key}", title, f"Million {money} per year", scale=1e-6)
     return Section("Finance", " ".join(answers), figures, parts)
+
+
+def _has_a_return(own: dict[str, Any]) -> bool:
+    """A project whose energy has no price is there for its LCOE, even if it has a capacity value."""
+    unpriced = own["yearly_capacity_value"] if own["yearly_energy_mwh"] else 0
+    return bool(own["tariff_per_mwh"] or own["yearly_revenue"] != unpriced)
 
 
 def _verdict(results: Results, name: str, own: dict[str, Any]) -> str:
