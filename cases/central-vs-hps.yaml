@@ -1,10 +1,13 @@
-# The paper's whole grid: 141 three-stage years. Run it on a cluster, or start with central-vs-hps-small.
+# The paper's whole grid: 101 three-stage years, about an hour on two cores. Start with central-vs-hps-small.
 extends: medium-island.yaml
 title: Central storage or a hybrid station, for 75 MW of new wind?
 description: The comparison of Psarros et al. (2021), with its costs, an assumed fleet and synthetic series.
 set:
   Generator.new-wind.active: true
   StorageUnit.bess.active: true
+  # Both assumed. Tertiary reserve covers wrong forecasts, which outlast the quarter of an hour that backs it.
+  StorageUnit.bess.reserve_max_tertiary: 0
+  Generator.gt-*.quick_start: true
 forecasts:  # assumed: the paper states no errors
   Generator.*wind: {error: 0.05}
   Generator.pv: {error: 0.03}
@@ -35,11 +38,12 @@ scenarios:
   station:
     Generator.new-wind.station: hps
     StorageUnit.bess.station: hps
+    plugins.hps.offer_pace: 0.8  # assumed
     plugins.hps.stations.hps: {units: 10, imbalance_price: 200}  # both assumed
     plugins.finance.projects.plant.energy_mwh: hps.delivered_mwh
     plugins.finance.projects.plant.other_cost: hps.imbalance_cost
     sweep:
-      StorageUnit.bess.p_nom: [30, 35, 40, 45, 50, 55, 60, 65, 70]
+      StorageUnit.bess.p_nom: [30, 40, 50, 60, 70]
       StorageUnit.bess.max_hours: [6, 7, 8, 9, 10, 11, 12, 13, 14, 15]
 show: central p_nom=45 max_hours=5
 pareto: {maximise: schedule.renewable_share, minimise: finance.plant.lcoe_per_mwh, within: family}

@@ -53,6 +53,7 @@ EXTRA = (
         "Generator", "non_guaranteed", nan, "Output that may vanish at once. Wind 1, others 0.", "share", True, 0, 1
     ),
     Attribute("Generator", "p_forecast_pu", nan, "Forecast of `p_max_pu`. By default the actual.", "share", True, 0),
+    Attribute("Generator", "quick_start", False, "With stages: it starts in real time rather than load be shed."),
     Attribute("Generator", "cold_start_cost", nan, "Replaces `start_up_cost` in a cold start.", "money", minimum=0),
     Attribute("Generator", "cold_start_h", 0.0, "Hours past the minimum down time that it stays hot.", "h", minimum=0),
     Attribute(

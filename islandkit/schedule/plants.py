@@ -11,7 +11,7 @@ from islandkit.network.buses import outlets
 from islandkit.network.island import Island
 from islandkit.network.sizes import is_extendable, rating
 
-PLANT_FIELDS = ("output_mw", "intake_mw", "headroom_mw", "footroom_mw", "deliverable_mwh", "absorbable_mwh")
+PLANT_FIELDS = ("output_mw", "intake_mw", "headroom_mw", "footroom_mw", "deliverable_mwh", "absorbable_mwh", "spare_mw")
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Plant:
     deliverable_mwh: Any  # at the end of the step
     absorbable_mwh: Any
     units: int = 0  # how many units share a station's output. 0 for a store
+    spare_mw: Any = 0.0  # the part of its headroom that needs no stored energy: a station's unused wind
 
 
 @dataclass(frozen=True)

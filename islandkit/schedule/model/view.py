@@ -153,4 +153,7 @@ class Model:
         self.linopy.add_constraints(net - plant.output_mw + plant.intake_mw == 0, name=f"station-{plant.name}")
         self.plants.append(plant)
         for name in PLANT_FIELDS:
-            self._build.records[f"station_{name}/{plant.name}"] = _linear(getattr(plant, name))
+            figure = getattr(plant, name)
+            self._build.records[f"station_{name}/{plant.name}"] = (
+                self._build.expression([(0, np.array(-1))], constant=figure) if np.isscalar(figure) else _linear(figure)
+            )

@@ -43,6 +43,10 @@ class Problem:
     def is_small(self) -> bool:
         return int(self.is_integer.sum()) <= _SMALL_INTEGERS
 
+    def activity(self, values: Array) -> Array:
+        """Each row's left-hand side."""
+        return np.add.reduceat(self.rates * values[self.indices], self.starts[:-1])
+
 
 @dataclass(frozen=True)
 class Point:
@@ -138,7 +142,7 @@ class Solver:
         values = np.array(self._highs.getSolution().col_value)
         if len(values) != len(problem.lower):
             return np.zeros(0, dtype=int)
-        activity = np.add.reduceat(problem.rates * values[problem.indices], problem.starts[:-1])
+        activity = problem.activity(values)
         return np.flatnonzero((activity < problem.row_lower - 1e-6) | (activity > problem.row_upper + 1e-6))
 
 

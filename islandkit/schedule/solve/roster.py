@@ -20,11 +20,17 @@ class Roster:
         """By step and unit. `start` may be -1."""
         return self._on[start + 1 : end + 1]
 
+    def before(self, step: int) -> tuple[Array, Array]:
+        """By unit: whether it ran in the step before, and for how many steps that had been so."""
+        return self._on[step], self._lasted[step]
+
     def assign(self, start: int, counts: Array, own_status: Array | None) -> None:
         """Decide who runs from `start` on. `own_status` is the solver's choice, at the steps where it made one."""
         group, up, down = self._group, self._group.min_up, self._group.min_down
         if len(group.units) == 1:
-            self._on[start + 1 : start + 1 + len(counts), 0] = counts
+            for step, count in enumerate(counts.tolist(), start):
+                self._lasted[step + 1, 0] = self._lasted[step, 0] * (count == self._on[step, 0]) + 1
+                self._on[step + 1, 0] = count
             return
         for step, count in enumerate(counts.tolist(), start):
             was_on, on, lasted, run = self._on[step], self._on[step + 1], self._lasted[step], self._steps_run[step]

@@ -14,6 +14,7 @@ from islandkit.schedule.model.storage import FLOOR, STORE_FLOOR
 from islandkit.schedule.plants import central_stores
 from islandkit.schedule.solve.matrix import Matrix
 from islandkit.schedule.solve.pace import Pace
+from islandkit.schedule.solve.quick_start import QuickStarts
 from islandkit.schedule.solve.roster import Roster
 from islandkit.schedule.solve.stage import Proof, Stage, Steer
 from islandkit.schedule.solve.window import Window
@@ -52,7 +53,9 @@ class Sequence:
                 for s in self.stores
             ]
             self.ramped = [(at, ramps(g.units[0])) for at, g in enumerate(groups) if ramps_can_bind(g.units[0])]
-            self.real_upper = real.matrix.upper.copy()
+            self.real_upper = real.bounds_as_built[1]
+            has_quick = any(group.units[0]["quick_start"] for group in groups)
+            self.quick_starts = QuickStarts(real, groups, self.rosters) if has_quick else None
 
     def run(self, advance: Callable[[int], None], pace: Pace, steer: Steer | None = None) -> None:
         plan = self.plan
@@ -65,7 +68,7 @@ class Sequence:
                 self.kept[name].take(span, running)
             if self.real:
                 self._dispatch(self.real, span, end)
-                self.kept["real_time"].take(Span("real_time", span.start, end, end), running[: end - span.start])
+                self.kept["real_time"].take(Span("real_time", span.start, end, end), self._running(span.start, end))
             advance(end - span.start)
             pace.after(end, plan.proof.methods)
 
@@ -78,7 +81,7 @@ class Sequence:
     def _assign_units(self, span: Span) -> Array:
         matrix, values, steps = self.plan.matrix, self.plan.values, slice(span.start, span.keep_end)
         counts = np.round(values[matrix.columns("commitment-running")[steps]]).astype(int)
-        status, first = [np.zeros((len(counts), 0), dtype=bool)], 0
+        first = 0
         for at, (group, roster) in enumerate(zip(self.groups, self.rosters, strict=True)):
             if not group.tracked.any():
                 roster.assign(span.start, counts[:, at], None)
@@ -92,8 +95,11 @@ class Sequence:
                     if (totals := matrix.columns(f"twin-{part}{SO_FAR}")).size:
                         before = values[totals[span.start - 1, own]] if span.start else 0
                         values[totals[steps, own]] = before + np.cumsum(values[columns], axis=0)
-            status.append(roster.status(span.start, span.keep_end))
-        return np.concatenate(status, axis=1)
+        return self._running(span.start, span.keep_end)
+
+    def _running(self, start: int, end: int) -> Array:
+        none = np.zeros((end - start, 0), dtype=bool)
+        return np.concatenate([none, *(roster.status(start, end) for roster in self.rosters)], axis=1)
 
     def _dispatch(self, real: Stage, span: Span, end: int) -> None:
         """Real time, step by step at the plan's commitment. Its results then become the plan's past."""
@@ -112,8 +118,11 @@ class Sequence:
             planned_mwh = plan.values[plan.matrix.columns("Store-e")[steps]][floor >= 0]
             real.matrix.lower[floor[floor >= 0]] = real.matrix.upper[floor[floor >= 0]] = planned_mwh
         self._keep_stops_in_reach(real.matrix, span)
-        for step in range(span.start, end):
-            real.solve(Span("real_time", step, step + 1, step + 1), lambda _: None, (plan.matrix, plan.values))
+        if self.quick_starts:
+            self.quick_starts.dispatch(span, end, (plan.matrix, plan.values))
+        else:
+            for step in range(span.start, end):
+                real.solve(Span("real_time", step, step + 1, step + 1), lambda _: None, (plan.matrix, plan.values))
         done = slice(*plan.matrix.column_start[[span.start, end]])
         source = self.real_column[done]
         plan.values[done] = np.where(source >= 0, real.values[source], plan.values[done])

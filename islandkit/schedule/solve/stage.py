@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from islandkit.schedule.spans import Span
 
 _MOST_SOLVES = 20
 Steer = Callable[[Span, Problem], None]  # changes a window's costs and bounds before it is solved
+Rescue = Callable[[Problem, Array], bool]  # sees a solution, and says whether it changed the bounds for another
 
 
 @dataclass
@@ -50,13 +52,23 @@ class Stage:
         self.proof = Proof()
         self._context, self._memory = context, dict(context.memory)
 
+    @cached_property
+    def bounds_as_built(self) -> tuple[Array, Array]:
+        """For real time, which asks before it lays a plan's commitment on the matrix."""
+        return self.matrix.lower.copy(), self.matrix.upper.copy()
+
     def start_afresh(self) -> Proof:
         """For another pass over the period."""
         self.proof, self._memory = Proof(), dict(self._context.memory)
         return self.proof
 
     def solve(
-        self, span: Span, set_bounds: Callable[[Window], None], plan: tuple[Matrix, Array], steer: Steer | None = None
+        self,
+        span: Span,
+        set_bounds: Callable[[Window], None],
+        plan: tuple[Matrix, Array],
+        steer: Steer | None = None,
+        rescue: Rescue | None = None,
     ) -> None:
         matrix = self.matrix
         problem = matrix.window(span.start, span.end, self.values)
@@ -73,12 +85,9 @@ class Stage:
             values = np.clip(solution.values, problem.lower, problem.upper)
             values = np.where(problem.is_integer, np.round(values), np.where(np.abs(values) < 1e-11, 0.0, values))
             self.values[columns], window.solved = values, True
-            if not self.plugins:
-                break
-            self._tell_plugins(window)
-            self.values[columns] = np.clip(values, problem.lower, problem.upper)
-            # A column in no row is a plugin's own note, which needs no second solve.
-            if not (np.abs(self.values[columns] - values)[matrix.has_rows[columns]] > 1e-9).any():
+            if self.plugins and not self._stands_with_plugins(window, problem, columns):
+                continue
+            if not (rescue and rescue(problem, self.values[columns])):
                 break
         else:
             names = ", ".join(plugin.name for plugin in self.plugins)
@@ -89,6 +98,22 @@ class Stage:
         proof.above_bound += excess
         proof.worst_gap = max(proof.worst_gap, excess / max(abs(solution.objective), 1e-9))
         proof.methods[solution.method] += 1
+
+    def _stands_with_plugins(self, window: Window, problem: Problem, columns: slice) -> bool:
+        """Shows them the solution, moves it into the bounds that they set, and says if it is still optimal."""
+        solved, lower, upper = self.values[columns].copy(), problem.lower.copy(), problem.upper.copy()
+        self._tell_plugins(window)
+        self.values[columns] = values = np.clip(solved, problem.lower, problem.upper)
+        # A column in no row is a plugin's own note, which needs no second solve.
+        has_rows = self.matrix.has_rows[columns]
+        if not (moved := has_rows & (np.abs(values - solved) > 1e-9)).any():
+            return True
+        # Nor do tighter bounds, if what they move is free of cost and breaks no row.
+        is_looser = has_rows & ((problem.lower < lower - 1e-9) | (problem.upper > upper + 1e-9))
+        if is_looser.any() or problem.cost[moved].any() or problem.tie_cost[moved].any():
+            return False
+        activity = problem.activity(values)
+        return bool(((activity >= problem.row_lower - 1e-8) & (activity <= problem.row_upper + 1e-8)).all())
 
     def _tell_plugins(self, window: Window) -> None:
         for plugin in self.plugins:

@@ -41,9 +41,15 @@ def _reasons(island: Island, schedule: Schedule) -> tuple[pd.DataFrame, list[str
     """By step and unit, with "" where it is off; and every reason that there can be, in order."""
     running = schedule["running"] > 0
     rules = [name.removeprefix("explain.") for name in schedule if name.startswith("explain.")]
-    held: dict[str, Array] = {rule: schedule[f"explain.{rule}"][running.columns].to_numpy() > 0.5 for rule in rules}
+    held: dict[str, Array] = {rule: schedule[f"explain.{rule}"][running.columns].to_numpy() > 1e-6 for rule in rules}
     by_unit = [breaks_a_minimum_time(unit, running[unit.name].to_numpy()) for unit in island.thermal_units]
     held |= {"min_time": np.array(by_unit, dtype=bool).reshape(-1, island.steps).T, "cost": running.to_numpy()}
+    if "load" in held and len(plans := list(schedule.stages.values())[:-1]):
+        # A unit that no plan has on was started in real time, which is done only for load.
+        is_extra = (running & (plans[-1]["running"] == 0)).to_numpy()
+        is_quick = np.array([unit["quick_start"] for unit in island.thermal_units], dtype=bool)
+        starts = (running & ~running.shift(fill_value=False)).to_numpy()
+        held["load"] = held["load"] | (is_extra & is_quick & (starts | ~held["min_time"]))
     reasons = np.select([is_held & running.to_numpy() for is_held in held.values()], list(held), "")
     return pd.DataFrame(reasons, running.index, running.columns), list(held)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from islandkit import InputError, Island, Model, Output, Plugin, Results, Schedule, Section, Violation, Window, hookimpl
-from islandkit_plugins.hps.exchange import deliver, follow_plan, make_offers
+from islandkit_plugins.hps.exchange import deliver, follow_plan, make_offers, note_early_orders
 from islandkit_plugins.hps.operator import add_stations
 from islandkit_plugins.hps.recheck import station_violations
 from islandkit_plugins.hps.section import section
@@ -28,7 +28,7 @@ def prepare(island: Island, options: HpsOptions) -> None:
 
 @hookimpl
 def constrain(model: Model, island: Island, options: HpsOptions) -> None:
-    add_stations(model, island, stations_of(island, options))
+    add_stations(model, island, stations_of(island, options), options.priority)
 
 
 @hookimpl
@@ -37,6 +37,8 @@ def window(window: Window, island: Island, options: HpsOptions) -> None:
         window.memory["hps"] = stations_of(island, options)
     stations = window.memory["hps"]
     if window.solved:
+        if window.stage != "real_time":
+            note_early_orders(window, stations, island.step_h)
         if window.stage in ("schedule", "real_time"):
             deliver(window, stations, island.step_h)
     elif window.stage == "real_time":
@@ -76,6 +78,8 @@ def analyse(island: Island, schedule: Schedule, options: HpsOptions) -> Output:
             **money,
             "net_revenue": money["sales"] - money["purchases"] - money["imbalance_cost"],
         }
+    if options.offer_pace is None:
+        _warn_of_early_orders(island, schedule)
     summary: dict[str, Any] = {
         key: sum(own[key] for own in by_station.values()) for key in next(iter(by_station.values()))
     }
@@ -87,6 +91,17 @@ def analyse(island: Island, schedule: Schedule, options: HpsOptions) -> Output:
         summary["curtailed_mwh"] / summary["available_mwh"] if summary["available_mwh"] else None
     )
     return Output(summary | {"curtailed_outside_mwh": max(outside_mwh, 0.0), "stations": by_station})
+
+
+def _warn_of_early_orders(island: Island, schedule: Schedule) -> None:
+    plan = [stage for name, stage in schedule.stages.items() if name != "real_time"][-1]
+    for name, early_mwh in plan["hps.early_mwh"].items():
+        if len(steps := early_mwh[early_mwh > 1e-6]):
+            island.warn(
+                f"The plans order {steps.sum():.4g} MWh from the station '{name}' before it can have it, in "
+                f"{len(steps) * island.step_h:g} h, first at {steps.index[0]:%Y-%m-%d %H:%M}. Set "
+                "plugins.hps.offer_pace, such as 0.8, to release the offer as the wind comes."
+            )
 
 
 @hookimpl

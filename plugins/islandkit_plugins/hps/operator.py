@@ -9,10 +9,10 @@ from islandkit import Island, Model, Plant
 from islandkit_plugins.hps.station import Flows, Station
 
 # Columns that only the window hook moves.
-_SET_BY_HOOK = ("offer", "expired", "room_change", "undelivered", "unabsorbed", "blocked", "floor")
+_SET_BY_HOOK = ("offer", "expired", "room_change", "undelivered", "unabsorbed", "spare", "floor")
 
 
-def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
+def add_stations(model: Model, island: Island, stations: list[Station], priority: str) -> None:
     linopy, step_h = model.linopy, island.step_h
     names = pd.Index([station.name for station in stations], name="station", dtype=object)
 
@@ -35,7 +35,7 @@ def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
     )
     order, absorb = variable("order", capacity_mw), variable("absorb", absorption_mw)
     remaining, room = variable("remaining"), variable("room")
-    offer, expired, room_change, undelivered, unabsorbed, blocked, floor = (variable(name, 0) for name in _SET_BY_HOOK)
+    offer, expired, room_change, undelivered, unabsorbed, spare, floor = (variable(name, 0) for name in _SET_BY_HOOK)
     output, intake = order - undelivered, absorb - unabsorbed
     used_mwh = (order - absorb * round_trip) * step_h  # the operator counts what it ordered, as in (26)
     linopy.add_constraints(remaining - before(remaining) - offer + expired + used_mwh == 0, name="hps-energy-offer")
@@ -50,12 +50,8 @@ def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
     else:
         model.never_both(order, absorb)
 
-    # Dearer than outside renewables and cheaper than any thermal unit, which gives the order of priority.
-    costs = [(island.kind(unit), float(unit.series("marginal_cost").mean())) for unit in island.generators]
-    thermal = min((cost for kind, cost in costs if kind == "thermal" and cost > 0), default=np.inf)
-    outside = max([0.0, *(cost for kind, cost in costs if kind in ("wind", "solar") and cost < thermal)])
-    margin = 0.1 * (thermal - outside) if np.isfinite(thermal) else 1e-3
-    model.add_cost(order * ((outside + margin) * step_h), "steering")
+    price, margin = _steering_price(island, priority)
+    model.add_cost(order * (price * step_h), "steering")
     model.add_cost(absorb * (margin * step_h), "steering")
     if model.real_time:  # it may run ahead of its plan, but only to save load or reserve
         ahead = variable("ahead")
@@ -63,6 +59,12 @@ def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
         model.add_cost(ahead * 0.1 * model.unserved_cost, "steering")
         for name, flow in (("ahead_mwh", ahead), ("floor_mwh", floor)):
             model.record(name, flow)
+        # Its reserve rests on what it really has, which the window hook sets.
+        rise, backing = variable("rise"), 1 * variable("backing")
+        linopy.add_constraints(rise + order <= capacity_mw, name="hps-declared-capacity")
+    else:  # on its offer, less what the hook finds lacking where there is no later stage
+        rise, backing = -order - variable("blocked", 0) + capacity_mw, remaining - variable("unbacked", 0)
+        model.record("early_mwh", variable("early", 0))
 
     stores = pd.Index([store.name for station in stations for store in station.stores], name="store", dtype=object)
     model.record("stored_mwh", variable("stored", 0, stores))
@@ -77,11 +79,29 @@ def add_stations(model: Model, island: Island, stations: list[Station]) -> None:
         model.record(f"{name}_mw", quantity)
     for name, quantity in (("offer", offer), ("expired", expired), ("remaining", remaining)):
         model.record(f"{name}_mwh", quantity)
-    figures = (output, intake, intake - order - blocked + capacity_mw, footroom, 1 * remaining, room / round_trip)
+    figures = (output, intake, intake + rise, footroom, backing, room / round_trip, 1 * spare)
     for station in stations:
         own = [figure.sel(station=station.name, drop=True) for figure in figures]
         model.add_station(
             Plant(
-                station.name, station.stores[0], own[0], own[1], own[2], own[3], own[4], own[5], station.options.units
+                station.name,
+                station.stores[0],
+                own[0],
+                own[1],
+                own[2],
+                own[3],
+                own[4],
+                own[5],
+                station.options.units,
+                own[6],
             )
         )
+
+
+def _steering_price(island: Island, priority: str) -> tuple[float, float]:
+    """A price per MWh that puts the station in its place in the merit order, and a margin that is small beside it."""
+    costs = [(island.kind(unit), float(unit.series("marginal_cost").mean())) for unit in island.generators]
+    thermal = min((cost for kind, cost in costs if kind == "thermal" and cost > 0), default=np.inf)
+    outside = [0.0, *(cost for kind, cost in costs if kind in ("wind", "solar") and cost < thermal)]
+    margin = 0.1 * (thermal - max(outside)) if np.isfinite(thermal) else 1e-3
+    return (min(outside) - 0.01 * margin if priority == "station" else max(outside) + margin), margin

@@ -1,7 +1,7 @@
 """A hybrid station: its options and parts, what it offers, and how it meets an order."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -31,6 +31,15 @@ class HpsOptions(Options):
         default=[0.6, 0.5, 0.4], min_length=1, description="Shares of the forecast that are offered."
     )
     coefficient_h: float = Field(default=8, gt=0, description="Hours for which each holds. The last holds on.")
+    offer_pace: float | None = Field(
+        default=None,
+        gt=0,
+        le=1,
+        description="Releases an offer no faster than this share of the forecast so far. By default all at once.",
+    )
+    priority: Literal["outside", "station"] = Field(
+        default="outside", description="Whose renewables go first: the stations', or those outside them."
+    )
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,11 @@ class Station:
     @property
     def round_trip(self) -> float:
         return min(battery.charge_efficiency * battery.discharge_efficiency for battery in self.batteries)
+
+    def deliverable_mwh(self, stored_mwh: Array) -> Array:
+        """On the grid side. The last axis of `stored_mwh` is its own stores."""
+        floor_mwh, efficiency = np.array([(b.min_mwh, b.discharge_efficiency) for b in self.batteries]).T
+        return np.asarray(np.maximum(stored_mwh - floor_mwh, 0) @ efficiency)
 
 
 def stations_of(island: Island, options: HpsOptions) -> list[Station]:
@@ -90,6 +104,15 @@ def forecast_offer_mwh(forecast_mw: Array, step_h: float, coefficients: list[flo
     """The part of an offer that rests on the forecast. The coefficients count from its first step."""
     part = np.minimum((np.arange(len(forecast_mw)) * step_h + 1e-9) // coefficient_h, len(coefficients) - 1)
     return float((forecast_mw * np.array(coefficients)[part.astype(int)]).sum() * step_h)
+
+
+def released_mwh(offer_mwh: float, forecast_mw: Array, step_h: float, pace: float | None) -> Array:
+    """By step: how much of the forecast's part becomes available. What a pace holds back comes in the last step."""
+    so_far_mwh = np.minimum(
+        np.inf if pace is None else pace * np.cumsum(forecast_mw) * step_h, np.full(len(forecast_mw), offer_mwh)
+    )
+    so_far_mwh[-1] = offer_mwh
+    return np.diff(so_far_mwh, prepend=0.0)
 
 
 class Flows(NamedTuple):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from islandkit import Island, Model, Output, Plugin, Results, Schedule, Section, Violation, hookimpl
 from islandkit_plugins.reserves.constraints import add_reserves
-from islandkit_plugins.reserves.options import Products
+from islandkit_plugins.reserves.options import Product, Products
 from islandkit_plugins.reserves.recheck import held_mw, required_mw, reserve_violations
 from islandkit_plugins.reserves.section import section
 
@@ -64,9 +64,27 @@ def analyse(island: Island, schedule: Schedule, options: Products) -> Output:
         hours = summary[name]["shortfall_h"]
         if hours and summary[name]["shortfall_mwh"] > _WORTH_A_WARNING * summary[name]["required_mwh"]:
             island.warn(f"The reserve '{name}' is short by {summary[name]['shortfall_mwh']:.4g} MWh, in {hours:g} h.")
+        if not product.duration_h:
+            _warn_of_unbacked(island, stage, name, product, held)
     if down_mw:
         tables["all_down_by_provider_mw"] = sum(down_mw[1:], down_mw[0])
     return Output(summary, tables)
+
+
+def _warn_of_unbacked(island: Island, schedule: Schedule, name: str, product: Product, held: pd.DataFrame) -> None:
+    """With no duration, nothing stops a store from holding reserve that it could not give for a minute."""
+    is_up, has_no_unit = product.direction == "up", schedule["running"].sum(axis=1).to_numpy() == 0
+    for plant in schedule.plants:
+        free_mw = plant.intake_mw + plant.spare_mw if is_up else plant.output_mw  # these it need only stop or let in
+        energy_mwh = plant.deliverable_mwh if is_up else plant.absorbable_mwh
+        if (is_unbacked := held[plant.name].to_numpy() - free_mw > 60 * energy_mwh + 1e-6).any():
+            alone_h = (is_unbacked & has_no_unit).sum() * island.step_h
+            island.warn(
+                f"'{plant.name}' counts towards the reserve '{name}' while it is {'empty' if is_up else 'full'}, "
+                f"in {is_unbacked.sum() * island.step_h:g} h"
+                + (f" ({alone_h:g} h with no thermal unit running)" if alone_h else "")
+                + f". Set plugins.reserves.{name}.duration_h to how long the reserve must last, such as 0.25."
+            )
 
 
 @hookimpl

@@ -6,7 +6,7 @@ import numpy as np
 
 from islandkit import Array, InputError, Island, Model, Plant
 from islandkit_plugins.reserves.largest import Largest
-from islandkit_plugins.reserves.options import Product, plant_limit_mw
+from islandkit_plugins.reserves.options import Product, plant_limit_mw, shortest_duration_h
 
 
 def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> None:
@@ -59,8 +59,10 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
         for at, plant in enumerate(model.plants):
             total = sum(of_plants[name][at] for name in names)
             linopy.add_constraints(total - getattr(plant, room) <= 0, name=f"reserves-{room}-of-{plant.name}")
-            if any(products[name].duration_h for name in names):
+            if shortest_h := shortest_duration_h(products[name] for name in names):
                 backed = sum(of_plants[name][at] * products[name].duration_h for name in names)
+                if direction == "up":
+                    backed = backed - plant.spare_mw * shortest_h
                 linopy.add_constraints(backed - getattr(plant, energy) <= 0, name=f"reserves-{energy}-of-{plant.name}")
 
 

@@ -1,5 +1,6 @@
 """The options: reserve products by name."""
 
+from collections.abc import Iterable
 from math import inf
 from typing import Literal, Self
 
@@ -44,6 +45,11 @@ class Products(RootModel[dict[str, Product]]):
         if not self.root:
             raise ValueError("names no product. Add one, like `spinning: {load: 0.1}`.")
         return self
+
+
+def shortest_duration_h(products: Iterable[Product]) -> float:
+    """For how long a station's spare wind is counted behind these products. 0 if none asks for energy."""
+    return min((product.duration_h for product in products if product.duration_h), default=0.0)
 
 
 def plant_limit_mw(island: Island, plant: Plant, product: str) -> float:

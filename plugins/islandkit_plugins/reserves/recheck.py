@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit import Island, Schedule, Violation, violations
-from islandkit_plugins.reserves.options import Product, plant_limit_mw
+from islandkit_plugins.reserves.options import Product, plant_limit_mw, shortest_duration_h
 
 
 def held_mw(schedule: Schedule, name: str) -> pd.DataFrame:
@@ -71,5 +71,7 @@ def reserve_violations(schedule: Schedule, island: Island, products: dict[str, P
             room_mw = np.column_stack([thermal_mw, *(getattr(plant, room) for plant in schedule.plants)])
             yield from violations(f"room for {direction} reserve", sum(held[name] for name in names) - room_mw)
             backed = sum(held[name] * products[name].duration_h for name in names)
-            held_mwh = np.column_stack([thermal_mw + np.inf, *(getattr(plant, energy) for plant in schedule.plants)])
+            wind_h = shortest_duration_h(products[name] for name in names) * (direction == "up")
+            of_plants_mwh = [getattr(plant, energy) + plant.spare_mw * wind_h for plant in schedule.plants]
+            held_mwh = np.column_stack([thermal_mw + np.inf, *of_plants_mwh])
             yield from violations(f"energy behind {direction} reserve", backed - held_mwh)
