@@ -1,4 +1,4 @@
-# The paper's whole grid: 101 three-stage years, about an hour on two cores. Start with central-vs-hps-small.
+# The paper's whole grid: 101 three-stage years, over an hour on two cores. Start with central-vs-hps-small.
 extends: medium-island.yaml
 title: Central storage or a hybrid station, for 75 MW of new wind?
 description: The comparison of Psarros et al. (2021), with its costs, an assumed fleet and synthetic series.
@@ -39,6 +39,8 @@ scenarios:
     Generator.new-wind.station: hps
     StorageUnit.bess.station: hps
     plugins.hps.offer_pace: 0.8  # assumed
+    # Fitted to the paper's Fig. 6. With no limit the station idles as reserve, and the old farm is hardly curtailed.
+    StorageUnit.bess.reserve_max_primary: 20
     plugins.hps.stations.hps: {units: 10, imbalance_price: 200}  # both assumed
     plugins.finance.projects.plant.energy_mwh: hps.delivered_mwh
     plugins.finance.projects.plant.other_cost: hps.imbalance_cost

@@ -30,7 +30,7 @@ SCHEDULE_RESULTS = (
     "exported_mwh", "renewable_share", "generation_mwh", "generator_mwh", "charged_mwh", "discharged_mwh", "fuel_mwh",
     "fuel_l", "fuel_l_by_unit", "co2_t", "starts", "starts_by_unit", "running_h", "running_h_by_unit",
     "cycles_by_store", "caps", "investment_cost", "chosen_ratings", "day_ahead", "intraday", "gap", "worst_window_gap",
-    "windows", "windows_by_method",
+    "windows", "windows_by_method", "cost_with_unserved",
 )  # fmt: skip
 
 

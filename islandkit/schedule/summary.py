@@ -87,6 +87,7 @@ def _totals(schedule: Schedule, decided: Decided) -> dict[str, Any]:
     )
     return {
         "cost": cost,
+        "cost_with_unserved": cost + float(schedule["penalty"]["unserved"].sum()),
         "objective": cost + float(sum(schedule[name].to_numpy().sum() for name in ("penalty", "investment"))),
         "cost_by_account": schedule["cost"].sum().to_dict(),
         "running_cost_by_unit": unit_cost.to_dict(),

@@ -15,11 +15,7 @@ def _sizes(power_mw: list[float], hours: list[float]) -> dict[str, Any]:
 
 
 CASES: dict[str, Any] = {
-    "central-vs-hps": {
-        "extends": "central-vs-hps",
-        "scenarios": {"central": _sizes([15, 37.5, 75], [1, 10]), "station": _sizes([40, 70], [6, 10, 15])},
-        "show": "station p_nom=40 max_hours=6",
-    },
+    "central-vs-hps": "central-vs-hps",
     "btm-feasibility": "btm-feasibility",
     "btm-long": {"extends": "small-island"} | _sizes([0.67], list(range(10, 1510, 10))),
     "btm-min-load": {

@@ -14,6 +14,7 @@ from islandkit.schedule.solve.stepwise import cheapest_counts
 
 _FEW_IN_A_WINDOW, _FEW_IN_ALL = 100, 200  # running counts, up to which `auto` is `exact`
 _AS_EXPECTED = 0.003  # of a usual window's cost
+_NEAR_THE_BOUND = 0.01  # of the same. `fast` searches no further for so little
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class WindowSolver:
             method = "exact"
         else:
             proposal = self._programme.propose(problem, outline(), relaxed) if has_counts else None
-            if proposal and _holds(proposal, problem, relaxed, usual_cost):
+            if proposal and _holds(proposal, problem, relaxed, usual_cost, self.effort == "fast"):
                 return self._finish(problem, proposal.point, relaxed.bound, "programme")
             point, method = self._ladder.climb(problem, relaxed, usual_cost, proposal.point if proposal else None)
             self.lp.load(problem, problem.lower, problem.upper)
@@ -120,9 +121,10 @@ class WindowSolver:
         return Solution(values, duals, point.objective, min(bound, point.objective), method)
 
 
-def _holds(proposal: Proposal, problem: Problem, relaxed: Point, usual_cost: float) -> bool:
+def _holds(proposal: Proposal, problem: Problem, relaxed: Point, usual_cost: float, is_hasty: bool) -> bool:
     """If it costs clearly more than the programme thought, a row that was only priced binds. Shed load that the LP
     serves gets a second opinion too."""
     point = proposal.point
     sheds_load = (point.values - relaxed.values)[problem.unserved].sum() > 1e-6
-    return not sheds_load and point.objective - proposal.expected <= _AS_EXPECTED * usual_cost
+    is_near = is_hasty and point.objective - relaxed.objective <= _NEAR_THE_BOUND * usual_cost
+    return not sheds_load and (is_near or point.objective - proposal.expected <= _AS_EXPECTED * usual_cost)

@@ -97,6 +97,8 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
         value = findings.value(given)
         if not isinstance(value, int | float):
             raise InputError(f"the result '{given}' is no number in this scenario. Name another, or give a number.")
+        if given.endswith("schedule.cost") and findings.value(f"{given}_with_unserved") > value + 1e-6:
+            island.warn(f"Finance uses {given}, which rewards shedding load. Name {given}_with_unserved instead.")
         return value * _per_year(island) if is_total else value
 
     summary: dict[str, Any] = {}
@@ -153,7 +155,8 @@ def _system_cost(
         thermal = sum(totals["cost_by_account"].get(account, 0.0) for account in ("generation", "starts"))
         thermal -= totals["renewables_cost"]  # they are paid their tariff instead
         existing_mwh = totals["renewable_mwh"] - sum(totals["generator_mwh"].get(name, 0.0) for name in new)
-        return float(thermal + existing_mwh * wanted.renewables_tariff) * _per_year(island)
+        shed = totals["cost_with_unserved"] - totals["cost"]
+        return float(thermal + existing_mwh * wanted.renewables_tariff + shed) * _per_year(island)
 
     now, before = findings["schedule"].summary, findings["baseline.schedule"].summary
     if any(before["generator_mwh"].get(name) for name in new):

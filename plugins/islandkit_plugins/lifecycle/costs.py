@@ -44,12 +44,16 @@ def cash_flow(paid: pd.DataFrame, years: int) -> pd.DataFrame:
 
 
 def totals(paid: pd.DataFrame, by_year: pd.DataFrame, options: LifecycleOptions) -> dict[str, Any]:
-    served_mwh = discounted(by_year["served_mwh"].to_numpy(), options.discount_rate, by_year.index.to_numpy()).sum()
+    served_mwh, unserved_cost = (
+        discounted(by_year[name].to_numpy(), options.discount_rate, by_year.index.to_numpy()).sum()
+        for name in ("served_mwh", "unserved_cost")
+    )
     npc, per_mwh = paid["present_value"].sum(), 1 / served_mwh if served_mwh > 0 else np.nan
     by_asset = paid.groupby("asset", sort=False)["present_value"].sum()
     by_kind = paid.groupby("kind")["present_value"].sum().reindex(KINDS, fill_value=0.0)
     return {
         "npc": npc,
+        "npc_with_unserved": npc + unserved_cost,
         "lcoe_per_mwh": npc * per_mwh,
         "investment": by_kind["capital"],
         "npc_by_asset": by_asset.to_dict(),

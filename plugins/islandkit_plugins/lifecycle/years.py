@@ -48,6 +48,7 @@ def _figures(findings: Findings, per_year: float) -> Figures:
     figures = {
         "served_mwh": totals["served_mwh"],
         "unserved_mwh": totals["unserved_mwh"],
+        "unserved_cost": totals["cost_with_unserved"] - totals["cost"],
         "reserve_shortfall_mwh": sum(product["shortfall_mwh"] for product in products),
         "fuel_l": 0.0 if totals["fuel_mwh"] == 0 else less_saved("fuel_l", "fuel_saved_l"),
         "co2_t": less_saved("co2_t", "co2_saved_t"),
