@@ -1,6 +1,8 @@
 extends: small-island.yaml
 title: Which battery behind the wind farm's meter pays?
 description: The feasibility study of Dratsas et al. (2022), with its costs, on synthetic series.
+set:
+  Generator.pv.non_guaranteed: 0.2  # assumed: the paper's (14) has this term, but no figure for it
 plugins:
   adequacy: {elcc: false}
   finance:

@@ -10,15 +10,16 @@ from typing import Any
 from islandkit.case.load import Study, load_study
 from islandkit.collector import collecting_rarely
 from islandkit.errors import InputError
+from islandkit.report.contents import recommended_scenario
 from islandkit.report.page import render
 from islandkit.results.folder import check_destination
 from islandkit.results.results import LazyTables, Results, open_results, save
-from islandkit.study.collect import collect
+from islandkit.study.collect import collect, keep_recommended
 from islandkit.study.memo import Memo, resume_folder
 from islandkit.study.progress import Progress
 from islandkit.study.sharing import SharedWork
 from islandkit.study.solved_network import netcdf_bytes
-from islandkit.study.sweep import run_sweep, scenario_to_show
+from islandkit.study.sweep import in_detail, run_sweep, scenario_to_show
 from islandkit.study.workers import Workers
 
 
@@ -60,7 +61,7 @@ def run_study(
     details: bool,
     progress: Progress,
 ) -> Results:
-    show = scenario_to_show(study, show)
+    is_show_given, show = bool(show or study.case.show), scenario_to_show(study, show)
     if out:
         check_destination(out, study.has_many_scenarios)
     with ExitStack() as stack:
@@ -74,6 +75,11 @@ def run_study(
         sweep = run_sweep(study, work, show, details)
         results = collect(study, sweep, work, details)
         if out:
+            best = None if is_show_given else recommended_scenario(results, study.registry)
+            if best and best != sweep.shown.scenario.name:
+                recommended = in_detail(study, work, sweep.evaluations, best)
+                if not recommended.error:  # else the report says that it shows another
+                    keep_recommended(results, sweep, recommended, work.memo)
             progress.start("writing", 0)
             # A worker has PyPSA imported already, which would take this process seconds.
             netcdf = workers.beside(netcdf_bytes, sweep.shown.data, sweep.solved)

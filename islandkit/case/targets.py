@@ -28,4 +28,7 @@ def targets(data: NetworkData, key: str) -> tuple[Attribute, list[str]]:
     names = matching(data, component, pattern)
     if attribute := data.schema.find(component, name):
         return attribute, names
-    raise InputError(f"a {component} has no attribute '{name}'. {suggest(name, data.schema.names(component))}")
+    raise InputError(
+        f"a {component} has no attribute '{name}'. {suggest(name, data.schema.names(component))} "
+        "(A plugin's attributes exist only while that plugin is on.)"
+    )

@@ -1,6 +1,7 @@
 """Commands that check, run and report a study."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import click
@@ -15,7 +16,7 @@ plugin_option = click.option(
 @click.option("--out", type=click.Path(path_type=Path), help="Results folder. By default results/<case>.")
 @click.option("--jobs", type=click.IntRange(min=1), help="Processes for a sweep. By default one per core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-@click.option("--show", metavar="SCENARIO", help="The scenario whose tables are kept and drawn.")
+@click.option("--show", metavar="SCENARIO", help="The scenario to draw. By default the recommended one.")
 @click.option("--details", is_flag=True, help="Keep every scenario's tables.")
 @plugin_option
 def run(
@@ -67,18 +68,31 @@ def validate(case: str, plugins: tuple[str, ...]) -> None:
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--excel", is_flag=True, help="Also write report.xlsx, with the figures, scenarios and cash flows.")
 @plugin_option
-def report(folder: Path, plugins: tuple[str, ...]) -> None:
+def report(folder: Path, excel: bool, plugins: tuple[str, ...]) -> None:
     """Write report.html anew from the results in DIR."""
     from islandkit.registry import Registry
+    from islandkit.report.contents import Contents
     from islandkit.report.page import render
+    from islandkit.report.workbook import write_workbook
     from islandkit.results.results import open_results
 
-    html = render(open_results(folder), Registry(plugins))
-    partial = folder / ".report.html.partial"
+    results, registry = open_results(folder), Registry(plugins)
+    _write_whole(folder / "report.html", lambda path: path.write_text(render(results, registry), encoding="utf-8"))
+    if excel:
+        _write_whole(folder / "report.xlsx", lambda path: write_workbook(Contents.of(results, registry), path))
+
+
+def _write_whole(file: Path, write: Callable[[Path], object]) -> None:
+    from islandkit.errors import InputError
+
+    partial = file.with_name(f".{file.name}.partial")
     try:
-        partial.write_text(html, encoding="utf-8")
-        partial.replace(folder / "report.html")
+        write(partial)
+        partial.replace(file)
+    except PermissionError:
+        raise InputError(f"{file}: cannot be replaced. Close it in any program that has it open.") from None
     finally:
         partial.unlink(missing_ok=True)
-    click.echo(f"Wrote {folder / 'report.html'}.", err=True)
+    click.echo(f"Wrote {file}.", err=True)

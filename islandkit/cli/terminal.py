@@ -10,11 +10,12 @@ from rich.table import Table
 from rich.text import Text
 
 from islandkit.registry import Registry
-from islandkit.report.page import sections_of
+from islandkit.report.contents import MINOR, Contents, without_money_units
+from islandkit.report.tables import as_text
 from islandkit.results.results import Results
 from islandkit.study.progress import Progress
 
-_MOST_WARNINGS = 12
+_MOST_WARNINGS, _MOST_SCENARIOS, _MOST_COLUMNS = 12, 5, 5
 
 
 class _Lines(Progress):
@@ -49,23 +50,36 @@ def progress_bar() -> Iterator[Progress]:
         yield _Bar(bar)
 
 
+def _warn(warning: str) -> None:
+    is_minor = warning.startswith(MINOR)
+    click.echo(f"Warning{' (minor)' * is_minor}: {warning.removeprefix(MINOR)}", err=True)
+
+
+def _ranked(contents: Contents) -> Table | None:
+    if contents.ranking is None or (scenarios := contents.scenarios()) is None:
+        return None
+    texts = as_text(scenarios.iloc[:_MOST_SCENARIOS, :_MOST_COLUMNS])
+    table = Table(box=None, title=Text(f"Ranked by {contents.ranking.name}:"), title_justify="left")
+    for head, (_, column) in zip(texts, scenarios.items(), strict=False):
+        table.add_column(Text(without_money_units(head)), justify="right" if column.dtype.kind in "if" else "left")
+    for row in texts.itertuples(index=False, name=None):
+        table.add_row(*map(Text, row))
+    return table
+
+
 def show_results(results: Results, registry: Registry) -> None:
-    for warning in results.warnings[:_MOST_WARNINGS]:
-        click.echo(f"Warning: {warning}", err=True)
+    contents, console = Contents.of(results, registry), Console(highlight=False, markup=False)
+    for warning in (*results.warnings[:_MOST_WARNINGS], *contents.failures):
+        _warn(warning)
     if len(results.warnings) > _MOST_WARNINGS:
         click.echo(f"{len(results.warnings) - _MOST_WARNINGS} more warnings are in the report.", err=True)
-    sections, failures = sections_of(results, registry)
-    for failure in failures:
-        click.echo(f"Warning: {failure}", err=True)
-    title = (
-        f"In the scenario “{results.describe(results.summary['sweep']['shown'])}”:" if results.sweep is not None else ""
-    )
-    table, console = Table(show_header=False, box=None), Console(highlight=False, markup=False)
-    table.add_column()
-    table.add_column(justify="right")
-    for section in sections:
-        for label, value in section.figures.items():
-            table.add_row(Text(label), Text(value))
-    for line in (*(section.answer for section in reversed(sections) if section.answer), "", title):
-        console.print(line, soft_wrap=True)
-    console.print(table)
+    for line in (*contents.answers, "", *filter(None, [contents.shown])):
+        console.print(without_money_units(line), soft_wrap=True)
+    figures = Table(show_header=False, box=None)
+    figures.add_column()
+    figures.add_column(justify="right")
+    for label, value in (item for section in contents.sections for item in section.figures.items()):
+        figures.add_row(Text(without_money_units(label)), Text(without_money_units(value)))
+    console.print(figures)
+    if ranked := _ranked(contents):
+        console.print("", ranked)

@@ -14,7 +14,7 @@ _INK, _GRID = "#243040", "#e4e8ee"
 # Okabe and Ito's colours, which stay apart in grey print and for colour-blind readers.
 _FIXED = {
     "wind": "#0072b2", "solar": "#f0c419", "storage": "#009e73", "battery": "#009e73", "station": "#56b4e9",
-    "load": "#111111", "unserved": "#d5202a", "curtailed": "#cc79a7", "thermal": "#8a7563",
+    "load": "#111111", "unserved": "#d5202a", "curtailed": "#cc79a7", "thermal": "#8a7563", "charging": "#94dcc4",
 }  # fmt: skip
 _OF_FUELS = ("#8a7563", "#d55e00", "#5d6470", "#b9a48f", "#7a4f8a", "#a8611a", "#3f3a36", "#9aa5b1")
 _PLAIN = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d6470", "#7a4f8a", "#8c9a1b", "#111111")
@@ -101,7 +101,8 @@ def figure(chart: Chart, colours: dict[str, str]) -> dict[str, Any]:
         "gridcolor": _GRID,
         "zerolinecolor": "#b8c0cc",
         "automargin": True,
-        "exponentformat": "none",
+        "exponentformat": "B",
+        "minexponent": 5,  # 2.5M for millions, and digits below
         "separatethousands": True,
     }
     layout: dict[str, Any] = {

@@ -1,48 +1,54 @@
-"""report.html: one file that needs no network."""
+"""report.html: one file that needs no network. Its first page is for who decides, and the rest for who checks."""
 
 import json
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import yaml
 
-from islandkit.errors import IslandkitError
 from islandkit.registry import Registry
 from islandkit.report.charts import carrier_colours, figure
-from islandkit.report.core_sections import schedule_section, sweep_section
-from islandkit.results.parts import Chart, Section, number
-from islandkit.results.results import Results
+from islandkit.report.contents import MINOR, Contents, without_money_units
+from islandkit.report.operation import monthly_chart
+from islandkit.report.tables import as_text, asset_tables
+from islandkit.results.parts import Chart
+from islandkit.results.results import NO_CURRENCY, RECOMMENDED, Results
 
-_MOST_ROWS, _MOST_WARNINGS = 200, 40
-
-
-def sections_of(results: Results, registry: Registry) -> tuple[list[Section], list[str]]:
-    """In running order, and a message for each plugin that could not write its own."""
-    sections, failures = [schedule_section(results)], []
-    for name in results.manifest["plugins"]:
-        try:
-            section = registry.load(name).call("report", results=results)
-            if not isinstance(section, Section | None):
-                raise IslandkitError("its report hook must return a Section.")
-            sections.append(section)
-        except IslandkitError as error:
-            failures.append(f"The report lacks the section of '{name}': {error}")
-    return [section for section in (*sections, sweep_section(results)) if section], failures
+_MOST_ROWS, _MOST_WARNINGS, _MOST_ASSET_TABLES = 200, 40, 15
+_ON_THE_FIRST_PAGE, _WARNINGS_ON_THE_FIRST_PAGE = 10, 5
 
 
-def _table(table: pd.DataFrame, exact: bool = False) -> dict[str, Any]:
-    def cell(value: Any) -> str:
-        if isinstance(value, bool | np.bool_):
-            return "yes" if value else "no"
-        if isinstance(value, int | float | np.number):
-            return "" if pd.isna(value) else f"{value:.6g}" if exact else number(float(value))
-        return "" if value is None else str(value)
+def _table(table: pd.DataFrame) -> dict[str, Any]:
+    texts = as_text(table.head(_MOST_ROWS))
+    rows = [[str(name), *row] for name, *row in texts.itertuples(name=None)]
+    return {"head": [table.index.name or "", *texts.columns], "rows": rows, "more": len(table) - len(rows)}
 
-    rows = [[str(name), *map(cell, row)] for name, *row in table.head(_MOST_ROWS).itertuples(name=None)]
-    return {"head": [table.index.name or "", *map(str, table.columns)], "rows": rows, "more": len(table) - len(rows)}
+
+def _scenarios(contents: Contents) -> dict[str, Any] | None:
+    """Each cell has its text, and the figure that it is sorted by."""
+    if (table := contents.scenarios()) is None:
+        return None
+    results, listed = contents.results, table.head(_MOST_ROWS)
+    marks = {results.manifest["case"].get("baseline"): "baseline", results.summary["sweep"]["shown"]: "shown"}
+    marks |= {contents.recommended: "recommended"} | dict.fromkeys(results.summary["sweep"]["failed"], "failed")
+    texts, is_figure = as_text(listed), [column.dtype.kind in "if" for _, column in listed.items()]
+    rows = [
+        {
+            "mark": marks.get(name, ""),
+            "is_folded": at >= _ON_THE_FIRST_PAGE and marks.get(name, "failed") == "failed",
+            "cells": list(zip(texts.loc[name], listed.loc[name].fillna(""), is_figure, strict=True)),
+        }
+        for at, name in enumerate(listed.index)
+    ]
+    return {
+        "head": list(zip(texts.columns, is_figure, strict=True)),
+        "rows": rows,
+        "count": len(table),
+        "ranked_by": None if contents.ranking is None else contents.ranking.name or "their score",
+        "has_circumstances": results.circumstances.nunique() > 1,
+    }
 
 
 def _short_paths(value: Any) -> Any:
@@ -54,55 +60,94 @@ def _short_paths(value: Any) -> Any:
     return "/".join(Path(value).parts[-2:]) if isinstance(value, str) and Path(value).is_absolute() else value
 
 
+def _bare_money(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {_bare_money(key): _bare_money(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_bare_money(item) for item in value]
+    return without_money_units(value) if isinstance(value, str) else value
+
+
+class _Body:
+    """The sections' parts for the template, and the figures that plotly draws into them, in the same order."""
+
+    def __init__(self, contents: Contents) -> None:
+        results = contents.results
+        self.figures: list[dict[str, Any]] = []
+        self.failures: list[str] = []
+        self._colours = carrier_colours(results.tables.get("inputs/generators"))
+        has_room = "schedule" in results.summary and contents.scenarios() is None
+        opening = monthly_chart(results) if has_room else None
+        self.opening = [self._part(opening)] if opening else []
+        self.sections = []
+        for section in contents.sections:
+            drawn = len(self.figures)
+            try:
+                own = [p for p in section.parts if not (opening and isinstance(p, Chart) and p.title == opening.title)]
+                parts = [self._part(item) for item in own]
+            except Exception as error:  # a plugin's chart must not cost the run its results
+                del self.figures[drawn:]
+                self.failures.append(f"The section '{section.title}' cannot be drawn: {type(error).__name__}: {error}")
+                continue
+            answers = [line for line in section.answer.splitlines() if line not in contents.answers]
+            figures = {name: text for name, text in section.figures.items() if name not in contents.headline_figures}
+            if section.title == "Schedule" and section.ranking is not contents.ranking:
+                answers = []  # the cheapest to run is no recommendation where another section has one
+            if parts or answers or figures:
+                self.sections.append({"title": section.title, "answers": answers, "figures": figures, "parts": parts})
+
+    def _part(self, item: str | Chart | pd.DataFrame) -> dict[str, Any]:
+        if isinstance(item, Chart):
+            self.figures.append(drawn := figure(item, self._colours))
+            return {"chart": item.title, "note": drawn.pop("note"), "height": drawn["layout"]["height"]}
+        return {"table": _table(item)} if isinstance(item, pd.DataFrame) else {"text": str(item)}
+
+
+def _assets(results: Results) -> dict[str, dict[str, Any]]:
+    found = {}
+    for name in (name for name in results.tables if name.startswith("inputs/")):
+        if tables := list(asset_tables(results.tables[name], results.currency)):
+            listed = [_table(table) for table in tables[:_MOST_ASSET_TABLES]]
+            found[name.removeprefix("inputs/").replace("_", " ")] = {
+                "tables": listed,
+                "is_cut": len(tables) > len(listed),
+            }
+    return found
+
+
 def render(results: Results, registry: Registry) -> str:
     import jinja2
 
-    sections, failures = sections_of(results, registry)
-    colours, manifest = carrier_colours(results.tables.get("inputs/generators")), results.manifest
-    figures: list[dict[str, Any]] = []
-
-    def part(item: str | Chart | pd.DataFrame) -> dict[str, Any]:
-        if isinstance(item, Chart):
-            figures.append(figure(item, colours))
-            return {"chart": item.title, "note": figures[-1].pop("note"), "height": figures[-1]["layout"]["height"]}
-        return {"table": _table(item)} if isinstance(item, pd.DataFrame) else {"text": str(item)}
-
-    bodies = []
-    for section in sections:
-        try:
-            bodies.append({"title": section.title, "parts": [part(item) for item in section.parts]})
-        except Exception as error:  # a plugin's chart must not cost the run its results
-            del figures[sum("chart" in each for body in bodies for each in body["parts"]) :]
-            failures.append(f"The section '{section.title}' cannot be drawn: {type(error).__name__}: {error}")
-    warnings = [*results.warnings, *failures]
-    inputs = {
-        n.removeprefix("inputs/").replace("_", " "): results.tables[n]
-        for n in results.tables
-        if n.startswith("inputs/")
+    contents = Contents.of(results, registry)
+    body, results = _Body(contents), contents.results
+    manifest, own = results.manifest, [*contents.own_warnings, *body.failures]
+    serious = [warning for warning in own if not warning.startswith(MINOR)][:_WARNINGS_ON_THE_FIRST_PAGE]
+    others = [warning for warning in dict.fromkeys([*own, *results.warnings]) if warning not in serious]
+    case = _short_paths(manifest["case"] | manifest["swept"])
+    values = {
+        "title": contents.title,
+        "answers": contents.answers,
+        "shown": contents.shown,
+        "headline": contents.headline_figures,
+        "serious": serious,
+        "more_serious": sum(not warning.startswith(MINOR) for warning in own) - len(serious),
+        "scenarios": _scenarios(contents),
+        "opening": body.opening,
+        "assumptions": contents.assumptions,
+        "sections": body.sections,
+        "warnings": others[:_MOST_WARNINGS],
+        "more_warnings": len(others) - _MOST_WARNINGS,
+        "assets": _assets(results),
+        "figures": json.dumps(body.figures, separators=(",", ":")).replace("<", "\\u003c"),
     }
-    template = (files("islandkit.report") / "page.html").read_text(encoding="utf-8")
-    return (
-        jinja2.Environment(autoescape=True, trim_blocks=True)
-        .from_string(template)
-        .render(
-            title=manifest["case"]["title"] or manifest["name"],
-            manifest=manifest,
-            shown=results.describe(results.summary.get("sweep", {}).get("shown", "")),
-            sweep=results.summary.get("sweep"),
-            answers=[line for section in reversed(sections) for line in section.answer.splitlines()],
-            headline={label: value for section in sections for label, value in section.figures.items()},
-            warnings=warnings[:_MOST_WARNINGS],
-            more_warnings=len(warnings) - _MOST_WARNINGS,
-            sections=[body for body in bodies if body["parts"]],
-            assets={name: _table(table, exact=True) for name, table in inputs.items() if table.shape[1]},
-            case=yaml.safe_dump(
-                _short_paths(manifest["case"] | manifest["swept"]),
-                sort_keys=False,
-                allow_unicode=True,
-                default_flow_style=None,
-            ),
-            files={_short_paths(path): digest for path, digest in manifest["inputs"].items()},
-            figures=json.dumps(figures, separators=(",", ":")).replace("<", "\\u003c"),
-            plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8") if figures else "",
-        )
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("islandkit.report", "."), autoescape=True, trim_blocks=True
+    )
+    return environment.get_template("page.html").render(
+        _bare_money(values) if results.currency == NO_CURRENCY else values,
+        manifest=manifest,
+        tables_folder=RECOMMENDED if RECOMMENDED in manifest else "",
+        case=yaml.safe_dump(case, sort_keys=False, allow_unicode=True, default_flow_style=None),
+        files={_short_paths(path): digest for path, digest in manifest["inputs"].items()},
+        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8") if body.figures else "",
     )

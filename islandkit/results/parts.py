@@ -1,7 +1,7 @@
 """What a section of the report is made of."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -25,23 +25,41 @@ class Chart:
 
 @dataclass(frozen=True)
 class Section:
-    """`answer`, which may have several lines, and `figures` open the report.
+    """A plugin's part of the report. All text stays text.
 
-    `parts` are paragraphs, charts and tables. All text stays text.
+    The first page has its `answer`, which may have several lines, its first `figures`, and the `assumptions` that a
+    client must see. Sections with a higher `priority` come first, and those below 0 leave that page to the others.
+    `parts` are paragraphs, charts and tables for the engineer.
+
+    In a sweep, `columns` join the table of scenarios, and `ranking` scores each scenario, the lowest best. Both are
+    indexed like `Results.sweep`, and the ranking's name says what it ranks by. The first section with a ranking
+    decides which scenario the report recommends.
     """
 
     title: str
     answer: str = ""
     figures: dict[str, str] = field(default_factory=dict)
     parts: Sequence[str | Chart | pd.DataFrame] = ()
+    _: KW_ONLY
+    priority: int = 0
+    assumptions: dict[str, str] = field(default_factory=dict)
+    columns: pd.DataFrame | None = None
+    ranking: pd.Series | None = None
 
 
-def number(value: float | None, unit: str = "") -> str:
-    """Returns a figure as text, with three significant digits or all the whole ones. The unit `%` takes a share."""
+def number(value: float | None, unit: str = "", *, short: bool = False) -> str:
+    """Returns a figure as text, with three significant digits or all the whole ones. The unit `%` takes a share.
+
+    `short` rounds the whole ones too, as suits money: 456,000 or 12.3 million.
+    """
     if value is None or pd.isna(value):
         return "none"
     value = 100 * value if unit == "%" else value
+    value = float(f"{value:.3g}") if short else value
     size = abs(value)
+    if short and size >= 1e6:
+        scale, word = (1e9, "billion") if size >= 1e9 else (1e6, "million")
+        return number(value / scale, f"{word} {unit}".rstrip())
     text = (
         f"{value:,.0f}" if size >= 99.95 else "0" if size < 1e-9 else f"{value:.3g}" if size >= 1e-4 else f"{value:.1e}"
     )

@@ -10,13 +10,17 @@ import pandas as pd
 
 from islandkit.errors import InputError, suggest
 from islandkit.network.bridge import quiet_pypsa
+from islandkit.results.circumstances import circumstances_of
 from islandkit.results.csv_tables import Layout, read_table, safe_name, write_table
 from islandkit.results.folder import MANIFEST, replacing
 from islandkit.results.parts import Chart
-from islandkit.results.sweep_charts import in_words, over_the_sweep
+from islandkit.results.sweep_charts import over_the_sweep
+from islandkit.results.words import scenario_in_words
 
 RESULTS_FORMAT = 1
 CANDIDATE_OF = "candidate_of"
+RECOMMENDED = "recommended"  # its key in the manifest, and the folder of its tables
+NO_CURRENCY = "money units"
 
 
 class LazyTables(Mapping[str, pd.DataFrame]):
@@ -70,14 +74,29 @@ class Results:
     @property
     def currency(self) -> str:
         """The name of the money that costs are in."""
-        return str(self.manifest["case"]["currency"] or "money units")
+        return str(self.manifest["case"]["currency"] or NO_CURRENCY)
 
     def describe(self, scenario: str) -> str:
         """Returns a scenario of the sweep in words, for a report."""
         if self.sweep is None or "=" not in scenario:
             return scenario
-        swept = self.summary["sweep"]["swept"]
-        return in_words(swept, tuple(self.sweep.loc[scenario, swept])) or scenario
+        return scenario_in_words(
+            scenario, {key: self.sweep.at[scenario, key] for key in self.summary["sweep"]["swept"]}
+        )
+
+    @cached_property
+    def circumstances(self) -> pd.Series:
+        """By scenario, in words: its swept prices, loads and series, which nobody can choose. Empty without a sweep."""
+        return pd.Series() if self.sweep is None else circumstances_of(self.sweep, self.manifest["swept"])
+
+    def ranked(self, scores: pd.Series) -> pd.Series:
+        """Returns the scores of the scenarios that share the shown one's `circumstances`, the lowest first.
+
+        Those without a score are left out. Of equals, the shown scenario comes first.
+        """
+        shown = self.summary["sweep"]["shown"]
+        rivals = self.circumstances.index[self.circumstances == self.circumstances[shown]]
+        return scores.astype(float).reindex([shown, *rivals.drop(shown)]).dropna().sort_values(kind="stable")
 
     def sweep_charts(
         self, column: str, title: str, y_label: str, *, scale: float = 1, error: str | None = None
@@ -91,6 +110,23 @@ class Results:
     def network(self) -> Any:
         """The solved `pypsa.Network`."""
         return self._make_network()
+
+
+def as_reported(results: Results) -> Results:
+    """The same study, with the summary and tables of the scenario that it recommends, if those were kept."""
+    if not (own := results.manifest.get(RECOMMENDED)):
+        return results
+    stored, prefix = results.tables, f"{RECOMMENDED}/"
+    readers = {
+        name.removeprefix(prefix): partial(stored.__getitem__, name) for name in stored if name.startswith(prefix)
+    }
+    summary = own["summary"] | {"sweep": results.summary["sweep"] | {"shown": own["scenario"]}}
+    manifest = results.manifest | {key: own[key] for key in ("case", "shown_warnings")}
+    return Results(summary, manifest, LazyTables(readers), results.sweep, _no_network, results.candidates)
+
+
+def _no_network() -> Any:
+    raise InputError("the solved network of the recommended scenario is not kept. Name that scenario in `show`.")
 
 
 def _write_json(value: Any, path: Path) -> None:

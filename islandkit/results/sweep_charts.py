@@ -2,59 +2,12 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from islandkit.results.parts import Chart
+from islandkit.results.words import in_words, label, scenario_in_words
 
-_UNITS = {
-    "p_nom": ("power", "MW"), "max_hours": ("duration", "h"), "e_nom": ("capacity", "MWh"), "p_cap": ("cap", "MW"),
-}  # fmt: skip
-_SUFFIXES = {
-    "mw": "MW",
-    "mwh": "MWh",
-    "h": "h",
-    "pu": "per unit",
-    "share": "share",
-    "t": "t",
-    "kw": "kW",
-    "years": "years",
-}
 _MOST_CHARTS, _MOST_LINES = 4, 12
-
-
-def label(column: str, currency: str = "money") -> str:
-    """A column's name in words, with its unit."""
-    *above, name = column.split(".")
-    if name in _UNITS and above:
-        return f"{above[-1]} {_UNITS[name][0]} ({_UNITS[name][1]})"
-    if name.endswith(("_per_mwh", "_per_kwh", "_per_kw")):
-        stem, _, per = name.rpartition("_per_")
-        return (
-            f"{stem.replace('_', ' ').replace('lcoe', 'LCOE')} ({currency}/{per.replace('w', 'W').replace('m', 'M')})"
-        )
-    stem, _, suffix = name.rpartition("_")
-    if stem and suffix in _SUFFIXES:
-        return f"{stem.replace('_', ' ')} ({_SUFFIXES[suffix]})"
-    is_money = name in ("cost", "objective", "npv", "profit", "investment", "net_revenue", "change") or name.endswith(
-        "_cost"
-    )
-    return name.replace("_", " ") + (f" ({currency})" if is_money else "")
-
-
-def in_words(keys: list[str], values: tuple[Any, ...]) -> str:
-    parts = []
-    for key, value in zip(keys, values, strict=True):
-        name = key.rpartition(".")[2]
-        if pd.isna(value) or value == "":
-            continue
-        if isinstance(value, bool | np.bool_):
-            parts.append(f"{'with' if value else 'without'} {name.replace('_', ' ')}")
-        elif isinstance(value, str):
-            parts.append(value)
-        else:
-            parts.append(f"{value:g} {_UNITS[name][1]}" if name in _UNITS else f"{name} {value:g}")
-    return ", ".join(parts)
 
 
 def over_the_sweep(
@@ -82,7 +35,8 @@ def over_the_sweep(
             keys, inputs = others, inputs.drop_duplicates(others)
     numeric = [key for key in keys if inputs[key].dtype.kind in "if"]
     if not numeric:
-        return [Chart(title, "Scenario", y_label, [trace(rows.head(40), type="bar", x=list(rows.index[:40]))])]
+        names = [scenario_in_words(name, dict(row)) for name, row in rows[swept].head(40).iterrows()]
+        return [Chart(title, "Scenario", y_label, [trace(rows.head(40), type="bar", x=names)])]
     x = max(reversed(numeric), key=lambda key: inputs[key].nunique())
     rest = [key for key in keys if key != x]
     by_line = [key for key in rest if key in numeric][:1] or rest[-1:]

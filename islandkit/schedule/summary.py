@@ -11,6 +11,8 @@ from islandkit.schedule.account import amount_counted, electricity, fuel_burnt
 from islandkit.schedule.plants import Plant, central_stores
 from islandkit.schedule.result import Decided, Schedule, Solved
 
+_MINOR_SHARE = 1e-4  # of the load: as much as an outage of under an hour a year
+
 
 def summarise(schedule: Schedule, solved: Solved) -> dict[str, Any]:
     summary = _totals(schedule, solved.stages[schedule.stage])
@@ -21,9 +23,13 @@ def summarise(schedule: Schedule, solved: Solved) -> dict[str, Any]:
     island = schedule.island
     for table, text in (("unserved_mw", "of load is not served"), ("surplus_mw", "is a surplus that nothing can take")):
         if (steps := schedule[table].sum(axis=1).loc[lambda mw: mw > 1e-6]).size:
+            energy_mwh, load_mwh = steps.sum() * island.step_h, summary["load_mwh"]
+            share = (
+                f" That is {_percent(energy_mwh / load_mwh)} of the load." if 0 < energy_mwh < 0.1 * load_mwh else ""
+            )
             island.warn(
-                f"{steps.sum() * island.step_h:.4g} MWh {text}, in {len(steps) * island.step_h:g} h, "
-                f"first at {steps.index[0]:%Y-%m-%d %H:%M}."
+                f"{'Minor: ' * bool(energy_mwh < _MINOR_SHARE * load_mwh)}{energy_mwh:.4g} MWh {text}, in "
+                f"{len(steps) * island.step_h:g} h, first at {steps.index[0]:%Y-%m-%d %H:%M}.{share}"
             )
     if "soc_end" in schedule["penalty"] and (missed := int((schedule["penalty"]["soc_end"] > 1e-3).sum())):
         island.warn(f"A store misses its soc_end_pu in {missed} window(s). The objective holds a penalty for it.")
@@ -34,6 +40,10 @@ def summarise(schedule: Schedule, solved: Solved) -> dict[str, Any]:
         summary["investment_cost"] = float(schedule["investment"].to_numpy().sum())
         summary["chosen_ratings"] = solved.ratings
     return summary
+
+
+def _percent(share: float) -> str:
+    return "under 0.001%" if share < 1e-5 else f"{100 * share:.2g}%"
 
 
 def _warn_of_broken_ramps(schedule: Schedule) -> None:

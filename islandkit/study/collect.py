@@ -12,7 +12,8 @@ import pandas as pd
 
 from islandkit.case.load import Scenario, Study
 from islandkit.errors import IslandkitError
-from islandkit.results.results import RESULTS_FORMAT, LazyTables, Results
+from islandkit.results.results import RECOMMENDED, RESULTS_FORMAT, LazyTables, Results
+from islandkit.results.words import scenario_in_words
 from islandkit.study.evaluation import Evaluation
 from islandkit.study.memo import Entry, Memo, digest
 from islandkit.study.output import flatten, plain
@@ -32,12 +33,27 @@ def _one_table(memo: Memo, step: str, entry: Entry, name: str) -> pd.DataFrame:
     return _step_tables(memo, step, entry)[name]
 
 
+def _summary_and_tables(each: Evaluation, memo: Memo) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+    tables = asset_tables(each.data)
+    for step, entry in each.done.items():
+        tables |= {f"{step}/{name}": table for name, table in _step_tables(memo, step, entry).items()}
+    return {step: entry.summary for step, entry in each.done.items() if entry.summary is not None}, tables
+
+
+def keep_recommended(results: Results, sweep: Sweep, recommended: Evaluation, memo: Memo) -> None:
+    """Beside the shown scenario's results, which stay what they are."""
+    summary, tables = _summary_and_tables(recommended, memo)
+    of_shown, stored = _summary_and_tables(sweep.shown, memo)[1], results.tables
+    tables |= {name: stored[name] for name in stored if name not in of_shown and not name.startswith("scenarios/")}
+    own = {"scenario": recommended.scenario.name, "summary": summary, "case": _resolved(recommended.scenario)}
+    results.manifest[RECOMMENDED] = plain(own | {"shown_warnings": recommended.warnings})
+    readers: dict[str, Callable[[], pd.DataFrame]] = {name: partial(stored.__getitem__, name) for name in stored}
+    results.tables = LazyTables(readers | {f"{RECOMMENDED}/{name}": table.copy for name, table in tables.items()})
+
+
 def collect(study: Study, sweep: Sweep, work: SharedWork, all_details: bool) -> Results:
     shown, evaluations = sweep.shown, sweep.evaluations
-    summary = {step: entry.summary for step, entry in shown.done.items() if entry.summary is not None}
-    tables = asset_tables(shown.data)
-    for step, entry in shown.done.items():
-        tables |= {f"{step}/{name}": table for name, table in _step_tables(work.memo, step, entry).items()}
+    summary, tables = _summary_and_tables(shown, work.memo)
     warnings, rows = _warnings(evaluations), None
     if study.is_sweep:
         rows, failed = sweep_table(evaluations), [each.scenario.name for each in evaluations if each.error]
@@ -102,13 +118,16 @@ def _warnings(evaluations: list[Evaluation]) -> list[str]:
             wording = re.sub(r"'[^']*'|[\d.,:e+-]*\d", lambda part: part[0] if part[0][0] == "'" else "#", warning)
             seen[wording] += 1
             found.setdefault((wording, seen[wording]), {})[each.scenario.name] = warning
+    words = {each.scenario.name: scenario_in_words(each.scenario.name, each.scenario.inputs) for each in sound}
     told = []
     for by_scenario in found.values():
         (name, warning), others = next(iter(by_scenario.items())), len(by_scenario) - 1
         is_same = len(set(by_scenario.values())) == 1
         more = f" and, {'the same' if is_same else 'with other figures'}, in {others} more" if others else ""
         told.append(
-            warning if is_same and len(by_scenario) == len(sound) else f"{warning} (In the scenario '{name}'{more}.)"
+            warning
+            if is_same and len(by_scenario) == len(sound)
+            else f"{warning} (In the scenario '{words[name]}'{more}.)"
         )
     return told
 
@@ -137,5 +156,6 @@ def _manifest(study: Study, shown: Evaluation, warnings: list[str]) -> dict[str,
         "seeds": {key: value for key, value in flatten(case).items() if key.endswith(".seed")},
         "notes": list(study.inputs.notes),
         "warnings": warnings,
+        "shown_warnings": shown.warnings,
     }
     return dict(plain(manifest))

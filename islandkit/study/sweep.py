@@ -46,11 +46,18 @@ def run_sweep(study: Study, work: SharedWork, show: str, all_details: bool) -> S
         if not finished:
             raise IslandkitError(f"every scenario failed. The first, '{show}': {error}") from error
         show = finished[0]
-    if not evaluations[show].is_detailed:
-        evaluations[show] = Evaluation.of(scenarios[show], is_detailed=True)
-        evaluator.evaluate([evaluations[show]])
-        if error := evaluations[show].error:
-            raise error
-    shown = evaluations[show]
+    shown = evaluations[show] = in_detail(study, work, list(evaluations.values()), show)
+    if shown.error:
+        raise shown.error
     solved = work.memo.detail(shown.done["schedule"]) if "schedule" in shown.done else None
     return Sweep(list(evaluations.values()), shown, solved)
+
+
+def in_detail(study: Study, work: SharedWork, evaluations: list[Evaluation], name: str) -> Evaluation:
+    """A scenario with its tables. If only its summaries were kept, it is evaluated again."""
+    by_name = {each.scenario.name: each for each in evaluations}
+    if by_name[name].is_detailed:
+        return by_name[name]
+    again = Evaluation.of(next(each for each in study.scenarios if each.name == name), is_detailed=True)
+    Evaluator(study, work, by_name.get(study.case.baseline or "")).evaluate([again])
+    return again

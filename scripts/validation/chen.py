@@ -1,19 +1,16 @@
+"""Chen, Kuo and Jhan (2021)."""
+
 from collections.abc import Iterator
 
-from rows import DIFFERS, EXACT, Row, figure, finding
+import numpy as np
+from figures import GREEN, GREY, panels, saved
+from rows import DIFFERS, EXACT, Paper, Row, claim, figure, finding
 from studies import study
 
 from islandkit import number
 from islandkit.case.load import load_study
 from islandkit.network.curves import cost_curve
 
-TITLE = "A battery in Kinmen's reserve"
-INTRODUCTION = """\
-Chen, Kuo and Jhan, *Research on Energy Storage Optimization Operation Schedule in an Island System* (2021,
-doi:10.3390/app11083690), against `kinmen-winter` and `kinmen-summer`. Our loads pass through the three figures that
-its text gives, and are otherwise assumed."""
-
-_LOAD = "The load between the published points is assumed"
 _TABLE_2 = {
     "Plant1_1": ("2.53x + 13.62", "2.69x + 12.76", "2.85x + 11.71"),
     "Plant1_5": ("2.47x + 11.56", "2.63x + 10.70", "2.80x + 9.63"),
@@ -21,73 +18,76 @@ _TABLE_2 = {
 }
 
 
-def rows() -> Iterator[Row]:
-    island = load_study("kinmen-winter").scenarios[0].island
+def _segments() -> Row:
+    island, same = load_study("kinmen-winter").scenarios[0].island, 0
     for name, published in _TABLE_2.items():
         unit = island.asset("Generator", name)
         curve = cost_curve(unit, 3)
-        ours = tuple(
-            f"{a + unit['marginal_cost']:.2f}x + {b + unit['stand_by_cost']:.2f}"
-            for a, b in zip(curve.slope, curve.intercept, strict=True)
-        )
-        is_same = ours == published
-        yield Row(
-            f"Table 2's segments of {name}",
-            "; ".join(published),
-            "; ".join(ours),
-            EXACT if is_same else DIFFERS,
-            "" if is_same else "In the last digit only",
-        )
-    for season, cost, starts in (("winter", 2259, 2), ("summer", 4985, 4)):
+        for slope, intercept, text in zip(curve.slope, curve.intercept, published, strict=True):
+            same += f"{slope + unit['marginal_cost']:.2f}x + {intercept + unit['stand_by_cost']:.2f}" == text
+    what = "The linear cost segments of three units (Table 2)"
+    return Row(what, "9 segments", f"{same} the same", EXACT if same == 9 else DIFFERS)
+
+
+def _days() -> Iterator[Row]:
+    why = "Our load between the published points is assumed"
+    for season, cost, starts, light_oil in (("winter", 2259, 2, 0), ("summer", 4985, 4, 2)):
         results = study(f"kinmen-{season}")
-        totals, running = results.summary["schedule"], results.tables["schedule/running"]
-        later_starts = int((running.diff() > 0).sum().sum())
-        yield figure(
-            f"Cost of the {season} day",
-            cost,
-            totals["cost"],
-            "kNTD",
-            f"{_LOAD}, and we also pay for the first hour's starts",
-        )
-        yield finding(
-            f"Starts during the {season} day",
-            str(starts),
-            str(later_starts),
-            later_starts == starts,
-            "" if later_starts == starts else _LOAD,
-        )
-        light_oil = int(running.filter(like="Plant2").sum(axis=1).max())
-        published = {"winter": 0, "summer": 2}[season]
-        yield finding(
-            f"Light-oil units at the {season} peak",
-            str(published),
-            str(light_oil),
-            light_oil == published,
-            "" if light_oil == published else _LOAD,
-        )
-    all_day = study("kinmen-winter").tables["schedule/running"].all()
-    yield finding(
-        "The two largest units run all winter day",
-        "yes",
-        "yes" if all_day[["Plant1_9", "Plant1_10"]].all() else "no",
-        all_day[["Plant1_9", "Plant1_10"]].all(),
-    )
-    winter, summer = (study(f"kinmen-{season}").sweep["schedule.cost"] for season in ("winter", "summer"))
-    gain = winter["battery for energy"] - winter["battery in reserve"]
-    yield finding(
-        "In winter the battery's reserve saves little", "barely seen", number(gain, "kNTD"), gain < 0.005 * winter.min()
-    )
-    costs = summer[["no battery", "battery for energy", "battery in reserve"]]
-    yield finding(
-        "In summer the battery saves, and more in the reserve",
-        "yes",
-        " > ".join(map(number, costs)) + " kNTD",
-        costs.is_monotonic_decreasing,
-    )
+        running = results.tables["schedule/running"]
+        yield figure(f"Cost of the {season} day", cost, results.summary["schedule"]["cost"], "kNTD", why)
+        ours = int((running.diff() > 0).sum().sum())
+        yield finding(f"Starts during the {season} day", str(starts), str(ours), ours == starts, why)
+        ours = int(running.filter(like="Plant2").sum(axis=1).max())
+        yield finding(f"Light-oil units at the {season} peak", str(light_oil), str(ours), ours == light_oil, why)
+    all_day = bool(study("kinmen-winter").tables["schedule/running"][["Plant1_9", "Plant1_10"]].all(axis=None))
+    yield finding("The two largest units run all of the winter day", "yes", "yes" if all_day else "no", all_day)
     swing_mw = study("kinmen-summer").tables["reserves/up_by_provider_mw"]["bess"].max()
-    yield finding(
-        "Its reserve exceeds its 1.8 MW rating",
-        "up to 3.6 MW",
-        f"up to {number(swing_mw, 'MW')}",
-        swing_mw > 1.8 + 1e-6,
+    what = "A charging battery gives more reserve than its 1.8 MW rating"
+    yield finding(what, "up to 3.6 MW", f"up to {number(swing_mw, 'MW')}", swing_mw > 1.8 + 1e-6)
+
+
+def _figure() -> str:
+    axes = panels(2)
+    for axis, season in zip(axes, ("winter", "summer"), strict=True):
+        tables = study(f"kinmen-{season}").tables
+        power_mw = tables["schedule/generation_mw"]
+        layers = {
+            "heavy oil": (power_mw.filter(like="Plant1").sum(axis=1), "#8a7563"),
+            "light oil": (power_mw.filter(like="Plant2").sum(axis=1), "#d55e00"),
+            "PV": (power_mw["pv"], "#f0c419"),
+            "discharging": (tables["schedule/discharge_mw"]["bess"], GREEN),
+        }
+        hours, below_mw = np.arange(len(power_mw)) * 24 / len(power_mw), 0
+        bars = {"width": hours[1], "align": "edge"}
+        for name, (mw, colour) in layers.items():
+            axis.bar(hours, mw, bottom=below_mw, color=colour, label=name, **bars)
+            below_mw = below_mw + mw
+        axis.bar(hours, -tables["schedule/charge_mw"]["bess"], color="#94dcc4", label="charging", **bars)
+        axis.stairs(tables["schedule/totals"]["load_mw"], [*hours, 24], color=GREY, baseline=None, label="load")
+        axis.set(title=season.capitalize(), xlabel="Hour of the day", ylabel="Power (MW)", xticks=range(0, 25, 6))
+    axes[-1].legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return saved(axes, "chen", "Our dispatch of the two days, as in the paper's Figs. 4 and 8.")
+
+
+def paper() -> Paper:
+    rows, summer = [_segments(), *_days()], study("kinmen-summer").sweep["schedule.cost"]
+    verdict = claim(
+        all(row.verdict != DIFFERS for row in rows if "winter" in row.what or "segments" in row.what),
+        "The cost curves are reproduced, and the winter day agrees. Our summer day is dearer and runs more units, "
+        "most likely because our load is too high between the few points that the paper gives.",
+    )
+    return Paper(
+        "A battery in Kinmen's reserve",
+        "Chen, Kuo and Jhan, *Research on Energy Storage Optimization Operation Schedule in an Island System* (2021, "
+        "doi:10.3390/app11083690), against the cases `kinmen-winter` and `kinmen-summer`.",
+        verdict,
+        """**Assumed:** the load and PV, apart from the three figures that the text gives. All units start the day
+        cold, so our costs include the first hour's starts. Nothing is fitted.""",
+        _figure(),
+        rows,
+        remark=f"""The paper runs each day once, with the battery in the reserve, so this comparison is ours alone: the
+        summer day costs {number(summer["no battery"])} kNTD without the battery,
+        {number(summer["battery for energy"])} if it only shifts energy, and {number(summer["battery in reserve"])} if
+        it also holds reserve. What the paper calls "barely seen" is the effect of charging on the winter day's hourly
+        cost, and it gives no figure for that.""",
     )

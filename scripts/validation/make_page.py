@@ -1,5 +1,7 @@
-"""Writes docs/validation.md."""
+"""Writes docs/validation.md. With --reuse, studies that have been run before are read back."""
 
+import textwrap
+from collections import Counter
 from pathlib import Path
 
 import chen
@@ -7,31 +9,70 @@ import dratsas
 import narratives
 import psarros
 import sewnet
-from rows import DIFFERS, EXACT, NEAR, TREND
+from rows import AGREES, DIFFERS, EXACT, FITTED, NEAR, Paper
 
-lines = [
-    "# Validation\n",
-    "`make validation` runs the bundled cases and writes this page, in about 25 minutes on two cores. The "
-    "papers' series",
-    "are not public, so ours are synthetic. No input was fitted to a published result. Each row has one of "
-    "three verdicts:\n",
-    f"- **{EXACT}**: the paper's own inputs give its figure, to every printed digit.",
-    f"- **{TREND}**: its finding holds on our inputs, or our figure is within {NEAR:.0%} of its own.",
-    f"- **{DIFFERS}**: neither. Without the papers' series, a reason is the likely one unless it cites a run.\n",
-    "The tests also hold the IEEE RTS-79 and RBTS adequacy figures, and the optimum of the Kazarlis system.",
-]
-for paper in (dratsas, psarros, chen, sewnet, narratives):
-    rows = sorted(paper.rows(), key=lambda row: (EXACT, TREND, DIFFERS).index(row.verdict))
-    lines += [
-        f"\n## {paper.TITLE}\n",
-        f"{paper.INTRODUCTION}\n",
-        "| Verdict | What | Published | Ours | Why |",
-        "|---|---|---|---|---|",
+INTRODUCTION = f"""\
+# Validation
+
+Can you trust islandkit's numbers? There are two kinds of evidence.
+
+**The arithmetic is tested exactly.** The tests compare schedules with PyPSA's and with full branch and bound, adequacy
+with the IEEE RTS-79 and RBTS figures, and finance with hand calculations. Every run also
+[rechecks its own schedule](models/scheduling.md#the-check).
+
+**The models are compared with five papers**, on this page. Their load, wind and price series are not public, so ours
+are synthetic, and some inputs had to be assumed. That tests findings and sizes, but seldom digits. Each row is marked:
+
+- {EXACT}: the paper's own inputs give its figure, to every printed digit.
+- {AGREES}: its finding holds, or our figure is within {NEAR:.0%} of its own.
+- {DIFFERS}: neither. The reason given is the likely one, unless it cites a run.
+- {FITTED}: an input was chosen to meet this figure, so it is no evidence.
+
+`make validation` runs the studies and writes this page. Most of its time goes on
+[the grid of Psarros et al.](performance.md)
+"""
+
+
+def wrapped(text: str) -> str:
+    return textwrap.fill(" ".join(text.split()), 120, break_long_words=False, break_on_hyphens=False)
+
+
+def table(head: list[str], rows: list[list[str]]) -> str:
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in (head, ["---"] * len(head), *rows))
+
+
+def overview(papers: list[Paper]) -> str:
+    rows = []
+    for paper in papers:
+        count, anchor = Counter(row.verdict for row in paper.rows), paper.title.lower().replace(" ", "-")
+        link = f"[{paper.title}](#{anchor.replace(chr(39), '')})"
+        rows.append([link, *map(str, (count[EXACT] + count[AGREES], count[DIFFERS], count[FITTED]))])
+    return table(["Paper", "Rows that are reproduced or agree", "That differ", "Fitted"], rows)
+
+
+def part(paper: Paper) -> list[str]:
+    rows = [
+        [
+            row.what,
+            row.published.strip(),
+            *[row.other.strip()] * (len(paper.runs) > 1),
+            row.ours.strip(),
+            row.verdict + (f". {row.why}" if row.verdict == DIFFERS and row.why else ""),
+        ]
+        for row in paper.rows
     ]
-    first_with: dict[str, str] = {}
-    for row in rows:
-        why = f"As for “{first_with[row.why]}”" if len(row.why) > 60 and row.why in first_with else row.why
-        first_with.setdefault(row.why, row.what)
-        lines.append(f"| {row.verdict} | {row.what} | {row.published.strip()} | {row.ours.strip()} | {why} |")
-    lines += getattr(paper, "appendix", list)()
-(Path(__file__).parents[2] / "docs/validation.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return [
+        f"## {paper.title}",
+        wrapped(paper.source),
+        wrapped(f"**Verdict.** {paper.verdict}"),
+        wrapped(paper.inputs),
+        paper.figure,
+        table(["What", "Published", *paper.runs, "Verdict"], rows),
+        *[wrapped(paper.remark)] * bool(paper.remark),
+    ]
+
+
+if __name__ == "__main__":
+    papers = [module.paper() for module in (dratsas, psarros, chen, sewnet, narratives)]
+    blocks = [INTRODUCTION.rstrip(), overview(papers), *(block for paper in papers for block in part(paper))]
+    (Path(__file__).parents[2] / "docs/validation.md").write_text("\n\n".join(blocks) + "\n", encoding="utf-8")

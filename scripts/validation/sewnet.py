@@ -1,91 +1,105 @@
+"""Sewnet et al. (2022), under both readings of a battery's size."""
+
 from collections.abc import Iterator
 
-from rows import Row, figure, finding, span
+import pandas as pd
+from figures import BLUE, GREEN, RED, panels, saved
+from rows import Paper, Row, claim, figure, finding, side_by_side, span
 from studies import study
 
 from islandkit import number
 
-TITLE = "Two batteries tracking a schedule"
-INTRODUCTION = """\
-Sewnet et al., *Mitigating Generation Schedule Deviation of Wind Farm Using Battery Energy Storage System* (2022),
-against `adama`. The paper gives no series and no shape parameters, so the forecast error (5%), the duration (4 h),
-the penalty and the exchange rate are assumed. Its 48-hour example has no counterpart here."""
-
-_ERROR = "Set by the assumed forecast error"
+_PMGS = {1: 63.33, 2: 70.88, 3: 76.81, 4: 81.39, 5: 85.26, 6: 88.24, 7: 90.64, 8: 92.54, 9: 94.12, 10: 95.29, 12: 96.82}
+_STRATEGIES = {"simultaneous": BLUE, "asynchronous": RED, "single": GREEN}
+_ERROR = "It depends on the assumed forecast error"
 
 
-def rows() -> Iterator[Row]:
-    by_rainflow, by_roles = (
-        study(name).sweep.set_index(["plugins.tracking.strategy", "StorageUnit.bess.p_nom"])
-        for name in ("adama", "adama-role-changes")
+def _by_size(result: str, batteries: int, name: str = "adama-role-changes") -> pd.DataFrame:
+    """By nominal size and strategy. A dual strategy's whole store is `batteries` times the nominal size."""
+    table = study(name).sweep.pivot(
+        index="StorageUnit.bess.p_nom", columns="plugins.tracking.strategy", values=f"tracking.{result}"
     )
-    met, benefit, profit = (by_roles[f"tracking.{name}"] for name in ("met_share", "benefit", "profit"))
-    for size_mw, published in (
-        (1, 0.6333),
-        (2, 0.7088),
-        (4, 0.8139),
-        (6, 0.8824),
-        (8, 0.9254),
-        (10, 0.9529),
-        (12, 0.9682),
-    ):
-        yield figure(f"PMGS, simultaneous, {size_mw} MW", published, met["simultaneous", size_mw], "%", _ERROR)
-    shortfall, curtailed = (
-        by_roles[f"tracking.{name}"].drop("none", level=0).unstack() for name in ("shortfall_mwh", "curtailed_mwh")
+    return pd.DataFrame(
+        {s: [table.at[mw * (1 if s == "single" else batteries), s] for mw in _PMGS] for s in _STRATEGIES}, list(_PMGS)
     )
-    falls = all((table.diff(axis=1).iloc[:, 1:] < 0).all(axis=None) for table in (shortfall, curtailed))
-    yield finding(
-        "EIED and ECU fall with size", "in every strategy", "in every strategy" if falls else "not always", falls
-    )
-    for other, why in (
-        ("asynchronous", ""),
-        ("single", "One battery has its whole rating in both directions, and a half only half of it"),
-    ):
+
+
+def _rows(batteries: int) -> Iterator[Row]:
+    met, benefit, profit = (_by_size(result, batteries) for result in ("met_share", "benefit", "profit"))
+    for mw in (1, 4, 12):
+        what = f"Steps in which the schedule is met (PMGS), simultaneous, {mw} MW"
+        yield figure(what, _PMGS[mw] / 100, met["simultaneous"][mw], "%", _ERROR)
+    for other in ("asynchronous", "single"):
         wins = int((met["simultaneous"] > met[other]).sum())
         yield finding(
-            f"Simultaneous meets the schedule more often than {other}",
-            "at most sizes",
-            f"at {wins} of 12",
-            wins > 6,
-            why,
+            f"Sizes at which simultaneous meets it more often than {other}", "most", f"{wins} of 11", wins > 5
         )
-    for strategy, low, high in (("simultaneous", 7.99, 32.96), ("asynchronous", 5.01, 26.66), ("single", 7.68, 32.65)):
-        ours = benefit[strategy] / 1e6
-        yield finding(
-            f"OBB rises with size, {strategy}",
-            f"{low} to {high} million ETB",
-            span(ours[1], ours[12], "million ETB"),
-            ours.is_monotonic_increasing,
-        )
-    changes = (
-        by_roles.loc["single", "tracking.role_changes.whole"][2],
-        by_roles.loc["simultaneous", "tracking.role_changes.first"][2],
+    for strategy, low, high in (("simultaneous", 7.99, 32.96), ("single", 7.68, 32.65)):
+        for mw, published in ((1, low), (12, high)):
+            why = "It depends on the assumed penalty and forecast error"
+            yield figure(
+                f"Yearly benefit (OBB), {strategy}, {mw} MW", published, benefit[strategy][mw] / 1e6, "M ETB", why
+            )
+    changes, whole = (_by_size(f"role_changes.{part}", batteries).loc[2] for part in ("first", "whole"))
+    why = "Ours turn only when full or empty. The paper's count hardly falls with size, so it may count something else"
+    yield figure("Role changes a year of one of two batteries, 2 MW", 11_076, changes["simultaneous"], "", why)
+    yield figure(
+        "Role changes a year of a single battery, 2 MW",
+        28_904,
+        whole["single"],
+        "",
+        "Our errors change sign at random, so in half of the steps",
     )
+    losses = int((profit["single"] < 0).sum())
+    why = "Ours changes role less often, so it wears less"
+    yield finding("Sizes at which a single battery makes a loss", "all", f"{losses} of 11", losses == 11, why)
+    mw, strategy = profit.stack().idxmax()
+    ours = f"{strategy}, {mw} MW, {profit.at[mw, strategy] / 1e6:.3g} M ETB"
+    why = "Our two batteries change role far less often, so they wear less"
     yield finding(
-        "A half changes role less often than one battery",
-        "about 10,000 against 29,000",
-        f"{number(changes[1])} against {number(changes[0])} at 2 MW",
-        changes[1] < changes[0] / 2,
+        "The highest profit (OPB)", "simultaneous, 2 MW, 2.6 M ETB", ours, (mw, strategy) == (2, "simultaneous"), why
     )
-    yield finding(
-        "One battery makes a loss, by role changes",
-        "at every size",
-        f"at {(profit['single'] < 0).sum()} of 12",
-        (profit["single"] < 0).all(),
+
+
+def _figure() -> str:
+    axes = panels(2, share_y=True)
+    for axis, batteries, title in zip(
+        axes, (1, 2), ("Two halves of the nominal size", "Two batteries of it"), strict=True
+    ):
+        for strategy, met in _by_size("met_share", batteries).items():
+            axis.plot(met.index, 100 * met, color=_STRATEGIES[strategy], label=strategy)
+        axis.plot(list(_PMGS), list(_PMGS.values()), "o", ms=4, color="black", label="published, simultaneous")
+        axis.set(title=title, xlabel="Nominal size (MW)")
+    axes[0].set_ylabel("Schedule met, PMGS (%)")
+    axes[0].legend()
+    return saved(axes, "sewnet", "How often the schedule is met, as in the paper's Fig. 8. The dots are its Table 5.")
+
+
+def paper() -> Paper:
+    halves, doubles = (_by_size("met_share", batteries) for batteries in (1, 2))
+    lead = 100 * (doubles["simultaneous"] - doubles["single"])
+    verdict = claim(
+        (lead[[1, 2, 4]] > 0).all() and (halves["simultaneous"] < halves["single"]).all(),
+        "Two batteries keep the schedule better than one, as published, but only if each has the whole nominal size, "
+        f"as in the paper's Table 8. They then lead by {span(lead.min(), lead.max(), 'points')} with twice the "
+        "storage. At equal storage, one battery is better at every size. We do not reproduce the paper's wear, nor "
+        "therefore its profits.",
     )
-    best = profit.drop("none", level=0).idxmax()
-    yield finding(
-        "Best OPB, by role changes",
-        "2.6 million ETB, simultaneous, 2 MW",
-        f"{profit[best] / 1e6:.3g} million ETB, {best[0]}, {best[1]} MW",
-        best == ("simultaneous", 2),
-        "Our asynchronous halves turn a third as often, and the price of a cycle is assumed",
-    )
-    best = by_rainflow["tracking.profit"].idxmax()
-    yield finding(
-        "The most profitable strategy, if wear is counted by rainflow",
-        "two halves, by role changes",
-        f"{best[0]}, {best[1]} MW",
-        best[0] != "single",
-        "One battery's many changes are shallow, so they wear it little",
+    rainflow = _by_size("profit", 2, "adama")
+    mw, strategy = rainflow.stack().idxmax()
+    return Paper(
+        "Two batteries tracking a schedule",
+        "Sewnet et al., *Mitigating Generation Schedule Deviation of Wind Farm Using Battery Energy Storage System* "
+        "(2022), against the case `adama`.",
+        verdict,
+        """**Assumed:** a forecast error of 5%, a duration of 4 h, and a penalty as large as the tariff. **Derived:**
+        the battery costs 2.85 million ETB per MW and life, which is what the paper's Table 2 less its Table 4 implies.
+        Its list price of 130 USD/kWh would be nine times that, at an assumed 50 ETB to the dollar. Nothing is fitted.
+        The verdicts judge two batteries of the nominal size.""",
+        _figure(),
+        side_by_side(list(_rows(1)), list(_rows(2))),
+        ["Two halves", "Two batteries"],
+        f"""The table counts each role change as a cycle, like the paper. By default islandkit counts rainflow cycles,
+        for which a shallow one wears little. The most profitable is then {strategy} at {mw} MW, with
+        {number(rainflow.at[mw, strategy], "ETB", short=True)} a year.""",
     )

@@ -115,3 +115,15 @@ def test_the_report_answers_with_the_return_or_else_the_lcoe(earnings, answer, t
     project = {"investments": {"x": {"amount": 100}}, "years": 1} | earnings
     islandkit.run({"network": network([1], {}), "plugins": {"finance": {"projects": {"p": project}}}}, "out")
     assert answer in (tmp_path / "out/report.html").read_text()
+
+
+def test_shed_load_is_priced_in_the_system_cost_and_a_project_that_ignores_it_is_warned():
+    folder = network([10] * 365, {"g": diesel(8), "new": wind(2)}, step_h=24)
+    plant = {"investments": {"x": {"amount": 876_000}}, "years": 1, "discount_rate": 0, "other_cost": "schedule.cost"}
+    sold = plant | {"other_cost": 0, "energy_mwh": "schedule.generator_mwh.new", "investments": {"Generator.new": {}}}
+    options = {"projects": {"plant": sold, "naive": plant}, "system_cost": {"project": "plant"}}
+    scenarios = {"with": {"Generator.new.p_nom": 1}, "base": {"Generator.new.p_nom": 0, "plugins.finance": False}}
+    results = study(folder, {"finance": options}, schedule={"window_h": 8760}, scenarios=scenarios, baseline="base")
+    totals = results.summary["finance"]["system_cost"]
+    assert (totals["total"], totals["change"]) == approx((8760 * (800 + 10_000), -8760 * 10_000))
+    assert any("Name schedule.cost_with_unserved instead" in warning for warning in results.warnings)

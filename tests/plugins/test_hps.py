@@ -166,3 +166,52 @@ def test_a_stations_capacity_limits_its_stores_together_in_load_levelling():
     folder = network([0, 0, 0, 20], {"g": diesel(20)}, {name: {"p_nom": 5, "station": "s"} for name in "ab"})
     plugins = {"hps": {"stations": {"s": {"capacity_mw": 5}}}, "adequacy": {"method": "load_levelling"}}
     assert study(folder, plugins, schedule={}).summary["adequacy"]["load_levelling_credit_mw"] == approx(5)
+
+
+def test_a_paced_offer_comes_with_the_wind_and_its_rest_in_the_last_step():
+    def released(pace):
+        found = trial(
+            station([0, 0, 0, 0.5, 0.5, 0.5]), {"hps": {"offer_pace": pace}}, stages=["day_ahead", "real_time"]
+        )
+        return offers(found, "day_ahead")
+
+    assert released(0.8) == approx([0, 0, 0, 32, 20, 0])  # of 40·0.5 + 80·0.4
+    assert released(0.25) == approx([0, 0, 0, 10, 10, 32])
+
+
+def test_orders_before_the_wind_draw_a_warning_and_a_pace_ends_them():
+    folder = station([0, 0, 0, 0.5, 0.5, 0.5], g=diesel(40, marginal_cost=[200, 100, 100, 100, 100, 100]))
+    early, paced = (study(folder, {"hps": o}, schedule={"stages": STAGES[::2]}) for o in ({}, {"offer_pace": 0.8}))
+    (warning,) = early.warnings
+    assert "order 52 MWh from the station 's' before it can have it, in 4 h" in warning
+    assert (early.summary["hps"]["imbalance_mwh"], paced.summary["hps"]["imbalance_mwh"]) == approx((52, 0))
+    assert (paced.warnings, paced.summary["hps"]["delivered_mwh"]) == ([], approx(52))
+
+
+def test_priority_puts_the_station_before_outside_wind():
+    folder = station([0.0] * 2, load_mw=10, step_h=12, store={"soc_initial_pu": 1}, outside=wind(7))
+    totals = study(folder, {"hps": {"priority": "station"}}, schedule={}).summary
+    assert (totals["hps"]["delivered_mwh"], totals["hps"]["curtailed_outside_mwh"]) == approx((200, 128))
+    assert totals["schedule"]["cost"] == approx(0)
+
+
+@pytest.mark.parametrize(
+    ("wind_mw", "stored_mwh", "held_mw"), [(0, 0, 0), (3, 0, 3), (0, 4, 2), (2, 4, 4), (0, 40, 5)]
+)  # fmt: skip
+def test_in_real_time_only_charge_and_spare_wind_back_a_stations_reserve(wind_mw, stored_mwh, held_mw):
+    store = {"state_of_charge_initial": stored_mwh}
+    folder = station([wind_mw / 20], [1.0], load_mw=0, step_h=1, store=store, g=diesel(reserve_max_r=0))
+    found = trial(folder, {"hps": {}, "reserves": {"r": {"fixed_mw": 5, "duration_h": 2}}}, stages=STAGES)
+    assert found.schedule.stages["day_ahead"]["reserves.r.plant_mw.s"].iloc[0, 0] == approx(5)
+    assert found.schedule["reserves.r.plant_mw.s"].iloc[0, 0] == approx(held_mw)
+    assert found.summary["objective"] == approx((5 - held_mw) * 2000)
+    for rule, table in (("charge", "deliverable_mwh"), ("wind", "spare_mw"), ("power", "headroom_mw")):
+        assert f"{rule} behind the station's reserve" in rules(
+            found.violations_after({(f"station_{table}", "s", 0): 99})
+        )
+
+
+def test_without_stages_a_diesel_runs_for_the_reserve_that_an_empty_station_cannot_hold():
+    folder = station([0.0, 1.0], load_mw=0, step_h=1)
+    found = trial(folder, {"hps": {}, "reserves": {"r": {"fixed_mw": 5, "duration_h": 1}}})
+    assert (column(found, "running", "g"), found.summary["objective"]) == ([1, 0], approx(1))

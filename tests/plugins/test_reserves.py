@@ -63,3 +63,14 @@ def test_a_stores_reserve_is_backed_by_energy_with_losses(direction, held_mw):
     }
     summary = run(network([0], {}, {"s": store}), r={"direction": direction, "fixed_mw": 4, "duration_h": 0.5})
     assert summary["reserves"]["r"]["held_mwh"] == approx(held_mw)
+
+
+def test_an_empty_battery_that_counts_as_reserve_draws_a_warning_with_its_hours_and_the_fix():
+    folder = network([1] * 3, {"g": diesel(stand_by_cost=9), "w": wind(1)}, {"b": {"p_nom": 2}})
+    unbacked, backed = (
+        study(folder, {"reserves": {"r": {"fixed_mw": 1, "duration_h": h}}}, schedule={}) for h in (0, 9)
+    )
+    (warning,) = unbacked.warnings
+    assert "'b' counts towards the reserve 'r' while it is empty, in 3 h (3 h with no thermal unit running)" in warning
+    assert "Set plugins.reserves.r.duration_h" in warning
+    assert (backed.warnings, backed.summary["schedule"]["cost"]) == ([], approx(27))

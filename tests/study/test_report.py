@@ -80,7 +80,9 @@ def test_each_bundled_study(case, browser):
     page = opened(browser, width=380)
     assert not results.summary.get("sweep", {}).get("failed")
     assert page.inner_text(".answer")
-    assert not any(fault in page.inner_text("body") for fault in ("lacks the section", "cannot be drawn", " nan "))
+    assert not any(
+        fault in page.inner_text("body") for fault in ("lacks the section", "cannot be drawn", " nan ", "money units")
+    )
     assert page.evaluate("document.documentElement.scrollWidth") <= 380
     assert Path("out/report.html").stat().st_size < 10e6
     page.close()
@@ -96,3 +98,23 @@ def test_names_stay_text_and_the_report_can_be_written_anew(browser):
     assert page.inner_text("h1") == names[1]
     assert set(names) <= set(page.locator(".ytick text").all_text_contents())
     assert "<b>oil</b>" in page.locator(".legendtext").all_text_contents()
+
+
+def test_the_table_of_scenarios_is_ranked_sorts_and_prints_on_the_first_page(browser):
+    folder = network([20] * 2, {"g": diesel(20), "w": wind(1)})
+    islandkit.run({"network": folder, "schedule": {}, "sweep": {"Generator.w.p_nom": list(range(12))}}, "out", jobs=1)
+    page = opened(browser)
+
+    def sizes():
+        return [int(text.split()[1]) for text in page.locator("#scenarios tr:visible td.words").all_inner_texts()]
+
+    assert sizes() == list(range(11, 1, -1))
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 680, "height": 1010})  # A4 within its margins
+    assert page.locator(".details").bounding_box()["y"] < 1010
+    page.emulate_media(media="screen")
+    page.click("#scenarios th:has-text('Renewable share')")
+    assert sizes() == list(range(12))
+    page.click("#scenarios th:has-text('Scenario')")
+    page.click("#scenarios th:has-text('Scenario')")
+    assert sizes() == list(range(11, -1, -1))

@@ -36,6 +36,10 @@ def history(schedule: Schedule, unit: Asset, restarts: list[int]) -> tuple[Array
 def check(schedule: Schedule, island: Island, restarts: list[int]) -> Iterator[Violation]:
     generation, running = schedule["generation_mw"], schedule["running"]
     yield from violations("on or off", (running * (1 - running)).abs())
+    if schedule.stage == "real_time":
+        planned = list(schedule.stages.values())[-2]["running"]
+        slow = [unit.name for unit in island.thermal_units if not unit["quick_start"]]
+        yield from violations("commitment as planned", (running[slow] - planned[slow]).abs())
     before_mw = schedule.previous("generation_mw", [unit["p_init"] for unit in island.generators])
     for at, unit in enumerate(island.generators):
         for rule, excess in _excesses(

@@ -67,4 +67,6 @@ def section(results: Results) -> Section | None:
     ):
         error = f"adequacy.{name}_se_{suffix}" if f"{name}_se_{suffix}" in totals else None
         parts += results.sweep_charts(f"adequacy.{name}_{suffix}", title, label, error=error)
-    return Section("Adequacy", answer, figures, parts)
+    heads = {"adequacy.lole_h": "Loss of load (h)"}
+    columns = None if results.sweep is None else results.sweep.reindex(columns=heads).rename(columns=heads)
+    return Section("Adequacy", answer, figures, parts, columns=columns)

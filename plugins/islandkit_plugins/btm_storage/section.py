@@ -1,15 +1,18 @@
 """The report's section."""
 
+import pandas as pd
+
 from islandkit import Chart, Results, Section, number
 
 
 def section(results: Results) -> Section | None:
     if (totals := results.summary.get("btm_storage")) is None:
         return None
+    cycles = pd.DataFrame({"Full cycles": totals.get("cycles_by_store", {})}).rename_axis("Battery")
     levels = [{"series": column, "name": name} for name, column in results.tables["btm_storage/stored_mwh"].items()]
     figures = {
         "Extra wind sold": number(totals["discharged_mwh"], "MWh"),
-        "Fuel cost saved": number(totals["cost_saved"], results.currency),
+        "Fuel cost saved": number(totals["cost_saved"], results.currency, short=True),
         "Renewables with battery": number(totals["renewable_share"], "%"),
     }
     if totals["co2_saved_t"]:
@@ -23,11 +26,16 @@ def section(results: Results) -> Section | None:
             f"Across the scenarios, the battery gives back {number(sold.min())} to {number(sold.max(), 'MWh')} of wind "
             "that would be curtailed."
         )
+    heads = {
+        "btm_storage.discharged_mwh": "Extra wind sold (MWh)",
+        "btm_storage.cost_saved": f"Fuel cost saved ({results.currency})",
+    }
     return Section(
         "Battery behind the meter",
         answer,
         figures,
         [
+            *[cycles] * bool(len(cycles)),
             Chart("State of charge", "Time", "Stored energy (MWh)", [levels[0] | {"carrier": "storage"}, *levels[1:]]),
             *results.sweep_charts(
                 "btm_storage.curtailed_share", "Curtailment with the battery", "Share of available wind (%)", scale=100
@@ -36,4 +44,5 @@ def section(results: Results) -> Section | None:
                 "btm_storage.renewable_share", "Renewable share with the battery", "Share of load (%)", scale=100
             ),
         ],
+        columns=None if results.sweep is None else results.sweep[list(heads)].rename(columns=heads).astype(float),
     )

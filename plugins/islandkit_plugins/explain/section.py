@@ -27,7 +27,7 @@ def section(results: Results) -> Section | None:
         return None
     totals = results.tables["explain/by_reason"]
     if (totals := totals[totals["unit_hours"] > 0]).empty:
-        return Section("Why the diesels run", "No thermal unit runs.")
+        return Section("Why the diesels run", "No thermal unit runs.", priority=-2)
     hours, fuel = totals["unit_hours"] / totals["unit_hours"].sum(), totals["fuel_mwh"] / totals["fuel_mwh"].sum()
     first, *others = hours.sort_values(ascending=False, kind="stable").index
     answer = (
@@ -46,6 +46,7 @@ def section(results: Results) -> Section | None:
         "Why the diesels run",
         f"{answer}.",
         parts=[listed, _chart(results.tables["explain/reason"], list(totals.index))],
+        priority=-2,
     )
 
 

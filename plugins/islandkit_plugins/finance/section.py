@@ -5,20 +5,26 @@ from typing import Any
 import pandas as pd
 
 from islandkit import Chart, Results, Section, number
+from islandkit_plugins.finance.verdicts import cheapest, system_verdict, verdict
+
+_RATES = {"tax_rate": "tax", "om_share": "yearly upkeep"}
+_PER = {"per_kw": "/kW", "per_kwh": "/kWh", "amount": ""}
 
 
 def section(results: Results) -> Section | None:
     if (summary := results.summary.get("finance")) is None:
         return None
     money, projects = results.currency, {name: own for name, own in summary.items() if name != "system_cost"}
+    options = results.manifest["case"]["plugins"]["finance"]["projects"]
     heads = {
         "investment": f"Investment ({money})",
         "lcoe_per_mwh": f"LCOE ({money}/MWh)",
-        "yearly_revenue": f"Revenue ({money}/year)",
+        "gain": f"Income or saving, before upkeep ({money}/year)",
         "npv": f"NPV ({money})",
         "payback_years": "Payback (years)",
     }
-    table = pd.DataFrame({head: {name: own[key] for name, own in projects.items()} for key, head in heads.items()})
+    rows = {name: own | {"gain": _yearly_gain(results, name, options[name])} for name, own in projects.items()}
+    table = pd.DataFrame({head: {n: own[key] for n, own in rows.items()} for key, head in heads.items()}, dtype=float)
     table["IRR"] = [number(own["irr"], "%") for own in projects.values()]
     sells = [name for name, own in projects.items() if _has_a_return(own)]
     table.loc[~table.index.isin(sells), table.columns[2:]] = None  # only its LCOE says anything
@@ -27,8 +33,12 @@ def section(results: Results) -> Section | None:
     parts: list[Any] = [table.dropna(axis=1, how="all").rename_axis("Project")]
     for name, own in projects.items():
         if name in sells:
-            figures |= {f"IRR of {name}": number(own["irr"], "%"), f"NPV of {name}": number(own["npv"], money)}
-            answers.append(_verdict(results, name, own))
+            figures |= {
+                f"Investment in {name}": number(own["investment"], money, short=True),
+                f"Net present value of {name}": number(own["npv"], money, short=True),
+                f"Return (IRR) of {name}": number(own["irr"], "%"),
+            }
+            answers.insert(0, verdict(results, name, own))
             flows = {"type": "bar", "series": results.tables[f"finance/{name}_cash_flow"]["cash_flow"]}
             parts += results.sweep_charts(f"finance.{name}.irr", f"IRR of {name}", "IRR (%)", scale=100)
             parts += results.sweep_charts(
@@ -39,49 +49,79 @@ def section(results: Results) -> Section | None:
             figures[f"LCOE of {name}"] = number(own["lcoe_per_mwh"], f"{money}/MWh")
             parts += results.sweep_charts(f"finance.{name}.lcoe_per_mwh", f"LCOE of {name}", f"LCOE ({money}/MWh)")
     if not sells:
-        answers = [_cheapest(results, name, own) for name, own in projects.items()]
+        answers = [cheapest(results, name, own) for name, own in reversed(projects.items())]
     if "system_cost" in summary:
-        figures["Change in system cost"] = number(summary["system_cost"]["change"], f"{money}/year")
+        figures["Change in system cost"] = number(summary["system_cost"]["change"], f"{money}/year", short=True)
+        answers.insert(0, system_verdict(results, summary["system_cost"]["change"]))
         for key, title in (
             ("change", "Change in system cost"),
             ("change_with_capacity_credit", "The same with capacity credit"),
         ):
-            parts += results.sweep_charts(f"finance.system_cost.{key}", title, f"Million {money} per year", scale=1e-6)
-    return Section("Finance", " ".join(answers), figures, parts)
+            parts += results.sweep_charts(f"finance.system_cost.{key}", title, f"Change ({money}/year)")
+    columns, ranking = (None, None) if results.sweep is None else _compared(results.sweep, list(projects), sells, money)
+    return Section(
+        "Finance",
+        "\n".join(answers),
+        figures,
+        parts,
+        priority=2,
+        assumptions=_assumptions(options, money),
+        columns=columns,
+        ranking=ranking,
+    )
+
+
+def _yearly_gain(results: Results, name: str, options: dict[str, Any]) -> float:
+    """Revenue less `other_cost`. A saving is given as the baseline's cost less the scenario's, and only the difference
+    means anything."""
+    flows = results.tables[f"finance/{name}_cash_flow"]
+    other_cost = flows["operating_cost"].iloc[1] - options["om_share"] * flows["investment"].iloc[0]
+    return float(flows["revenue"].iloc[1] - other_cost)
+
+
+def _compared(sweep: pd.DataFrame, names: list[str], sells: list[str], money: str) -> tuple[pd.DataFrame, pd.Series]:
+    """By the system cost if there is one. Else by the last project that has a return, or by the last one's LCOE."""
+    name = (sells or names)[-1]
+
+    def own(key: str) -> pd.Series:
+        return sweep[f"finance.{name}.{key}"].astype(float)
+
+    columns = {f"Investment ({money})": own("investment")}
+    if sells:
+        columns |= {f"Net present value ({money})": own("npv"), "IRR (%)": 100 * own("irr")}
+        columns["Payback (years)"] = own("payback_years").where(own("investment") > 0)
+        ranking = (-own("npv")).rename(f"the net present value of {name}")
+    else:
+        columns[f"LCOE ({money}/MWh)"] = own("lcoe_per_mwh")
+        ranking = own("lcoe_per_mwh").rename(f"the LCOE of {name}")
+    if "finance.system_cost.change" in sweep:
+        ranking = sweep["finance.system_cost.change"].astype(float).rename("system cost")
+        columns[f"Change in system cost ({money}/year)"] = ranking
+    return pd.DataFrame(columns), ranking
+
+
+def _assumptions(projects: dict[str, Any], money: str) -> dict[str, str]:
+    found = {}
+    for name, own in projects.items():
+        terms = [f"{own['years']} years", f"discount rate {number(own['discount_rate'], '%')}"]
+        terms += [f"{what} {number(own[key], '%')}" for key, what in _RATES.items() if own[key]]
+        if own["tariff"]:
+            is_named = isinstance(own["tariff"], str)
+            terms.append(
+                f"tariff {'the LCOE of ' + own['tariff'] if is_named else number(own['tariff'], money + '/MWh')}"
+            )
+        if own["capacity_price_per_kw"]:
+            terms.append(f"firm capacity worth {number(own['capacity_price_per_kw'], money + '/kW')} a year")
+        found[f"Project {name}"] = ", ".join(terms)
+        for key, price in own["investments"].items():
+            each = [
+                number(price[part], money + per, short=part == "amount") for part, per in _PER.items() if price[part]
+            ]
+            found[f"Price of {key.partition('.')[2] or key}"] = " and ".join(each) or "0"
+    return found
 
 
 def _has_a_return(own: dict[str, Any]) -> bool:
     """A project whose energy has no price is there for its LCOE, even if it has a capacity value."""
     unpriced = own["yearly_capacity_value"] if own["yearly_energy_mwh"] else 0
     return bool(own["tariff_per_mwh"] or own["yearly_revenue"] != unpriced)
-
-
-def _verdict(results: Results, name: str, own: dict[str, Any]) -> str:
-    money, sweep = results.currency, results.sweep
-    if sweep is None:
-        irr = f"its IRR is {number(own['irr'], '%')}" if own["irr"] is not None else own["irr_note"]
-        return (
-            f"The {name} project {'pays' if own['npv'] >= -1e-6 else 'does not pay'}: its NPV is "
-            f"{number(own['npv'], money)}, and {irr}."
-        )
-    npv, irr = (sweep[f"finance.{name}.{key}"].astype(float).dropna() for key in ("npv", "irr"))
-    paying = int((npv >= -1e-6).sum())
-    text = f"The {name} project pays in {paying or 'none'} of {len(npv)} scenarios."
-    if len(irr):
-        text += f" The best IRR is {number(irr.max(), '%')}, for “{results.describe(irr.idxmax())}”."
-    return text + (
-        f" The highest NPV is {number(npv.max(), money)}, for “{results.describe(npv.idxmax())}”." if paying else ""
-    )
-
-
-def _cheapest(results: Results, name: str, own: dict[str, Any]) -> str:
-    unit = f"{results.currency}/MWh"
-    if results.sweep is None and own["lcoe_per_mwh"] is None:
-        return f"The {name} project has no revenue and sells no energy, so it has no IRR and no LCOE."
-    if results.sweep is None or (lcoe := results.sweep[f"finance.{name}.lcoe_per_mwh"].astype(float).dropna()).empty:
-        return f"The energy of {name} costs {number(own['lcoe_per_mwh'], unit)}."
-    return (
-        f"The energy of {name} is cheapest in “{results.describe(lcoe.idxmin())}”, at "
-        f"{number(lcoe.min(), unit)}, and costs up to "
-        f"{number(lcoe.max(), unit)}."
-    )

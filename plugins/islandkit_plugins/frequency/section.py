@@ -6,6 +6,8 @@ import pandas as pd
 
 from islandkit import Chart, Results, Section, number
 
+_MOST_LISTED = 20
+
 
 def section(results: Results) -> Section | None:
     if (own := results.summary.get("frequency")) is None:
@@ -27,9 +29,8 @@ def section(results: Results) -> Section | None:
     else:
         answer = f"After any one loss, the frequency stays at or above {nadir}."
     if (cost := own.get("security_cost")) is not None:
-        answer += (
-            f" Security costs {number(cost, money)}, and {number(own['security_running_h'], 'h')} more of running."
-        )
+        hours = number(own["security_running_h"], "h")
+        answer += f" Security costs {number(cost, money, short=True)}, and {hours} more of running."
     parts: list[Any] = []
     if own.get("justified_c_d") is not None:
         assumed = (plugins.get("wind_limits") or {}).get("c_d")
@@ -53,20 +54,36 @@ def section(results: Results) -> Section | None:
             Chart("The worst losses", "Seconds after the loss", "Frequency (Hz)", traces, {"showlegend": True})
         )
     parts.append(_map(results.tables["frequency/by_step"]["nadir_hz"], options))
-    if results.sweep is not None and len(results.sweep) <= 20 and "frequency.insecure_h" in results.sweep:
-        columns = {
-            "schedule.cost": f"Operating cost ({money})",
-            "schedule.running_h": "Unit-hours",
+    columns = ranking = None
+    if (sweep := results.sweep) is not None and len(sweep) > 1:
+        heads = {
             "frequency.insecure_h": "Insecure hours",
             "frequency.lowest_nadir_hz": "Lowest frequency (Hz)",
             "plugins.wind_limits.c_d": "c_d assumed",
             "frequency.justified_c_d": "c_d justified",
         }
-        columns = {key: label for key, label in columns.items() if key in results.sweep}
-        parts.append(
-            results.sweep[list(columns)].rename(index=results.describe, columns=columns).rename_axis("Scenario")
-        )
-    return Section("Frequency", answer, figures, parts)
+        table = sweep[[key for key in heads if key in sweep]].rename(columns=heads).astype(float)
+        columns, ranking = table.iloc[:, :2], _ranking(sweep)
+        if table.shape[1] > 2 and len(sweep) <= _MOST_LISTED:
+            parts.append(table.rename(results.describe).rename_axis("Scenario"))
+        if ranking is not None and len(order := results.ranked(ranking)) > 1:
+            answer = f"{_verdict(results, sweep, order.index)}\n{answer}"
+    return Section("Frequency", answer, figures, parts, priority=1, columns=columns, ranking=ranking)
+
+
+def _ranking(sweep: pd.DataFrame) -> pd.Series | None:
+    if sweep["frequency.insecure_h"].nunique() < 2:
+        return None
+    keys = ["frequency.insecure_h", "schedule.objective"]
+    return sweep[keys].astype(float).dropna().groupby(keys).ngroup().rename("insecure hours, then operating cost")
+
+
+def _verdict(results: Results, sweep: pd.DataFrame, order: pd.Index) -> str:
+    secure, best = int((sweep.loc[order, "frequency.insecure_h"] == 0).sum()), results.describe(order[0])
+    text = f"The frequency holds at all times in {secure or 'none'} of the {len(order)} scenarios"
+    if secure == 1:
+        return f"{text}: “{best}”."
+    return f"{text}. {'Of those, the cheapest to run is' if secure else 'The nearest is'} “{best}”."
 
 
 def _map(nadir_hz: pd.Series, options: dict[str, Any]) -> Chart:

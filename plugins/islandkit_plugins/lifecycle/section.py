@@ -9,11 +9,7 @@ from islandkit_plugins.lifecycle.costs import KINDS
 
 
 def _large(value: float | None, unit: str) -> str:
-    return (
-        f"{value / 1e6:.3g} million {unit}"
-        if value and abs(value) >= 1e6
-        else number(value and float(f"{value:.3g}"), unit)
-    )
+    return number(value, unit, short=True)
 
 
 def section(results: Results) -> Section | None:
@@ -32,7 +28,7 @@ def section(results: Results) -> Section | None:
         f"and without tax. In that time {number(own['unserved_mwh'], 'MWh')} of load is shed, and reserve falls short "
         f"by {number(own['reserve_shortfall_mwh'], 'MWh')}. Neither is in the cost."
     ]
-    if "baseline" in own:
+    if "baseline" in own and results.summary["sweep"]["shown"] != results.manifest["case"]["baseline"]:
         parts.append(_beside_the_baseline(results, own))
     by_asset = paid.pivot_table("present_value", "asset", "kind", "sum", fill_value=0)
     by_asset = by_asset.reindex(columns=[kind for kind in KINDS if kind in by_asset])
@@ -45,17 +41,77 @@ def section(results: Results) -> Section | None:
             Chart("Payments by year", "Year", f"Payment ({money})", of_years, layout),
         ]
     parts += results.sweep_charts("lifecycle.lcoe_per_mwh", "Cost per MWh, all in", f"{money}/MWh")
-    return Section("Lifetime cost", f"{_cost_answer(results, own)}\n{_fuel_answer(own)}".strip(), figures, parts)
+    columns, ranking = (None, None) if results.sweep is None else _compared(results.sweep, own["years"], money)
+    # A search has its own aim and limits, and says itself what to buy.
+    choice = "" if ranking is None or "sizing" in results.summary else _choice(results, results.ranked(ranking), own)
+    answer = "\n".join(filter(None, [choice, _cost_answer(results, own, ranking), _fuel_answer(own)]))
+    return Section(
+        "Lifetime cost",
+        answer,
+        figures,
+        parts,
+        priority=3,
+        assumptions=_assumptions(results),
+        columns=columns,
+        ranking=ranking,
+    )
 
 
-def _cost_answer(results: Results, own: dict[str, Any]) -> str:
-    money, before = results.currency, own.get("baseline")
-    text = f"A MWh costs {number(own['lcoe_per_mwh'], money)} over {own['years']} years, all in"
-    if results.sweep is not None and len(results.sweep) > 1 + bool(before):
-        text = f"In “{results.describe(results.summary['sweep']['shown'])}”, a{text[1:]}"
+def _compared(sweep: pd.DataFrame, years: int, money: str) -> tuple[pd.DataFrame, pd.Series]:
+    heads = {
+        "investment": f"Investment ({money})",
+        "npc": f"Net present cost ({money})",
+        "lcoe_per_mwh": f"Cost per MWh ({money})",
+        "payback_years": "Payback (years)",
+        "yearly_fuel_l": "Fuel (litres a year)",
+    }
+    own = sweep.rename(columns=lambda name: name.removeprefix("lifecycle."))
+    scores = own.get("npc_with_unserved", own["npc"]).astype(float)
+    name = f"net present cost over {years} years" + ", with shed load priced" * bool((scores > own["npc"] + 1).any())
+    return own.reindex(columns=list(heads)).astype(float).rename(columns=heads), scores.rename(name)
+
+
+def _choice(results: Results, order: pd.Series, own: dict[str, Any]) -> str:
+    if len(order) < 2:
+        return ""
+    best, second = (results.describe(name) for name in order.index[:2])
+    return (
+        f"Of the {len(order)} scenarios, “{best}” costs least over {own['years']} years. The next, “{second}”, costs "
+        f"{_large(order.iloc[1] - order.iloc[0], results.currency)} more."
+    )
+
+
+def _assumptions(results: Results) -> dict[str, str]:
+    options, money = results.manifest["case"]["plugins"]["lifecycle"], results.currency
+    found = {"Project": f"{options['years']} years, at a real discount rate of {number(options['discount_rate'], '%')}"}
+    for key, what in (("load_growth", "load"), ("cost_growth", "running costs")):
+        found["Project"] += f"; growth of {what} {number(options[key], '%')} a year" * bool(options[key])
+    for component, rating in (("generators", "kW"), ("storage_units", "kW"), ("stores", "kWh"), ("links", "kW")):
+        if (assets := results.tables.get(f"inputs/{component}")) is None:
+            continue
+        prices = assets.reindex(columns=["overnight_cost", "overnight_cost_per_mwh", "lifetime", "existing"])
+        for name, (per_rating, per_mwh, years, is_owned) in prices.astype(float).fillna(0).iterrows():
+            each = [(per_rating, rating), (per_mwh, "kWh")]
+            text = " and ".join(number(price / 1000, f"{money}/{per}") for price, per in each if price)
+            if text and not is_owned:
+                found[f"Price of {name}"] = text + f", lasting up to {years:g} years" * bool(0 < years < 1000)
+    return found
+
+
+def _cost_answer(results: Results, own: dict[str, Any], ranking: pd.Series | None) -> str:
+    money, before, baseline = results.currency, own.get("baseline"), results.manifest["case"].get("baseline")
+    text, shown = f"A MWh costs {number(own['lcoe_per_mwh'], money)} over {own['years']} years, all in", None
+    if ranking is not None:
+        shown = results.summary["sweep"]["shown"]
+        is_named_above = results.ranked(ranking).index[0] == shown and results.circumstances.nunique() == 1
+        if len(ranking) > 1 and not is_named_above and "sizing" not in results.summary:
+            text = f"In “{results.describe(shown)}”, a{text[1:]}"
+    before = None if shown == baseline else before
     if not before:
         return f"{text}. The net present cost is {_large(own['npc'], money)}."
-    text += f", against {number(before['lcoe_per_mwh'], money)} for “{results.manifest['case']['baseline']}”."
+    text += f", against {number(before['lcoe_per_mwh'], money)} for “{results.describe(baseline)}”."
+    if results.circumstances[shown] != results.circumstances[baseline]:
+        return f"{text} That baseline has other prices or series, so the two are not like for like."
     if own["saving"] <= 0:
         return f"{text} That is {_large(-own['saving'], money)} more in all." if own["saving"] else text
     back = "" if own["payback_years"] is None else f", and pays back in {number(own['payback_years'], 'years')}"
@@ -63,7 +119,7 @@ def _cost_answer(results: Results, own: dict[str, Any]) -> str:
 
 
 def _fuel_answer(own: dict[str, Any]) -> str:
-    if (saved_l := own.get("yearly_fuel_saved_l")) is None:
+    if not (saved_l := own.get("yearly_fuel_saved_l")):
         if own["yearly_fuel_l"] is None:
             return "Litres are not known: give the diesels a fuel table, or an efficiency."
         return f"It burns {_large(own['yearly_fuel_l'], 'litres')} of fuel a year."
@@ -86,7 +142,6 @@ def _beside_the_baseline(results: Results, own: dict[str, Any]) -> pd.DataFrame:
         "yearly_fuel_l": "Fuel (litres a year)",
         "yearly_co2_t": "CO₂ (t a year)",
     }
-    columns = {results.summary["sweep"]["shown"]: own, results.manifest["case"]["baseline"]: own["baseline"]}
-    return pd.DataFrame(
-        {results.describe(name): {text: each[key] for key, text in rows.items()} for name, each in columns.items()}
-    )
+    both = {results.summary["sweep"]["shown"]: own, results.manifest["case"]["baseline"]: own["baseline"]}
+    table = pd.DataFrame([{text: each[key] for key, text in rows.items()} for each in both.values()], dtype=float)
+    return table.set_axis(pd.Index([results.describe(name) for name in both], name="Scenario"))

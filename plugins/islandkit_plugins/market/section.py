@@ -31,7 +31,8 @@ def section(results: Results) -> Section | None:
     )
     alone, joint = totals["A"]["wind"]["net_revenue"], totals["C"]["joint"]["net_revenue"]
     answer = (
-        f"Wind alone earns {number(alone, money)}, and with the store {number(joint, money)}, before any capital cost."
+        f"Wind alone earns {number(alone, money, short=True)}, and with the store "
+        f"{number(joint, money, short=True)}, before any capital cost."
     )
     buy, sell = (", ".join(str(hour) for slot in totals[key] for hour in slot) for key in ("buy_hours", "sell_hours"))
     slots = f"The store buys in the clock hours {buy} and sells in {sell}."
@@ -45,7 +46,7 @@ def section(results: Results) -> Section | None:
         answer = (
             f"Before any capital cost, the store raises the farm's revenue in {(gain > 0).sum() or 'none'} of "
             f"{len(gain):,} scenarios. At the median it {'adds' if gain.median() > 0 else 'takes off'} "
-            f"{number(abs(gain.median()), money)}."
+            f"{number(abs(gain.median()), money, short=True)}."
         )
         for key in ("net_revenue", "specific_revenue_per_mwh"):
             boxes = [
@@ -110,9 +111,9 @@ def section(results: Results) -> Section | None:
         slots,
     ]
     figures = {
-        "Wind alone (A)": number(alone, money),
-        "Storage alone (B)": number(totals["B"]["storage"]["net_revenue"], money),
-        "Both together (C)": number(joint, money),
+        "Wind alone (A)": number(alone, money, short=True),
+        "Storage alone (B)": number(totals["B"]["storage"]["net_revenue"], money, short=True),
+        "Both together (C)": number(joint, money, short=True),
     }
     return Section("Market narratives", answer, figures, parts)
 

@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit import Island, Model, Output, Plugin, Results, Schedule, Section, Violation, hookimpl
+from islandkit import Island, Model, Output, Plugin, Results, Schedule, Section, Violation, hookimpl, number
 from islandkit_plugins.reserves.constraints import add_reserves
 from islandkit_plugins.reserves.options import Product, Products
 from islandkit_plugins.reserves.recheck import held_mw, required_mw, reserve_violations
 from islandkit_plugins.reserves.section import section
 
 _WORTH_A_WARNING = 0.001  # of the requirement. Less is only reported: a few kW can be cheaper to lack than to start for
+_SERIOUS = 0.01
 
 
 @hookimpl
@@ -61,14 +62,22 @@ def analyse(island: Island, schedule: Schedule, options: Products) -> Output:
         }
         if product.direction == "down" and stage is schedule:
             down_mw.append(held)
-        hours = summary[name]["shortfall_h"]
-        if hours and summary[name]["shortfall_mwh"] > _WORTH_A_WARNING * summary[name]["required_mwh"]:
-            island.warn(f"The reserve '{name}' is short by {summary[name]['shortfall_mwh']:.4g} MWh, in {hours:g} h.")
+        _warn_of_shortfall(island, name, summary[name])
         if not product.duration_h:
             _warn_of_unbacked(island, stage, name, product, held)
     if down_mw:
         tables["all_down_by_provider_mw"] = sum(down_mw[1:], down_mw[0])
     return Output(summary, tables)
+
+
+def _warn_of_shortfall(island: Island, name: str, own: dict[str, Any]) -> None:
+    short_mwh, required_mwh = own["shortfall_mwh"], own["required_mwh"]
+    if own["shortfall_h"] and short_mwh > _WORTH_A_WARNING * required_mwh:
+        share = short_mwh / (required_mwh or short_mwh)
+        island.warn(
+            f"{'Minor: ' * bool(share < _SERIOUS)}The reserve '{name}' is short by {short_mwh:.4g} MWh, in "
+            f"{own['shortfall_h']:g} h. That is {number(share, '%')} of what is required."
+        )
 
 
 def _warn_of_unbacked(island: Island, schedule: Schedule, name: str, product: Product, held: pd.DataFrame) -> None:

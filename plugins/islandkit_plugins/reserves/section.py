@@ -33,5 +33,12 @@ def section(results: Results) -> Section | None:
         "cost": f"Cost ({results.currency})",
     }
     totals = pd.DataFrame({head: {name: own[key] for name, own in products.items()} for key, head in heads.items()})
-    figures = {"Reserve shortfall": number(totals["Short (MWh)"].sum(), "MWh")}
-    return Section("Reserves", figures=figures, parts=[totals.rename_axis("Product"), *charts])
+    short_mwh, required_mwh = (sum(own[key] for own in products.values()) for key in ("shortfall_mwh", "required_mwh"))
+    text = "All the reserve that the rules ask for is held."
+    if short_mwh > 1e-6:
+        text = (
+            f"Of the reserve that the rules ask for, {number(short_mwh / (required_mwh or short_mwh), '%')} is not "
+            f"held ({number(short_mwh, 'MWh')}). That is a thinner margin, and no lost load. The schedule accepts it "
+            "where no unit can give it, or where it costs less than starting one."
+        )
+    return Section("Reserves", parts=[text, totals.rename_axis("Product"), *charts], priority=-2)

@@ -7,7 +7,7 @@ import pandas as pd
 from islandkit import Chart, Results, Section
 from islandkit_plugins.sizing.words import in_words, label
 
-_NEARLY_AS_GOOD = 0.01
+_NEARLY_AS_GOOD, _MOST_LISTED = 0.01, 5
 _AIMS = {
     "lifecycle.npc": "Net present cost",
     "lifecycle.lcoe_per_mwh": "Cost per MWh",
@@ -22,6 +22,7 @@ def section(results: Results) -> Section | None:
     is_best, is_within = table["best"].astype(bool), table["within_limits"].astype(bool)
     name = _AIMS.get(aim, aim)
     y_label = f"{name} ({results.currency})" if aim in _AIMS else name
+    sign = 1 if results.manifest["case"]["plugins"]["sizing"].get("minimise") else -1
     least = table.loc[is_best, aim].iloc[0]
     near = table[is_within & ((table[aim] - least).abs() <= _NEARLY_AS_GOOD * abs(least))]
     ending = (
@@ -40,6 +41,11 @@ def section(results: Results) -> Section | None:
             "to": near[numeric].max(),
         }
         parts.append(pd.DataFrame(columns).rename(label).rename_axis("Size"))
+    if is_within.any():
+        parts += [
+            "The best candidates within the limits:",
+            _best_candidates(table[is_within], list(design), aim, sign, y_label),
+        ]
     for key in (key for key in design if table[key].astype(str).nunique() > 1):
         traces = [
             {
@@ -65,7 +71,26 @@ def section(results: Results) -> Section | None:
     if results.sweep is not None and len(searched := results.sweep[results.sweep["sizing.candidates"].notna()]) > 1:
         parts = [*_what_wins_where(results, searched, list(design), y_label), *parts]
         answer = f"In “{results.describe(results.summary['sweep']['shown'])}”: {answer}"
-    return Section("What to buy", answer, parts=parts)
+    columns, ranking = (None, None) if results.sweep is None else _compared(results.sweep, list(design), name, sign)
+    return Section("What to buy", answer, parts=parts, priority=4, columns=columns, ranking=ranking)
+
+
+def _best_candidates(candidates: pd.DataFrame, keys: list[str], aim: str, sign: int, y_label: str) -> pd.DataFrame:
+    best = candidates.sort_values(aim, ascending=sign > 0, kind="stable").head(_MOST_LISTED)
+    table = best[[*keys, aim]].rename(columns={aim: y_label} | {key: label(key) for key in keys})
+    return table.set_axis(pd.RangeIndex(1, len(best) + 1, name="Rank"))
+
+
+def _compared(sweep: pd.DataFrame, keys: list[str], aim: str, sign: int) -> tuple[pd.DataFrame, pd.Series]:
+    """A scenario with no search of its own is not ranked, as it need not keep to the limits."""
+    searched = sweep[sweep["sizing.candidates"].notna()]
+    designs = searched.reindex(columns=[f"sizing.best.{key}" for key in keys]).set_axis(keys, axis=1)
+    buys = pd.Series({name: in_words(row.dropna().to_dict()) for name, row in designs.dropna(how="all").iterrows()})
+    scores = searched.assign(
+        misses=~searched["sizing.within_limits"].astype(bool), score=sign * searched["sizing.objective"]
+    )
+    order = scores.groupby(["misses", "score"]).ngroup()
+    return buys.to_frame("Buys"), order.rename(aim[:1].lower() + aim[1:])
 
 
 def _what_wins_where(results: Results, searched: pd.DataFrame, keys: list[str], y_label: str) -> list[Any]:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import pandas as pd
+
 from islandkit import Chart, Results, Section, number
 
 
@@ -16,18 +18,10 @@ def section(results: Results) -> Section | None:
     }
     answer = f"The farm meets its schedule in {figures['Schedule met (PMGS)']} of the steps."
     if totals["benefit"] or totals["cost"]:
-        figures["Battery's profit (OPB)"] = number(totals["profit"], money)
-    if (sweep := results.sweep) is not None:
-        met, profit = sweep["tracking.met_share"], sweep["tracking.profit"]
-        answer = (
-            f"The schedule is met most often in “{results.describe(met.idxmax())}”: {number(met.max(), '%')} of the "
-            "steps."
-        )
-        answer += (
-            f" Profit is highest in “{results.describe(profit.idxmax())}”, at {number(profit.max(), money)}."
-            if profit.nunique() > 1
-            else ""
-        )
+        figures["Battery's profit (OPB)"] = number(totals["profit"], money, short=True)
+    columns = ranking = None
+    if results.sweep is not None and len(results.sweep) > 1:
+        answer, columns, ranking = _compared(results, results.sweep)
     powers = [
         {"series": operation["wind_mw"], "name": "wind", "carrier": "wind"},
         {"series": operation["schedule_mw"], "name": "schedule", "carrier": "load"},
@@ -40,8 +34,24 @@ def section(results: Results) -> Section | None:
         *results.sweep_charts("tracking.met_share", "Schedule met (PMGS)", "Share of steps (%)", scale=100),
         *results.sweep_charts("tracking.shortfall_mwh", "Shortfall (EIED)", "Energy (MWh)"),
         *results.sweep_charts("tracking.curtailed_mwh", "Curtailed (ECU)", "Energy (MWh)"),
-        *results.sweep_charts("tracking.profit", "Profit (OPB)", f"Million {money}", scale=1e-6),
+        *results.sweep_charts("tracking.profit", "Profit (OPB)", f"Profit ({money})"),
         Chart("Wind against the schedule", "Time", "Power (MW)", powers),
         Chart("State of charge", "Time", "Stored energy (MWh)", [levels[0] | {"carrier": "storage"}, *levels[1:]]),
     ]
-    return Section("Schedule tracking", answer, figures, parts)
+    return Section("Schedule tracking", answer, figures, parts, columns=columns, ranking=ranking)
+
+
+def _compared(results: Results, sweep: pd.DataFrame) -> tuple[str, pd.DataFrame, pd.Series]:
+    met, profit = (sweep[f"tracking.{key}"].astype(float) for key in ("met_share", "profit"))
+    columns = {
+        "Schedule met (%)": 100 * met,
+        f"Profit ({results.currency})": profit,
+        "Shortfall (MWh)": sweep["tracking.shortfall_mwh"],
+    }
+    surest = results.ranked(-met).index[0]
+    answer = f"The schedule is met most often in “{results.describe(surest)}”: {number(met[surest], '%')} of the steps."
+    if profit.nunique() < 2:
+        return answer, pd.DataFrame(columns), (-met).rename("how often the schedule is met")
+    best = results.ranked(-profit).index[0]
+    first = f"Profit is highest in “{results.describe(best)}”, at {number(profit[best], results.currency, short=True)}."
+    return f"{first}\n{answer}", pd.DataFrame(columns), (-profit).rename("profit")

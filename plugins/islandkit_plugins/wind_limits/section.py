@@ -5,6 +5,12 @@ import pandas as pd
 from islandkit import Chart, Results, Section, number
 
 _CAUSES = {"min_load": "minimum load", "dynamic": "dynamic limit", "cap": "export cap", "other": "other"}
+_REASONS = {
+    "min_load": "the diesels' minimum load",
+    "dynamic": "the limit on how much wind may be lost at once",
+    "cap": "the export cap",
+    "other": "rules other than the set-point",
+}
 _SHADES = ("#cc79a7", "#d55e00", "#7a4f8a", "#9aa5b1")
 
 
@@ -35,9 +41,7 @@ def section(results: Results) -> Section | None:
     ]
     table = pd.DataFrame({"Curtailed (MWh)": totals["curtailed_mwh"], "Hours": totals["curtailed_h"]}).rename(_CAUSES)
     share, main = number(totals["curtailed_share"], "%"), max(_CAUSES, key=totals["curtailed_mwh"].get)
-    answer = (
-        f"Of the available wind, {share} is above what the island can take, most of it for the cause “{_CAUSES[main]}”."
-    )
+    answer = f"Of the available wind, {share} is above what the island can take, mostly because of {_REASONS[main]}."
     if results.sweep is not None and (shares := results.sweep["wind_limits.curtailed_share"]).nunique() > 1:
         answer = (
             f"From {number(shares.min(), '%')} to {number(shares.max(), '%')} of the available wind is above what "

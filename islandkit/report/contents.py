@@ -1,0 +1,144 @@
+"""What a report says, whether it becomes a page, a workbook or lines on the terminal."""
+
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+
+from islandkit.errors import IslandkitError
+from islandkit.registry import Registry
+from islandkit.report.schedule_section import schedule_section
+from islandkit.report.sweep_section import sweep_section
+from islandkit.results.parts import Section
+from islandkit.results.results import NO_CURRENCY, Results, as_reported
+
+MINOR = "Minor: "  # how a warning begins that need not worry a client
+_MOST_FIGURES, _MOST_OF_A_SECTION, _OF_THE_SCHEDULE, _MOST_COLUMNS = 12, 5, 4, 8
+
+
+@dataclass(frozen=True)
+class Contents:
+    results: Results  # of the scenario that the report is about
+    sections: list[Section]  # by priority
+    failures: list[str]  # a message for each plugin that could not write its section
+
+    @classmethod
+    def of(cls, results: Results, registry: Registry) -> "Contents":
+        results = as_reported(results)
+        sections, failures = [schedule_section(results), sweep_section(results)], []
+        for name in results.manifest["plugins"]:
+            try:
+                sections.append(_checked(registry.load(name).call("report", results=results)))
+            except IslandkitError as error:
+                failures.append(f"The report lacks the section of '{name}': {error}")
+        # Of equals the later comes first, as it builds on the earlier.
+        return cls(results, sorted(filter(None, reversed(sections)), key=lambda each: -each.priority), failures)
+
+    @property
+    def title(self) -> str:
+        return str(self.results.manifest["case"]["title"] or self.results.manifest["name"])
+
+    @property
+    def ranking(self) -> pd.Series | None:
+        rankings = [each.ranking for each in self.sections if each.ranking is not None]
+        return next((each for each in rankings if self.results.sweep is not None and each.notna().any()), None)
+
+    @property
+    def recommended(self) -> str | None:
+        return None if self.ranking is None else next(iter(self.results.ranked(self.ranking).index), None)
+
+    @property
+    def shown(self) -> str:
+        """A sentence on which scenario the figures are of. Empty without a sweep."""
+        if not (sweep := self.results.summary.get("sweep")) or sweep["scenarios"] == 1:
+            return ""
+        which = "the recommended scenario" if sweep["shown"] == self.recommended else "the scenario"
+        return f"Figures and charts are of {which}, “{self.results.describe(sweep['shown'])}”."
+
+    @property
+    def answers(self) -> list[str]:
+        is_led = any(each.priority > 0 and each.answer for each in self.sections)
+        heard = [each for each in self.sections if each.priority >= 0 or not is_led]
+        heard.sort(key=lambda each: each.ranking is None or each.ranking is not self.ranking)
+        return [line for each in heard for line in each.answer.splitlines()]
+
+    @property
+    def headline_figures(self) -> dict[str, str]:
+        """Those of the leading sections, and always the schedule's first."""
+        last = [each for each in self.sections if each.title == "Schedule"][-1:]
+        closing = [item for each in last for item in each.figures.items()]
+        leading = [
+            item
+            for each in self.sections
+            if each.priority >= 0
+            for item in list(each.figures.items())[:_MOST_OF_A_SECTION]
+        ][: _MOST_FIGURES - _OF_THE_SCHEDULE * bool(closing)]
+        return dict(
+            leading + closing[: _OF_THE_SCHEDULE if len(leading) > _OF_THE_SCHEDULE else _MOST_FIGURES - len(leading)]
+        )
+
+    @property
+    def assumptions(self) -> dict[str, str]:
+        series = self.results.manifest["case"].get("series", {})
+        made_up = [
+            key.split(".", 1)[1].rpartition(".")[0]
+            for key, source in series.items()
+            if isinstance(source, dict) and source.get("synthetic")
+        ]
+        found = {"Series": f"Synthetic, and not measured, for: {', '.join(made_up)}"} if made_up else {}
+        return found | {name: text for each in self.sections for name, text in each.assumptions.items()}
+
+    @property
+    def own_warnings(self) -> list[str]:
+        """Those of the shown scenario, and of whatever failed."""
+        manifest, sweep = self.results.manifest, self.results.summary.get("sweep")
+        if not sweep or "shown_warnings" not in manifest:
+            return [*self.results.warnings, *self.failures]
+        failed = f"{len(sweep['failed'])} of the {sweep['scenarios']:,} scenarios failed, and are not compared."
+        return [*manifest["shown_warnings"], *sweep["errors"], *[failed] * bool(sweep["failed"]), *self.failures]
+
+    def scenarios(self) -> pd.DataFrame | None:
+        """Indexed like the sweep, the best first. Each is ranked among those with the same circumstances."""
+        results, found = self.results, {}
+        if results.sweep is None or len(results.sweep) < 2:
+            return None
+        for table in (each.columns for each in self.sections if each.columns is not None):
+            for head, column in table.reindex(results.sweep.index).items():
+                is_telling = column.nunique(dropna=False) > 1 or (not found and column.notna().any())
+                if is_telling:  # two sections may both give the fuel, in different units
+                    found.setdefault(head.partition(" (")[0], column)
+        if not found:
+            return None
+        table = pd.concat(
+            [results.sweep.index.to_series(name="Scenario").map(results.describe), *found.values()], axis=1
+        )
+        table = table.iloc[:, : 1 + _MOST_COLUMNS]
+        if self.ranking is None:
+            return table
+        groups, shown = results.circumstances, results.summary["sweep"]["shown"]
+        rank = self.ranking.astype(float).reindex(table.index).groupby(groups).rank(method="min")
+        order = {"other": groups != groups[shown], "group": pd.factorize(groups)[0], "rank": rank}
+        table.insert(0, "Rank", rank)
+        return table.loc[pd.DataFrame(order | {"hidden": table.index != shown}).sort_values([*order, "hidden"]).index]
+
+
+def _checked(section: object) -> Section | None:
+    if not isinstance(section, Section | None):
+        raise IslandkitError("its report hook must return a Section.")
+    if section and not (
+        isinstance(section.ranking, pd.Series | None) and isinstance(section.columns, pd.DataFrame | None)
+    ):
+        raise IslandkitError("its section's `ranking` must be a Series, and its `columns` a DataFrame.")
+    return section
+
+
+def recommended_scenario(results: Results, registry: Registry) -> str | None:
+    return Contents.of(results, registry).recommended if results.sweep is not None and len(results.sweep) > 1 else None
+
+
+def without_money_units(text: str) -> str:
+    """If a case names no currency, its money stands bare."""
+    if NO_CURRENCY not in text:
+        return text
+    text = re.sub(rf"{NO_CURRENCY}(/| per )", "per ", text).replace(f" ({NO_CURRENCY})", "")
+    return re.sub(rf" ?{NO_CURRENCY}", "", text)

@@ -1,0 +1,106 @@
+"""The section on the schedule: what running the island costs, and how it was run."""
+
+from typing import Any
+
+import pandas as pd
+
+from islandkit.report import operation
+from islandkit.results.parts import Section, number
+from islandkit.results.results import Results
+
+
+def schedule_section(results: Results) -> Section | None:
+    if (totals := results.summary.get("schedule")) is None:
+        return None
+    money, sweep = results.currency, results.sweep
+    parts: list[Any] = [
+        operation.monthly_chart(results),
+        operation.sources_table(results),
+        operation.units_table(results),
+        operation.stores_table(results),
+        operation.dispatch_chart(results),
+        operation.charge_chart(results),
+        operation.commitment_chart(results),
+        operation.price_chart(results),
+        operation.stages_table(results) if "day_ahead" in totals else None,
+        _quality(totals),
+        *results.sweep_charts("schedule.cost", "Operating cost", f"Operating cost ({money})"),
+        *results.sweep_charts("schedule.renewable_share", "Renewable share", "Share of load (%)", scale=100),
+    ]
+    is_compared = sweep is not None and sweep["schedule.objective"].nunique() > 1
+    ranking = sweep["schedule.objective"] if sweep is not None and is_compared else None
+    return Section(
+        "Schedule",
+        _answer(results, totals, ranking),
+        _figures(totals, money, _period(results)),
+        [part for part in parts if part is not None and not (isinstance(part, pd.DataFrame) and part.empty)],
+        priority=-1,
+        assumptions=_fuel_prices(results),
+        columns=None if sweep is None else _columns(sweep, money),
+        ranking=None if ranking is None else ranking.rename("operating cost, with shed load and shortfalls priced"),
+    )
+
+
+def _period(results: Results) -> str:
+    days = results.manifest["period"]["steps"] * results.manifest["period"]["step_h"] / 24
+    return "a year" if 364 <= days <= 366 else f"in {days:.0f} days" if days >= 3 else f"in {24 * days:g} h"
+
+
+def _figures(totals: dict[str, Any], money: str, period: str) -> dict[str, str]:
+    """The first four are always on the first page."""
+    available_mwh = totals["renewable_mwh"] + totals["curtailed_mwh"]
+    figures = {
+        "Renewable share": number(totals["renewable_share"], "%"),
+        f"Fuel {period}": totals.get("fuel_l") and number(totals["fuel_l"], "litres", short=True),
+        f"Operating cost {period}": number(totals["cost"], money, short=True),
+        "Load not served": number(totals["unserved_mwh"], "MWh") if totals["unserved_mwh"] > 1e-6 else "none",
+        "Operating cost per MWh, without capital": number(totals["average_cost_per_mwh"], f"{money}/MWh"),
+        "Wind and solar curtailed": available_mwh and number(totals["curtailed_mwh"] / available_mwh, "%"),
+        f"CO₂ {period}": totals["co2_t"] and number(totals["co2_t"], "t"),
+    }
+    return {name: text for name, text in figures.items() if text}
+
+
+def _quality(totals: dict[str, Any]) -> str:
+    checked = "Every step of the schedule was rechecked against every rule, by code apart from the optimiser."
+    if totals["gap"] < 1e-9:
+        return f"{checked} No cheaper schedule exists for any of the periods that were planned in turn."
+    return (
+        f"{checked} The optimiser stops when its schedule is good enough, which errs on the dear side. It proves that "
+        f"perfect planning of each period could save no more than {number(totals['gap'], '%')}. That is a ceiling "
+        "(the MIP gap), and no estimate of the error."
+    )
+
+
+def _answer(results: Results, totals: dict[str, Any], ranking: pd.Series | None) -> str:
+    money = results.currency
+    if results.sweep is None or ranking is None or len(order := results.ranked(ranking)) < 2:
+        text = f"Serving {number(totals['load_mwh'], 'MWh')} costs {number(totals['cost'], money, short=True)} to run"
+        share = totals["renewable_share"]
+        return f"{text}, and renewables supply {number(share, '%')} of it." if share else f"{text}."
+    best, other, cost = order.index[0], results.manifest["case"].get("baseline"), results.sweep["schedule.cost"]
+    other = other if other in order and other != best else order.index[-1]
+    text = f"The cheapest scenario to run is “{results.describe(best)}”, at {number(cost[best], money, short=True)}."
+    if cost[best] > cost[order.index].min():
+        text += " Others spend less, but shed load or lack reserve."
+    else:
+        text += f" That is {number(cost[other] - cost[best], money, short=True)} less than “{results.describe(other)}”."
+    return f"{text} What the plant costs to buy is not counted."
+
+
+def _columns(sweep: pd.DataFrame, money: str) -> pd.DataFrame:
+    own = sweep.reindex(columns=[f"schedule.{key}" for key in ("cost", "fuel_l", "renewable_share", "unserved_mwh")])
+    heads = [f"Operating cost ({money})", "Fuel (litres)", "Renewable share (%)", "Not served (MWh)"]
+    return (own.astype(float) * [1, 1, 100, 1]).round(2).set_axis(heads, axis=1)
+
+
+def _fuel_prices(results: Results) -> dict[str, str]:
+    if (units := results.tables.get("inputs/generators")) is None:
+        return {}
+    thermal = units[units["kind"] == "thermal"]
+    for name, attribute, per in (("Fuel price", "fuel_price_per_l", "litre"), ("Fuel cost", "marginal_cost", "MWh")):
+        prices = thermal.reindex(columns=[attribute, f"{attribute} (mean)"]).astype(float).stack().dropna()
+        if len(prices := prices[prices > 0]):
+            low = f"{number(prices.min())} to " if prices.nunique() > 1 else ""
+            return {name: f"{low}{number(prices.max(), f'{results.currency}/{per}')}"}
+    return {}

@@ -1,0 +1,91 @@
+"""Tables as a reader wants them: short figures, and the network's columns in words."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from islandkit.results.parts import number
+
+_MOST_ASSETS_ACROSS = 4
+_NOT_SHOWN = ("kind", "module_of", "p_nom_mod")  # islandkit's own notes, and a size that it has split into units
+_ATTRIBUTES = {
+    "p_nom": "Rating (MW)", "e_nom": "Capacity (MWh)", "s_nom": "Rating (MVA)", "max_hours": "Duration (h)",
+    "p_set": "Power (MW)", "p_cap": "Export cap (MW)",
+    "p_min_pu": "Minimum load (share)", "p_max_pu": "Availability (share)", "committable": "Starts and stops",
+    "p_forecast_pu": "Forecast availability (share)", "p_forecast": "Forecast power (MW)",
+    "marginal_cost": "Marginal cost ({money}/MWh)", "marginal_cost_quadratic": "Quadratic cost ({money}/MW²h)",
+    "stand_by_cost": "Cost of a running hour ({money})", "start_up_cost": "Cost of a start ({money})",
+    "shut_down_cost": "Cost of a stop ({money})", "cold_start_cost": "Cost of a cold start ({money})",
+    "min_up_time": "Minimum up time (steps)", "min_down_time": "Minimum down time (steps)",
+    "up_time_before": "Running before the period (steps)", "down_time_before": "Off before the period (steps)",
+    "efficiency_store": "Charging efficiency", "efficiency_dispatch": "Discharging efficiency",
+    "soc_min_pu": "Lowest charge (share)", "soc_max_pu": "Highest charge (share)",
+    "soc_initial_pu": "Initial charge (share)", "soc_end_pu": "Charge at a window's end (share)",
+    "state_of_charge_initial": "Initial charge (MWh)", "behind": "Behind the meter of",
+    "mttr_h": "Mean time to repair (h)", "fuel_price_per_l": "Fuel price ({money}/litre)",
+    "co2_emissions": "CO₂ (t/MWh of fuel)", "non_guaranteed": "Output that may vanish (share)",
+    "overnight_cost": "Price ({money}/{rating})", "fom_cost": "Yearly upkeep ({money}/{rating})",
+    "lifetime": "Life (years)", "bus0": "From bus", "bus1": "To bus",
+}  # fmt: skip
+_PATTERNS = (
+    (r"fuel_l_per_h_(\d+)", r"Fuel at \1% load (litres/h)"),
+    (r"reserve_max_(.*)", r"Most \1 reserve (MW)"),
+    (r"overnight_cost_per_mwh", "Price of capacity ({money}/MWh)"),
+    (r"fom_cost_per_mwh", "Yearly upkeep of capacity ({money}/MWh)"),
+    (r"(.*)_mwh", r"\1 (MWh)"),
+    (r"(.*)_mw", r"\1 (MW)"),
+    (r"(.*)_pu", r"\1 (share)"),
+    (r"(.*)_([hs])", r"\1 (\2)"),
+)
+
+
+def cell(value: Any, exact: bool = False) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, int | float | np.number):
+        return "" if pd.isna(value) else f"{value:,.7g}" if exact else number(float(value))
+    return "" if value is None or value is pd.NA else str(value)
+
+
+def as_text(table: pd.DataFrame, exact: bool = False) -> pd.DataFrame:
+    """A column whose figures reach millions is given in millions, so that its digits can be compared."""
+    columns = []
+    for head, column in table.items():
+        has_unit = re.fullmatch(r"(.*) \(([^()]*)\)", str(head))
+        if has_unit and not exact and column.dtype.kind in "if" and (top := column.abs().max()) >= 1e6:
+            texts = ["" if pd.isna(value) else f"{value / 1e6:,.{1 if top >= 1e8 else 2}f}" for value in column]
+            head = f"{has_unit[1]} (million {has_unit[2]})"
+        else:
+            texts = [cell(value, exact) for value in column]
+        columns.append(pd.Series(texts, table.index, name=str(head), dtype=object))
+    return pd.concat(columns, axis=1) if columns else table
+
+
+def attribute_in_words(column: str, currency: str, rating: str) -> str:
+    name = column.removesuffix(" (mean)")
+    found = (re.sub(pattern, words, name) for pattern, words in _PATTERNS if re.fullmatch(pattern, name))
+    text = (_ATTRIBUTES.get(name) or next(found, name)).replace("_", " ")
+    text = text.replace("{rating}", rating).replace("{money}", currency)
+    return text[:1].upper() + text[1:] + ", mean" * (name != column)
+
+
+def asset_tables(assets: pd.DataFrame, currency: str) -> Iterator[pd.DataFrame]:
+    """An attribute in each row and a few assets across, so that none is cut off. Equal assets share a column."""
+    rating = "MVA" if "s_nom" in assets else "MWh" if "e_nom" in assets and "max_hours" not in assets else "MW"
+    means = {column: 4 for column in assets if column.endswith(" (mean)")}
+    texts = as_text(assets.drop(columns=list(_NOT_SHOWN), errors="ignore").round(means), exact=True)
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for name, *row in texts.itertuples(name=None):
+        alike.setdefault(tuple(row), []).append(str(name))
+    columns = {
+        ", ".join(names) if len(names) < 4 else f"{names[0]} and {len(names) - 1} like it": row
+        for row, names in alike.items()
+    }
+    index = pd.Index([attribute_in_words(column, currency, rating) for column in texts], name="")
+    table = pd.DataFrame(columns, index)
+    for first in range(0, table.shape[1] if len(table) else 0, _MOST_ASSETS_ACROSS):
+        part = table.iloc[:, first : first + _MOST_ASSETS_ACROSS]
+        yield part[(part != "").any(axis=1)]
