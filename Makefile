@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test end-to-end lint benchmarks validation
+.PHONY: run test end-to-end lint docs benchmarks validation
 
 run: .venv/installed
 	$(BIN)/islandkit run what-to-buy
@@ -18,6 +18,9 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/installed
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs site
 
 benchmarks: .venv/installed
 	$(BIN)/python benchmarks/run.py

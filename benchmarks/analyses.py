@@ -1,4 +1,4 @@
-"""Start-up, and the analyses. Each function gives rows of work, result and target."""
+"""Start-up, and the analyses. Each function gives rows of work and result."""
 
 import sys
 import tempfile
@@ -13,7 +13,7 @@ _YEARS = 400_000
 
 def start_up() -> Rows:
     best_s = min(measure([str(Path(sys.executable).with_name("islandkit")), "--help"]).process_s for _ in range(5))
-    return [("`islandkit --help`, best of five", f"**{best_s:.2f} s**", "0.3 s")]
+    return [("`islandkit --help`, best of five", f"**{best_s:.2f} s**")]
 
 
 def adequacy() -> Rows:
@@ -22,10 +22,7 @@ def adequacy() -> Rows:
         Path(battery, "storage_units.csv").write_text(
             "name,bus,p_nom,max_hours,efficiency_store,efficiency_dispatch,soc_initial_pu\nb,system,100,4,0.921954,0.921954,1\n"
         )
-        for peer, years, networks, target in (
-            ("gen_adequacy", 5000, ["rts79"], "40 times"),
-            ("assetra", 500, ["rts79", battery], "250 times; 35,000 a second"),
-        ):
+        for peer, years, networks in (("gen_adequacy", 5000, ["rts79"]), ("assetra", 500, ["rts79", battery])):
             theirs = script("peer_adequacy.py", peer, years, python=peers_python())
             ours = script(
                 "ours.py", *({"network": networks, "plugins": {"adequacy": {"samples": n}}} for n in (2, _YEARS))
@@ -47,7 +44,7 @@ def adequacy() -> Rows:
                 f"RTS-79{' with a 100 MW, 4 h battery, EFC and ELCC included,' if peer == 'assetra' else ''} "
                 f"against {peer}"
             )
-            rows.append((work, result, target))
+            rows.append((work, result))
     return rows
 
 
@@ -63,13 +60,13 @@ def feasibility() -> Rows:
         f"Less the {fixed_s:.1f} s that any run takes, "
         f"{(one.process_s - fixed_s) / (two.process_s - fixed_s):.2f} times"
     )
-    return [("`btm-feasibility`, 60 scenarios, whole process on two cores", result, "90 s; 1.7 times")]
+    return [("`btm-feasibility`, 60 scenarios, whole process on two cores", result)]
 
 
 def market() -> Rows:
     run = whole_run("market-narratives", cores=2)
     work = f"`market-narratives`, {run['sweep']['scenarios']:,} scenarios, whole process on two cores"
-    return [(work, f"**{run.process_s:.1f} s**, {run.peak_mb:.0f} MB", "30 s")]
+    return [(work, f"**{run.process_s:.1f} s**, {run.peak_mb:.0f} MB")]
 
 
 def tracking() -> Rows:
@@ -87,6 +84,5 @@ def tracking() -> Rows:
         (
             "1,000 tracking years of 35,040 steps, two halves, two cores",
             f"**{run['seconds'][0]:.1f} s**, {run.peak_mb:.0f} MB",
-            "5 s",
         )
     ]

@@ -6,14 +6,14 @@ from measure import whole_run
 from scheduling import Rows
 
 
-def _growth(work: str, once: dict[str, Any], tenfold: dict[str, Any], target: str = "") -> Rows:
+def _growth(work: str, once: dict[str, Any], tenfold: dict[str, Any]) -> Rows:
     small, large = whole_run(once), whole_run(tenfold)
     result = (
         f"**{large.process_s / small.process_s:.1f} times** the time ({small.process_s:.1f} to "
         f"{large.process_s:.1f} s), "
         f"{large.peak_mb / small.peak_mb:.1f} times the memory ({small.peak_mb:.0f} to {large.peak_mb:.0f} MB)"
     )
-    return [(work, result, target)]
+    return [(work, result)]
 
 
 def steps() -> Rows:
@@ -26,7 +26,7 @@ def steps() -> Rows:
         {"extends": "small-island", "series": series, "period": {"start": "2023-01-01", "end": f"{last}-12-31"}}
         for last in (2023, 2032)
     ]
-    return _growth("`small-island` over ten years, against one", *cases, "11 times")
+    return _growth("`small-island` over ten years, against one", *cases)
 
 
 def units() -> Rows:

@@ -15,7 +15,7 @@ PAGE = Path(__file__).parents[1] / "docs/performance.md"
 BENCHMARKS = {
     function.__name__: function
     for function in (
-        scheduling.small_island, scheduling.medium_island, scheduling.effort, scheduling.years,
+        scheduling.small_island, scheduling.medium_island, scheduling.effort, scheduling.years, scheduling.grid,
         storage.battery_year, storage.battery_variants, storage.battery_peers, storage.fleets,
         sizing.sizing, sizing.what_to_buy,
         security.security,

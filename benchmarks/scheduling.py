@@ -1,11 +1,11 @@
-"""Scheduling, against PyPSA and against our own `exact`. Each function gives rows of work, result and target."""
+"""Scheduling, against PyPSA and against our own `exact`. Each function gives rows of work and result."""
 
 from pathlib import Path
 from typing import Any
 
 from measure import script, whole_run
 
-Rows = list[tuple[str, str, str]]
+Rows = list[tuple[str, str]]
 _PEER_LIMIT_S = 90  # per day. Without it, three days of the medium island take PyPSA over ten minutes
 OUESSANT = Path(__file__).parents[2] / "shared/acceptance/btm-ouessant-year/case.yaml"
 
@@ -18,9 +18,7 @@ def _objective(summary: dict[str, Any]) -> float:
     return float(summary["schedule"]["objective"])
 
 
-def _against_pypsa(
-    case: str, start: str, end: str, days: int, gap: float, most_dearer: float, target: str, **keys: Any
-) -> Rows:
+def _against_pypsa(case: str, start: str, end: str, days: int, gap: float, most_dearer: float, **keys: Any) -> Rows:
     peer = script("peer_pypsa.py", case, start, end, gap, _PEER_LIMIT_S)
     ours = script(
         "ours.py", _days(case, start, start, **keys), _days(case, start, end, **keys), {"extends": case} | keys
@@ -39,18 +37,16 @@ def _against_pypsa(
         result = (
             f"At least {result}. PyPSA was stopped after {_PEER_LIMIT_S} s a day, at a gap of up to {peer['gap']:.2%}"
         )
-    return [(f"`{case}` against PyPSA's rolling horizon at a {gap:.2%} gap", result, target)]
+    return [(f"`{case}` against PyPSA's rolling horizon at a {gap:.2%} gap", result)]
 
 
 def small_island() -> Rows:
     keys = {"plugins": {"btm_storage": False}}
-    return _against_pypsa(
-        "small-island", "2023-05-01", "2023-05-14", 14, 1e-4, 1e-4, "200 times, same cost to 0.01%", **keys
-    )
+    return _against_pypsa("small-island", "2023-05-01", "2023-05-14", 14, 1e-4, 1e-4, **keys)
 
 
 def medium_island() -> Rows:
-    return _against_pypsa("medium-island", "2023-05-01", "2023-05-02", 2, 1e-3, 3e-3, "100 times, at most 0.3% dearer")
+    return _against_pypsa("medium-island", "2023-05-01", "2023-05-02", 2, 1e-3, 3e-3)
 
 
 def effort() -> Rows:
@@ -68,39 +64,23 @@ def effort() -> Rows:
         f"{exact['solving_s']:.0f} s), and {exact_s / fast_s:.0f} times with reading, building and checking; "
         f"{sum(costs[0]) / sum(costs[1]) - 1:+.2%} in cost; by season {by_season}"
     )
-    return [
-        (
-            "`fast` against `exact` at 0.1%, two weeks of `medium-island` per season",
-            result,
-            "30 times, at most 0.3% dearer",
-        )
-    ]
+    return [("`fast` against `exact` at 0.1%, two weeks of `medium-island` per season", result)]
 
 
 def years() -> Rows:
-    station = {
-        "Generator.new-wind.station": "hps",
-        "StorageUnit.bess.station": "hps",
-        "StorageUnit.bess.p_nom": 70,
-        "StorageUnit.bess.max_hours": 10,
-    }
-    three_stages = {
-        "extends": "central-vs-hps",
-        "scenarios": False,
-        "baseline": False,
-        "pareto": False,
-        "show": False,
-        "set": station,
-        "plugins": {"finance": False, "hps": {"stations": {"hps": {"units": 10}}}},
-    }
     rows = []
     whole_run(_days("small-island", "2023-01-01", "2023-01-01"))  # numba compiles once per installation
-    for work, case, target in (
-        ("A year of `small-island`", "small-island", "15 s, 1 GB"),
-        *([("The same on Ouessant's 2016 load and weather", str(OUESSANT), "15 s, 1 GB")] if OUESSANT.exists() else []),
-        ("A year of `medium-island`", "medium-island", "120 s, 2 GB"),
-        ("The same in three stages, with a station of 70 MW and 10 h", three_stages, "240 s, 3 GB"),
+    for work, case in (
+        ("A year of `small-island`", "small-island"),
+        *([("The same on Ouessant's 2016 load and weather", str(OUESSANT))] if OUESSANT.exists() else []),
+        ("A year of `medium-island`", "medium-island"),
     ):
         run = whole_run(case)
-        rows.append((f"{work}, whole process", f"**{run.process_s:.1f} s**, {run.peak_mb:.0f} MB", target))
+        rows.append((f"{work}, whole process", f"**{run.process_s:.1f} s**, {run.peak_mb:.0f} MB"))
     return rows
+
+
+def grid() -> Rows:
+    run = whole_run("central-vs-hps", cores=2)
+    work = f"`central-vs-hps`, {run['sweep']['scenarios']} three-stage years, whole process on two cores"
+    return [(work, f"**{run.process_s / 60:.0f} min**")]

@@ -25,11 +25,7 @@ def security() -> Rows:
     run = whole_run(enforced | {"plugins": {"frequency": _LIMITS}})
     secured = f"**{run.process_s:.0f} s**, {run.peak_mb:.0f} MB, with {run['frequency']['insecure_h']:g} insecure hours"
     return [
-        (
-            "A year of `small-island`'s 8 units: what simulating every loss adds",
-            f"**{frequency_s - base_s:.1f} s**",
-            "5 s",
-        ),
-        ("The same: what `explain` adds", f"**{explain_s - base_s:.1f} s**", "10 s"),
-        ("A year of `battery-year` with frequency limits enforced and priced, whole process", secured, "90 s"),
+        ("A year of `small-island`'s 8 units: what simulating every loss adds", f"**{frequency_s - base_s:.1f} s**"),
+        ("The same: what `explain` adds", f"**{explain_s - base_s:.1f} s**"),
+        ("A year of `battery-year` with frequency limits enforced and priced, whole process", secured),
     ]

@@ -44,9 +44,9 @@ def sizing() -> Rows:
         for size, cost in (_grid(found["best"], values) for values in (6, 9))
     )
     return [
-        ("`sizing-ouessant`, whole process on two cores", search, "5 min, 2 GB"),
-        ("Even grids over the same ranges, timed at the search's pace", grids, ""),
-        ("Its winning design under a load-following rule", rule, ""),
+        ("`sizing-ouessant`, whole process on two cores", search),
+        ("Even grids over the same ranges, timed at the search's pace", grids),
+        ("Its winning design under a load-following rule", rule),
     ]
 
 
@@ -61,4 +61,4 @@ def _grid(best: dict[str, float], values: int) -> tuple[int, float]:
 
 def what_to_buy() -> Rows:
     run = whole_run("what-to-buy", cores=2)
-    return [("`what-to-buy`, whole process on two cores", f"**{run.process_s:.0f} s**, {run.peak_mb:.0f} MB", "2 min")]
+    return [("`what-to-buy`, whole process on two cores", f"**{run.process_s:.0f} s**, {run.peak_mb:.0f} MB")]

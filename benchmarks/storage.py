@@ -5,7 +5,7 @@ from typing import Any
 
 from measure import script, whole_run
 
-Rows = list[tuple[str, str, str]]
+Rows = list[tuple[str, str]]
 TARGETS = Path(__file__).resolve().parents[2] / "shared/targets"
 _PEER_LIMIT_S = 60  # per window
 
@@ -25,21 +25,18 @@ def _objective(summary: dict[str, Any]) -> float:
 def battery_year() -> Rows:
     whole_run(_days("battery-year", "2016-01-09"))  # numba compiles once per installation
     rows = []
-    for work, case, target in (
-        ("A year of `battery-year`", _case("battery-year"), "20 s, 1 GB"),
-        ("A year of `battery-year-unlike-units`", _case("battery-year-unlike-units"), "40 s"),
-        ("`kinmen-winter`, three scenarios", "kinmen-winter", "15 s"),
+    for work, case in (
+        ("A year of `battery-year`", _case("battery-year")),
+        ("A year of `battery-year-unlike-units`", _case("battery-year-unlike-units")),
+        ("`kinmen-winter`, three scenarios", "kinmen-winter"),
     ):
         run = whole_run(case)
-        rows.append((f"{work}, whole process", f"**{run.process_s:.1f} s**, {run.peak_mb:.0f} MB", target))
+        rows.append((f"{work}, whole process", f"**{run.process_s:.1f} s**, {run.peak_mb:.0f} MB"))
     one, five = (
         whole_run(_case("battery-year", sweep={"StorageUnit.*.max_hours": sizes})).process_s
         for sizes in ([2], [1, 2, 3, 4, 5])
     )
-    return [
-        *rows,
-        ("One more scenario of `battery-year` in a sweep over sizes", f"**{(five - one) / 4:.1f} s**", "6 s"),
-    ]
+    return [*rows, ("One more scenario of `battery-year` in a sweep over sizes", f"**{(five - one) / 4:.1f} s**")]
 
 
 def battery_peers() -> Rows:
@@ -58,7 +55,7 @@ def battery_peers() -> Rows:
             f"{exact['seconds'][0]:.0f} s and PyPSA {peer['seconds']:.0f} s. The default costs {cost / best - 1:+.2%} "
             f"against `exact`, and {cost / peer['objective'] - 1:+.2%} against PyPSA"
         )
-        rows.append((f"The first 14 days of `{name}`, beside `exact` and PyPSA's rolling horizon", result, ""))
+        rows.append((f"The first 14 days of `{name}`, beside `exact` and PyPSA's rolling horizon", result))
     return rows
 
 
@@ -82,7 +79,7 @@ def battery_variants() -> Rows:
         "ours.py", _days("battery-year", "2016-01-09"), *(_case("battery-year", **v) for v in variants.values())
     )
     result = "; ".join(f"{name} {s:.1f} s" for name, s in zip(variants, run["seconds"], strict=True))
-    return [("A year of `battery-year`, changed, without imports", result, "40 s")]
+    return [("A year of `battery-year`, changed, without imports", result)]
 
 
 def _here(network: str) -> str:
@@ -101,5 +98,5 @@ def fleets() -> Rows:
             f"and PyPSA {peer['seconds']:.0f} s to a gap of {peer['gap']:.2%}. The default costs "
             f"{cost / best - 1:+.2%} against `exact`, and {cost / peer['objective'] - 1:+.2%} against PyPSA"
         )
-        rows.append((f"`{name}`, one day", result, "1.5 s"))
+        rows.append((f"`{name}`, one day", result))
     return rows

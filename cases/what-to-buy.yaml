@@ -18,12 +18,12 @@ series:
 
 # EXAMPLE PRICES, installed and in today's money. Replace them with your own quotes.
 set:
-  Generator.diesel.fuel_price_per_l: 1
-  Generator.diesel.stand_by_cost: 15      # oil and service, per running hour of one genset
-  Generator.diesel.start_up_cost: 15
-  Generator.diesel.overnight_cost: 600000       # per MW, paid when a genset wears out
-  Generator.diesel.life_h: 60000
-  Generator.diesel.life_used_pu: 0.5
+  Generator.diesel*.fuel_price_per_l: 1
+  Generator.diesel*.stand_by_cost: 15      # oil and service, per running hour of one genset
+  Generator.diesel*.start_up_cost: 15
+  Generator.diesel*.overnight_cost: 600000       # per MW, paid when a genset wears out
+  Generator.diesel*.life_h: 60000
+  Generator.diesel*.life_used_pu: 0.5
   Generator.pv.overnight_cost: 1300000          # per MW of modules
   Generator.pv.fom_cost: 20000                  # per MW and year
   Generator.pv.lifetime: 25

@@ -10,14 +10,14 @@ import pytest
 from helpers import ROOT, cli
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]
+TUTORIALS = ["docs/first-study.md", "docs/data.md", "docs/writing-a-plugin.md", "README.md", "docs/what-to-buy.md"]
+MODELS = sorted(f"docs/models/{page.name}" for page in ROOT.glob("docs/models/*.md"))
 
 
-@pytest.mark.parametrize(
-    "page", ["docs/first-study.md", "docs/data.md", "docs/writing-a-plugin.md", "README.md", "docs/what-to-buy.md"]
-)
+@pytest.mark.parametrize("page", [*TUTORIALS, *(pytest.param(page, marks=pytest.mark.end_to_end) for page in MODELS)])
 def test_a_tutorial_runs(page):
     names = {}
-    for language, file, code in re.findall(r"```(\w+)(?: file=(\S+))?\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):
+    for language, file, code in re.findall(r"```(\w*)(?: file=(\S+))?\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):
         if file:
             Path(file).parent.mkdir(exist_ok=True)
             with open(file, "a") as stream:
@@ -31,7 +31,7 @@ def test_a_tutorial_runs(page):
                 else:
                     if arguments == ["run", "my-island"]:  # `make run` runs this case, which takes a minute or two
                         arguments[0] = "validate"
-                    done = cli(*arguments)
+                    done = cli(*arguments, *["--jobs", 1] * (page in MODELS))
                     assert (program, done.exit_code) == ("islandkit", 0), done.output
     assert list(Path().rglob("report.html")) or page in ("README.md", "docs/what-to-buy.md")
 
@@ -48,4 +48,7 @@ def test_links_lead_somewhere():
             assert path.exists(), (page, target)
             if anchor:
                 headings = re.findall(r"(?m)^#+ (.*)", path.read_text())
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (page, anchor)
+                assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings], (
+                    page,
+                    anchor,
+                )

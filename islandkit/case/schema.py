@@ -135,7 +135,7 @@ class Case(Options):
     )
     baseline: str | None = Field(default=None, description="The scenario that others are measured against.")
     show: str | None = Field(
-        default=None, description="The scenario whose tables are kept and drawn. By default the first."
+        default=None, description="The scenario to draw and keep. By default the report draws the best."
     )
     pareto: Pareto | None = Field(
         default=None, description="Flags the scenarios that no other beats on both of two columns."

@@ -26,6 +26,10 @@ def _table(table: pd.DataFrame) -> dict[str, Any]:
     return {"head": [table.index.name or "", *texts.columns], "rows": rows, "more": len(table) - len(rows)}
 
 
+def _sort_key(value: Any) -> str:
+    return value if isinstance(value, str) else "" if pd.isna(value) else f"{value:.8g}"
+
+
 def _scenarios(contents: Contents) -> dict[str, Any] | None:
     """Each cell has its text, and the figure that it is sorted by."""
     if (table := contents.scenarios()) is None:
@@ -38,7 +42,7 @@ def _scenarios(contents: Contents) -> dict[str, Any] | None:
         {
             "mark": marks.get(name, ""),
             "is_folded": at >= _ON_THE_FIRST_PAGE and marks.get(name, "failed") == "failed",
-            "cells": list(zip(texts.loc[name], listed.loc[name].fillna(""), is_figure, strict=True)),
+            "cells": list(zip(texts.loc[name], map(_sort_key, listed.loc[name]), is_figure, strict=True)),
         }
         for at, name in enumerate(listed.index)
     ]

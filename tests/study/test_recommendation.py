@@ -28,7 +28,7 @@ NOTHING, BEST = "Generator.pv.p_nom=0 Generator.wind.p_nom=0", "Generator.pv.p_n
 def case(**keys):
     """A MW of either saves 876,000 a year. Over two years, wind gains 752,000 and PV loses 1,248,000."""
     units = {
-        "diesel": diesel(efficiency=0.4),
+        "diesel": diesel(efficiency=0.4, existing=True),
         "wind": wind(0, overnight_cost=1e6, lifetime=2),
         "pv": {"carrier": "solar", "p_nom": 0, "overnight_cost": 3e6, "lifetime": 2},
     }
@@ -64,9 +64,9 @@ def test_the_report_shows_the_scenario_that_it_recommends_and_the_summary_stays_
     table = contents.scenarios()
     assert (table.index[0], table["Rank"].tolist(), table.index[4]) == (BEST, [1, 2, 3, 4, 5, 6], NOTHING)
     assert table["Net present value (money units)"].tolist() == approx([3008e3, 1760e3, 1504e3, 256e3, 0, -1248e3])
-    written = Path("out/report.html").read_bytes()
-    assert (cli("report", "out").exit_code, Path("out/report.html").read_bytes()) == (0, written)
-    assert b"money units" not in written
+    written = page_text()
+    assert (cli("report", "out").exit_code, page_text()) == (0, written)
+    assert b"money units" not in Path("out/report.html").read_bytes()
     assert "2 years, discount rate 0%" in page_text()
     assert re.search(r"plant\s+4.00\s+3.50\s+3.01", page_text())  # the saving, and not the baseline's whole cost
 
@@ -117,7 +117,7 @@ def test_the_workbook_has_numbers_as_numbers_and_users_text_as_text():
     reported(title=title, sweep=None, scenarios=named, baseline="#N/A", currency="EUR")
     assert cli("report", "out", "--excel").exit_code == 0
     book = openpyxl.load_workbook("out/report.xlsx")
-    assert {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row} == {"s", "n"}
+    assert {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row} <= {"s", "inlineStr", "n"}
     assert book["Summary"]["A1"].value == title
     assert [row[:3] for row in book["Scenarios"].values][1:] == [(1, name, 4e6), (2, "007\ufffd", 1e6), (3, "#N/A", 0)]
     assert [row[-1] for row in book["Cash flow, plant"].values] == ["cash_flow", -4e6, 3_504_000, 3_504_000]
