@@ -51,7 +51,7 @@ def compiled_inner(function: Function) -> Function:
 
 
 def scaled(share: Any, rating: Any) -> Array:
-    """Their product, where no share of an endless rating is 0."""
+    """A share times a rating, where a share of 0 gives 0 even if the rating is infinite."""
     return np.asarray(share * np.where(share == 0, 0.0, rating))
 
 

@@ -6,13 +6,13 @@ from contextlib import contextmanager
 
 
 def collect_rarely() -> None:
-    """For a process of our own."""
+    """Makes Python's garbage collector run less often, for good. For processes that islandkit starts."""
     gc.set_threshold(50_000)
 
 
 @contextmanager
 def collecting_rarely() -> Iterator[None]:
-    """For a caller's process, whose setting comes back afterwards."""
+    """The same for a caller's process, whose own setting is restored afterwards."""
     thresholds = gc.get_threshold()
     collect_rarely()
     try:

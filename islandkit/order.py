@@ -15,7 +15,7 @@ def in_order(active: Iterable[Active]) -> list[str]:
 
 
 def earlier_steps(plugin: Active, others: Mapping[str, Active]) -> set[str]:
-    """The steps that it looks at, those that they look at, and so on."""
+    """Every step whose results this plugin needs, directly or through another step."""
     return _all_before(plugin.name, _before([*others.values(), plugin])) - {plugin.name}
 
 

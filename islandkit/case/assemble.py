@@ -122,7 +122,7 @@ def _keep_the_hours(draft: Access, source: Source, first_series: Axis | None, pl
 
 
 def _check_the_sound_assets(data: NetworkData, problems: Problems) -> None:
-    """One asset's bad value must not hide another's contradiction."""
+    """Looks for contradictions in the assets whose values are valid, so that all faults are told at once."""
     for component, table in data.tables.items():
         faulty = {name for name in table if any(f"{component} '{name}'" in text for text in problems)}
         data = data.with_table(component, {name: row for name, row in table.items() if name not in faulty})

@@ -70,7 +70,7 @@ class Document:
         return Document(put(self.data, keys), places | {tuple(keys): place}, self.files)
 
     def validated(self, model: type[BaseModel], build: Callable[[], Built], *under: str) -> Built:
-        """What `build` makes, with pydantic's faults turned into ours."""
+        """Calls `build`, and turns pydantic's errors into an `InputError` that names file and line."""
         try:
             return build()
         except ValidationError as error:
@@ -100,7 +100,7 @@ class Document:
 
 
 def _names_a_type(key: str | int) -> bool:
-    """Pydantic puts the member of a union in a fault's path."""
+    """Whether this part of an error's path is a type's name, which pydantic adds for unions, and no key of the case."""
     return isinstance(key, str) and ("[" in key or key in ("float", "int", "str", "bool", "constrained-float"))
 
 

@@ -73,7 +73,7 @@ class Inputs:
         return self.once((path, id(schema)), read)
 
     def column(self, source: SeriesSource) -> FileSeries:
-        """As the file has it, or with `pv` that plant's output."""
+        """A series as it stands in its file. With the option `pv`, the PV output made from that weather."""
         path, options, plant = Path(str(source.file)), source.reading, source.plant
 
         def make() -> FileSeries:

@@ -58,7 +58,7 @@ class Study:
 
     @property
     def has_many_scenarios(self) -> bool:
-        """Its own, or those that a plugin will ask for."""
+        """Whether there is more than one, counting those that a plugin will ask for."""
         return self.is_sweep or any(each.plugin.has("explore") for each in self.scenarios[0].plugins.values())
 
     def changed(self, scenario: Scenario, changes: Changes, plugin: str) -> Scenario:
@@ -172,7 +172,7 @@ def _unknown_results(plugin: Active, active: dict[str, Active]) -> Iterator[str]
 
 
 def _prepared(scenario: Scenario, data: NetworkData, trace: Trace, problems: Problems) -> NetworkData:
-    """After each plugin's `prepare`, with the forecast beside it if there are stages."""
+    """The network after each plugin's `prepare` hook, and its forecast if there are stages."""
     actual = Access(data, trace)
     forecast = Access(as_forecast(data), trace) if scenario.schedule and scenario.schedule.stages else None
     for name, plugin in scenario.plugins.items():

@@ -129,7 +129,7 @@ def _solar_zone(columns: dict[str, FileSeries]) -> str:
 
 
 def _round(value: float, up: bool = False) -> float:
-    """To two digits."""
+    """Rounds to two significant digits."""
     unit = 10.0 ** (np.floor(np.log10(value)) - 1)
     return float(f"{(np.ceil(value / unit - 1e-9) if up else np.round(value / unit)) * unit:.3g}")
 

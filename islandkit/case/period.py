@@ -18,13 +18,13 @@ def end_seconds(stamp: str, step_s: int) -> int:
 
 
 def own_axis(source: Source) -> Axis | None:
-    """The network's, unless it has only the one snapshot that PyPSA gives every network."""
+    """The network's time axis. None if it has only PyPSA's default snapshot."""
     values = (value for table in source.tables.values() for row in table.values() for value in row.values())
     return source.axis if source.axis and (source.axis.steps > 1 or any(isinstance(v, Timed) for v in values)) else None
 
 
 def study_axis(source: Source, first_series: Axis | None, period: Period) -> Axis:
-    """The network's own if it has time series, else the first series', else the period's."""
+    """The time axis: the network's if it has series, else the first series file's, else the period's."""
     whole = own_axis(source) or first_series or (None if period.start and period.end else source.axis)
     if whole and whole is source.axis and not source.is_dated and (period.start or first_series):
         start_s = to_seconds(period.start)[0] if period.start else first_series.start_s  # type: ignore[union-attr]
@@ -44,7 +44,7 @@ def study_axis(source: Source, first_series: Axis | None, period: Period) -> Axi
 
 
 def shared_part(axis: Axis, covered: dict[str, Axis]) -> tuple[Axis, str | None]:
-    """The axis less any few hours at its ends that a series lacks, and a warning if there are such."""
+    """Trims a few hours off the axis's ends if a series lacks them, and gives a warning if it did."""
     first, stop, short = 0, axis.steps, []
     for place, own in covered.items():
         late_s, early_s = own.start_s - axis.start_s, axis.end_s - own.end_s

@@ -49,7 +49,7 @@ def apply_series(
 def _per_unit(
     values: Series, series: SeriesSource, column: FileSeries, rating_mw: float | None, place: str, trace: Trace
 ) -> Series:
-    """A power read into an attribute that is per unit: either of 1 kW of plant, or of a plant of some size."""
+    """Converts a series of power for a per-unit attribute. The file may be of 1 kW of plant, or of a larger one."""
     peak = float(np.abs(values.values).max())
     if column.unit is None or (column.unit in TO_SHARE and peak > 0.02) or peak == 0:
         return values

@@ -42,7 +42,7 @@ def copy_study(source: str, folder: Path) -> None:
 
 
 def write_schema(folder: Path) -> None:
-    """With it, an editor completes and checks the case's keys."""
+    """Writes the JSON schema with which an editor completes and checks the case's keys."""
     (folder / _SCHEMA_FILE).write_text(json.dumps(case_schema(Registry()), indent=1), encoding="utf-8")
 
 

@@ -108,7 +108,7 @@ def one_window_fix(island: Island, options: ScheduleOptions) -> str:
 
 
 def _spanning(island: Island, options: ScheduleOptions) -> list[str]:
-    """Attributes that tie the whole period together."""
+    """Attributes that need the whole period in one window, such as a cyclic store."""
     text = (
         "ties the whole period together, so it cannot be cut into windows. Remove it, "
         f"{one_window_fix(island, options)}"

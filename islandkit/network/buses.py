@@ -23,7 +23,7 @@ def outlets(link: Asset) -> list[tuple[str, Array]]:
 
 
 def non_electric_buses(access: Access) -> frozenset[str]:
-    """Those for a fuel, heat or the like: by their carrier, or else because they only feed engines."""
+    """Buses that carry fuel, heat or the like, as told by their carrier or by their feeding only engines."""
 
     def assets(component: str) -> list[Asset]:
         return [Asset(access, component, name) for name in access.names(component)]

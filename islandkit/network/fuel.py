@@ -12,7 +12,7 @@ from islandkit.network.island import Island
 
 
 def carrier_of(island: Island, asset: Asset) -> str:
-    """Its own, or else that of the fuel bus that it is on."""
+    """The asset's carrier. Without one, that of the fuel bus that it is on."""
     if asset["carrier"] or island.is_electric(asset["bus"]):
         return str(asset["carrier"])
     return str(island.asset("Bus", asset["bus"])["carrier"])
@@ -46,7 +46,7 @@ def initial_mwh(store: Asset) -> float:
 
 
 def depletable_stores(island: Island) -> list[Asset]:
-    """Those that may end with less than they began with."""
+    """Stores that may end the period with less than they began with."""
     return [store for store in island.central_stores + island.assets("Store") if not is_cyclic(store)]
 
 

@@ -31,7 +31,7 @@ def drop_inactive(draft: Access) -> None:
 
 
 def with_modules_as_twins(data: NetworkData, problems: Problems) -> NetworkData:
-    """A committable generator with `p_nom_mod` is so many twins."""
+    """Splits each committable generator that has `p_nom_mod` into identical units of that size."""
     table, origins, inactive = {}, dict(data.origins), dict(data.inactive.get("Generator", {}))
     for unit in Island(Access(data)).assets("Generator"):
         row = data.tables["Generator"][unit.name]

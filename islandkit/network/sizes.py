@@ -23,7 +23,7 @@ def extendables(island: Island) -> list[Asset]:
 
 
 def rating(asset: Asset) -> float:
-    """In MW, or MWh for a Store."""
+    """The asset's size: in MW, or in MWh for a Store."""
     return float(asset[RATINGS[asset.component]])
 
 

@@ -6,7 +6,7 @@ from islandkit.network.asset import Asset
 
 
 def capacity_mwh(store: Asset) -> float:
-    """Of a StorageUnit."""
+    """A StorageUnit's energy capacity."""
     return float(store["p_nom"] * store["max_hours"])
 
 

@@ -44,7 +44,7 @@ class Access:
 
 
 def digest_of_read(actual: NetworkData, read: Read) -> str:
-    """Text that is the same for two networks only if this read gives the same on both."""
+    """A fingerprint of one value that was read. Two networks share it only if they agree in that value."""
     data = actual.forecast if read.of_forecast else actual
     if data is None or (read.name and read.name not in data.tables[read.component]):
         return "absent"

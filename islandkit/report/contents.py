@@ -99,7 +99,8 @@ class Contents:
 
     def scenarios(self) -> pd.DataFrame | None:
         """Indexed like the sweep, the best first. Each is ranked among those with the same circumstances."""
-        results, found = self.results, {}
+        results = self.results
+        found: dict[str, pd.Series] = {}
         if results.sweep is None or len(results.sweep) < 2:
             return None
         for table in (each.columns for each in self.sections if each.columns is not None):

@@ -23,7 +23,7 @@ def _keys(changes: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
 
 
 def _is_circumstance(*alternatives: Mapping[str, Any] | None) -> bool:
-    """One key that can be chosen makes it a choice: a dearer and larger battery is an offer, and no sensitivity."""
+    """Whether all the keys are beyond choice. A battery with another price and another size is still a choice."""
     keys = [key for changes in alternatives for key in _keys(changes or {})]
     return bool(keys) and all(map(_NOT_CHOSEN.fullmatch, keys))
 

@@ -45,7 +45,7 @@ def _refuse_clashes(out: Path, names: set[str]) -> None:
 
 
 def check_destination(out: Path, is_sweep: bool) -> None:
-    """Before a long run, rather than after it."""
+    """Refuses a folder that the results could not be written to, before a long run is wasted."""
     nearest = next(path for path in (out.absolute(), *out.absolute().parents) if path.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(f"{nearest}: is not a folder that can be written to. Choose another --out.")
@@ -102,7 +102,7 @@ def _link_others(out: Path, new: Path) -> bool:
 
 
 def _swap(new: Path, out: Path) -> None:
-    """In one step where the system can. The earlier results end up at `new` or beside it."""
+    """Exchanges two folders, atomically where the system can. The earlier results end up at `new` or beside it."""
     with suppress(AttributeError, OSError, TypeError):
         here, exchange = -100, 2  # AT_FDCWD, RENAME_EXCHANGE
         if ctypes.CDLL(None).renameat2(here, os.fsencode(new), here, os.fsencode(out), exchange) == 0:
@@ -132,7 +132,7 @@ def _discard(work: Path, out: Path) -> None:
 
 
 def _clear_leftovers(home: Path, prefix: str, out: Path) -> None:
-    """What a killed run left behind."""
+    """Removes the work folders that a killed run left behind."""
     for work in home.glob(glob.escape(prefix) + "*") if os.name == "posix" else ():
         try:
             os.kill(int(work.name.removeprefix(prefix).partition("-")[0]), 0)

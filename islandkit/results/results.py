@@ -24,7 +24,7 @@ NO_CURRENCY = "money units"
 
 
 class LazyTables(Mapping[str, pd.DataFrame]):
-    def __init__(self, readers: dict[str, Callable[[], pd.DataFrame]]) -> None:
+    def __init__(self, readers: Mapping[str, Callable[[], pd.DataFrame]]) -> None:
         self._readers = readers
 
     def __getitem__(self, name: str) -> pd.DataFrame:

@@ -20,7 +20,7 @@ def depleted_mwh(schedule: Schedule, store: Asset) -> Array:
 
 
 def amount_counted(schedule: Schedule, cap: Cap) -> float:
-    """Over the period, in the cap's own unit."""
+    """The total that a cap limits, over the period and in the cap's own unit."""
     generation = schedule["generation_mw"]
     fuel_mwh = schedule.running_totals(generation[[unit.name for unit, _ in cap.per_fuel_mwh]])["fuel_mwh"]
     return float(
@@ -61,7 +61,7 @@ def fuel_burnt(schedule: Schedule) -> Fuel:
 
 @dataclass
 class Electricity:
-    """In MWh over the period."""
+    """Where the electricity came from and went to, in MWh over the period."""
 
     by_carrier: dict[str, float]
     from_engines: float = 0.0  # that links made from fuel

@@ -52,11 +52,11 @@ def ramps_can_bind(unit: Asset) -> bool:
 
 
 def _likeness(island: Island, unit: Asset, options: ScheduleOptions, schema: Schema) -> object:
-    """Equal for units that may be twins."""
+    """A key that is equal for units that may be solved as one group."""
     curve = cost_curve(unit, options.cost_segments)
     is_bound = np.isfinite([unit["e_sum_min"], unit["e_sum_max"]]).any() or np.isfinite(unit.series("p_set")).any()
     is_special = ramps_can_bind(unit) or (curve and not curve.is_convex) or hot_steps(unit, island.step_h) is not None
-    # Real time starts twins by their count, which does not say who is in an outage.
+    # Real time decides only how many twins run, which is not enough where their outages differ.
     is_quick_with_outages = options.stages and unit["quick_start"] and not output_range_mw(unit)[1].all()
     if is_bound or is_special or is_quick_with_outages or not options.group_twins:
         return unit.name

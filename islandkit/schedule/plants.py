@@ -16,7 +16,10 @@ PLANT_FIELDS = ("output_mw", "intake_mw", "headroom_mw", "footroom_mw", "deliver
 
 @dataclass(frozen=True)
 class Plant:
-    """Its figures are by step and on the grid side: linopy expressions in a `Model`, arrays in a `Schedule`."""
+    """A central store or hybrid station, as reserve rules see it.
+
+    Its figures are by step and on the grid side: linopy expressions in a `Model`, and arrays in a `Schedule`.
+    """
 
     name: str
     asset: Asset  # whose `reserve_max_*` applies

@@ -36,7 +36,7 @@ class Station(NamedTuple):
 
 @dataclass
 class Solved:
-    """All of a schedule but the island, so that scenarios can share it."""
+    """A schedule's results without its island, so that several scenarios can share them."""
 
     stages: dict[str, Decided]  # the last is what happened
     cost_segments: int
@@ -48,7 +48,7 @@ class Solved:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Those worth keeping. A plan's go under its stage's name."""
+        """The tables that are stored. A plan's go under its stage's name."""
         found = {}
         for stage, decided in self.stages.items():
             prefix = "" if stage in ("schedule", "real_time") else f"{stage}/"

@@ -47,7 +47,7 @@ def _percent(share: float) -> str:
 
 
 def _warn_of_broken_ramps(schedule: Schedule) -> None:
-    """The check has found that an output limit forced them."""
+    """Tells of ramp limits that were exceeded. The check allows that only where an output limit forced it."""
     island, running = schedule.island, schedule["running"]
     for table, assets in (("generation_mw", island.generators), ("link_mw", island.assets("Link"))):
         for asset in (asset for asset in assets if np.isfinite(asset["p_nom"])):

@@ -45,7 +45,7 @@ class Clock:
 
 
 def read_clock(table: Table, options: ReadOptions, ask: Ask) -> Clock | None:
-    """None for a table without stamps."""
+    """When each row's step starts. None for a table without stamps."""
     fix = f"Set {ask('date_order', 'day_first')} or month_first."
     if table.stamp_column is not None:
         columns = {table.stamp_column}

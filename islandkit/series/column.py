@@ -19,7 +19,7 @@ ORDINARY_MISS_S = DAY_S + 14 * 3600  # by which the ends of two years may differ
 
 @dataclass(frozen=True)
 class FileSeries:
-    """With NaN in its gaps."""
+    """A series as it was read from a file, with NaN in its gaps."""
 
     place: str
     column: str
@@ -40,7 +40,7 @@ class FileSeries:
         return fill_h < 24 and lacks_leap_days(self.axis, np.isnan(self.values))
 
     def in_utc(self) -> "FileSeries":
-        """Unchanged if it is so already, or if its offset is not known."""
+        """The same series in UTC. Unchanged if it is in UTC already, or if its offset is not known."""
         if self.is_utc or self.utc_offset_h is None:
             return self
         axis = replace(self.axis, start_s=self.axis.start_s - round(3600 * self.utc_offset_h))
@@ -96,7 +96,7 @@ def without_gaps(series: FileSeries, target: Axis, fill_h: float, ask: Ask) -> t
 
 
 def _how_to_cover(series: FileSeries, target: Axis, ask: Ask) -> str:
-    """A move keeps the time of day, and if it can the date."""
+    """Advice on moving a series so that it covers the period, keeping its time of day and if possible its date."""
     axis, first = series.axis, series.axis.index[0]
     days = (target.start_s + target.step_s - 1 - axis.start_s) // DAY_S
     years = range(target.index[0].year - 1, target.index[0].year + 2)

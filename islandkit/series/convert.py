@@ -51,7 +51,7 @@ class SeriesOptions(ReadOptions):
 
 
 def in_m_per_s(column: FileSeries, options: SeriesOptions) -> FileSeries:
-    """Speeds that a power curve will take. A `scale` says that the user has seen to their unit."""
+    """Converts wind speeds by their header's unit. If the user gave a `scale`, that is taken as the conversion."""
     if not options.power_curve:
         return column
     if column.unit and not options.unit:  # a title's kW is of something else
@@ -64,7 +64,7 @@ def in_m_per_s(column: FileSeries, options: SeriesOptions) -> FileSeries:
 
 
 def converted(values: Array, used: slice, options: SeriesOptions, place: str, ask: Ask) -> Array:
-    """After `scale` and any power curve. `used` are the steps that matter."""
+    """The values after `scale` and any power curve. `used` are the steps that the study needs."""
     if options.pv:
         return values
     values = values * options.scale

@@ -53,7 +53,7 @@ def clock_of(table: Table, options: ReadOptions, ask: Ask) -> Clock | None:
 
 
 def numbers_of(table: Table, position: int, options: ReadOptions, ask: Ask) -> Array:
-    """NaN where a value is missing."""
+    """A column as floats, with NaN where a value is missing."""
     fix = f"""Set {ask("decimal", "','")} or '.'."""
     values = parse_numbers(table.column(position), table.lines, table.label(position), table.grid, options.decimal, fix)
     values = without_missing_codes(values, table)

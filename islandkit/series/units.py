@@ -62,7 +62,8 @@ def _of_header(table: Table, position: int) -> str | None:
 
 
 def _of_units_column(table: Table, position: int) -> str | None:
-    """It belongs to the numbers just before it, or else just after it."""
+    """The unit that a column of units gives. Such a column describes the numbers just before it, or else just after
+    it."""
 
     def is_numeric(at: int) -> bool:
         return at >= 0 and any(map(is_number, table.sample(at)))
@@ -86,7 +87,7 @@ def _of_units_column(table: Table, position: int) -> str | None:
 
 
 def _of_title(table: Table, position: int, time_columns: set[int], ask: Ask) -> str | None:
-    """A title speaks of a table's only column, of all columns, or of those that it names. A size in it is no unit."""
+    """The unit that a title gives to this column, if any. A size in a title, such as "900 kW turbine", is no unit."""
     name = table.names[position]
     if _OTHER_UNIT.search(name) or _OF_MONEY.search(name):
         return None

@@ -13,7 +13,7 @@ _CHANGING = (
 
 
 def to_utc(seconds: Array, timezone: str, once_each: bool = False) -> Array:
-    """NaN for a clock time that the zone skips."""
+    """Converts wall-clock times to UTC. NaN for a time that the zone skips."""
     local = pd.DatetimeIndex((np.round(seconds / 60) * 60).astype("datetime64[s]"))
     # Of a clock time that comes twice, the first in the file's direction is the summer one.
     runs_back = (np.diff(seconds) < 0).mean() > 0.9 if len(seconds) > 1 else False

@@ -41,7 +41,8 @@ def _summary_and_tables(each: Evaluation, memo: Memo) -> tuple[dict[str, Any], d
 
 
 def keep_recommended(results: Results, sweep: Sweep, recommended: Evaluation, memo: Memo) -> None:
-    """Beside the shown scenario's results, which stay what they are."""
+    """Adds the recommended scenario's summary and tables to the results, and leaves the shown scenario's as they
+    are."""
     summary, tables = _summary_and_tables(recommended, memo)
     of_shown, stored = _summary_and_tables(sweep.shown, memo)[1], results.tables
     tables |= {name: stored[name] for name in stored if name not in of_shown and not name.startswith("scenarios/")}
@@ -77,7 +78,7 @@ def collect(study: Study, sweep: Sweep, work: SharedWork, all_details: bool) -> 
 
 
 def _every_scenarios_tables(evaluations: list[Evaluation], memo: Memo) -> dict[str, Callable[[], pd.DataFrame]]:
-    """They are read from the memo one at a time, as together they may not fit in memory."""
+    """A reader for each table of each scenario. They are read one at a time, as together they may not fit in memory."""
     readers: dict[str, Callable[[], pd.DataFrame]] = {}
     takers = Counter(each.scenario.name.replace("/", "_") for each in evaluations)
     for each in evaluations:
@@ -91,7 +92,8 @@ def _every_scenarios_tables(evaluations: list[Evaluation], memo: Memo) -> dict[s
 
 
 def _compare(study: Study, sweep: pd.DataFrame, overall: dict[str, Any], tables: dict[str, pd.DataFrame]) -> None:
-    """A fault here must not cost the scenarios' results."""
+    """Runs the plugins' `compare` hooks and finds the Pareto front. A fault is noted, and the scenarios' results
+    are kept."""
     plugins = {name: active for scenario in reversed(study.scenarios) for name, active in scenario.plugins.items()}
     for name, active in plugins.items():
         try:
@@ -109,7 +111,7 @@ def _compare(study: Study, sweep: pd.DataFrame, overall: dict[str, Any], tables:
 
 
 def _warnings(evaluations: list[Evaluation]) -> list[str]:
-    """Those that differ only in their figures from scenario to scenario are told once."""
+    """All scenarios' warnings. Those that differ only in their figures are told once."""
     sound = [each for each in evaluations if not each.error]
     found: dict[tuple[str, int], dict[str, str]] = {}
     for each in sound:

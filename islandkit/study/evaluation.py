@@ -30,7 +30,7 @@ class Evaluation:
 
     @classmethod
     def of(cls, scenario: Scenario, is_detailed: bool = False, asked_by: Active | None = None) -> "Evaluation":
-        """With all its steps, or with those that the plugin which asks for it looks at."""
+        """A scenario to evaluate: with all its steps, or only those that the plugin which asks for it needs."""
         steps = ["schedule"] if scenario.schedule else []
         steps += [name for name, each in scenario.plugins.items() if any(map(each.plugin.has, ("analyse", "explore")))]
         if asked_by:
@@ -40,7 +40,7 @@ class Evaluation:
 
     @property
     def data(self) -> NetworkData:
-        """Once it is scheduled, its extendable assets have the sizes that were chosen."""
+        """The scenario's network. Once it is scheduled, extendable assets have the sizes that were chosen."""
         assert self.scenario.data is not None
         summary = self.done["schedule"].summary if "schedule" in self.done else None
         return with_ratings(self.scenario.data, (summary or {}).get("chosen_ratings", {}))

@@ -20,7 +20,7 @@ class Evaluator:
         self._run_token = uuid.uuid4().hex
 
     def evaluate(self, evaluations: list[Evaluation]) -> None:
-        """All of them take each step together, so that they can share it and run it side by side."""
+        """Takes all the scenarios through one step at a time, so that they can share work and run side by side."""
         plugins = [each for evaluation in evaluations for each in evaluation.scenario.plugins.values()]
         for name in ("schedule", *in_order(plugins)):
             due = [each for each in evaluations if name in each.steps]
@@ -83,7 +83,7 @@ class Evaluator:
 
     @staticmethod
     def _has_later_steps(exploration: Exploration) -> bool:
-        """They may want the tables of the earlier ones."""
+        """Whether other plugins run after this one, and so may need the chosen scenario's tables."""
         own = exploration.step.evaluation
         return len(own.steps) > len(own.done) + 1
 

@@ -53,7 +53,8 @@ class Exploration:
         return list(batch)
 
     def entry(self) -> Entry:
-        """It is never looked up, as running the hook again costs little once its scenarios are in the memo."""
+        """The finished step. It is never reused: once its scenarios are in the memo, running the hook again costs
+        little."""
         answers = [(str(each.error), [entry.name for entry in each.done.values()]) for each in self.evaluated]
         outcome = replace(self._outcome, reads=tuple(sorted(self._trace.reads)), warnings=self._trace.warnings)
         return self._memo.add(digest(self.step.key, answers), self.step.data, outcome)

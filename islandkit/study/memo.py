@@ -37,7 +37,8 @@ def entry_name(key: str, reads: tuple[Read, ...], data: NetworkData) -> str:
 
 
 def resume_folder(out: Path | None) -> Path | None:
-    """Kept out of the results folder, which gets passed around, because it holds pickles."""
+    """Where finished work is kept. It holds pickles, so it lies outside the results folder, which gets passed
+    around."""
     if out is None:
         return None
     folder = user_cache_path("islandkit") / digest(out.resolve())

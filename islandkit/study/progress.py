@@ -2,7 +2,7 @@
 
 
 class Progress:
-    """This one keeps quiet. The command line has one that draws a bar."""
+    """Reports nothing. The command line uses a subclass that draws a bar."""
 
     def start(self, label: str, total: int) -> None: ...
 

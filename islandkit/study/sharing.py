@@ -25,10 +25,10 @@ class SharedWork:
         self._each_s: dict[str, float] = {}
 
     def run(self, steps: list[Step]) -> None:
-        """Finishes one step of several scenarios.
+        """Finishes one step for several scenarios, running each distinct piece of work once.
 
-        Of those that agree in all that this step has been seen to read, one runs and the others wait. That only saves
-        work: a result is shared on what its own run read, and a scenario that cannot share it runs in the next round.
+        Scenarios that seem to have the same inputs wait while one of them runs. They share its result only if they
+        agree in everything that it really read. Otherwise they run in the next round.
         """
         steps = sorted(steps, key=lambda step: not step.needs_detail)
         while steps := [step for step in steps if not self._finish_from_memo(step)]:

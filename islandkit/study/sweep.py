@@ -34,7 +34,7 @@ def scenario_to_show(study: Study, wanted: str | None) -> str:
 
 
 def run_sweep(study: Study, work: SharedWork, show: str, all_details: bool) -> Sweep:
-    """Raises if no scenario finishes."""
+    """Evaluates every scenario. Raises only if none finishes."""
     scenarios = {scenario.name: scenario for scenario in study.scenarios}
     evaluations = {name: Evaluation.of(each, all_details or name == show) for name, each in scenarios.items()}
     evaluator = Evaluator(study, work, evaluations.get(study.case.baseline or ""))

@@ -88,7 +88,8 @@ class Workers:
         self._pool = self._cluster = None
 
     def beside(self, function: Callable[..., Value], *arguments: Any) -> Callable[[], Value]:
-        """Starts the call on a local worker if one is up. What this gives waits for it, or else makes the call."""
+        """Starts a call on a local worker, if one is running. Returns a function that waits for the result, or else
+        makes the call itself."""
         future = self._pool.submit(function, *arguments) if self._pool else None
         return lambda: future.result() if future and not future.exception() else function(*arguments)
 
@@ -108,7 +109,8 @@ class Workers:
         return self._on_cluster(self._cluster, jobs) if self._cluster else self._on_cores(jobs)
 
     def _on_cluster(self, cluster: Cluster, jobs: Iterable[Job]) -> Iterator[tuple[int, Outcome]]:
-        """Once the cluster is lost, all that is left fails with that news, and what has finished stays."""
+        """Runs the tasks on Dask. If the cluster is lost, the unfinished ones fail with that message, and the
+        finished are kept."""
         waiting, running = deque(jobs), dict[Future[Outcome], int]()
         while (waiting or running) and not self._cluster_fault:
             try:

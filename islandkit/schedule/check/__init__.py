@@ -10,7 +10,7 @@ from islandkit.schedule.result import Schedule, Solved
 
 
 def find_violations(schedule: Schedule, solved: Solved, plugins: Iterable[Active]) -> list[Violation]:
-    """In one stage."""
+    """Every rule that one stage's schedule breaks."""
     island = schedule.island
     found = [
         v for name, table in schedule.items() if name != "totals" for v in violations(f"{name} is a number", 0 * table)

@@ -58,7 +58,7 @@ def _start_and_stop_cost(schedule: Schedule, island: Island, restarts: list[int]
 
 
 def _end_level_missed_mwh(schedule: Schedule, island: Island, ends: list[int]) -> Array:
-    """On the grid side."""
+    """By step: how far the stores fall short of `soc_end_pu`, as energy that they could deliver."""
     total_mwh, is_end = np.zeros(island.steps), np.isin(np.arange(island.steps), ends)
     for store in (store for store in island.central_stores if store["soc_end_pu"] > 0):
         missed_mwh = store["soc_end_pu"] * store["p_nom"] * store["max_hours"] - schedule["stored_mwh"][store.name]

@@ -34,7 +34,7 @@ def _carried_mwh(
 
 
 def _unexplained_mwh(island: Island, store: Asset, stored_mwh: Array, expected_mwh: Array, floor_mwh: Any) -> Array:
-    """Self-discharge stops at the floor."""
+    """The error in a store's energy balance, given that self-discharge stops at its lowest charge."""
     leak_mwh = (1 - (1 - store.series("standing_loss")) ** island.step_h) * np.maximum(floor_mwh, 0)
     waived_mwh = leak_mwh * (stored_mwh <= floor_mwh + 1e-6)
     return np.asarray(np.maximum(expected_mwh - stored_mwh, stored_mwh - expected_mwh - waived_mwh))

@@ -55,14 +55,14 @@ class Builder:
     memory: dict[str, Any] = field(default_factory=dict)  # what the window hooks start with
 
     def labels(self, variable: str, names: Sequence[str]) -> Array:
-        """Of one of the network's variables, by step and asset."""
+        """linopy's labels (column numbers) of one of the network's variables, by step and asset."""
         if not len(names):
             return np.zeros((len(self.snapshots), 0), dtype=int)
         labels = self.linopy.variables[variable].labels
         return np.asarray(labels.values[:, [labels.indexes["name"].get_loc(name) for name in names]])
 
     def series(self, assets: Sequence[Asset], attribute: str) -> Array:
-        """By step and asset."""
+        """An attribute's values, by step and asset."""
         return by_step([asset.series(attribute) for asset in assets], len(self.snapshots))
 
     def inject(self, buses: Sequence[str], rates: Any, labels: Array) -> None:
@@ -138,7 +138,8 @@ class Builder:
     def never_both(
         self, name: str, items: pd.Index, first: Array, second: Array, first_max: Any, second_max: Any
     ) -> None:
-        """The switch between them is made binary only in windows whose solution breaks the rule."""
+        """Allows only one of two flows in a step. To save time, the rule needs a binary only in windows that break
+        it."""
         switch = self.variable(f"{name}-switch", items, 1)
         self.rows(f"{name}-switch-on", items, [(1, first), (-first_max, switch)], "<=", 0)
         self.rows(f"{name}-switch-off", items, [(1, second), (second_max, switch)], "<=", second_max)

@@ -70,7 +70,7 @@ def _balance(
     name, items = stores[0].component, names_of(stores)
     kept, before = (1 - build.series(stores, "standing_loss")) ** build.step_h, earlier(stored)
     before[0] = np.where([is_cyclic(store) for store in stores], stored[-1], -1)
-    # Self-discharge stops at the floor. Its price makes the store keep the floor by itself wherever it can.
+    # A slack makes up self-discharge at the lowest charge. It is priced, so the store recharges instead if it can.
     leak = (1 - kept) * np.maximum(floor, 0)
     (rates, ratings), leak_mwh = rated(build, stores, leak)
     waived = build.variable(f"{name}-waived-loss", items, np.where(ratings < 0, leak_mwh, np.inf), mask=leak > 0)

@@ -68,7 +68,8 @@ def _range_mw(unit: Asset) -> tuple[Array | float, Array | float]:
 
 
 def _share_curtailment(build: Builder, island: Island, free: list[Asset]) -> None:
-    """Equally priced farms on a bus stay under one level per unit of rating, which a tie-break presses down."""
+    """Curtails equally priced farms on a bus in proportion to their ratings, by minimising their highest per-unit
+    output."""
     alike: dict[tuple[str, bytes], list[Asset]] = {}
     for unit in free:
         if island.kind(unit) != "other" and not (unit["must_take"] or unit["p_nom_extendable"]) and unit["p_nom"] > 0:

@@ -88,7 +88,7 @@ def _most_mw(island: Island, limit: Limit) -> Array:
 
 
 def _keep_plain_stores(build: Builder, island: Island, linked: list[CentralStore], unserved_cost: float) -> None:
-    """A Store without its own two links is no plant, but real time must not spend its planned charge either."""
+    """Keeps real time from spending the planned charge of Stores that are not treated as batteries."""
     items = pd.Index([store.name for store in island.assets("Store")], name="store")
     is_plain = ~items.isin([store.asset.name for store in linked if store.links])
     floor = build.variable(STORE_FLOOR, items, 0, mask=is_plain)

@@ -87,7 +87,10 @@ class WindowSolver:
         return self._finish(problem, fixed, max(point.bound, relaxed.bound), method) if fixed else None
 
     def _usual_cost(self, problem: Problem, relaxed: Point) -> float:
-        """A windy day costs little, so a wide gap on it is little money. Gaps are measured against a usual day."""
+        """The cost that gaps are measured against: this window's, or the mean so far if that is more.
+
+        A windy day costs little, so even a wide gap on it is little money.
+        """
         steps = len(problem.counts)
         self._cost_seen, self._steps_seen = self._cost_seen + abs(relaxed.objective), self._steps_seen + steps
         return 1e-6 + max(abs(relaxed.objective), self._cost_seen / self._steps_seen * steps)
@@ -122,8 +125,11 @@ class WindowSolver:
 
 
 def _holds(proposal: Proposal, problem: Problem, relaxed: Point, usual_cost: float, is_hasty: bool) -> bool:
-    """If it costs clearly more than the programme thought, a row that was only priced binds. Shed load that the LP
-    serves gets a second opinion too."""
+    """Whether the programme's proposal can stand without branch and bound.
+
+    It cannot if the full LP finds it clearly dearer than expected, which means that a constraint binds that the
+    programme only priced. Nor can it if it sheds load that the relaxation serves.
+    """
     point = proposal.point
     sheds_load = (point.values - relaxed.values)[problem.unserved].sum() > 1e-6
     is_near = is_hasty and point.objective - relaxed.objective <= _NEAR_THE_BOUND * usual_cost

@@ -175,7 +175,8 @@ class Matrix:
         return [block for name, block in self.constraints.items() if _BALANCE.fullmatch(name)]
 
     def _gather_costs(self, added: list[Cost], in_objective: Array, has_no_step: Array) -> None:
-        """Accounts keep apart what is minimised. `in_objective` is what plugins put into linopy's objective."""
+        """Builds the cost vectors, and keeps each account's share. `in_objective` is what plugins gave linopy
+        directly."""
         generators = self.variables["Generator-p"]
         self._unserved = generators.positions[:, generators.items.str.startswith(UNSERVED)]
         self.accounts: dict[tuple[str, str], list[tuple[Array, Array]]] = {}
@@ -206,7 +207,7 @@ class Matrix:
         return _positions(self.row_labels, max(int(b.positions.max(initial=0)) for b in self.constraints.values()) + 2)
 
     def rows_of(self, constraint: str, item: str | None = None) -> Array:
-        """By step, with -1 where there is no row or it became a bound."""
+        """A constraint's row in each step. -1 where it has none, or where the row became a bound."""
         if (block := self.constraints.get(constraint)) is None:
             return np.zeros((len(self.snapshots), 0), dtype=int)
         return self._row_of_label[block.positions if item is None else block.positions[:, block.items.get_loc(item)]]

@@ -85,7 +85,7 @@ class Solver:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
     def run(self) -> Point | None:
-        """None if no solution was found, whatever the status says."""
+        """Solves. None if no solution was found, even where HiGHS's status looks fine."""
         highs = self._highs
         highs.run()
         status = highs.getModelStatus()
@@ -124,7 +124,10 @@ class Solver:
         return np.array(self._solution.col_dual)
 
     def break_ties(self, problem: Problem, point: Point, row_duals: Array) -> Array:
-        """Of the LP's optima, the one that `tie_cost` prefers. Holding whatever has a price keeps the cost exact."""
+        """Among the LP's optima, finds the one that `tie_cost` prefers.
+
+        Every variable and row with a non-zero dual is held where it is, so the cost cannot change.
+        """
         highs, size = self._highs, len(point.values)
         columns = np.flatnonzero(np.abs(self.reduced_costs()) > 1e-7)
         rows = np.flatnonzero((np.abs(row_duals) > 1e-7) & (problem.row_lower < problem.row_upper))
@@ -161,7 +164,8 @@ class Brancher(Solver):
         thorough: bool = False,
         start: Point | None = None,
     ) -> Point | None:
-        """Restarts and heuristics pay only in a long search, which is what `thorough` says."""
+        """Branch and bound within these bounds. `thorough` turns on restarts and heuristics, which pay in long
+        searches."""
         self.set(
             mip_rel_gap=max(self._mip_gap, _LADDER_GAP) if nodes else self._mip_gap,
             mip_max_nodes=nodes or 2**31 - 1,

@@ -97,7 +97,8 @@ class QuickStarts:
         lower[following - first], upper[following - first] = self._lower[following], self._upper[following]
         outputs = np.array([self._output(at)[step] for at in self._ramps], dtype=int)
         upper[outputs - first], upper[counts] = self._upper[outputs], most
-        # Money alone comes first, so that no unit starts for reserve. The full cost finds load that is shed for a rule.
+        # The first search ignores penalties, so that no unit starts for reserve. The second is for load that is shed
+        # only to meet a dearer rule.
         for_money = self._money[first : first + len(values)].copy()
         for_money[unserved] = _SERVE_FIRST * problem.cost[unserved]
         for cost in (for_money, problem.cost):

@@ -97,7 +97,10 @@ class Rationing:
         return prices, guide
 
     def _whole_period_guides(self) -> list[Array]:
-        """A short period's use is too lumpy for any price to share a cap out well, but it is quick to solve whole."""
+        """For a short period, takes each step's share of the caps from solving it as one window.
+
+        Its use of a cap is too lumpy for a price to share it out well.
+        """
         matrix, stage = self._matrix, self._stage
         if len(matrix.cost) > _MOST_COLUMNS_AT_ONCE or stage.plugins:
             return []
@@ -116,7 +119,7 @@ class Rationing:
         problem.lower[total], problem.upper[total] = -np.inf, np.inf
 
     def _follow(self, prices: Array, guide: Array, least_pull: float, span: Span, problem: Problem) -> None:
-        """A window that sees the period's end needs no price: the caps themselves bind it."""
+        """Steers a window along the chosen mix. The last window needs no price, as the caps themselves bind it."""
         if span.end == len(guide):
             return
         self._price(prices, span, problem)

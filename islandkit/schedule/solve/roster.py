@@ -17,7 +17,7 @@ class Roster:
         self._on[0], self._lasted[0] = zip(*map(initial_state, group.units), strict=True)
 
     def status(self, start: int, end: int) -> Array:
-        """By step and unit. `start` may be -1."""
+        """Whether each unit runs, by step and unit. `start` may be -1, for the step before the period."""
         return self._on[start + 1 : end + 1]
 
     def before(self, step: int) -> tuple[Array, Array]:

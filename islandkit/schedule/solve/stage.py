@@ -54,7 +54,7 @@ class Stage:
 
     @cached_property
     def bounds_as_built(self) -> tuple[Array, Array]:
-        """For real time, which asks before it lays a plan's commitment on the matrix."""
+        """The matrix's bounds before any plan's commitment is fixed in them. Real time reads this first."""
         return self.matrix.lower.copy(), self.matrix.upper.copy()
 
     def start_afresh(self) -> Proof:
@@ -100,7 +100,8 @@ class Stage:
         proof.methods[solution.method] += 1
 
     def _stands_with_plugins(self, window: Window, problem: Problem, columns: slice) -> bool:
-        """Shows them the solution, moves it into the bounds that they set, and says if it is still optimal."""
+        """Calls the window hooks on the solution, and says whether it is still optimal within the bounds that they
+        set."""
         solved, lower, upper = self.values[columns].copy(), problem.lower.copy(), problem.upper.copy()
         self._tell_plugins(window)
         self.values[columns] = values = np.clip(solved, problem.lower, problem.upper)

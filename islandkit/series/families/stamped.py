@@ -32,7 +32,7 @@ def recognise(grid: Grid) -> Table | None:
 
 
 def _stamp_columns(row: list[str]) -> list[int]:
-    """Of a row that also has a number."""
+    """The positions of the time stamps in a row that also holds a number."""
     return [at for at, cell in enumerate(row) if split_stamp(cell)] if any(map(is_number, row)) else []
 
 

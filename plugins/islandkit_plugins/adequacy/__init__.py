@@ -99,7 +99,8 @@ def analyse(island: Island, options: AdequacyOptions) -> Output:
 
 
 def _load_levelling(island: Island) -> dict[str, float]:
-    """A battery behind a meter cannot charge from the grid, so it levels nothing."""
+    """The cut in the peak load that the stores give. A battery behind a meter gives none, as it cannot charge from
+    the grid."""
     stores = [store for store in electric(island, "StorageUnit") if not store["behind"]]
     load_mw, day = island.load_mw, pd.factorize(island.snapshots.normalize())[0]
     for store in stores:

@@ -84,5 +84,5 @@ def sample(
 
 
 def rating_mw(system: System) -> float:
-    """Of all stores, discharging."""
+    """The discharge rating of all stores together."""
     return float(system.stores[:, 1].sum())

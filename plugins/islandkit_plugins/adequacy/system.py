@@ -45,7 +45,8 @@ def electric(island: Island, component: str) -> list[Asset]:
 
 
 def engines(island: Island) -> list[Asset]:
-    """The links that make electricity from fuel. One that runs on hydrogen made on the island is only a store's."""
+    """The links that make electricity from fuel. One that burns hydrogen made on the island counts as storage
+    instead."""
     links = island.assets("Link")
     sources = [
         asset for c in ("Generator", "Store") for asset in island.assets(c) if not island.is_electric(asset["bus"])

@@ -127,7 +127,7 @@ def _cycles(island: Island, store: str, discharge_mw: pd.Series) -> float:
 
 
 def _litres_saved(totals: dict[str, Any], before_mwh: pd.Series, after_mwh: pd.Series) -> float | None:
-    """Each unit's litres fall as its fuel does."""
+    """The litres saved, taking each unit's litres to fall in proportion to its fuel."""
     if totals["fuel_l"] is None:
         return None
     burners = before_mwh.index[before_mwh > 0]

@@ -17,7 +17,7 @@ def declare() -> Plugin:
 
 @hookimpl
 def constrain(model: Model) -> None:
-    """For each rule, a note of the units that it keeps on. No row holds these, so they change no schedule."""
+    """Adds a variable per rule, in which the window hook notes the units that it keeps on. They change no schedule."""
     for rule in model.rules if len(model.groups) else ():
         note = model.linopy.add_variables(0, 0, coords=[model.snapshots, model.groups], name=f"explain-{rule}")
         model.fix_in_real_time(note)  # it is the plan that commits the units

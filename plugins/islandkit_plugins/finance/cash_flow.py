@@ -24,7 +24,7 @@ class Terms:
 
 
 def cash_flows(terms: Terms, yearly_revenue: float) -> pd.DataFrame:
-    """A loss lowers the tax on the owner's other income, as in the papers, so tax can be negative."""
+    """By year. As in the papers, a loss lowers the tax on the owner's other income, so tax can be negative."""
     year = np.arange(terms.years + 1)
     running = year > 0
 

@@ -122,6 +122,6 @@ def _assumptions(projects: dict[str, Any], money: str) -> dict[str, str]:
 
 
 def _has_a_return(own: dict[str, Any]) -> bool:
-    """A project whose energy has no price is there for its LCOE, even if it has a capacity value."""
+    """Whether NPV and IRR mean anything. A project that sells energy at no tariff is only there for its LCOE."""
     unpriced = own["yearly_capacity_value"] if own["yearly_energy_mwh"] else 0
     return bool(own["tariff_per_mwh"] or own["yearly_revenue"] != unpriced)

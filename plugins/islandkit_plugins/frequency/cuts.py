@@ -48,7 +48,7 @@ def fitted_cuts(machines: list[Machine], sizes: Array, damping: Array, options: 
 
 
 def _of_rocof(machines: list[Machine], options: FrequencyOptions) -> list[Array]:
-    """These are exact. A store gives what its virtual inertia asks, or else its headroom."""
+    """The cuts for the RoCoF limit, which are exact. A store gives its virtual inertia's power, up to its headroom."""
     rocof, planes = options.rocof_hz_per_s or _BLACKOUT_HZ_PER_S, []
     inertia, virtual = (np.array([getattr(each, name) for each in machines]) for name in ("inertia", "virtual"))
     for is_full in product(*([0, 1] if each else [0] for each in virtual)):

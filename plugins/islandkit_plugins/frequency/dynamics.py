@@ -20,7 +20,7 @@ _LONGEST_STEP_S, _SHORTEST_STEP_S = 0.02, 1e-4
 
 @compiled
 def _slope(system: Array, response_mw: Array, short_mw: float) -> float:
-    """In Hz/s. Minus infinity if nothing can hold the frequency. A store whose headroom is used up gives no more."""
+    """The rate of change of frequency, in Hz/s. Minus infinity if no inertia is left."""
     slope = 0.0
     for _ in range(len(system) + 1):
         inertia, excess_mw = 0.0, -short_mw
@@ -40,7 +40,7 @@ def _slope(system: Array, response_mw: Array, short_mw: float) -> float:
 
 @compiled
 def _step_s(system: Array, damping: float) -> float:
-    """Well below the quickest lag, and the quickest swing of inertia against the governors."""
+    """The integration step: well below the shortest lag, and the period of the fastest swing."""
     inertia, stiffness, step_s = 0.0, 0.0, _LONGEST_STEP_S
     for at in range(len(system)):
         inertia += system[at, INERTIA]
@@ -88,7 +88,7 @@ def simulate(system: Array, damping: float, loss_mw: float, enough_hz: float, cu
 
 @compiled
 def largest_loss_mw(system: Array, damping: float, most_fall_hz: float, most_rocof: float) -> float:
-    """That stays within both limits, of which one may be infinite. Found by bisection, to a millionth."""
+    """The largest loss that stays within both limits, of which one may be infinite. Found by bisection."""
     inertia = system[:, INERTIA].sum() + system[:, VIRTUAL].sum()
     if inertia <= 0:
         return 0.0
@@ -104,7 +104,8 @@ def largest_loss_mw(system: Array, damping: float, most_fall_hz: float, most_roc
 
 @compiled
 def after_a_trip(system: Array, counts: Array, tripped: int) -> Array:
-    """Without one unit of that row. The row after the last stands for the loss of wind, which takes none."""
+    """The system with one unit of that row gone. The row after the last stands for a loss of wind, which trips no
+    unit."""
     left = system.copy()
     if tripped < len(system) and counts[tripped] > 0:
         for column in range(LAG):

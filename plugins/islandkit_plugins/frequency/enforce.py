@@ -140,7 +140,7 @@ def _keep_stores_charged(model: Model, machines: list[Machine], price: float) ->
 
 
 def tighten(window: Window, island: Island, options: FrequencyOptions) -> None:
-    """Where the simulation fails, takes the cuts' error off that event and step, so the window is solved again."""
+    """Tightens the cuts of each loss and step that fails in the simulation, so that the window is solved again."""
     if "frequency" not in window.memory:
         return
     machines, cuts = window.memory["frequency"]

@@ -28,7 +28,7 @@ class Machine:
 
     @property
     def needed_mwh(self) -> float:
-        """A store without this charge cannot last an event, and gives nothing."""
+        """The charge that a store needs to last through one loss. With less, it gives no response."""
         return self.rating_mw * EVENT_S / 3600
 
 
@@ -49,7 +49,7 @@ def _responds(asset: Asset) -> bool:
 
 
 def other_generators(island: Island) -> list[Asset]:
-    """Those with dynamic data that are not committable. They count as running whenever they are available."""
+    """Non-committable generators with dynamic data. They count as running whenever they are available."""
     return [unit for unit in island.generators if not unit["committable"] and _responds(unit)]
 
 

@@ -112,7 +112,7 @@ def released_mwh(offer_mwh: float, forecast_mw: Array, step_h: float, pace: floa
         np.inf if pace is None else pace * np.cumsum(forecast_mw) * step_h, np.full(len(forecast_mw), offer_mwh)
     )
     so_far_mwh[-1] = offer_mwh
-    return np.diff(so_far_mwh, prepend=0.0)
+    return np.asarray(np.diff(so_far_mwh, prepend=0.0))
 
 
 class Flows(NamedTuple):

@@ -26,7 +26,7 @@ class Owned:
 
 
 def _given(asset: Asset, attribute: str, default: float = 0.0) -> float:
-    """For an attribute that not every component has."""
+    """The attribute's value, or the default if this kind of component has no such attribute."""
     return float(asset[attribute]) if attribute in asset.attributes and not np.isnan(asset[attribute]) else default
 
 

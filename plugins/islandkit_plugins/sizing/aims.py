@@ -41,7 +41,7 @@ class Aims:
         return list(dict.fromkeys([self.result, *(bound.result for bound in self.bounds)]))
 
     def figures(self, findings: Findings) -> dict[str, float]:
-        """NaN for one that does not exist, such as any of a candidate that failed."""
+        """The candidate's aim and limited results. NaN for any that does not exist, as when the candidate failed."""
 
         def figure(result: str) -> float:
             try:
@@ -56,5 +56,5 @@ class Aims:
         return self._sign * figures[self.result]
 
     def excess(self, figures: dict[str, float]) -> Array:
-        """By bound, relative to its size. Above 0 where it is broken."""
+        """By how much each limit is exceeded, relative to its size. Above 0 where it is broken."""
         return np.array([b.sign * (figures[b.result] - b.value) / (abs(b.value) or 1) - _ROUNDING for b in self.bounds])

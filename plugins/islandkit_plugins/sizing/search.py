@@ -29,7 +29,7 @@ class Trial:
 
     @property
     def rank(self) -> tuple[float, float]:
-        """Those within the limits go first, and then those that come nearest."""
+        """A key to sort by: designs within the limits come first, and then those that come nearest."""
         shortfall = np.maximum(self.excess, 0).sum()
         return (np.inf, np.inf) if np.isnan(self.cost + shortfall) else (float(shortfall), self.cost)
 

@@ -35,12 +35,12 @@ def section(results: Results) -> Section | None:
     ]
     numeric = [key for key in design if table[key].dtype.kind in "if" and table[key].nunique() > 1]
     if numeric and len(near):
-        columns = {
+        ranges = {
             "Best": table.loc[is_best, numeric].iloc[0],
             "Within 1%: from": near[numeric].min(),
             "to": near[numeric].max(),
         }
-        parts.append(pd.DataFrame(columns).rename(label).rename_axis("Size"))
+        parts.append(pd.DataFrame(ranges).rename(label).rename_axis("Size"))
     if is_within.any():
         parts += [
             "The best candidates within the limits:",

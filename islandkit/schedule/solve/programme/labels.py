@@ -141,7 +141,8 @@ def cheapest_path(cuts: Cuts, kinds: Array, fleet: Fleet, scope: Scope, counts: 
 
 @compiled_inner
 def _compete(entries: Array, scores: Array, place: int, score: float, label: int, locks: int) -> int:
-    """Take the seat of a worse entry with the same locks, or else of the worst. Gives the seat, or -1."""
+    """Places a label in its bin, in place of a dearer one with the same locks or else of the dearest. Gives its
+    place, or -1."""
     seat = 0
     for rival in range(scores.shape[1]):
         if scores[place, rival] < np.inf and entries[place, rival, 1] == locks:

@@ -46,7 +46,8 @@ class Neighbourhoods:
         return path
 
     def _change_many_groups(self, path: Path) -> Path:
-        """Dear, so it gets two tries for each percent above the LP, and as many again after a try that gains much."""
+        """Lets many groups change at once. That is slow, so it gets two tries for each percent above the LP's cost,
+        and as many again after a try that gains much."""
         while self._wide_failures < min(200 * self._gap(path), _MOST_WIDE_FAILURES):
             found = self._search.improve(path, self._movable, self._cheapest_states(path), _THOROUGH) or path
             gains_much = found.cost < path.cost - _MUCH * abs(path.cost)

@@ -28,7 +28,7 @@ class Programme:
         self._known: dict[tuple[int, ...], Array] = {}  # the cuts of each kind of step, from window to window
 
     def propose(self, problem: Problem, outline: Outline, relaxed: Point) -> Proposal | None:
-        """The LP relaxation must be loaded and solved."""
+        """A commitment for the window, dispatched by its full LP. The relaxation must be loaded and solved."""
         duals, is_small = self._lp.row_duals(), has_few_states(outline.fleet)
         if not (parts := split(problem, outline, duals, problem.first_step, share_kinds=is_small)):
             return None
@@ -111,7 +111,10 @@ def _stores(outline: Outline, point: Point) -> Array:
 
 
 def _worth(outline: Outline, duals: Array) -> Array:
-    """Of a stored MWh after each step. Where the LP has energy to spare, a whole schedule may still want it."""
+    """What a stored MWh is worth after each step, by the LP's duals.
+
+    It has a floor, as a real schedule may need energy that the relaxation has to spare.
+    """
     worth = np.abs(duals[outline.balance_rows])
     worth = np.concatenate([worth[1:], worth[-1:]])
     return np.asarray(np.maximum(worth, 0.3 * worth.mean(axis=0) + 1e-3))

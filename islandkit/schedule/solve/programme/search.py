@@ -58,7 +58,7 @@ class Search:
         return int(max(min(wanted, _LABELS_PER_STORE * len(step_mwh) / states, _MOST_BINS), _LEAST_BINS))
 
     def changes_cost(self, counts: Array) -> Array:
-        """Of starts and stops, by group."""
+        """The cost of a path's starts and stops, by group."""
         change = counts - np.concatenate([self.fleet.before[None], counts[:-1]])
         return np.asarray((change * np.where(change > 0, self.fleet.start_cost, -self.fleet.stop_cost)).sum(axis=0))
 

@@ -45,7 +45,7 @@ class Split:
 
 
 def split(problem: Problem, outline: Outline, row_duals: Array, first_step: int, share_kinds: bool) -> Split | None:
-    """None if the steps are too large for dense tableaux."""
+    """Cuts the window into one small LP for each step. None if those would be too large for dense tableaux."""
     p, steps = problem, len(problem.counts)
     is_change = np.zeros(len(p.cost), dtype=bool)
     is_change[p.unit_starts] = is_change[p.unit_stops] = True
