@@ -65,7 +65,7 @@ class NewStudy:
         made_up = [{"pv": "PV"}.get(name, name) for name in KEYS if name not in columns]
         template = (files("islandkit.case") / "template/case.yaml.j2").read_text(encoding="utf-8")
         case = jinja2.Template(template, trim_blocks=True, keep_trailing_newline=True).render(
-            description=f"An island with a peak of {peak_mw:.3g} MW. The diesels and the prices are examples"
+            description=f"An island with a peak of {peak_mw:.3g} MW. The diesels and the equipment prices are examples"
             + (f", and these series are synthetic: {', '.join(made_up)}." if made_up else "."),
             currency=self.wishes.currency,
             network=network,

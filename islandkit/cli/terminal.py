@@ -73,7 +73,7 @@ def show_results(results: Results, registry: Registry) -> None:
         _warn(warning)
     if len(results.warnings) > _MOST_WARNINGS:
         click.echo(f"{len(results.warnings) - _MOST_WARNINGS} more warnings are in the report.", err=True)
-    for line in (*contents.answers, "", *filter(None, [contents.shown])):
+    for line in (*contents.answers, "", *filter(None, [results.manifest["case"]["description"], contents.shown])):
         console.print(without_money_units(line), soft_wrap=True)
     figures = Table(show_header=False, box=None)
     figures.add_column()

@@ -13,7 +13,8 @@ from islandkit.results.parts import Section
 from islandkit.results.results import NO_CURRENCY, Results, as_reported
 
 MINOR = "Minor: "  # how a warning begins that need not worry a client
-_MOST_FIGURES, _MOST_OF_A_SECTION, _OF_THE_SCHEDULE, _MOST_COLUMNS = 12, 5, 4, 8
+_USUAL_FIGURES, _MOST_FIGURES, _MOST_OF_A_SECTION, _OF_THE_SCHEDULE = 10, 12, 5, 4  # on the first page
+_MOST_COLUMNS = 8
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,7 @@ class Contents:
             if each.priority >= 0
             for item in list(each.figures.items())[:_MOST_OF_A_SECTION]
         ][: _MOST_FIGURES - _OF_THE_SCHEDULE * bool(closing)]
-        return dict(
-            leading + closing[: _OF_THE_SCHEDULE if len(leading) > _OF_THE_SCHEDULE else _MOST_FIGURES - len(leading)]
-        )
+        return dict(leading + closing[: max(_OF_THE_SCHEDULE, _USUAL_FIGURES - len(leading))])
 
     @property
     def assumptions(self) -> dict[str, str]:

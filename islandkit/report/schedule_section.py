@@ -8,6 +8,8 @@ from islandkit.report import operation
 from islandkit.results.parts import Section, number
 from islandkit.results.results import Results
 
+_MOST_LISTED = 4
+
 
 def schedule_section(results: Results) -> Section | None:
     if (totals := results.summary.get("schedule")) is None:
@@ -35,7 +37,7 @@ def schedule_section(results: Results) -> Section | None:
         _figures(totals, money, _period(results)),
         [part for part in parts if part is not None and not (isinstance(part, pd.DataFrame) and part.empty)],
         priority=-1,
-        assumptions=_fuel_prices(results),
+        assumptions=_plant(results) | _fuel_prices(results),
         columns=None if sweep is None else _columns(sweep, money),
         ranking=None if ranking is None else ranking.rename("operating cost, with shed load and shortfalls priced"),
     )
@@ -51,11 +53,11 @@ def _figures(totals: dict[str, Any], money: str, period: str) -> dict[str, str]:
     available_mwh = totals["renewable_mwh"] + totals["curtailed_mwh"]
     figures = {
         "Renewable share": number(totals["renewable_share"], "%"),
-        f"Fuel {period}": totals.get("fuel_l") and number(totals["fuel_l"], "litres", short=True),
-        f"Operating cost {period}": number(totals["cost"], money, short=True),
+        f"Fuel burnt {period}": totals.get("fuel_l") and number(totals["fuel_l"], "litres", short=True),
+        f"Fuel and running costs {period}": number(totals["cost"], money, short=True),
         "Load not served": number(totals["unserved_mwh"], "MWh") if totals["unserved_mwh"] > 1e-6 else "none",
-        "Operating cost per MWh, without capital": number(totals["average_cost_per_mwh"], f"{money}/MWh"),
         "Wind and solar curtailed": available_mwh and number(totals["curtailed_mwh"] / available_mwh, "%"),
+        "Running costs per MWh, without capital or upkeep": number(totals["average_cost_per_mwh"], f"{money}/MWh"),
         f"CO₂ {period}": totals["co2_t"] and number(totals["co2_t"], "t"),
     }
     return {name: text for name, text in figures.items() if text}
@@ -90,8 +92,24 @@ def _answer(results: Results, totals: dict[str, Any], ranking: pd.Series | None)
 
 def _columns(sweep: pd.DataFrame, money: str) -> pd.DataFrame:
     own = sweep.reindex(columns=[f"schedule.{key}" for key in ("cost", "fuel_l", "renewable_share", "unserved_mwh")])
-    heads = [f"Operating cost ({money})", "Fuel (litres)", "Renewable share (%)", "Not served (MWh)"]
+    heads = [f"Running costs ({money})", "Fuel (litres)", "Renewable share (%)", "Not served (MWh)"]
     return (own.astype(float) * [1, 1, 100, 1]).round(2).set_axis(heads, axis=1)
+
+
+def _plant(results: Results) -> dict[str, str]:
+    if (units := results.tables.get("inputs/generators")) is None or "p_nom" not in units:
+        return {}
+    found, ratings_mw = {}, units.loc[units["kind"] == "thermal", "p_nom"].dropna()
+    if 0 < len(kinds := ratings_mw.value_counts(sort=False)) <= _MOST_LISTED:
+        found["Thermal units"] = ", ".join(f"{count} × {number(mw, 'MW')}" for mw, count in kinds.items())
+    elif len(kinds):
+        found["Thermal units"] = f"{len(ratings_mw)}, with {number(ratings_mw.sum(), 'MW')} in all"
+    farms = units[units["kind"].isin(["wind", "solar"])].get("p_max_pu (mean)", pd.Series()).dropna()
+    series, factors = results.manifest["case"].get("series", {}), []
+    for name, share in farms.head(_MOST_LISTED).items():
+        hub_m = (series.get(f"Generator.{name}.p_max_pu", {}).get("power_curve") or {}).get("hub_height_m")
+        factors.append(f"{name} {number(share, '%')}" + (f" at a hub height of {hub_m:g} m" if hub_m else ""))
+    return found | ({"Capacity factors": f"{', '.join(factors)}, before curtailment"} if factors else {})
 
 
 def _fuel_prices(results: Results) -> dict[str, str]:

@@ -32,7 +32,7 @@ def _figures(summary: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 def _summary(contents: Contents) -> Rows:
     manifest = contents.results.manifest
     yield [contents.title]
-    yield from ([line] for line in (*contents.answers, contents.shown) if line)
+    yield from ([line] for line in (manifest["case"]["description"], *contents.answers, contents.shown) if line)
     yield []
     yield from (item for section in contents.sections for item in section.figures.items())
     yield []

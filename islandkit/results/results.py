@@ -178,5 +178,6 @@ def open_results(folder: str | Path) -> Results:
             return pypsa.Network(home / "network.nc")
 
     tables = LazyTables({name: partial(read, layout) for name, layout in layouts.items()})
-    sweep, candidates = (read(manifest[name]) if name in manifest else None for name in ("sweep", "candidates"))
+    # Copied, because pandas warns of a table that was built column by column.
+    sweep, candidates = (read(manifest[name]).copy() if name in manifest else None for name in ("sweep", "candidates"))
     return Results(summary, manifest, tables, sweep, read_network, candidates)

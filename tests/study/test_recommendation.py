@@ -58,7 +58,7 @@ def test_the_report_shows_the_scenario_that_it_recommends_and_the_summary_stays_
     assert "pays in 4 of the 5 scenarios that invest" in contents.answers[1]  # PV with 2 MW of wind gains 256,000
     assert contents.results.summary["finance"]["plant"]["npv"] == approx(4 * 752_000)
     assert contents.results.tables["schedule/generation_mw"]["wind"].mean() == approx(4)
-    assert contents.headline_figures["Fuel a year"] == "13.1 million litres"  # 6 MW, 40%, and 10 kWh in a litre
+    assert contents.headline_figures["Fuel burnt a year"] == "13.1 million litres"  # 6 MW, 40%, and 10 kWh in a litre
     assert json.loads(Path("out/summary.json").read_text()) == islandkit.run(case(), jobs=1).summary
     assert islandkit.open_results("out").tables["schedule/generation_mw"]["wind"].mean() == approx(2)
     table = contents.scenarios()

@@ -7,6 +7,8 @@ import pandas as pd
 from islandkit import Chart, Results, Section, number
 from islandkit_plugins.lifecycle.costs import KINDS
 
+_PRICES = ["overnight_cost", "overnight_cost_per_mwh", "fom_cost", "fom_cost_per_mwh", "lifetime", "existing"]
+
 
 def _large(value: float | None, unit: str) -> str:
     return number(value, unit, short=True)
@@ -22,7 +24,7 @@ def section(results: Results) -> Section | None:
         "Investment": _large(own["investment"], money),
     }
     if own.get("payback_years") is not None:
-        figures |= {"Payback": number(own["payback_years"], "years"), "Return (IRR)": number(own["irr"], "%")}
+        figures |= {"Payback": f"{own['payback_years']:.1f} years", "Return (IRR)": number(own["irr"], "%")}
     parts: list[Any] = [
         f"Over {own['years']} years, in today's money, at a real discount rate of {number(own['discount_rate'], '%')} "
         f"and without tax. In that time {number(own['unserved_mwh'], 'MWh')} of load is shed, and reserve falls short "
@@ -68,7 +70,9 @@ def _compared(sweep: pd.DataFrame, years: int, money: str) -> tuple[pd.DataFrame
     own = sweep.rename(columns=lambda name: name.removeprefix("lifecycle."))
     scores = own.get("npc_with_unserved", own["npc"]).astype(float)
     name = f"net present cost over {years} years" + ", with shed load priced" * bool((scores > own["npc"] + 1).any())
-    return own.reindex(columns=list(heads)).astype(float).rename(columns=heads), scores.rename(name)
+    return own.reindex(columns=list(heads)).astype(float).round({"payback_years": 1}).rename(
+        columns=heads
+    ), scores.rename(name)
 
 
 def _choice(results: Results, order: pd.Series, own: dict[str, Any]) -> str:
@@ -89,13 +93,18 @@ def _assumptions(results: Results) -> dict[str, str]:
     for component, rating in (("generators", "kW"), ("storage_units", "kW"), ("stores", "kWh"), ("links", "kW")):
         if (assets := results.tables.get(f"inputs/{component}")) is None:
             continue
-        prices = assets.reindex(columns=["overnight_cost", "overnight_cost_per_mwh", "lifetime", "existing"])
-        for name, (per_rating, per_mwh, years, is_owned) in prices.astype(float).fillna(0).iterrows():
-            each = [(per_rating, rating), (per_mwh, "kWh")]
-            text = " and ".join(number(price / 1000, f"{money}/{per}") for price, per in each if price)
-            if text and not is_owned:
+        prices = assets.reindex(columns=_PRICES).astype(float).fillna(0)
+        for name, (price, per_mwh, upkeep, upkeep_per_mwh, years, is_owned) in prices.iterrows():
+            if (text := _per_size(price, per_mwh, rating, money)) and not is_owned:
+                if yearly := _per_size(upkeep, upkeep_per_mwh, rating, money):
+                    text += f", with upkeep of {yearly} a year"
                 found[f"Price of {name}"] = text + f", lasting up to {years:g} years" * bool(0 < years < 1000)
     return found
+
+
+def _per_size(per_rating: float, per_mwh: float, rating: str, money: str) -> str:
+    each = [(per_rating, rating), (per_mwh, "kWh")]
+    return " and ".join(number(price / 1000, f"{money}/{per}") for price, per in each if price)
 
 
 def _cost_answer(results: Results, own: dict[str, Any], ranking: pd.Series | None) -> str:
@@ -113,9 +122,9 @@ def _cost_answer(results: Results, own: dict[str, Any], ranking: pd.Series | Non
     if results.circumstances[shown] != results.circumstances[baseline]:
         return f"{text} That baseline has other prices or series, so the two are not like for like."
     if own["saving"] <= 0:
-        return f"{text} That is {_large(-own['saving'], money)} more in all." if own["saving"] else text
-    back = "" if own["payback_years"] is None else f", and pays back in {number(own['payback_years'], 'years')}"
-    return f"{text} That saves {_large(own['saving'], money)}{back}."
+        return f"{text} That is {_large(-own['saving'], money)} more, in present value." if own["saving"] else text
+    back = "" if own["payback_years"] is None else f", and pays back in {own['payback_years']:.1f} years"
+    return f"{text} That saves {_large(own['saving'], money)} in present value{back}."
 
 
 def _fuel_answer(own: dict[str, Any]) -> str:

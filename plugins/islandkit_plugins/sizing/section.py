@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit import Chart, Results, Section
+from islandkit import Chart, Results, Section, number
 from islandkit_plugins.sizing.words import in_words, label
 
 _NEARLY_AS_GOOD, _MOST_LISTED = 0.01, 5
@@ -28,11 +28,17 @@ def section(results: Results) -> Section | None:
     ending = (
         "Each neighbour of the best was tried."
         if own["settled"]
-        else "A higher max_candidates may find a little better."
+        else "The search stopped at max_candidates, before trying every neighbour of the best. More may find better."
     )
     parts: list[Any] = [
-        f"{own['candidates']} candidates were each run as a scenario of their own, and are in sweep.csv. {ending}"
+        f"{own['candidates']} candidates were each run as a scenario of their own, and are listed in sizing/candidates.csv. "
+        f"{ending}"
     ]
+    if own["within_limits"] and (gain := (sign * (least - table.loc[~is_within, aim])).max()) > 0 and least:
+        parts.append(
+            f"{(~is_within).sum()} candidates broke a limit. The best of those beats the chosen design by "
+            f"{number(gain / abs(least), '%')}, so that is about what the limits cost."
+        )
     numeric = [key for key in design if table[key].dtype.kind in "if" and table[key].nunique() > 1]
     if numeric and len(near):
         ranges = {
@@ -72,7 +78,20 @@ def section(results: Results) -> Section | None:
         parts = [*_what_wins_where(results, searched, list(design), y_label), *parts]
         answer = f"In “{results.describe(results.summary['sweep']['shown'])}”: {answer}"
     columns, ranking = (None, None) if results.sweep is None else _compared(results.sweep, list(design), name, sign)
-    return Section("What to buy", answer, parts=parts, priority=4, columns=columns, ranking=ranking)
+    return Section(
+        "What to buy", answer, parts=parts, priority=4, assumptions=_ranges(results), columns=columns, ranking=ranking
+    )
+
+
+def _ranges(results: Results) -> dict[str, str]:
+    texts = []
+    for key, values in results.manifest["case"]["plugins"]["sizing"]["vary"].items():
+        if isinstance(values, dict):
+            step = f" in steps of {values['step']:g}" if values.get("step") else ""
+            texts.append(f"{label(key)} {values['min']:g} to {values['max']:g}{step}")
+        else:
+            texts.append(f"{label(key)} {', '.join(map(str, values))}")
+    return {"Sizes searched": "; ".join(texts)}
 
 
 def _best_candidates(candidates: pd.DataFrame, keys: list[str], aim: str, sign: int, y_label: str) -> pd.DataFrame:

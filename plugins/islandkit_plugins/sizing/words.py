@@ -33,6 +33,8 @@ def in_words(design: dict[str, Any]) -> str:
         else:
             sizes = [number(values[name], _UNITS[name]) for name in ("p_nom", "s_nom", "e_nom") if name in values]
             others = [number(values["max_hours"], "h of storage")] if "max_hours" in values else []
+            if others and "p_nom" in values:
+                others[0] += f" ({number(values['p_nom'] * values['max_hours'], 'MWh')})"
             others += [f"{name} {_text(value)}" for name, value in values.items() if name not in (*_UNITS, "active")]
             phrases.append(
                 f"{' and '.join(sizes)}{' of ' * bool(sizes)}{asset}{' with ' * bool(others)}{', '.join(others)}"
