@@ -58,8 +58,8 @@ plugins:
       StorageUnit.battery.p_nom: {min: 0, max: 4}
       StorageUnit.battery.max_hours: [1, 2, 4, 6]
     # Add limits of your own, like `schedule.renewable_share: {min: 0.6}` or `lifecycle.investment: {max: 5000000}`.
+    # No load may be shed, unless you add a limit like `schedule.unserved_mwh: {max: 0.1}`.
     subject_to:
-      lifecycle.unserved_mwh: {max: 0}    # no load may be shed
       reserves.spinning.shortfall_mwh: {max: 2}    # a year's lack of reserve: about an hour of peak load
     # More take longer, and come a little nearer the optimum.
     max_candidates: 32

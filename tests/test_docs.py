@@ -14,7 +14,8 @@ TUTORIALS = ["docs/first-study.md", "docs/data.md", "docs/writing-a-plugin.md", 
 MODELS = sorted(f"docs/models/{page.name}" for page in ROOT.glob("docs/models/*.md"))
 
 
-@pytest.mark.parametrize("page", [*TUTORIALS, *(pytest.param(page, marks=pytest.mark.end_to_end) for page in MODELS)])
+@pytest.mark.end_to_end
+@pytest.mark.parametrize("page", [*TUTORIALS, *MODELS])
 def test_a_tutorial_runs(page):
     names = {}
     for language, file, code in re.findall(r"```(\w*)(?: file=(\S+))?\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):

@@ -41,8 +41,10 @@ class Contents:
 
     @property
     def ranking(self) -> pd.Series | None:
-        rankings = [each.ranking for each in self.sections if each.ranking is not None]
-        return next((each for each in rankings if self.results.sweep is not None and each.notna().any()), None)
+        """None if no two scenarios share their circumstances, as in a sweep over fuel prices alone."""
+        if self.results.circumstances.is_unique:
+            return None
+        return next((s.ranking for s in self.sections if s.ranking is not None and s.ranking.notna().any()), None)
 
     @property
     def recommended(self) -> str | None:
@@ -60,7 +62,8 @@ class Contents:
     def answers(self) -> list[str]:
         is_led = any(each.priority > 0 and each.answer for each in self.sections)
         heard = [each for each in self.sections if each.priority >= 0 or not is_led]
-        heard.sort(key=lambda each: each.ranking is None or each.ranking is not self.ranking)
+        ranking = self.ranking
+        heard.sort(key=lambda each: ranking is None or each.ranking is not ranking)
         return [line for each in heard for line in each.answer.splitlines()]
 
     @property

@@ -9,7 +9,7 @@ import pandas as pd
 from islandkit.results.words import in_words
 
 _NOT_CHOSEN = re.compile(
-    r"(series|period|forecasts|Load)\b.*"
+    r"(?!.*\.p_max_pu\.(pv|power_curve)\b)(series|period|forecasts|Load)\b.*"  # a tilt or a turbine is chosen
     r"|.*(cost|price|tariff|penalty|_rate|_growth|\.years|\.lifetime|\.seed|\.per_kwh?|\.amount)[^.]*"
 )
 

@@ -1,132 +1,132 @@
+"""Psarros, Dratsas and Papathanassiou (2021), on the paper's whole grid of sizes."""
+
 from collections.abc import Iterator
+from functools import cache
 
 import pandas as pd
-from rows import Row, figure, finding, span
+from figures import BLUE, RED, panels, saved
+from rows import Paper, Row, claim, figure, finding, fitted
 from studies import study
 
 from islandkit import number
 
-TITLE = "Central storage against hybrid stations"
-INTRODUCTION = """\
-Psarros, Dratsas and Papathanassiou, *A comparison between central- and self-dispatch storage management principles
-in island systems* (2021), against full years of `central-vs-hps` in six sizes of each concept. The fleet, the
-reserves and the forecast errors are assumed."""
-
 _COLUMNS = {
+    "StorageUnit.bess.p_nom": "mw",
+    "StorageUnit.bess.max_hours": "hours",
     "schedule.renewable_share": "share",
     "finance.plant.lcoe_per_mwh": "lcoe",
     "finance.system_cost.change": "change",
     "finance.system_cost.change_with_capacity_credit": "credited",
-    "schedule.unserved_mwh": "unserved",
-    "hps.curtailed_share": "curtailed",
+    "hps.curtailed_share": "inside",
 }
+# What the paper's own inputs come to, in mean MW.
+_LOAD_MW, _RENEWABLES_MW = 210 * 0.46, 55 * 0.40 + 36 * 0.21
 
 
+@cache
 def _sizes(family: str) -> pd.DataFrame:
-    sweep = study("central-vs-hps").sweep.rename(columns=_COLUMNS)
-    return sweep[sweep["family"] == family].set_index(["StorageUnit.bess.p_nom", "StorageUnit.bess.max_hours"])
+    sweep = study("central-vs-hps").sweep.rename(columns=_COLUMNS).copy()
+    curtailed_mwh = sweep["schedule.curtailed_mwh"]
+    sweep["mwh"] = sweep["mw"] * sweep["hours"]
+    sweep["old_farm"] = curtailed_mwh / (
+        curtailed_mwh + sweep["schedule.generator_mwh.wind"]
+    )  # if no new wind is outside
+    return sweep[sweep["family"] == family].set_index(["mw", "hours"])
 
 
-def _gain(sizes: pd.DataFrame, before: tuple[float, float], after: tuple[float, float]) -> float:
-    """In points of renewable share."""
+def _points(sizes: pd.DataFrame, before: tuple[float, float], after: tuple[float, float]) -> float:
     return float(100 * (sizes["share"][after] - sizes["share"][before]))
 
 
-def rows() -> Iterator[Row]:
+def _shares() -> Iterator[Row]:
     central, station, base = _sizes("central"), _sizes("station"), _sizes("base").iloc[0]
-    reserve = "The assumed fleet and reserves, under which diesels must back all wind"
-    yield figure("Renewable share before the new wind", 0.229, base["share"], "%", reserve)
-    wind_mwh = base["schedule.generator_mwh.wind"] + base["schedule.curtailed_mwh"]
-    yield figure("Wind curtailed then", 0.125, base["schedule.curtailed_mwh"] / wind_mwh, "%", reserve)
-    shares = pd.concat([central["share"], station["share"]])
+    why = "The paper's two figures for this island contradict each other: see below"
+    yield figure("Renewable share before the new wind", 0.229, base["share"], "%", why)
+    curtailed = base["schedule.curtailed_mwh"] / (base["schedule.curtailed_mwh"] + base["schedule.renewable_mwh"])
+    yield figure("Wind and PV curtailed before the new wind", 0.125, curtailed, "%", why)
+    yield figure("Renewable share with a central battery of 37.5 MW, 1 h", 0.46, central["share"][37.5, 1], "%")
+    yield figure("Renewable share with a central battery of 45 MW, 10 h", 0.479, central["share"][45, 10], "%")
+    yield figure("Renewable share with a station of 660 MWh", 0.46, station["share"][60, 11], "%")
+    by_power, by_energy = _points(central, (15, 2.5), (75, 2.5)), _points(central, (45, 2.5), (45, 10))
+    ours = f"{by_power:+.1f} points from 15 to 75 MW; {by_energy:+.1f} from 2.5 to 10 h"
+    what = "A central battery raises the share by its power, and hardly by its energy"
+    yield finding(what, "+0.6 points from 2 to 10 h", ours, by_power > 3 * by_energy)
+    by_power, by_energy = _points(station, (40, 15), (60, 10)), _points(station, (60, 6), (60, 15))
+    ours = f"{by_energy:+.1f} points from 6 to 15 h at 60 MW; {by_power:+.1f} from 40 to 60 MW at 600 MWh"
+    why = "A small rating caps what 75 MW of wind can deliver"
     yield finding(
-        "Renewable share with it", "40% to 50%", span(shares.min(), shares.max(), "%"), 0.4 <= shares.median() <= 0.5
+        "A station raises the share by its energy more than by its power", "yes", ours, by_energy > by_power, why
     )
-    yield figure("Share with 37.5 MW, 1 h central", 0.46, central["share"][37.5, 1], "%", reserve)
-    by_power, by_energy = _gain(central, (15, 1), (75, 1)), _gain(central, (37.5, 1), (37.5, 10))
-    ours = f"{by_power:+.1f} points from 15 to 75 MW, {by_energy:+.1f} from 1 to 10 h"
-    yield finding(
-        "Central storage gains from power, not energy", "+0.6 points from 2 to 10 h", ours, by_power > 3 * by_energy
-    )
-    of_station = _gain(station, (70, 6), (70, 15))
-    yield finding(
-        "A station gains more from energy than that",
-        "yes",
-        f"{of_station:+.1f} points from 6 to 15 h",
-        of_station > by_energy,
-    )
-    from_power = _gain(station, (40, 10), (70, 6))
-    why = "Its rating also carries the reserve here, and caps what 75 MW of wind can deliver"
-    ours = f"{from_power:+.1f} points from 40 to 70 MW at about 400 MWh"
-    yield finding("A station gains more from energy than from power", "yes", ours, of_station > from_power, why)
-    yield figure("Lowest LCOE, central", 80, central["lcoe"].min(), "€/MWh", "More of the new wind is curtailed here")
-    cheapest = station.loc[station["lcoe"].idxmin()]
-    gained_mwh = (cheapest["share"] - base["share"]) * base["schedule.load_mwh"]
-    delivered_mwh = cheapest["finance.plant.yearly_energy_mwh"]
-    spared_mwh = base["schedule.curtailed_mwh"] - cheapest["schedule.curtailed_mwh"]
-    why = (
-        f"Its reserve lets in {number(spared_mwh / 1e3, 'GWh')} of the old farm's curtailed wind, which goes "
-        "first and earns it "
-        "nothing. Over all the renewable energy that it adds, its cost is "
-        f"{number(cheapest['lcoe'] * delivered_mwh / gained_mwh, '€/MWh')}"
-    )
-    yield figure("Lowest LCOE, station", 160, cheapest["lcoe"], "€/MWh", why)
-    ratio = cheapest["lcoe"] / central["lcoe"].min()
-    yield finding("Central storage is far cheaper", "by half", f"by {number(1 - 1 / ratio, '%')}", ratio > 1.5)
-    yield figure(
-        "LCOE near 400 MWh, central", 143, central["lcoe"][37.5, 10], "€/MWh", "More of the new wind is curtailed here"
-    )
-    yield figure("LCOE near 400 MWh, station", 177, station["lcoe"][70, 6], "€/MWh", why)
-    yield finding(
-        "Curtailment in a station of 600 MWh or more",
-        "under 20%",
-        f"at least {number(station['curtailed'].min(), '%')}",
-        station["curtailed"].min() < 0.2,
-        "The old farm goes first, and has the same weather",
-    )
-    short = central.xs(1, level=1)["change"] / 1e6
-    yield finding(
-        "Short central stores lower the system cost",
-        "yes",
-        f"by {span(-short.max(), -short.min(), 'M€')} a year",
-        short.max() < 0,
-    )
-    yield finding(
-        "Stations raise it, at their LCOE",
-        "nearly all",
-        f"{(station['change'] > 0).sum()} of 6",
-        (station["change"] > 0).sum() >= 5,
-    )
-    saving = int((station["credited"] < 0).sum())
-    yield finding("With capacity credit, some stations lower it", "several", f"{saving} of 6", saving > 0)
+    for column, what in (("inside", "The station's own wind"), ("old_farm", "The old farm's wind")):
+        yield fitted(figure(f"{what} curtailed, with a station of 60 MW, 10 h", 0.2, station[column][60, 10], "%"))
+    trend = station["old_farm"].corr(station["mwh"], method="spearman")
+    ours = f"{number(station['old_farm'][30, 6], '%')} at 180 MWh, {number(station['old_farm'][70, 15], '%')} at 1,050"
+    yield finding("The old farm is curtailed more as the station grows", "yes", ours, trend > 0.5, "TREND")
+
+
+def _costs() -> Iterator[Row]:
+    central, station = _sizes("central"), _sizes("station")
+    why = "More of the new wind is curtailed here"
+    yield figure("Lowest LCOE with a central battery", 80, central["lcoe"].min(), "€/MWh", why)
+    yield figure("LCOE with a central battery of about 400 MWh", 143, central["lcoe"][52.5, 7.5], "€/MWh", why)
+    why = "Our station holds reserve for the old farm, which earns it nothing"
+    yield figure("Lowest LCOE of a station", 160, station["lcoe"].min(), "€/MWh", why)
+    near = station[station["mwh"].between(380, 420)]
+    yield figure("Lowest LCOE of a station of about 400 MWh", 177, near["lcoe"].min(), "€/MWh", why)
+    yield figure("LCOE of a station of 660 MWh", 200, station["lcoe"][60, 11], "€/MWh", why)
+    on_front, stations = (sizes[sizes["pareto"].astype(bool)] for sizes in (central, station))
+    why = "Our assumed diesel is cheaper, so there is less to save"
+    for what, published, saving, of, holds in (
+        ("Central batteries", "all", on_front["change"], on_front, lambda share: share == 1),
+        ("Stations", "none, and two are neutral", stations["change"], stations, lambda share: share < 0.2),
+        ("With their capacity credit, stations", "several", stations["credited"], stations, lambda share: share > 0),
+    ):
+        ours = f"{(saving < 0).sum()} of {len(of)}"
+        yield finding(
+            f"{what} on the Pareto front that lower the system cost", published, ours, holds((saving < 0).mean()), why
+        )
     both = pd.concat([central, station])
-    low, high = both.loc[both["change"] < 0, "lcoe"].max(), both.loc[both["change"] > 0, "lcoe"].min()
-    yield finding(
-        "The LCOE at which it breaks even",
-        "about 165 €/MWh",
-        f"between {span(low, high, '€/MWh').replace(' to ', ' and ')}",
-        low <= 165 <= high,
-        "Our assumed diesel is cheaper than that",
-    )
+    even = both.loc[both["change"] < 0, "lcoe"].max()
+    yield figure("The highest LCOE that still lowers the system cost", 165, even, "€/MWh", why)
 
 
-def appendix() -> list[str]:
-    lines = [
-        "\n| Concept | MW | h | Renewable share | LCOE (€/MWh) | System cost (M€/year) | With capacity credit "
-        "| Unserved (MWh) |",
-        "|---|---|---|---|---|---|---|---|",
-    ]
-    for family in ("central", "station"):
-        for (power_mw, hours), row in _sizes(family).iterrows():
-            changes = f"{row['change'] / 1e6:+.1f} | {row['credited'] / 1e6:+.1f}"
-            lines.append(
-                f"| {family} | {power_mw:g} | {hours:g} | {row['share']:.1%} | {row['lcoe']:.0f} | {changes} | "
-                f"{number(row['unserved'])} |"
-            )
-    note = (
-        "\nThe unserved load comes from the assumed forecast error. A store holds reserve on a quarter of an "
-        "hour's energy, a wrong "
-        "forecast lasts for hours, and no unit may start in real time. It flatters the larger sizes' share and "
-        "cost a little."
+def _figure() -> str:
+    (left, right), station = (axes := panels(2)), _sizes("station")
+    left.plot(station["mwh"], 100 * station["inside"], "s", ms=4, color=RED, label="the station's farm")
+    left.plot(station["mwh"], 100 * station["old_farm"], "^", ms=4, color=BLUE, label="the old farm")
+    left.plot(600, 20, "*", ms=12, color="black", label="published, both")
+    left.set(xlabel="The station's battery (MWh)", ylabel="Wind curtailed (%)", ylim=(0, None))
+    for family, colour in (("central", BLUE), ("station", RED)):
+        sizes = _sizes(family).sort_values("share")
+        front = sizes[sizes["pareto"].astype(bool)]
+        right.plot(100 * sizes["share"], sizes["lcoe"], "o", ms=3, mfc="none", color=colour, alpha=0.5)
+        right.plot(100 * front["share"], front["lcoe"], "o-", ms=3, color=colour, label=family)
+    right.plot([46, 46], [80, 200], "*", ms=12, color="black", label="published, at 46%")
+    right.set(xlabel="Renewable share (%)", ylabel="LCOE (€/MWh)", ylim=(0, None))
+    left.legend(), right.legend()
+    caption = "Curtailment beside a station, and the Pareto fronts of both concepts, as in the paper's Figs. 6 and 8."
+    return saved(axes, "psarros", caption)
+
+
+def paper() -> Paper:
+    central, station, sweep = _sizes("central"), _sizes("station"), study("central-vs-hps").sweep
+    shed = sweep["schedule.unserved_mwh"] / sweep["schedule.load_mwh"]
+    ratio = station["lcoe"].min() / central["lcoe"].min()
+    verdict = claim(ratio > 1.5 and shed.max() <= 1e-4, "The paper's conclusion holds. VERDICT")
+    return Paper(
+        "Central storage against hybrid stations",
+        "Psarros, Dratsas and Papathanassiou, *A comparison between central- and self-dispatch storage management "
+        "principles in island systems* (2021), against the case `central-vs-hps`. It runs the paper's whole grid of "
+        f"{len(central)} central batteries and {len(station)} stations, each for a year in three stages.",
+        verdict,
+        """**Assumed:** the whole thermal fleet, the reserve sizes, the forecast errors, gas turbines that can start in
+        real time, no tertiary reserve from a battery, an `offer_pace` of 0.8, and that the old farm goes before the
+        station. **Fitted:** a station gives at most 20 MW of primary reserve. That was chosen from four values to meet
+        the paper's Fig. 6 at 600 MWh.""",
+        _figure(),
+        [*_shares(), *_costs()],
+        remark=f"""The paper's 22.9% share and 12.5% curtailment cannot both follow from its inputs. Its load averages
+        {_LOAD_MW:.1f} MW, and its wind and PV {_RENEWABLES_MW:.1f} MW. Curtailing 12.5% of that leaves a share of
+        {0.875 * _RENEWABLES_MW / _LOAD_MW:.1%}, and a share of 22.9% means curtailing
+        {1 - 0.229 * _LOAD_MW / _RENEWABLES_MW:.1%}. Ours lie between those.""",
     )
-    return [*lines, note]

@@ -107,8 +107,8 @@ def test_a_battery_is_credited_with_the_wind_that_it_lets_in():
 @pytest.mark.parametrize(
     ("earnings", "answer"),
     [
-        ({"other_revenue": 110}, "The p project pays: its NPV is 1.85 money units, and its IRR is 10%."),
-        ({"energy_mwh": 2, "capacity_mw": 1, "capacity_price_per_kw": 1}, "The energy of p costs 54 money units/MWh."),
+        ({"other_revenue": 110}, "The p project pays: its net present value is 1.85, and its IRR is 10%."),
+        ({"energy_mwh": 2, "capacity_mw": 1, "capacity_price_per_kw": 1}, "The energy of p costs 54 per MWh."),
     ],
 )
 def test_the_report_answers_with_the_return_or_else_the_lcoe(earnings, answer, tmp_path):

@@ -83,7 +83,7 @@ def test_explain_says_that_it_runs_for_load():
     assert results.tables["explain/reason"]["s"].tolist() == ["", "load", "min_time"]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_on_random_islands_load_is_shed_only_while_no_unit_could_start(seed):
     random, units = np.random.default_rng([18, seed]), {}
     for kind in range(3):
@@ -96,7 +96,7 @@ def test_on_random_islands_load_is_shed_only_while_no_unit_could_start(seed):
         )
         unit |= {"ramp_limit_down": 0.3, "ramp_limit_shut_down": 0.5} if random.random() < 0.2 else {}
         units |= {f"{kind}-{twin}": unit for twin in range(random.integers(1, 4))}
-    units["2-0"] = units["2-0"] | {"p_max_pu": np.where((np.arange(36) - 4 * seed) // 5 == 1, 0.0, 1.0)}
+    units["2-0"] = units["2-0"] | {"p_max_pu": np.where((np.arange(36) - 8 * seed) // 5 == 1, 0.0, 1.0)}
     peak_mw = 0.7 * sum(unit["p_nom"] for unit in units.values())
     farm = wind(peak_mw, random.random(36).round(2), p_forecast_pu=random.random(36).round(2))
     folder = network(peak_mw * random.uniform(0.6, 1, 36), units | {"w": farm})

@@ -97,6 +97,12 @@ def test_a_price_is_no_choice_so_each_price_has_its_own_ranking():
     ]
 
 
+def test_a_sweep_over_prices_alone_recommends_none_of_them():
+    contents = reported(plugins={}, sweep={"Generator.diesel.marginal_cost": [100, 10]}, baseline=None)
+    assert (contents.recommended, "Rank" in contents.scenarios()) == (None, False)
+    assert contents.answers == ["Serving 87,600 MWh costs 8.76 million money units to run."]
+
+
 def test_a_scenario_does_not_win_by_shedding_load_and_its_warning_names_it():
     sweep = {"Generator.diesel.p_nom": [9, 10]}
     contents = reported(plugins={"lifecycle": {"years": 2, "discount_rate": 0}}, sweep=sweep, baseline=None)

@@ -31,8 +31,8 @@ def section(results: Results) -> Section | None:
         else "The search stopped at max_candidates, before trying every neighbour of the best. More may find better."
     )
     parts: list[Any] = [
-        f"{own['candidates']} candidates were each run as a scenario of their own, and are listed in sizing/candidates.csv. "
-        f"{ending}"
+        f"{own['candidates']} candidates were each run as a scenario of their own, and are listed in "
+        f"sizing/candidates.csv. {ending}"
     ]
     if own["within_limits"] and (gain := (sign * (least - table.loc[~is_within, aim])).max()) > 0 and least:
         parts.append(
