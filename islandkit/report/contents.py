@@ -55,8 +55,10 @@ class Contents:
         """A sentence on which scenario the figures are of. Empty without a sweep."""
         if not (sweep := self.results.summary.get("sweep")) or sweep["scenarios"] == 1:
             return ""
-        which = "the recommended scenario" if sweep["shown"] == self.recommended else "the scenario"
-        return f"Figures and charts are of {which}, “{self.results.describe(sweep['shown'])}”."
+        name = f"“{self.results.describe(sweep['shown'])}”"
+        if sweep["shown"] == self.recommended:
+            return f"Figures and charts are of the recommended scenario, {name}."
+        return f"Figures and charts are of the scenario {name}{', which is not the recommended one' * bool(self.recommended)}."
 
     @property
     def answers(self) -> list[str]:

@@ -17,7 +17,7 @@ from islandkit.results.parts import Chart
 from islandkit.results.results import NO_CURRENCY, RECOMMENDED, Results
 
 _MOST_ROWS, _MOST_WARNINGS, _MOST_ASSET_TABLES = 200, 40, 15
-_ON_THE_FIRST_PAGE, _WARNINGS_ON_THE_FIRST_PAGE = 10, 5
+_ON_THE_FIRST_PAGE, _WARNINGS_ON_THE_FIRST_PAGE = 8, 5
 
 
 def _table(table: pd.DataFrame) -> dict[str, Any]:

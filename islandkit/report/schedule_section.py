@@ -116,7 +116,10 @@ def _fuel_prices(results: Results) -> dict[str, str]:
     if (units := results.tables.get("inputs/generators")) is None:
         return {}
     thermal = units[units["kind"] == "thermal"]
-    for name, attribute, per in (("Fuel price", "fuel_price_per_l", "litre"), ("Fuel cost", "marginal_cost", "MWh")):
+    kinds = [("Fuel price", "fuel_price_per_l", "litre")]
+    if not {"marginal_cost_quadratic", "marginal_cost_steps", "cost_curve"} & set(thermal):  # else it is only a part
+        kinds.append(("Marginal cost", "marginal_cost", "MWh"))
+    for name, attribute, per in kinds:
         prices = thermal.reindex(columns=[attribute, f"{attribute} (mean)"]).astype(float).stack().dropna()
         if len(prices := prices[prices > 0]):
             low = f"{number(prices.min())} to " if prices.nunique() > 1 else ""

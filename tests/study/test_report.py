@@ -108,7 +108,7 @@ def test_the_table_of_scenarios_is_ranked_sorts_and_prints_on_the_first_page(bro
     def sizes():
         return [int(text.split()[1]) for text in page.locator("#scenarios tr:visible td.words").all_inner_texts()]
 
-    assert sizes() == list(range(11, 1, -1))
+    assert sizes() == list(range(11, 3, -1))
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 680, "height": 1010})  # A4 within its margins
     assert page.locator(".details").bounding_box()["y"] < 1010

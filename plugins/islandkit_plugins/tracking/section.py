@@ -38,7 +38,19 @@ def section(results: Results) -> Section | None:
         Chart("Wind against the schedule", "Time", "Power (MW)", powers),
         Chart("State of charge", "Time", "Stored energy (MWh)", [levels[0] | {"carrier": "storage"}, *levels[1:]]),
     ]
-    return Section("Schedule tracking", answer, figures, parts, columns=columns, ranking=ranking)
+    return Section(
+        "Schedule tracking", answer, figures, parts, assumptions=_prices(results), columns=columns, ranking=ranking
+    )
+
+
+def _prices(results: Results) -> dict[str, str]:
+    options, money = results.manifest["case"]["plugins"]["tracking"], results.currency
+    prices = {
+        "Tariff": (results.summary["tracking"]["tariff_per_mwh"], "MWh"),
+        "Penalty for a shortfall": (options["penalty"], "MWh"),
+        f"Price of a battery that lasts {options['cycle_life']:,.0f} cycles": (options["battery_cost_per_kwh"], "kWh"),
+    }
+    return {name: number(price, f"{money}/{per}") for name, (price, per) in prices.items() if price}
 
 
 def _compared(results: Results, sweep: pd.DataFrame) -> tuple[str, pd.DataFrame, pd.Series]:
@@ -54,4 +66,5 @@ def _compared(results: Results, sweep: pd.DataFrame) -> tuple[str, pd.DataFrame,
         return answer, pd.DataFrame(columns), (-met).rename("how often the schedule is met")
     best = results.ranked(-profit).index[0]
     first = f"Profit is highest in “{results.describe(best)}”, at {number(profit[best], results.currency, short=True)}."
+    first += " That counts the battery's wear from cycling, but neither its ageing nor interest on its price."
     return f"{first}\n{answer}", pd.DataFrame(columns), (-profit).rename("profit")
