@@ -58,7 +58,8 @@ class Contents:
         name = f"“{self.results.describe(sweep['shown'])}”"
         if sweep["shown"] == self.recommended:
             return f"Figures and charts are of the recommended scenario, {name}."
-        return f"Figures and charts are of the scenario {name}{', which is not the recommended one' * bool(self.recommended)}."
+        aside = ", which is not the recommended one" if self.recommended else ""
+        return f"Figures and charts are of the scenario {name}{aside}."
 
     @property
     def answers(self) -> list[str]:

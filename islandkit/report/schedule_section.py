@@ -26,9 +26,10 @@ def schedule_section(results: Results) -> Section | None:
         operation.price_chart(results),
         operation.stages_table(results) if "day_ahead" in totals else None,
         _quality(totals),
-        *results.sweep_charts("schedule.cost", "Operating cost", f"Operating cost ({money})"),
-        *results.sweep_charts("schedule.renewable_share", "Renewable share", "Share of load (%)", scale=100),
     ]
+    if sweep is not None and len(sweep) > 2:  # for two, the table of scenarios says it all
+        parts += results.sweep_charts("schedule.cost", "Operating cost", f"Operating cost ({money})")
+        parts += results.sweep_charts("schedule.renewable_share", "Renewable share", "Share of load (%)", scale=100)
     is_compared = sweep is not None and sweep["schedule.objective"].nunique() > 1
     ranking = sweep["schedule.objective"] if sweep is not None and is_compared else None
     return Section(

@@ -64,6 +64,7 @@ def _figure() -> str:
             below_mw = below_mw + mw
         axis.bar(hours, -tables["schedule/charge_mw"]["bess"], color="#94dcc4", label="charging", **bars)
         axis.stairs(tables["schedule/totals"]["load_mw"], [*hours, 24], color=GREY, baseline=None, label="load")
+        axis.set_ylim(top=1.05 * below_mw.max())
         axis.set(title=season.capitalize(), xlabel="Hour of the day", ylabel="Power (MW)", xticks=range(0, 25, 6))
     axes[-1].legend(loc="upper left", bbox_to_anchor=(1, 1))
     return saved(axes, "chen", "Our dispatch of the two days, as in the paper's Figs. 4 and 8.")

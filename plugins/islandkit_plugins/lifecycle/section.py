@@ -42,7 +42,8 @@ def section(results: Results) -> Section | None:
             Chart("Net present cost by asset", "Asset", f"Net present cost ({money})", of_assets, layout),
             Chart("Payments by year", "Year", f"Payment ({money})", of_years, layout),
         ]
-    parts += results.sweep_charts("lifecycle.lcoe_per_mwh", "Cost per MWh, all in", f"{money}/MWh")
+    if results.sweep is not None and len(results.sweep) > 2:
+        parts += results.sweep_charts("lifecycle.lcoe_per_mwh", "Cost per MWh, all in", f"{money}/MWh")
     columns, ranking = (None, None) if results.sweep is None else _compared(results.sweep, own["years"], money)
     # A search has its own aim and limits, and says itself what to buy.
     choice = "" if ranking is None or "sizing" in results.summary else _choice(results, results.ranked(ranking), own)

@@ -36,8 +36,9 @@ def section(results: Results) -> Section | None:
     short_mwh, required_mwh = (sum(own[key] for own in products.values()) for key in ("shortfall_mwh", "required_mwh"))
     text = "All the reserve that the rules ask for is held."
     if short_mwh > 1e-6:
+        share = short_mwh / (required_mwh or short_mwh)
         text = (
-            f"Of the reserve that the rules ask for, {number(short_mwh / (required_mwh or short_mwh), '%')} is not "
+            f"Of the reserve that the rules ask for, {'under 0.01%' if share < 1e-4 else number(share, '%')} is not "
             f"held ({number(short_mwh, 'MWh')}). That is a thinner margin, and no lost load. The schedule accepts it "
             "where no unit can give it, or where it costs less than starting one."
         )
