@@ -57,8 +57,9 @@ class Contents:
             return ""
         name = f"“{self.results.describe(sweep['shown'])}”"
         if sweep["shown"] == self.recommended:
-            return f"Figures and charts are of the recommended scenario, {name}."
-        aside = ", which is not the recommended one" if self.recommended else ""
+            # Not "recommended": the first may be only the least bad, as the answer above then says.
+            return f"Figures and charts are of the scenario that ranks first, {name}."
+        aside = ", which does not rank first" if self.recommended else ""
         return f"Figures and charts are of the scenario {name}{aside}."
 
     @property

@@ -35,12 +35,13 @@ def _scenarios(contents: Contents) -> dict[str, Any] | None:
     if (table := contents.scenarios()) is None:
         return None
     results, listed = contents.results, table.head(_MOST_ROWS)
-    marks = {results.manifest["case"].get("baseline"): "baseline", results.summary["sweep"]["shown"]: "shown"}
-    marks |= {contents.recommended: "recommended"} | dict.fromkeys(results.summary["sweep"]["failed"], "failed")
+    marks = {results.summary["sweep"]["shown"]: "shown", results.manifest["case"].get("baseline"): "baseline"}
+    marks |= dict.fromkeys(results.summary["sweep"]["failed"], "failed")
     texts, is_figure = as_text(listed), [column.dtype.kind in "if" for _, column in listed.items()]
     rows = [
         {
             "mark": marks.get(name, ""),
+            "is_first": name == contents.recommended,
             "is_folded": at >= _ON_THE_FIRST_PAGE and marks.get(name, "failed") == "failed",
             "cells": list(zip(texts.loc[name], map(_sort_key, listed.loc[name]), is_figure, strict=True)),
         }

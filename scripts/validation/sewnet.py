@@ -83,7 +83,8 @@ def paper() -> Paper:
         "Two batteries keep the schedule better than one, as published, but only if each has the whole nominal size, "
         f"as in the paper's Table 8. They then lead by {span(lead.min(), lead.max(), 'points')} with twice the "
         "storage. At equal storage, one battery is better at every size. How often the schedule is met rests on "
-        "our assumed forecast error, and lies nearer the published figures with two halves. We do not reproduce the paper's wear, nor "
+        "our assumed forecast error, and lies nearer the published figures with two halves. "
+        "We do not reproduce the paper's wear, nor "
         "therefore its profits.",
     )
     rainflow = _by_size("profit", 2, "adama")

@@ -75,7 +75,7 @@ def test_show_is_obeyed_and_the_report_says_that_it_is_not_the_recommended():
     contents = reported(show=NOTHING)
     assert (contents.recommended, contents.shown) == (
         BEST,
-        "Figures and charts are of the scenario “pv 0 MW, wind 0 MW”, which is not the recommended one.",
+        "Figures and charts are of the scenario “pv 0 MW, wind 0 MW”, which does not rank first.",
     )
     assert not Path("out/recommended").exists()
 
