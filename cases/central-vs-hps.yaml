@@ -1,4 +1,4 @@
-# The paper's whole grid: 101 three-stage years, over an hour on two cores. Start with central-vs-hps-small.
+# The paper's whole grid: 101 three-stage years, an hour and a half on two cores. Start with central-vs-hps-small.
 extends: medium-island.yaml
 title: Central storage or a hybrid station, for 75 MW of new wind?
 description: The comparison of Psarros et al. (2021), with its costs, an assumed fleet and synthetic series.

@@ -5,7 +5,7 @@ from functools import cache
 
 import pandas as pd
 from figures import BLUE, RED, panels, saved
-from rows import Paper, Row, claim, figure, finding, fitted
+from rows import DIFFERS, Paper, Row, claim, figure, finding, fitted
 from studies import study
 
 from islandkit import number
@@ -40,7 +40,7 @@ def _points(sizes: pd.DataFrame, before: tuple[float, float], after: tuple[float
 
 def _shares() -> Iterator[Row]:
     central, station, base = _sizes("central"), _sizes("station"), _sizes("base").iloc[0]
-    why = "The paper's two figures for this island contradict each other: see below"
+    why = "The paper's own inputs and its 22.9% share imply 25%"
     yield figure("Renewable share before the new wind", 0.229, base["share"], "%", why)
     curtailed = base["schedule.curtailed_mwh"] / (base["schedule.curtailed_mwh"] + base["schedule.renewable_mwh"])
     yield figure("Wind and PV curtailed before the new wind", 0.125, curtailed, "%", why)
@@ -61,7 +61,7 @@ def _shares() -> Iterator[Row]:
         yield fitted(figure(f"{what} curtailed, with a station of 60 MW, 10 h", 0.2, station[column][60, 10], "%"))
     trend = station["old_farm"].corr(station["mwh"], method="spearman")
     ours = f"{number(station['old_farm'][30, 6], '%')} at 180 MWh, {number(station['old_farm'][70, 15], '%')} at 1,050"
-    yield finding("The old farm is curtailed more as the station grows", "yes", ours, trend > 0.5, "TREND")
+    yield finding("The old farm is curtailed more as the station grows", "yes", ours, trend > 0.5)
 
 
 def _costs() -> Iterator[Row]:
@@ -112,7 +112,15 @@ def paper() -> Paper:
     central, station, sweep = _sizes("central"), _sizes("station"), study("central-vs-hps").sweep
     shed = sweep["schedule.unserved_mwh"] / sweep["schedule.load_mwh"]
     ratio = station["lcoe"].min() / central["lcoe"].min()
-    verdict = claim(ratio > 1.5 and shed.max() <= 1e-4, "The paper's conclusion holds. VERDICT")
+    rows = [*_shares(), *_costs()]
+    verdict = claim(
+        ratio > 1.5 and shed.max() <= 1e-4 and sum(row.verdict == DIFFERS for row in rows) == 4,
+        "The paper's conclusion holds: the same wind is far cheaper with a central battery than in a station, here "
+        f"{number(central['lcoe'].min())} against {number(station['lcoe'].min(), '€/MWh')} at best. Shares and LCOEs "
+        "are near the published ones. Two things differ. Our stations gain as much from power as from energy, and our "
+        "island saves less, probably because its assumed diesels are cheaper than the paper's.",
+    )
+    short = station["reserves.primary.shortfall_mwh"] / station["reserves.primary.required_mwh"]
     return Paper(
         "Central storage against hybrid stations",
         "Psarros, Dratsas and Papathanassiou, *A comparison between central- and self-dispatch storage management "
@@ -124,9 +132,12 @@ def paper() -> Paper:
         station. **Fitted:** a station gives at most 20 MW of primary reserve. That was chosen from four values to meet
         the paper's Fig. 6 at 600 MWh.""",
         _figure(),
-        [*_shares(), *_costs()],
+        rows,
         remark=f"""The paper's 22.9% share and 12.5% curtailment cannot both follow from its inputs. Its load averages
         {_LOAD_MW:.1f} MW, and its wind and PV {_RENEWABLES_MW:.1f} MW. Curtailing 12.5% of that leaves a share of
         {0.875 * _RENEWABLES_MW / _LOAD_MW:.1%}, and a share of 22.9% means curtailing
-        {1 - 0.229 * _LOAD_MW / _RENEWABLES_MW:.1%}. Ours lie between those.""",
+        {1 - 0.229 * _LOAD_MW / _RENEWABLES_MW:.1%}. Ours lie between those. The most load that any
+        scenario sheds is {number(sweep["schedule.unserved_mwh"].max(), "MWh")}. With a station,
+        {span(short.min(), short.max(), "%")} of the primary reserve is lacking in real time: a plan counts on the
+        station's offer, and its battery may in fact be empty.""",
     )
