@@ -5,7 +5,7 @@ from functools import cache
 
 import pandas as pd
 from figures import BLUE, RED, panels, saved
-from rows import DIFFERS, Paper, Row, claim, figure, finding, fitted
+from rows import DIFFERS, Paper, Row, claim, figure, finding, fitted, span
 from studies import study
 
 from islandkit import number
@@ -130,7 +130,7 @@ def paper() -> Paper:
         """**Assumed:** the whole thermal fleet, the reserve sizes, the forecast errors, gas turbines that can start in
         real time, no tertiary reserve from a battery, an `offer_pace` of 0.8, and that the old farm goes before the
         station. **Fitted:** a station gives at most 20 MW of primary reserve. That was chosen from four values to meet
-        the paper's Fig. 6 at 600 MWh.""",
+        the paper's Fig. 6 with a station of 60 MW, 10 h.""",
         _figure(),
         rows,
         remark=f"""The paper's 22.9% share and 12.5% curtailment cannot both follow from its inputs. Its load averages
