@@ -66,12 +66,15 @@ def _over_time(trace: dict[str, Any], series: pd.Series | pd.DataFrame) -> tuple
     step = series.index[1] - series.index[0] if len(series) > 1 else pd.Timedelta(hours=1)
     if (every := -(-len(series) // _MOST_POINTS)) > 1:
         series, step = (series.groupby(series.index[np.arange(len(series)) // every * every]).mean(), step * every)
-    axis = {"x0": str(series.index[0]), "dx": step.total_seconds() * 1000}
+    start, step_ms = series.index[0], step.total_seconds() * 1000
     if isinstance(series, pd.DataFrame):
-        return {"type": "heatmap", "z": series.to_numpy().T, "y": list(series.columns)} | axis | trace, step
-    return {"y": series.to_numpy(float)} | axis | trace | {
-        "line": {"shape": "hv", "width": 1.2} | trace.get("line", {})
-    }, step
+        # A time stamp is its step's start, but plotly centres a cell on it.
+        cells = {"z": series.to_numpy().T, "y": list(series.columns), "x0": str(start + step / 2), "dx": step_ms}
+        return {"type": "heatmap"} | cells | trace, step
+    values, line = series.to_numpy(float), {"shape": "hv", "width": 1.2} | trace.get("line", {})
+    if line["shape"] == "hv" and trace.get("type", "scatter") == "scatter" and trace.get("mode", "lines") == "lines":
+        values = np.append(values, values[-1])  # so that the last step is drawn to its end
+    return {"y": values, "x0": str(start), "dx": step_ms} | trace | {"line": line}, step
 
 
 def figure(chart: Chart, colours: dict[str, str]) -> dict[str, Any]:

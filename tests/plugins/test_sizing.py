@@ -53,6 +53,13 @@ def test_a_limit_that_binds_and_a_search_that_repeats():
     assert first.candidates.equals(second.candidates)
 
 
+@pytest.mark.parametrize(("sizes", "is_told"), [([2, 1], True), ([1, 3, 5], False), ([4, 5], False), ([2], False)])
+def test_the_report_tells_when_the_winner_is_the_largest_listed(sizes, is_told):
+    search({X: sizes}, "out")  # the bowl is least at 3 MW
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert ("g (MW): the best is the largest listed" in page) == is_told
+
+
 def test_each_scenario_of_a_sweep_has_its_own_winner_and_the_report_maps_them():
     keys = {"sweep": {"Load.demand.p_set": [9, 12], N: [0.4, 0.5]}}
     results = search({X: {"min": 0, "max": 9, "step": 1}}, "out", keys, subject_to={"bowl.spare": {"min": 0}})

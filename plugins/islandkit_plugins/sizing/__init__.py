@@ -14,7 +14,7 @@ from islandkit_plugins.sizing.options import SizingOptions
 from islandkit_plugins.sizing.search import Search, Trial
 from islandkit_plugins.sizing.section import section
 from islandkit_plugins.sizing.space import Space
-from islandkit_plugins.sizing.words import in_words
+from islandkit_plugins.sizing.words import AIM_NAMES, in_words
 
 _COMPONENTS = ("Generator", "StorageUnit", "Store", "Link", "Line", "Transformer", "Load", "Bus")
 _SIZES = ("p_nom", "e_nom", "s_nom", "max_hours")
@@ -94,9 +94,8 @@ def _news(tried: int, best: Trial, space: Space, aims: Aims) -> str:
     if best.rank[0] > 0:
         return f"{tried} candidates, and none within the limits yet."
     figure = number(aims.cost({aims.result: best.cost}))
-    return (
-        f"{tried} candidates. The best so far, with {aims.result} {figure}, is {in_words(space.changes(best.design))}."
-    )
+    aim = AIM_NAMES.get(aims.result, aims.result)
+    return f"{tried} candidates. The best so far is {in_words(space.changes(best.design))}. {aim}: {figure}."
 
 
 def _summary(island: Island, search: Search, space: Space, aims: Aims, row: pd.Series) -> dict[str, Any]:

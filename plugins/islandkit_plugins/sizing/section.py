@@ -5,14 +5,9 @@ from typing import Any
 import pandas as pd
 
 from islandkit import Chart, Results, Section, number
-from islandkit_plugins.sizing.words import in_words, label
+from islandkit_plugins.sizing.words import AIM_NAMES, in_words, is_size, label
 
 _NEARLY_AS_GOOD, _MOST_LISTED = 0.01, 5
-_AIMS = {
-    "lifecycle.npc": "Net present cost",
-    "lifecycle.lcoe_per_mwh": "Cost per MWh",
-    "schedule.cost": "Operating cost",
-}
 
 
 def section(results: Results) -> Section | None:
@@ -20,8 +15,8 @@ def section(results: Results) -> Section | None:
         return None
     table, aim, design = results.tables["sizing/candidates"], own["aim"], own["best"]
     is_best, is_within = table["best"].astype(bool), table["within_limits"].astype(bool)
-    name = _AIMS.get(aim, aim)
-    y_label = f"{name} ({results.currency})" if aim in _AIMS else name
+    name = AIM_NAMES.get(aim, aim)
+    y_label = f"{name} ({results.currency})" if aim in AIM_NAMES else name
     sign = 1 if results.manifest["case"]["plugins"]["sizing"].get("minimise") else -1
     least = table.loc[is_best, aim].iloc[0]
     near = table[is_within & ((table[aim] - least).abs() <= _NEARLY_AS_GOOD * abs(least))]
@@ -78,20 +73,32 @@ def section(results: Results) -> Section | None:
         parts = [*_what_wins_where(results, searched, list(design), y_label), *parts]
         answer = f"In “{results.describe(results.summary['sweep']['shown'])}”: {answer}"
     columns, ranking = (None, None) if results.sweep is None else _compared(results.sweep, list(design), name, sign)
+    vary = results.manifest["case"]["plugins"]["sizing"]["vary"]
+    searched_over = _ranges(vary) | _largest_listed(vary, design)
     return Section(
-        "What to buy", answer, parts=parts, priority=4, assumptions=_ranges(results), columns=columns, ranking=ranking
+        "What to buy", answer, parts=parts, priority=4, assumptions=searched_over, columns=columns, ranking=ranking
     )
 
 
-def _ranges(results: Results) -> dict[str, str]:
+def _ranges(vary: dict[str, Any]) -> dict[str, str]:
     texts = []
-    for key, values in results.manifest["case"]["plugins"]["sizing"]["vary"].items():
+    for key, values in vary.items():
         if isinstance(values, dict):
             step = f" in steps of {values['step']:g}" if values.get("step") else ""
             texts.append(f"{label(key)} {values['min']:g} to {values['max']:g}{step}")
         else:
             texts.append(f"{label(key)} {', '.join(map(str, values))}")
     return {"Sizes searched": "; ".join(texts)}
+
+
+def _largest_listed(vary: dict[str, Any], design: dict[str, Any]) -> dict[str, str]:
+    """The edge of a range draws a warning. A list may be all that is on sale, so its end is only mentioned."""
+    names = []
+    for key, values in vary.items():
+        if is_size(key) and isinstance(values, list) and all(isinstance(size, int | float) for size in values):
+            names += [label(key)] if min(values) < max(values) == design.get(key) else []
+    text = f"{', '.join(names)}: the best is the largest listed, so a larger one may do better"
+    return {"At its limit": text} if names else {}
 
 
 def _best_candidates(candidates: pd.DataFrame, keys: list[str], aim: str, sign: int, y_label: str) -> pd.DataFrame:

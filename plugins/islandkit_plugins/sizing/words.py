@@ -4,6 +4,11 @@ from typing import Any
 
 from islandkit import number
 
+AIM_NAMES = {
+    "lifecycle.npc": "Net present cost",
+    "lifecycle.lcoe_per_mwh": "Cost per MWh",
+    "schedule.cost": "Operating cost",
+}
 _UNITS = {"p_nom": "MW", "e_nom": "MWh", "max_hours": "h", "s_nom": "MVA"}
 
 
@@ -12,6 +17,10 @@ def _parts(key: str) -> tuple[str, str]:
     component, _, rest = key.partition(".")
     asset, _, attribute = rest.rpartition(".")
     return asset if component[:1].isupper() else "", attribute or key
+
+
+def is_size(key: str) -> bool:
+    return _parts(key)[1] in _UNITS
 
 
 def label(key: str) -> str:
