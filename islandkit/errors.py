@@ -43,7 +43,7 @@ class Problems(list[str]):
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the likely spelling of `word`, or else the choices."""
-    by_folded = {choice.casefold(): choice for choice in choices}
+    by_folded = {choice.casefold(): choice for choice in choices if choice}
     if close := get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7):
         return f"Did you mean '{by_folded[close[0]]}'?"
     if not by_folded:
