@@ -14,10 +14,9 @@ from islandkit_plugins.sizing.options import SizingOptions
 from islandkit_plugins.sizing.search import Search, Trial
 from islandkit_plugins.sizing.section import section
 from islandkit_plugins.sizing.space import Space
-from islandkit_plugins.sizing.words import AIM_NAMES, in_words
+from islandkit_plugins.sizing.words import AIM_NAMES, in_words, is_size
 
 _COMPONENTS = ("Generator", "StorageUnit", "Store", "Link", "Line", "Transformer", "Load", "Bus")
-_SIZES = ("p_nom", "e_nom", "s_nom", "max_hours")
 
 
 @hookimpl
@@ -48,11 +47,11 @@ def prepare(island: Island, options: SizingOptions) -> None:
         except InputError as error:
             raise InputError(f"vary: {key}: {error}") from None
         is_free = not any(name.startswith(("overnight_cost", "fom_cost")) for name in named[0].attributes)
-        if options.aim in ("lifecycle.npc", "lifecycle.lcoe_per_mwh") and attribute in _SIZES and is_free:
+        if options.aim in ("lifecycle.npc", "lifecycle.lcoe_per_mwh") and is_size(key) and is_free:
             raise InputError(
                 named[0].fault("overnight_cost", "is missing, so more of it would be free. Give its price.")
             )
-        if attribute in _SIZES and "existing" in named[0].attributes and named[0]["existing"]:
+        if is_size(key) and "existing" in named[0].attributes and named[0]["existing"]:
             raise InputError(
                 named[0].fault("existing", "is true, so more of it would be free. Vary a new asset beside it.")
             )

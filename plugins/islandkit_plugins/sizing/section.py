@@ -17,7 +17,8 @@ def section(results: Results) -> Section | None:
     is_best, is_within = table["best"].astype(bool), table["within_limits"].astype(bool)
     name = AIM_NAMES.get(aim, aim)
     y_label = f"{name} ({results.currency})" if aim in AIM_NAMES else name
-    sign = 1 if results.manifest["case"]["plugins"]["sizing"].get("minimise") else -1
+    options = results.manifest["case"]["plugins"]["sizing"]
+    sign = 1 if options.get("minimise") else -1
     least = table.loc[is_best, aim].iloc[0]
     near = table[is_within & ((table[aim] - least).abs() <= _NEARLY_AS_GOOD * abs(least))]
     ending = (
@@ -73,8 +74,7 @@ def section(results: Results) -> Section | None:
         parts = [*_what_wins_where(results, searched, list(design), y_label), *parts]
         answer = f"In “{results.describe(results.summary['sweep']['shown'])}”: {answer}"
     columns, ranking = (None, None) if results.sweep is None else _compared(results.sweep, list(design), name, sign)
-    vary = results.manifest["case"]["plugins"]["sizing"]["vary"]
-    searched_over = _ranges(vary) | _largest_listed(vary, design)
+    searched_over = _ranges(options["vary"]) | _largest_listed(options["vary"], design)
     return Section(
         "What to buy", answer, parts=parts, priority=4, assumptions=searched_over, columns=columns, ranking=ranking
     )
@@ -95,8 +95,9 @@ def _largest_listed(vary: dict[str, Any], design: dict[str, Any]) -> dict[str, s
     """The edge of a range draws a warning. A list may be all that is on sale, so its end is only mentioned."""
     names = []
     for key, values in vary.items():
-        if is_size(key) and isinstance(values, list) and all(isinstance(size, int | float) for size in values):
-            names += [label(key)] if min(values) < max(values) == design.get(key) else []
+        lists_numbers = isinstance(values, list) and all(isinstance(size, int | float) for size in values)
+        if is_size(key) and lists_numbers and min(values) < max(values) == design.get(key):
+            names.append(label(key))
     text = f"{', '.join(names)}: the best is the largest listed, so a larger one may do better"
     return {"At its limit": text} if names else {}
 
