@@ -81,7 +81,8 @@ def _returns(name: str) -> Iterator[Row]:
     sizes = ", ".join(f"{1000 * mw:g}/{hours:g}" for mw, hours in best.index)
     is_same = set(best.index) == {(0.11, 1), (0.11, 2), (0.25, 1)}
     yield finding("The three best sizes if firm capacity is paid (kW/h)", "110/1, 110/2, 250/1", sizes, is_same, why)
-    yield finding("Their IRR", "8% or more", span(best.min(), best.max(), "%"), best.min() >= 0.08, why)
+    what = "IRR of the three best sizes if firm capacity is paid"
+    yield finding(what, "8% or more", span(best.min(), best.max(), "%"), best.min() >= 0.08, why)
     firm, alone = enhanced["finance.battery.irr"].astype(float), enhanced[_ON_ENERGY].astype(float)
     what = "With enhanced dependability"
     yield finding(f"{what}, sizes whose IRR rises", "all", f"{(firm > irr).sum()} of 30", (firm > irr).all())
