@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from islandkit.results.results import Results, open_results
     from islandkit.results.words import key_in_words
     from islandkit.schedule.check.violation import Violation, violations
+    from islandkit.schedule.model.linear import Linear
     from islandkit.schedule.model.view import Model
     from islandkit.schedule.plants import Plant
     from islandkit.schedule.result import Schedule
@@ -27,10 +28,10 @@ if TYPE_CHECKING:
     from islandkit.study.output import Findings, Output
 
 __all__ = [
-    "Array", "Asset", "Attribute", "Battery", "Chart", "Findings", "InputError", "Island", "IslandkitError", "Model",
-    "Options", "Output", "Plant", "Plugin", "Results", "Schedule", "Section", "Sheet", "Timezone", "Violation",
-    "Window", "compiled", "discounted", "exchange", "hookimpl", "key_in_words", "number", "open_results",
-    "payback_years", "quantity", "rates_of_return", "run", "share_out", "violations",
+    "Array", "Asset", "Attribute", "Battery", "Chart", "Findings", "InputError", "Island", "IslandkitError", "Linear",
+    "Model", "Options", "Output", "Plant", "Plugin", "Results", "Schedule", "Section", "Sheet", "Timezone",
+    "Violation", "Window", "compiled", "discounted", "exchange", "hookimpl", "key_in_words", "number",
+    "open_results", "payback_years", "quantity", "rates_of_return", "run", "share_out", "violations",
 ]  # fmt: skip
 
 # Names load on first use, so that `islandkit --help` need not wait for pandas and PyPSA.
@@ -49,6 +50,7 @@ _HOMES = {
     "results.parts": "Chart Section Sheet",
     "results.words": "key_in_words",
     "schedule.check.violation": "Violation violations",
+    "schedule.model.linear": "Linear",
     "schedule.model.view": "Model",
     "schedule.plants": "Plant",
     "schedule.result": "Schedule",

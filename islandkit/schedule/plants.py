@@ -21,7 +21,7 @@ ENGINE_LASTS_H = 1000.0  # its fuel is taken to outlast any reserve
 class Plant:
     """A central store, a hybrid station, a deferrable load or an engine described as a Link, as reserve rules see it.
 
-    Its figures are by step and on the grid side: linopy expressions in a `Model`, and arrays in a `Schedule`.
+    Its figures are by step and on the grid side: expressions in a `Model`, and arrays in a `Schedule`.
     """
 
     name: str

@@ -1,4 +1,4 @@
-"""One linopy model for the whole period: the network, the commitment, and the plugins' rules.
+"""One model for the whole period: the network, the commitment, and the plugins' rules.
 
 The network's variables and rows have PyPSA's names and meaning. They are written here from plain arrays, because
 PyPSA's own `create_model` takes longer than solving most of a year. A test compares the two on random networks.
@@ -19,7 +19,7 @@ from islandkit.network.island import Island
 from islandkit.registry import Active
 from islandkit.schedule.groups import Group
 from islandkit.schedule.levels import guided_stores
-from islandkit.schedule.model.builder import Builder, Term
+from islandkit.schedule.model.builder import Builder
 from islandkit.schedule.model.caps import add_caps
 from islandkit.schedule.model.commitment import add_commitment
 from islandkit.schedule.model.curves import add_curves
@@ -28,6 +28,7 @@ from islandkit.schedule.model.energy import add_storage_units, add_stores
 from islandkit.schedule.model.generators import add_generators
 from islandkit.schedule.model.grid import add_balances, add_branches, add_links
 from islandkit.schedule.model.guide import add_guide
+from islandkit.schedule.model.linear import Term
 from islandkit.schedule.model.plants import plants
 from islandkit.schedule.model.ratings import add_ratings
 from islandkit.schedule.model.storage import add_storage
@@ -70,9 +71,9 @@ def build_model(
 
 def _let_constrain(plugin: Active, model: Model, build: Builder, island: Island) -> None:
     """Notes which rows are the plugin's, and what its rules are called."""
-    build.plugin, known, plants, costs = plugin.name, set(build.linopy.constraints), len(build.plants), len(build.costs)
+    build.plugin, known, plants, costs = plugin.name, set(build.constraint_names), len(build.plants), len(build.costs)
     plugin.call("constrain", model=model, island=island)
-    added = [name for name in build.linopy.constraints if name not in known]
+    added = [name for name in build.constraint_names if name not in known]
     if added and len(build.plants) == plants:  # the rows of a station are supply, and no rule
         build.owners |= dict.fromkeys(added, plugin.name)
         build.rules += list(dict.fromkeys(cost.rule for cost in build.costs[costs:] if cost.rule)) or [plugin.name]

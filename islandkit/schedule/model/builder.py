@@ -17,9 +17,9 @@ from islandkit.case.penalties import Penalties
 from islandkit.errors import IslandkitError
 from islandkit.network.asset import Asset
 from islandkit.schedule.levels import LEVEL
+from islandkit.schedule.model.linear import Linear, Term, parts
 from islandkit.schedule.plants import Plant
 
-Term = tuple[Any, Array]  # coefficients, and variable labels by step and item. The label -1 is no variable
 # What a row is for, where the solver must know. `minimum_times` are those of the groups, and `history` any other
 # row that only keeps count across steps.
 Role = Literal["balance", "minimum_times", "history", "unit_ramp"]
@@ -46,9 +46,9 @@ class Cost(NamedTuple):
 
 
 class Variable(NamedTuple):
-    """Arrays are by step and item, or broadcast to that."""
+    """Arrays are by step and item, or broadcast to that. Without items they are by step."""
 
-    items: pd.Index
+    items: Any
     labels: Array
     lower: Array
     upper: Array
@@ -56,7 +56,7 @@ class Variable(NamedTuple):
 
 
 class Rows(NamedTuple):
-    items: pd.Index
+    items: pd.Index | None
     terms: Sequence[Term]
     sign: str
     bound: Array
@@ -74,7 +74,7 @@ class Builder:
     costs: list[Cost] = field(default_factory=list)
     switches: list[tuple[Array, Array, Array]] = field(default_factory=list)  # binary, charge, discharge
     committed: list[str] = field(default_factory=list)  # variables that real time takes from the plan
-    records: dict[str, Any] = field(default_factory=dict)  # expressions whose solved values become tables
+    records: dict[str, Linear] = field(default_factory=dict)  # expressions whose solved values become tables
     plants: list[Plant] = field(default_factory=list)
     plugin: str = ""  # whose `constrain` hook is running
     owners: dict[str, str] = field(default_factory=dict)  # the plugin that added each constraint
@@ -82,7 +82,7 @@ class Builder:
     rules: list[str] = field(default_factory=lambda: ["load"])  # what can keep a unit running, in order
     unlisted: set[str] = field(default_factory=set)  # records that only the window hooks want
     memory: dict[str, Any] = field(default_factory=dict)  # what the window hooks start with
-    variables: dict[str, Variable] = field(default_factory=dict)  # the core's own
+    variables: dict[str, Variable] = field(default_factory=dict)  # all but those that plugins gave linopy
     constraints: dict[str, Rows] = field(default_factory=dict)  # those that no linopy model holds
 
     @property
@@ -102,6 +102,13 @@ class Builder:
             name = next(iter(self.constraints))
             self._rows_in_linopy(name, self.constraints.pop(name))
         return model
+
+    @property
+    def constraint_names(self) -> list[str]:
+        return list(self.linopy.constraints if self.has_linopy else self.constraints)
+
+    def shape(self, items: pd.Index | None) -> tuple[int, ...]:
+        return (len(self.snapshots),) if items is None else (len(self.snapshots), len(items))
 
     def labels(self, variable: str, names: Sequence[str]) -> Array:
         """linopy's labels (column numbers) of one of the network's variables, by step and asset."""
@@ -143,13 +150,15 @@ class Builder:
                 self.linopy.add_constraints(total, sign, bound, name=name + suffix)
 
     def variable(
-        self, name: str, items: pd.Index, upper: Any, lower: Any = 0, mask: Any = True, integer: bool = False
+        self, name: str, items: pd.Index | None, upper: Any, lower: Any = 0, mask: Any = True, integer: bool = False
     ) -> Array:
-        shape = (len(self.snapshots), len(items))
+        if name in self.variables:
+            raise ValueError(f"there is a variable '{name}' already")
+        shape = self.shape(items)
         if not np.broadcast_to(mask, shape).any():
             return np.full(shape, -1)
         first = sum(variable.labels.size for variable in self.variables.values())
-        labels = np.where(mask, first + np.arange(shape[0] * shape[1]).reshape(shape), -1)
+        labels = np.where(mask, first + np.arange(np.prod(shape)).reshape(shape), -1)
         own = Variable(items, labels, np.asarray(lower, dtype=float), np.asarray(upper, dtype=float), integer)
         self.variables[name] = own._replace(labels=self._in_linopy(name, own)) if self.has_linopy else own
         return self.variables[name].labels
@@ -167,7 +176,6 @@ class Builder:
 
     def _terms(self, terms: Sequence[Term], items: pd.Index | None, **by_row: Any) -> Any:
         """The dataset behind one of linopy's expressions or constraints."""
-        # Every plugin imports `Model` for its type hints, and most runs of one build no model.
         import xarray as xr
 
         coords = [self.snapshots] if items is None else [self.snapshots, items]
@@ -178,22 +186,26 @@ class Builder:
         data |= {name: (dims, np.broadcast_to(values, shape).copy()) for name, values in by_row.items()}
         return xr.Dataset(data, {index.name: index for index in coords})
 
-    def expression(self, terms: Sequence[Term], items: pd.Index | None = None, constant: Any = 0.0) -> Any:
+    def expression(self, linear: Linear) -> Any:
+        """As linopy's."""
         from linopy import LinearExpression
 
+        terms, items, constant = parts(linear)
         return LinearExpression(self._terms(terms, items, const=np.asarray(constant, dtype=float)), self.linopy)
 
     def rows(
         self,
         name: str,
-        items: pd.Index,
+        items: pd.Index | None,
         terms: Sequence[Term],
         sign: str,
         bound: Any,
         mask: Any = True,
         role: Role | None = None,
     ) -> None:
-        if len(items) and np.any(mask):
+        if name in self.constraints:
+            raise ValueError(f"there is a constraint '{name}' already")
+        if all(self.shape(items)) and np.any(mask):
             self.roles |= {name: role} if role else {}
             terms = [term for term in terms if np.any(term[0]) and np.max(term[1]) >= 0] or terms[:1]
             self.constraints[name] = Rows(items, terms, sign, np.asarray(bound, dtype=float), mask)
@@ -210,7 +222,7 @@ class Builder:
     def cost(
         self, kind: CostKind | Literal["investment"], account: str, rates: Any, labels: Array, rule: str = ""
     ) -> None:
-        rates = np.broadcast_to(rates, labels.shape)
+        rates, labels = np.broadcast_arrays(rates, labels)
         used = (labels >= 0) & (rates != 0)
         self.costs.append(Cost(kind, account, rates[used].astype(float), labels[used], rule))
 

@@ -10,8 +10,9 @@ from islandkit.network.curves import fuel_curve
 from islandkit.network.fuel import burns_fuel
 from islandkit.network.island import Island
 from islandkit.schedule.groups import Group
-from islandkit.schedule.model.builder import Builder, Term, earlier
+from islandkit.schedule.model.builder import Builder, earlier
 from islandkit.schedule.model.energy import initial_charge
+from islandkit.schedule.model.linear import Term
 
 USED, TOTAL, GUIDE, OVER, UNDER = (f"cap-{part}" for part in ("used", "total", "guide", "over", "under"))
 

@@ -10,7 +10,8 @@ from islandkit.network.asset import Asset
 from islandkit.network.island import Island
 from islandkit.network.units import hot_steps, initial_state, ramps, stand_by_cost_per_h
 from islandkit.schedule.groups import Group, ramps_can_bind
-from islandkit.schedule.model.builder import Builder, Role, Term, by_step, earlier
+from islandkit.schedule.model.builder import Builder, Role, by_step, earlier
+from islandkit.schedule.model.linear import Term
 from islandkit.schedule.model.ramps import override
 
 SO_FAR = "-so-far"

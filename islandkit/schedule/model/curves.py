@@ -5,7 +5,8 @@ import pandas as pd
 
 from islandkit.arrays import Array
 from islandkit.network.curves import Curve
-from islandkit.schedule.model.builder import Builder, Term
+from islandkit.schedule.model.builder import Builder
+from islandkit.schedule.model.linear import Term
 
 
 def add_curves(build: Builder, curves: dict[str, Curve], output: Array, running: Array) -> dict[str, list[Term]]:

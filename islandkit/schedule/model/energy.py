@@ -10,7 +10,8 @@ from islandkit.network.fuel import initial_mwh, is_cyclic
 from islandkit.network.island import Island
 from islandkit.network.sizes import is_extendable
 from islandkit.network.stores import initial_share
-from islandkit.schedule.model.builder import Builder, Term, earlier
+from islandkit.schedule.model.builder import Builder, earlier
+from islandkit.schedule.model.linear import Term
 from islandkit.schedule.model.ratings import names_of, rated, rated_variable
 
 

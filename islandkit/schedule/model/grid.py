@@ -12,8 +12,9 @@ from islandkit.network.buses import outlets
 from islandkit.network.carried import loses_both_ways
 from islandkit.network.island import Island
 from islandkit.network.sizes import is_extendable, rating
-from islandkit.schedule.model.builder import Builder, Term, by_step
+from islandkit.schedule.model.builder import Builder, by_step
 from islandkit.schedule.model.generators import bus_load_mw
+from islandkit.schedule.model.linear import Term
 from islandkit.schedule.model.ramps import add_ramps
 from islandkit.schedule.model.ratings import follow_ratings, names_of, rated_variable
 

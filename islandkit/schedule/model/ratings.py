@@ -12,7 +12,8 @@ from islandkit.network.attributes import RATINGS
 from islandkit.network.caps import size_limits
 from islandkit.network.island import Island
 from islandkit.network.sizes import cost_per_rating, is_extendable, rating
-from islandkit.schedule.model.builder import Builder, Term
+from islandkit.schedule.model.builder import Builder
+from islandkit.schedule.model.linear import Term
 
 
 def names_of(assets: Sequence[Asset]) -> pd.Index:

@@ -1,5 +1,6 @@
 """The model as plugins see it: commitment in terms that hold for groups of twins as for single units."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,9 +10,10 @@ import pandas as pd
 from islandkit.arrays import Array
 from islandkit.network.asset import Asset
 from islandkit.schedule.groups import Group
-from islandkit.schedule.model.builder import Builder, CostKind, by_step
+from islandkit.schedule.model.builder import Builder, CostKind
 from islandkit.schedule.model.generators import STATION, SURPLUS, UNSERVED
-from islandkit.schedule.model.grid import BACKWARD
+from islandkit.schedule.model.linear import Linear, of_linopy, parts
+from islandkit.schedule.model.plain import Plain
 from islandkit.schedule.model.twins import OneUnit, add_one_unit
 from islandkit.schedule.plants import PLANT_FIELDS, Plant
 
@@ -19,6 +21,10 @@ from islandkit.schedule.plants import PLANT_FIELDS, Plant
 def _linear(value: Any) -> Any:
     """An expression, from a variable too."""
     return value.to_linexpr() if hasattr(value, "to_linexpr") else value
+
+
+def _of_plain(name: str) -> Any:
+    return cached_property(lambda model: model._labelled(getattr(model.plain, name)))  # noqa: SLF001
 
 
 class Model:
@@ -29,25 +35,40 @@ class Model:
     and `unit_max_mw` the limits of one. `plants` are what else can hold reserve. `real_time` tells real time's
     model from the plan's. `unserved_cost` is the penalty per MWh of shed load, and `shortfall_cost` a lower one, per MW
     and hour, for a margin that should give way first. `memory` is a dict that `Window.memory` starts from.
+
+    `plain` has the same figures in plain arrays, for rules that should build quickly. `add_cost`, `record` and
+    `fix_in_real_time` take its expressions too.
     """
 
+    running, output_mw, capacity_mw, headroom_mw, footroom_mw, unit_min_mw, unit_max_mw = map(
+        _of_plain, ("running", "output_mw", "capacity_mw", "headroom_mw", "footroom_mw", "unit_min_mw", "unit_max_mw")
+    )
+
     def __init__(self, build: Builder, groups: list[Group], running: Array, real_time: bool) -> None:
-        self._build, self._groups = build, groups
-        self.linopy = build.linopy
-        self.snapshots = build.snapshots
-        self.real_time = real_time
+        self._build, self._groups, self._running = build, groups, running
+        self.snapshots, self.real_time, self.memory = build.snapshots, real_time, build.memory
         self.unserved_cost, self.shortfall_cost = build.penalties.unserved, build.penalties.shortfall
-        self.plants, self.memory = build.plants, build.memory
-        self._running = running
         self.groups = pd.Index([group.name for group in groups], name="group", dtype=object)
-        output = build.labels("Generator-p", list(self.groups))
-        low, high = (by_step([getattr(group, side) for group in groups], len(running)) for side in ("min_mw", "max_mw"))
-        self.unit_min_mw, self.unit_max_mw = build.array(low, self.groups), build.array(high, self.groups)
-        self.running = build.expression([(1, running)], self.groups)
-        self.output_mw = build.expression([(1, output)], self.groups)
-        self.capacity_mw = build.expression([(high, running)], self.groups)
-        self.headroom_mw = build.expression([(high, running), (-1, output)], self.groups)
-        self.footroom_mw = build.expression([(1, output), (-low, running)], self.groups)
+        self.plain = Plain(build, groups, self.groups, running)
+
+    @property
+    def linopy(self) -> Any:
+        """The linopy model. It is built when it is first asked for."""
+        return self._build.linopy
+
+    @cached_property
+    def plants(self) -> list[Plant]:
+        """What else can hold reserve."""
+        return [
+            replace(plant, **{name: self._labelled(getattr(plant, name)) for name in PLANT_FIELDS})
+            for plant in self.plain.plants
+        ]
+
+    def _labelled(self, figure: Any) -> Any:
+        """A figure of `plain`, as linopy or xarray has it."""
+        if isinstance(figure, Linear):
+            return self._build.expression(figure)
+        return figure if np.isscalar(figure) else self._build.array(figure, self.groups)
 
     @cached_property
     def _one_unit(self) -> OneUnit:
@@ -58,12 +79,12 @@ class Model:
     @property
     def any_running(self) -> Any:
         """By snapshot and group: 1 if any of its units runs, and else 0."""
-        return self._build.expression([(1, self._one_unit.is_running)], self.groups)
+        return self._labelled(Linear(((1, self._one_unit.is_running),), self.groups))
 
     @property
     def unit_output_mw(self) -> Any:
         """By snapshot and group: no less than the MW of one running unit. It is exact where a row presses it down."""
-        return self._build.expression([(1, self._one_unit.output)], self.groups)
+        return self._labelled(Linear(((1, self._one_unit.output),), self.groups))
 
     @property
     def unserved_mw(self) -> Any:
@@ -77,7 +98,7 @@ class Model:
 
     def _slack_mw(self, prefix: str, sign: int) -> Any:
         labels = self._build.labels("Generator-p", [prefix + bus for bus in self._build.injections])
-        return self._build.expression([(sign, column) for column in labels.T])
+        return self._labelled(Linear(tuple((sign, column) for column in labels.T)))
 
     @property
     def rules(self) -> list[str]:
@@ -90,8 +111,7 @@ class Model:
 
     def per_unit(self, attribute: str) -> Any:
         """Returns an attribute of one unit, by snapshot and group. Twins agree in every declared attribute."""
-        values = [group.units[0].series(attribute) for group in self._groups]
-        return self._build.array(by_step(values, len(self.snapshots)), self.groups)
+        return self._labelled(self.plain.per_unit(attribute))
 
     def by_step(self, values: Any) -> Any:
         """Returns a number or an array labelled by snapshot so that it multiplies and bounds expressions."""
@@ -99,20 +119,11 @@ class Model:
 
     def generation_mw(self, generator: str) -> Any:
         """Returns the expression for the output, in MW, of a generator that is not committable."""
-        if any(unit.name == generator for group in self._groups for unit in group.units):
-            raise ValueError(f"'{generator}' is committable, so its output is in `output_mw`, by group")
-        return self._build.expression([(1, self._build.labels("Generator-p", [generator])[:, 0])])
+        return self._labelled(self.plain.generation_mw(generator))
 
     def inflow_mw(self, cable: Asset, bus: str) -> Any:
         """Returns the expression for the MW that one of `Island.cables` gives to the bus at one of its ends."""
-        build, is_link = self._build, cable.component == "Link"
-        flow = build.labels("Link-p" if is_link else f"{cable.component}-s", [cable.name])[:, 0]
-        if bus == cable["bus0"] or not is_link:
-            return build.expression([(-1 if bus == cable["bus0"] else 1, flow)])
-        terms = [(efficiency := cable.series("efficiency"), flow)]
-        if BACKWARD in build.variables and cable.name in build.variables[BACKWARD].items:
-            terms.append((efficiency**2 - 1, build.labels(BACKWARD, [cable.name])[:, 0]))
-        return build.expression(terms)
+        return self._labelled(self.plain.inflow_mw(cable, bus))
 
     def add_cost(self, expression: Any, kind: CostKind = "cost", *, rule: str = "") -> None:
         """Adds money per step. A `penalty` counts in the objective alone, `steering` in no reported figure,
@@ -120,29 +131,36 @@ class Model:
 
         With several soft rules, give each one's penalty a `rule`, which `explain` then calls `<plugin>.<rule>`.
         """
-        expression = _linear(expression)
         if kind not in ("cost", "penalty", "steering", "tie_break"):
             raise ValueError(f"'{kind}' is not a kind of cost")
-        if np.nan_to_num(expression.const.values).any():
+        if isinstance(expression, Linear):
+            terms, _, constant = parts(expression)
+        else:
+            data = _linear(expression)
+            rates = data.coeffs.broadcast_like(data.vars).transpose(*data.vars.dims)
+            terms, constant = ((rates.values, data.vars.values),), data.const.values
+        if np.nan_to_num(constant).any():
             raise ValueError("a cost cannot hold a constant")
-        labels = expression.vars
-        rates = expression.coeffs.broadcast_like(labels).transpose(*labels.dims)
-        self._build.cost(kind, self._build.plugin, rates.values, labels.values, rule and f"{self._build.plugin}.{rule}")
+        for term in terms:
+            self._build.cost(kind, self._build.plugin, *term, rule and f"{self._build.plugin}.{rule}")
 
     def record(self, name: str, expression: Any, *, is_table: bool = True) -> None:
         """Keep its solved values, as `schedule["<plugin>.<name>"]`. A group's are shared among its running units.
 
         Without `is_table`, they are only for `Window.recorded`.
         """
-        expression = _linear(expression)
-        if "snapshot" not in expression.coord_dims or len(expression.coord_dims) > 2:
-            raise ValueError(f"the record '{name}' needs the dimension snapshot, and at most one more")
+        if not isinstance(expression, Linear):
+            if "snapshot" not in (dims := _linear(expression).coord_dims) or len(dims) > 2:
+                raise ValueError(f"the record '{name}' needs the dimension snapshot, and at most one more")
+            expression = of_linopy(expression, self.snapshots)
         self._build.records[f"{self._build.plugin}.{name}"] = expression
         if not is_table:
             self._build.unlisted.add(f"{self._build.plugin}.{name}")
 
     def fix_in_real_time(self, variable: Any) -> None:
         """Make this variable part of the commitment, which real time takes from the plan."""
+        if not variable.name:
+            raise ValueError("fix_in_real_time needs a variable, and not an expression")
         self._build.committed.append(variable.name)
 
     def never_both(self, first: Any, second: Any) -> None:
@@ -160,9 +178,7 @@ class Model:
         """Put a hybrid station on the grid. It gives its bus `output_mw` less `intake_mw`."""
         net = self.generation_mw(STATION + plant.name)
         self.linopy.add_constraints(net - plant.output_mw + plant.intake_mw == 0, name=f"station-{plant.name}")
+        figures: dict[str, Any] = {name: of_linopy(getattr(plant, name), self.snapshots) for name in PLANT_FIELDS}
         self.plants.append(plant)
-        for name in PLANT_FIELDS:
-            figure = getattr(plant, name)
-            self._build.records[f"station_{name}/{plant.name}"] = (
-                self._build.expression([(0, np.array(-1))], constant=figure) if np.isscalar(figure) else _linear(figure)
-            )
+        self.plain.plants.append(replace(plant, **figures))
+        self._build.records |= {f"station_{name}/{plant.name}": figure for name, figure in figures.items()}

@@ -32,11 +32,11 @@ def declare() -> Plugin:
 def constrain(model: Model) -> None:
     """Adds a variable per rule, in which the window hook notes the units that it keeps on. They change no schedule."""
     for rule in model.rules if len(model.groups) else ():
-        note = model.linopy.add_variables(0, 0, coords=[model.snapshots, model.groups], name=f"explain-{rule}")
+        note = model.plain.add_variable(f"explain-{rule}", 0, by_group=True)
         model.fix_in_real_time(note)  # it is the plan that commits the units
         model.record(rule, note)
     if len(model.groups):
-        model.record("running", model.running, is_table=False)
+        model.record("running", model.plain.running, is_table=False)
 
 
 @hookimpl

@@ -70,9 +70,9 @@ def constrain(model: Model, island: Island, options: WindLimitsOptions) -> None:
     if options.c_d is None:
         return
     for at, area in enumerate(_areas(island)):
-        at_risk = sum(model.generation_mw(f.name) * model.by_step(f.series("non_guaranteed")) for f in area.farms)
-        allowed = options.c_d * model.capacity_mw.sel(group=model.groups[model.groups.isin(area.units)]).sum("group")
-        model.linopy.add_constraints(at_risk - allowed <= 0, name="wind_limits-dynamic" + f"-{at}" * bool(at))
+        at_risk = sum(model.plain.generation_mw(farm.name) * farm.series("non_guaranteed") for farm in area.farms)
+        allowed = (model.plain.capacity_mw * [model.groups.isin(area.units)]).sum() * options.c_d
+        model.plain.add_constraint("wind_limits-dynamic" + f"-{at}" * bool(at), at_risk - allowed, "<=")
 
 
 @hookimpl

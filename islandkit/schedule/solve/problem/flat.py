@@ -76,7 +76,7 @@ def _of_arrays(build: Builder) -> Flat:
 
     labels, constraints, entries, senses, bounds, count = joined("labels"), {}, [], [], [], 0
     for name, rows in build.constraints.items():
-        shape = len(build.snapshots), len(rows.items)
+        shape = build.shape(rows.items)
         exists = np.broadcast_to(rows.mask, shape)
         numbers = np.where(exists, count + np.cumsum(exists).reshape(shape) - 1, -1)
         constraints[name], count = Block(numbers, rows.items, True), count + int(exists.sum())

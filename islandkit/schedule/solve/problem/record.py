@@ -1,31 +1,28 @@
 """A plugin's expression, in terms of the matrix's columns."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from islandkit.arrays import Array
+from islandkit.schedule.model.linear import Linear, parts
 from islandkit.schedule.solve.problem.matrix import Matrix
 
 
 @dataclass(frozen=True)
 class Record:
-    """A plugin's expression, ready to evaluate once linopy's model is gone."""
-
-    rates: Array
+    rates: Array  # by term, step and item
     columns: Array
     constant: Array
     items: pd.Index | None
 
     @classmethod
-    def of(cls, expression: Any, matrix: Matrix) -> "Record":
-        data = expression.data.transpose("snapshot", ..., "_term")
-        data = data.reindex(snapshot=matrix.snapshots, fill_value={"vars": -1, "coeffs": 0.0, "const": 0.0})
-        other = [dim for dim in data.const.dims if dim != "snapshot"]
-        rates, constant = np.nan_to_num(data.coeffs.values), np.nan_to_num(data.const.values)
-        return cls(rates, matrix.column_of_label[data.vars.values], constant, data.indexes[other[0]] if other else None)
+    def of(cls, linear: Linear, matrix: Matrix) -> "Record":
+        terms, items, constant = parts(linear)
+        shape = (len(matrix.snapshots),) if items is None else (len(matrix.snapshots), len(items))
+        rates, labels = (np.array([np.broadcast_to(each, shape) for each in side]) for side in zip(*terms, strict=True))
+        return cls(rates, matrix.column_of_label[labels], np.broadcast_to(constant, shape), items)
 
     def at(self, values: Array, steps: slice = slice(None)) -> Array:
-        return np.asarray((self.rates[steps] * values[self.columns[steps]]).sum(axis=-1) + self.constant[steps])
+        return np.asarray((self.rates[:, steps] * values[self.columns[:, steps]]).sum(axis=0) + self.constant[steps])
