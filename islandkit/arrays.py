@@ -33,10 +33,19 @@ def _announce_compiling() -> None:
 
 def compiled(function: Function) -> Function:
     """Returns the function compiled with numba, cached on disk if it can be, and free to run in threads."""
+    return _cached(function)
+
+
+def compiled_without_arrays(function: Function) -> Function:
+    """As `compiled`, for a function that makes no arrays. It counts no references, so it compiles and runs sooner."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: Function, **options: object) -> Function:
     import numba
 
     _announce_compiling()
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # numba found no folder that it may write to

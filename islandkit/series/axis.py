@@ -1,6 +1,7 @@
 """Regular time axes: laying rows on one, filling gaps, and moving to another step."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -23,11 +24,7 @@ class Axis:
 
     @property
     def index(self) -> pd.DatetimeIndex:
-        seconds = self.start_s + self.step_s * np.arange(self.steps)
-        if self.skips_leap_days:
-            seconds = self.start_s + self.step_s * np.arange(2 * self.steps + 86_400 // self.step_s)
-            seconds = seconds[~is_leap_day(seconds)][: self.steps]
-        return pd.DatetimeIndex(seconds.astype("datetime64[s]"), name="snapshot").as_unit("ns")
+        return _index(self).view()
 
     def __str__(self) -> str:
         last_s = self.index[-1].timestamp() if self.skips_leap_days else self.end_s - self.step_s
@@ -37,6 +34,15 @@ class Axis:
     def on_leap_day(self) -> Array:
         """By step: whether it starts on a 29 February."""
         return is_leap_day(self.index.as_unit("s").asi8)
+
+
+@lru_cache(maxsize=16)
+def _index(axis: Axis) -> pd.DatetimeIndex:
+    seconds = axis.start_s + axis.step_s * np.arange(axis.steps)
+    if axis.skips_leap_days:
+        seconds = axis.start_s + axis.step_s * np.arange(2 * axis.steps + 86_400 // axis.step_s)
+        seconds = seconds[~is_leap_day(seconds)][: axis.steps]
+    return pd.DatetimeIndex(seconds.astype("datetime64[s]"), name="snapshot").as_unit("ns")
 
 
 def is_leap_day(seconds: Array) -> Array:

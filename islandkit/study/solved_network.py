@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from islandkit.arrays import Array
 from islandkit.network.attributes import LIST_NAMES, RATINGS
 from islandkit.network.bridge import columns_of, quiet_pypsa
 from islandkit.network.carried import arriving_mw, carried
@@ -18,33 +19,63 @@ from islandkit.network.trace import Access, Trace
 from islandkit.schedule.account import drawn_mw
 from islandkit.schedule.result import Schedule, Solved
 
+Variables = dict[str, tuple[tuple[str, ...], Array]]  # each with its dimensions
+
 
 def solved_network(data: NetworkData, solved: Solved | None) -> Any:
+    import xarray as xr
+
     with quiet_pypsa() as pypsa:
         network = pypsa.Network()
-        network.import_from_netcdf(_dataset(data, solved))
+        network.import_from_netcdf(xr.Dataset(_variables(data, solved), attrs=_attributes(solved)))
     return network
 
 
 def netcdf_bytes(data: NetworkData, solved: Solved | None) -> bytes:
-    dataset = _dataset(data, solved)
-    packed = {name: {"zlib": True, "complevel": 1} for name, each in dataset.data_vars.items() if each.ndim > 1}
+    """As PyPSA writes it through xarray. Importing those two would take longer than a week's schedule."""
+    import netCDF4
+
     with tempfile.TemporaryDirectory() as folder:
         try:
-            dataset.to_netcdf(path := Path(folder, "network.nc"), engine="netcdf4", encoding=packed)
+            with netCDF4.Dataset(path := Path(folder, "network.nc"), "w") as file:
+                file.setncatts(_attributes(solved))
+                for name, (dimensions, values) in _variables(data, solved).items():
+                    _write_variable(file, name, dimensions, values)
         except RuntimeError as error:  # netCDF's word for a full disk
             raise OSError(f"could not be written ({error})") from error
         return path.read_bytes()
 
 
-def _dataset(data: NetworkData, solved: Solved | None) -> Any:
-    """In the layout of PyPSA's own export, which would take seconds just to import."""
-    import xarray as xr
+def _write_variable(file: Any, name: str, dimensions: tuple[str, ...], values: Array) -> None:
+    """netCDF has no type for times or flags. xarray restores them from these attributes."""
+    attributes = {}
+    if values.dtype.kind == "M":
+        values, attributes = values.astype("datetime64[s]").astype(np.int64), {"units": "seconds since 1970-01-01"}
+    elif values.dtype.kind == "b":
+        values, attributes = values.astype(np.int8), {"dtype": "bool"}
+    if dimensions == (name,):
+        file.createDimension(name, len(values))
+    kind, missing = str if values.dtype == object else values.dtype, np.nan if values.dtype.kind == "f" else None
+    variable = file.createVariable(name, kind, dimensions, zlib=values.ndim > 1, complevel=1, fill_value=missing)
+    variable.setncatts(attributes)
+    variable[:] = values
 
+
+def _attributes(solved: Solved | None) -> dict[str, Any]:
+    attributes = {"network_name": "Unnamed Network", "network_pypsa_version": version("pypsa")}
+    return attributes | ({"network__objective": solved.summary["objective"]} if solved else {})
+
+
+def _variables(data: NetworkData, solved: Solved | None) -> Variables:
+    """In the layout of PyPSA's own export. Each dimension comes before its first use."""
     index, results = data.axis.index, _results(data, solved) if solved else {}
-    variables: dict[str, Any] = {"snapshots": np.arange(len(index)), "snapshots_snapshot": ("snapshots", index.values)}
+    by_step = ("snapshots",)
+    variables: Variables = {
+        "snapshots": (by_step, np.arange(len(index))),
+        "snapshots_snapshot": (by_step, index.values),
+    }
     for weighting in ("objective", "stores", "generators"):
-        variables[f"snapshots_{weighting}"] = "snapshots", np.full(len(index), data.axis.step_s / 3600)
+        variables[f"snapshots_{weighting}"] = by_step, np.full(len(index), data.axis.step_s / 3600)
     for component, table in ((component, table) for component, table in data.tables.items() if table):
         list_name, (static, dynamic) = LIST_NAMES[component], columns_of(data, component)
         if solved and (rating := RATINGS.get(component)):
@@ -52,15 +83,12 @@ def _dataset(data: NetworkData, solved: Solved | None) -> Any:
         for name, frame in results.get(component, {}).items():
             # What the operator does not dispatch is NaN here, not 0: its plugin's tables have it.
             dynamic[name] = frame if name == "status" else frame.reindex(columns=list(table))
-        variables[f"{list_name}_i"] = np.array(list(table), dtype=object)
-        variables |= {f"{list_name}_{name}": (f"{list_name}_i", _typed(values)) for name, values in static.items()}
+        variables[f"{list_name}_i"] = (f"{list_name}_i",), np.array(list(table), dtype=object)
+        variables |= {f"{list_name}_{name}": ((f"{list_name}_i",), _typed(values)) for name, values in static.items()}
         for key, frame in ((f"{list_name}_t_{name}", frame) for name, frame in dynamic.items() if frame.shape[1]):
-            variables[f"{key}_i"] = np.array(list(frame), dtype=object)
+            variables[f"{key}_i"] = (f"{key}_i",), np.array(list(frame), dtype=object)
             variables[key] = ("snapshots", f"{key}_i"), frame.to_numpy(float)
-    attributes = {"network_name": "Unnamed Network", "network_pypsa_version": version("pypsa")}
-    return xr.Dataset(
-        variables, attrs=attributes | ({"network__objective": solved.summary["objective"]} if solved else {})
-    )
+    return variables
 
 
 def _typed(values: list[Any]) -> Any:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from islandkit.errors import IslandkitError
 from islandkit.registry import Active
 from islandkit.schedule.check import costs, generators, grid, limits, storage
@@ -12,9 +14,10 @@ from islandkit.schedule.result import Schedule, Solved
 def find_violations(schedule: Schedule, solved: Solved, plugins: Iterable[Active]) -> list[Violation]:
     """Every rule that one stage's schedule breaks."""
     island = schedule.island
-    found = [
-        v for name, table in schedule.items() if name != "totals" for v in violations(f"{name} is a number", 0 * table)
-    ]
+    found = []
+    for name, table in schedule.items():
+        if name != "totals" and not np.isfinite(table.to_numpy(float)).all():
+            found += violations(f"{name} is a number", 0 * table)
     found += generators.check(schedule, island, solved.stages[schedule.stage].restarts)
     found += storage.check(schedule, island, solved.start_mwh)
     found += grid.check(schedule, island)

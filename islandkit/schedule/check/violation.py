@@ -23,6 +23,8 @@ class Violation:
 
 def violations(rule: str, excess: pd.DataFrame | pd.Series, tolerance: float = TOLERANCE) -> list[Violation]:
     """Returns a `Violation` for the first step of each column at which `excess` is above the tolerance or NaN."""
+    if (excess.to_numpy(float) <= tolerance).all():
+        return []
     table = excess.to_frame(excess.name or "the island") if isinstance(excess, pd.Series) else excess
     values = table.to_numpy(float)
     is_broken = ~(values <= tolerance)

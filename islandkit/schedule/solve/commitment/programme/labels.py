@@ -5,11 +5,12 @@ keeps the minimum times. Labels compete only with those of the same counts and a
 is the cost so far less the worth of that energy.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from islandkit.arrays import Array, compiled, compiled_inner, compiled_inner_with_arrays, counter
+from islandkit.arrays import Array, compiled_inner, compiled_without_arrays, counter
 from islandkit.schedule.solve.commitment.programme.cuts import Cuts
 from islandkit.schedule.solve.commitment.programme.moves import (
     MOST_MOVES,
@@ -50,35 +51,80 @@ class Scope(NamedTuple):
     per_bin: int  # labels kept per bin
 
 
-@compiled
+class Labels(NamedTuple):
+    figures: Array  # as a move's, with the cost so far in place of the step's
+    links: Array
+    scores: Array  # this and the rest are of the latest step's labels only
+    open_states: Array
+    locks: Array
+
+
+class Contest(NamedTuple):
+    """The best so far, by place and rival. Among offers, a place is a bin and a state."""
+
+    entries: Array  # the label that it comes from, and its locks
+    scores: Array
+    figures: Array
+
+
 def cheapest_path(cuts: Cuts, kinds: Array, fleet: Fleet, scope: Scope, counts: Array, stores: Array) -> float:
     """Write the cheapest path found into `counts` and `stores`. Gives its cost by the cuts, less the other groups'
-    starts and stops, or infinity if there is none."""
-    steps, state_count, free, rivals = len(kinds), scope.states.shape[1], scope.free, scope.rivals
-    width, room, bins = 1 + 2 * len(free), cuts.constant.shape[1], 1
-    for each in scope.bins:
-        bins *= each
-    bins += len(free) > 0  # the last is for labels on the given path, so that it is never lost
-    most = bins * scope.per_bin
-    # A label's figures are a move's, with the cost so far in place of the step's.
-    figures, links = np.empty((1 + steps * most, width)), np.zeros((1 + steps * most, 5), np.int32)
-    figures[0, 0] = 0.0
-    for store in range(len(free)):
-        figures[0, 2 + 2 * store] = scope.stored_before_mwh[store]
-    switching, locking = np.empty((state_count, state_count)), np.empty((state_count, state_count), np.int64)
-    open_states, locks, scores = np.empty(most, np.int64), np.empty(most, np.int64), np.zeros(most)
-    held_levels, levels, differences = np.empty(room), np.empty(room), np.empty((room, room))
-    planes, moves, aim = np.empty((3 + 3 * len(free), room)), np.empty((MOST_MOVES, width)), np.empty(len(free))
-    parents, parent_scores = np.empty((1, rivals, 2), np.int64), np.empty((1, rivals))
-    offers, offer_scores = np.empty((state_count * bins, rivals, 2), np.int64), np.empty((state_count * bins, rivals))
-    offer_figures = np.empty((state_count * bins, rivals, width))
-    lowest_mwh, per_mwh = np.empty(len(free)), np.empty(len(free))
+    starts and stops, or infinity if there is none.
+
+    Every array is made here: a compiled loop that makes none compiles sooner and runs faster.
+    """
+    free, states, room = len(scope.free), scope.states.shape[1], cuts.constant.shape[1]
+    bins = int(scope.bins.prod()) + (free > 0)  # the last is for labels on the given path, so that it is never lost
+    most, width, whole = bins * scope.per_bin, 1 + 2 * free, partial(np.zeros, dtype=np.int64)
+    figures, links = np.empty((1 + len(kinds) * most, width)), np.empty((1 + len(kinds) * most, 5), np.int32)
+    figures[0, 0], figures[0, 2::2], links[0] = 0, scope.stored_before_mwh, 0
+    labels = Labels(figures, links, np.zeros(most), whole(most), whole(most))
+    parents, offers = (
+        Contest(whole((size, scope.rivals, 2)), np.empty((size, scope.rivals)), np.empty((size, scope.rivals, width)))
+        for size in (1, bins * states)
+    )
+    switches = np.empty((states, states)), whole((states, states))
+    geometry = (
+        np.empty((2, room)),
+        np.empty((room, room)),
+        np.empty((4 + 3 * free, room)),
+        np.empty((MOST_MOVES, width)),
+    )
+    scratch = np.empty((3, free)), np.empty(bins), whole(bins), whole(scope.per_bin + 1)
+    tallies = whole((len(scope.movers), max(fleet.most.max(), fleet.not_held_off.max()) + 4))
+    begin, end = _walk(cuts, kinds, fleet, scope, labels, parents, offers, *switches, *geometry, *scratch, tallies)
+    if begin == end:
+        return np.inf
+    path = [begin + int(figures[begin:end, 0].argmin())]
+    while len(path) < len(kinds):
+        path.insert(0, links[path[0], _PARENT])
+    counts[:, scope.movers] = scope.states[1 + np.arange(len(kinds)), links[path, _STATE]]
+    stores[:, scope.free] = figures[path, 1:].reshape(len(kinds), free, 2)
+    return float(figures[path[-1], 0])
+
+
+@compiled_without_arrays
+def _walk(
+    cuts: Cuts, kinds: Array, fleet: Fleet, scope: Scope, labels: Labels, parents: Contest, offers: Contest,
+    switching: Array, locking: Array, both_levels: Array, differences: Array, planes: Array, moves: Array,
+    by_store: Array, leader_scores: Array, leader_states: Array, ranked: Array, tallies: Array,
+) -> tuple[int, int]:  # fmt: skip
+    """Gives the range of the last step's labels."""
+    state_count, free, rivals, bins = scope.states.shape[1], scope.free, scope.rivals, len(leader_scores)
+    figures, links, scores, open_states, locks = labels
+    held_levels, levels, aim, lowest_mwh, per_mwh = (
+        both_levels[0],
+        both_levels[1],
+        by_store[0],
+        by_store[1],
+        by_store[2],
+    )
     begin, end, only = counter(0), counter(1), counter(0)
-    for step in range(steps):
+    for step in range(len(kinds)):
         kind, limits, storage_value = kinds[step], scope.limits[step], scope.storage_value[step]
         size, slopes = cuts.size[kind], cuts.slopes[kind]
         _switches(fleet, scope, step, switching, locking)
-        _open_states(fleet, scope, step, links, begin, end, open_states, locks)
+        _open_states(fleet, scope, step, labels, begin, end, tallies)
         _held_levels(cuts, scope, step, kind, held_levels)
         if len(free) and (not step or kind != kinds[step - 1] or _differ(limits, scope.limits[step - 1])):
             least_differences(slopes, size, free, limits, differences)
@@ -86,24 +132,26 @@ def cheapest_path(cuts: Cuts, kinds: Array, fleet: Fleet, scope: Scope, counts: 
             aim[store] = scope.stores[step, free[store], 1]
             lowest_mwh[store], highest_mwh = _reach_mwh(figures, begin, end, store, limits)
             per_mwh[store] = scope.bins[store] / (max(highest_mwh - lowest_mwh[store], 0.0) + 1e-9)
-        for place in range(len(offer_scores)):
+        for place in range(len(offers.scores)):
+            leader_scores[place // state_count] = np.inf
             for rival in range(rivals):
-                offer_scores[place, rival] = np.inf
+                offers.scores[place, rival] = np.inf
+        has_leaders = len(free) and step and not _differ(scope.states[step], scope.states[step + 1])
         for state in range(state_count):
             visible, label = counter(0), begin
             while label < end:
                 # Of the labels in one bin, only the best go on into this state.
                 for rival in range(rivals):
-                    parent_scores[0, rival] = np.inf
+                    parents.scores[0, rival] = np.inf
                 own_bin = links[label, _BIN]
                 while label < end and links[label, _BIN] == own_bin:
                     if open_states[label - begin] >> state & 1:
                         before = links[label, _STATE]
                         score, lock = scores[label - begin] + switching[before, state], locks[label - begin]
-                        _compete(parents, parent_scores, only, score, label, lock + locking[before, state])
+                        _compete(parents.entries, parents.scores, only, score, label, lock + locking[before, state])
                     label += 1
                 for rival in range(rivals):
-                    if parent_scores[0, rival] == np.inf:
+                    if parents.scores[0, rival] == np.inf:
                         continue
                     if not visible:
                         for cut in range(size):
@@ -113,35 +161,28 @@ def cheapest_path(cuts: Cuts, kinds: Array, fleet: Fleet, scope: Scope, counts: 
                             for cut in range(size):
                                 levels[cut] += cuts.by_count[kind, group, count, cut]
                         visible = visible_planes(levels, size, slopes, free, differences, planes)
-                    parent, lock = parents[0, rival, 0], parents[0, rival, 1]
+                    parent, lock = parents.entries[0, rival, 0], parents.entries[0, rival, 1]
                     so_far = figures[parent, 0] + switching[links[parent, _STATE], state]
                     for move in range(find_moves(planes, visible, limits, figures[parent], aim, storage_value, moves)):
                         score, new_bin = so_far + moves[move, 0], 0
-                        if score == np.inf:
-                            continue
                         for store in range(len(free)):
                             score -= storage_value[store] * moves[move, 2 + 2 * store]
                             own = int((moves[move, 2 + 2 * store] - lowest_mwh[store]) * per_mwh[store])
                             new_bin = new_bin * scope.bins[store] + min(max(own, 0), scope.bins[store] - 1)
-                        place = (bins - 1 if move == 1 else new_bin) * state_count + state
-                        won = _compete(offers, offer_scores, place, score, parent, lock)
-                        if won >= 0:
-                            for at in range(width):
-                                offer_figures[place, won, at] = moves[move, at] + (so_far if at == 0 else 0.0)
-        begin, end = end, _keep(scope, step, offers, offer_scores, offer_figures, figures, links, scores, end)
+                        new_bin = bins - 1 if move == 1 else new_bin
+                        # The bin's leader could still change to this state in the next step, and be no dearer.
+                        if score >= leader_scores[new_bin] + switching[leader_states[new_bin], state]:
+                            continue
+                        if has_leaders and score < leader_scores[new_bin] and not lock:
+                            leader_scores[new_bin], leader_states[new_bin] = score, state
+                        place = new_bin * state_count + state
+                        won = _compete(offers.entries, offers.scores, place, score, parent, lock)
+                        for at in range(moves.shape[1] if won >= 0 else 0):
+                            offers.figures[place, won, at] = moves[move, at] + (so_far if at == 0 else 0.0)
+        begin, end = end, _keep(scope, step, offers, labels, ranked, end)
         if begin == end:
-            return np.inf
-    best = begin
-    for label in range(begin, end):
-        best = label if figures[label, 0] < figures[best, 0] else best
-    cost = figures[best, 0]
-    for step in range(steps - 1, -1, -1):
-        for mover in range(len(scope.movers)):
-            counts[step, scope.movers[mover]] = scope.states[step + 1, links[best, _STATE], mover]
-        for at in range(2 * len(free)):
-            stores[step, free[at // 2], at % 2] = figures[best, 1 + at]
-        best = links[best, _PARENT]
-    return float(cost)
+            break
+    return begin, end
 
 
 @compiled_inner
@@ -209,16 +250,18 @@ def _switches(fleet: Fleet, scope: Scope, step: int, switching: Array, locking: 
                     locking[before, after] += _lock(mover, change, (up if change > 0 else down) - 1)
 
 
-@compiled_inner_with_arrays
-def _open_states(
-    fleet: Fleet, scope: Scope, step: int, links: Array, begin: int, end: int, open_states: Array, locks: Array
-) -> None:
+@compiled_inner
+def _open_states(fleet: Fleet, scope: Scope, step: int, labels: Labels, begin: int, end: int, tallies: Array) -> None:
     """For each label, the states that its minimum times let it enter, as bits, and the locks that outlast the step."""
-    states, movers, reach, largest = scope.states, scope.movers, 1, 0
+    _, links, _, open_states, locks = labels
+    states, movers, reach, largest = scope.states, scope.movers, 1, tallies.shape[1] - 4
     for group in movers:
         reach = max(reach, fleet.min_up[group], fleet.min_down[group])
-        largest = max(largest, fleet.most[step, group], fleet.not_held_off[step, group])
-    at_least = np.zeros((len(movers), largest + 2), np.int64)  # the states with at least so many running
+    # By mover: the stops and the starts that still bind, and the states with at least so many running.
+    changes, at_least = tallies[:, :2], tallies[:, 2:]
+    for mover in range(len(movers)):
+        for count in range(largest + 2):
+            at_least[mover, count] = 0
     allowed = 0
     for state in range(states.shape[1]):
         is_allowed = True
@@ -228,13 +271,12 @@ def _open_states(
             for fewer in range(min(count, largest) + 1):
                 at_least[mover, fewer] |= 1 << state
         allowed |= is_allowed << state
-    changes = np.empty((2, len(movers)), np.int64)  # stops and starts that still bind
     for label in range(begin, end):
         open_states[label - begin], locks[label - begin] = allowed, 0
         if reach == 1:
             continue
         for mover in range(len(movers)):
-            changes[0, mover] = changes[1, mover] = 0
+            changes[mover, 0] = changes[mover, 1] = 0
         changed = links[label, _CHANGE]
         while changed and step - links[changed, _STEP] < reach:
             when, parent = links[changed, _STEP], links[changed, _PARENT]
@@ -242,14 +284,14 @@ def _open_states(
                 change = states[when + 1, links[changed, _STATE], mover] - states[when, links[parent, _STATE], mover]
                 steps_left = (fleet.min_up if change > 0 else fleet.min_down)[movers[mover]] - (step - when)
                 if change and steps_left > 0:
-                    changes[int(change > 0), mover] += abs(change)
+                    changes[mover, int(change > 0)] += abs(change)
                     locks[label - begin] += _lock(mover, change, steps_left - 1)
             changed = links[parent, _CHANGE]
         for mover in range(len(movers)):
             group, count = movers[mover], states[step, links[label, _STATE], mover]
             # An outage ends the duty to run, and a lock never forces a change.
-            least = min(fleet.held_on[step, group] + changes[1, mover], count, fleet.most[step, group])
-            most = min(max(fleet.not_held_off[step, group] - changes[0, mover], count), largest)
+            least = min(fleet.held_on[step, group] + changes[mover, 1], count, fleet.most[step, group])
+            most = min(max(fleet.not_held_off[step, group] - changes[mover, 0], count), largest)
             open_states[label - begin] &= at_least[mover, least] & ~at_least[mover, most + 1]
 
 
@@ -274,23 +316,12 @@ def _held_levels(cuts: Cuts, scope: Scope, step: int, kind: int, levels: Array) 
             levels[cut] += cuts.slopes[kind, store, 2, cut] * stored_mwh
 
 
-@compiled_inner_with_arrays
-def _keep(
-    scope: Scope,
-    step: int,
-    offers: Array,
-    offer_scores: Array,
-    offer_figures: Array,
-    figures: Array,
-    links: Array,
-    scores: Array,
-    begin: int,
-) -> int:
+@compiled_inner
+def _keep(scope: Scope, step: int, offers: Contest, labels: Labels, ranked: Array, begin: int) -> int:
     """Make labels of the best offers in each bin, from `begin` on. Gives where they end."""
-    states, rivals, end = scope.states, scope.rivals, begin
-    state_count, ranked = states.shape[1], np.empty(scope.per_bin + 1, np.int64)
-    flat_scores = offer_scores.reshape(-1)
-    for own_bin in range(len(offers) // state_count):
+    states, state_count, rivals, links, end = scope.states, scope.states.shape[1], scope.rivals, labels.links, begin
+    flat_scores = offers.scores.flat
+    for own_bin in range(len(offers.scores) // state_count):
         kept = 0
         for seat in range(own_bin * state_count * rivals, (own_bin + 1) * state_count * rivals):
             if flat_scores[seat] < np.inf:
@@ -300,11 +331,11 @@ def _keep(
                 ranked[rank], kept = seat, min(kept + 1, scope.per_bin)
         for rank in range(kept):
             place, rival = divmod(ranked[rank], rivals)
-            state, parent = place % state_count, offers[place, rival, 0]
-            for at in range(figures.shape[1]):
-                figures[end, at] = offer_figures[place, rival, at]
+            state, parent = place % state_count, offers.entries[place, rival, 0]
+            for at in range(labels.figures.shape[1]):
+                labels.figures[end, at] = offers.figures[place, rival, at]
             links[end, _STEP], links[end, _STATE], links[end, _PARENT], links[end, _BIN] = step, state, parent, own_bin
-            links[end, _CHANGE], scores[end - begin] = links[parent, _CHANGE], flat_scores[ranked[rank]]
+            links[end, _CHANGE], labels.scores[end - begin] = links[parent, _CHANGE], offers.scores[place, rival]
             for mover in range(len(scope.movers)):
                 if states[step + 1, state, mover] != states[step, links[parent, _STATE], mover]:
                     links[end, _CHANGE] = end

@@ -19,7 +19,7 @@ from islandkit.schedule.solve.commitment.programme.structure import (
 )
 
 MOST_MOVES = 200
-_HEIGHT, _RISE = -2, -1  # the last two rows of `planes` are room to work in
+_IDLE, _HEIGHT, _RISE = -3, -2, -1  # the last rows of `planes` are room to work in
 
 
 @compiled_inner
@@ -81,16 +81,16 @@ def find_moves(
                     return 0
                 can_aim = False
             moves[move, 1 + 2 * store], moves[move, 2 + 2 * store] = flow, wanted_mwh
-    moves[1, 0] = np.inf
-    for move in range(1 + (can_aim and count > 0)):
-        moves[move, 0] = planes[_HEIGHT, _heights(planes, size, moves, move)]
+    idle_top = _heights(planes, size, moves, counter(0))
+    moves[0, 0] = planes[_IDLE, idle_top]
+    moves[1, 0] = planes[_HEIGHT, _heights(planes, size, moves, counter(1))] if can_aim and count else np.inf
     found = counter(2)
     for first in range(count):
         for direction in (1.0, -1.0):
             origin = counter(0)
             for turn in range(count):
                 store, begin = (first + turn) % count, found
-                found = _follow(planes, size, stores, store, direction, moves, origin, found)
+                found = _follow(planes, size, stores, store, direction, moves, origin, idle_top, found)
                 price, best, energy = storage_value[store] * (3.0 if direction > 0 else 0.3), origin, 2 + 2 * store
                 for move in range(begin, found if turn + 1 < count else 0):
                     if moves[move, 0] - price * moves[move, energy] < moves[best, 0] - price * moves[best, energy]:
@@ -104,24 +104,33 @@ def find_moves(
 @compiled_inner
 def _heights(planes: Array, size: int, moves: Array, move: int) -> int:
     """Work out each plane's height at this move, and give the highest plane."""
+    heights = planes[_HEIGHT if move else _IDLE]
     for plane in range(size):
-        planes[_HEIGHT, plane] = planes[0, plane]
+        heights[plane] = planes[0, plane]
     for store in range(moves.shape[1] // 2):
         flow, stored_mwh = moves[move, 1 + 2 * store], moves[move, 2 + 2 * store]
         side = 1 + 3 * store + (flow < 0)
         for plane in range(size):
-            planes[_HEIGHT, plane] += planes[side, plane] * abs(flow) + planes[3 + 3 * store, plane] * stored_mwh
+            heights[plane] += planes[side, plane] * abs(flow) + planes[3 + 3 * store, plane] * stored_mwh
     top = 0
     for plane in range(size):
-        top = plane if planes[_HEIGHT, plane] > planes[_HEIGHT, top] else top
+        top = plane if heights[plane] > heights[top] else top
     return top
 
 
 @compiled_inner
 def _follow(
-    planes: Array, size: int, stores: Array, store: int, direction: float, moves: Array, origin: int, found: int
+    planes: Array,
+    size: int,
+    stores: Array,
+    store: int,
+    direction: float,
+    moves: Array,
+    origin: int,
+    top: int,
+    found: int,
 ) -> int:
-    """Add a move at each kink that one store meets on its way from `origin` to its limit."""
+    """Add a move at each kink that one store meets from `origin` to its limit. `top` is move 0's highest plane."""
     flow, stored_mwh = moves[origin, 1 + 2 * store], moves[origin, 2 + 2 * store]
     if direction > 0:
         side, mwh_per_flow = 1 + 3 * store, stores[store, MWH_PER_CHARGE]
@@ -131,15 +140,16 @@ def _follow(
         reach = min(stores[store, MOST_DISCHARGE] + flow, (stores[store, LEAST_MWH] - stored_mwh) / mwh_per_flow)
     if reach <= 1e-9 or flow * direction < -1e-9:
         return found
-    top, gone = _heights(planes, size, moves, origin), 0.0
+    top, gone = _heights(planes, size, moves, origin) if origin else top, 0.0
+    heights = planes[_HEIGHT if origin else _IDLE]
     for plane in range(size):
         planes[_RISE, plane] = planes[side, plane] + planes[3 + 3 * store, plane] * mwh_per_flow
     while found < len(moves):
-        kink, following, height, rise = reach, -1, planes[_HEIGHT, top], planes[_RISE, top]
+        kink, following, height, rise = reach, -1, heights[top], planes[_RISE, top]
         for plane in range(size):
             steeper = planes[_RISE, plane] - rise
-            if steeper > 1e-7 and height - planes[_HEIGHT, plane] < kink * steeper:
-                kink, following = (height - planes[_HEIGHT, plane]) / steeper, plane
+            if steeper > 1e-7 and height - heights[plane] < kink * steeper:
+                kink, following = (height - heights[plane]) / steeper, plane
         if kink > gone + 1e-9:
             for at in range(moves.shape[1]):
                 moves[found, at] = moves[origin, at]
