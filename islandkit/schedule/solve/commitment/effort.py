@@ -5,7 +5,7 @@ from math import inf
 
 from islandkit.case.schema import ScheduleOptions
 
-_TINY_WINDOW, _SHORT_STUDY = 100, 200  # running counts, in a window and in all
+_TINY_WINDOW, _SHORT_STUDY, _SOME_WEEKS = 100, 200, 3000  # running counts, in a window and in all
 _DOUBTFUL_GAP = 0.015
 
 
@@ -19,12 +19,13 @@ class Effort:
     @classmethod
     def of(cls, options: ScheduleOptions, counts_per_window: int, windows: int) -> "Effort":
         """A short study can afford what a year cannot, and one bad window is all of its result."""
-        is_short = options.effort == "auto" and counts_per_window * windows <= _SHORT_STUDY
+        counts = counts_per_window * windows if options.effort == "auto" else inf
+        is_short = counts <= _SHORT_STUDY
         if options.effort == "exact" or (is_short and counts_per_window <= _TINY_WINDOW):
             return cls(options.mip_gap, is_exact=True)
         if is_short:
             return replace(cls(options.mip_gap).for_an_audit(), trusted_gap=_DOUBTFUL_GAP)
-        return cls(options.mip_gap, breadth=0.5 if options.effort == "fast" else 1)
+        return cls(options.mip_gap, breadth=0.5 if options.effort == "fast" else 2 if counts <= _SOME_WEEKS else 1)
 
     def for_an_audit(self) -> "Effort":
         return replace(self, breadth=6)

@@ -15,8 +15,8 @@ from islandkit.network.units import initial_state
 from islandkit.schedule.groups import Group
 from islandkit.schedule.levels import LEVEL, key_of
 from islandkit.schedule.model.builder import Builder, Cost, Role
+from islandkit.schedule.model.flat import Block, Flat, flatten
 from islandkit.schedule.model.generators import UNSERVED
-from islandkit.schedule.solve.problem.flat import Block, Flat, flatten
 from islandkit.schedule.solve.problem.window import SERVE_FIRST, Problem
 
 

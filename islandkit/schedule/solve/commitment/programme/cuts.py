@@ -120,14 +120,8 @@ def assess(steps: Steps, cuts: Cuts, at_steps: Array, counts: Array, stores: Arr
 def best_integers(steps: Steps, step: int, counts: Array, stores: Array, integers: Array) -> Array:
     """One step's variables, with these at their cheapest whole values. NaN if a short search finds none."""
     solve_step(steps, step, counts, stores, 0.0)
-    kind, best = steps.kind[step], np.full(steps.lower.shape[1], np.nan)
-    lp = (
-        steps.tableau[kind],
-        steps.basic[kind],
-        steps.nonbasic[kind],
-        steps.lower[step],
-        steps.upper[step],
-        steps.value[kind],
-    )
+    kind, lower, upper = steps.kind[step], steps.lower[step], steps.upper[step]
+    best = np.full(len(lower), np.nan)
+    lp = steps.tableau[kind], steps.basic[kind], steps.nonbasic[kind], lower, upper, steps.value[kind]
     branch(lp, integers, np.zeros((0, 3), np.int64), counter(_MOST_NODES), best)
     return best

@@ -48,13 +48,8 @@ def has_few_states(fleet: Fleet) -> bool:
 
 class Search:
     def __init__(self, structure: Structure, split: Split, cuts: Cuts, storage_value: Array) -> None:
-        self.structure, self.steps, self.fleet, self.cuts, self.storage_value = (
-            structure,
-            split.steps,
-            split.fleet,
-            cuts,
-            storage_value,
-        )
+        self.structure, self.steps, self.fleet = structure, split.steps, split.fleet
+        self.cuts, self.storage_value = cuts, storage_value
         self._usable_mwh = (structure.stores[..., MOST_MWH] - structure.stores[..., LEAST_MWH]).max(axis=0)
 
     def bins(self, states: int) -> int:
