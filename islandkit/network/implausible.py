@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from islandkit.arrays import Array
 from islandkit.network.areas import ends, joined
 from islandkit.network.asset import Asset
 from islandkit.network.attributes import LIST_NAMES, RATINGS, Schema
@@ -70,10 +71,14 @@ def warn_of_the_implausible(island: Island, schema: Schema, is_utc: bool) -> Non
                 island.warn(unit.fault("p_max_pu", "is 1 in every step. Is its series missing?"))
         elif kind == "solar" and island.steps * island.step_h >= 24 and island.step_h <= 3:
             hour = island.snapshots.hour
-            has_polar_days = bool((pd.Series(available_pu).groupby(island.snapshots.date).min() > 0.01).any())
-            if available_pu[(hour == 0) | (hour == 23)].sum() > 0.01 * available_pu.sum() and not has_polar_days:
+            shines_at_midnight = available_pu[(hour == 0) | (hour == 23)].sum() > 0.01 * available_pu.sum()
+            if shines_at_midnight and not _has_polar_days(island, available_pu):
                 zone = "The axis is UTC, which may explain it." if is_utc else "Check its time zone."
                 island.warn(unit.fault("p_max_pu", f"has sun at midnight. {zone}"))
+
+
+def _has_polar_days(island: Island, available_pu: Array) -> bool:
+    return bool((pd.Series(available_pu).groupby(island.snapshots.normalize()).min() > 0.01).any())
 
 
 def _warn_of_unsupplied_buses(island: Island) -> None:

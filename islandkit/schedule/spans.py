@@ -1,6 +1,7 @@
 """Which steps each solve decides and sees."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -17,11 +18,16 @@ class Span:
     end: int  # with the look-ahead
 
 
+@lru_cache(maxsize=2)
+def _each_step(steps: int) -> tuple[Span, ...]:
+    return tuple(Span("schedule", step, step + 1, step + 1) for step in range(steps))
+
+
 def plan_spans(island: Island, options: ScheduleOptions) -> list[Span]:
     """The windows that decide commitment, in order."""
     steps, ahead = island.steps, round(options.lookahead_h / island.step_h)
     if options.control != "optimal":
-        return [Span("schedule", step, step + 1, step + 1) for step in range(steps)]
+        return list(_each_step(steps))
     if not options.stages:
         starts = [*range(0, steps, max(1, round(options.window_h / island.step_h))), steps]
         return [Span("schedule", start, end, min(end + ahead, steps)) for start, end in pairwise(starts)]

@@ -33,7 +33,7 @@ class Axis:
     @property
     def on_leap_day(self) -> Array:
         """By step: whether it starts on a 29 February."""
-        return is_leap_day(self.index.as_unit("s").asi8)
+        return _on_leap_day(self).copy()
 
 
 @lru_cache(maxsize=16)
@@ -43,6 +43,11 @@ def _index(axis: Axis) -> pd.DatetimeIndex:
         seconds = axis.start_s + axis.step_s * np.arange(2 * axis.steps + 86_400 // axis.step_s)
         seconds = seconds[~is_leap_day(seconds)][: axis.steps]
     return pd.DatetimeIndex(seconds.astype("datetime64[s]"), name="snapshot").as_unit("ns")
+
+
+@lru_cache(maxsize=16)
+def _on_leap_day(axis: Axis) -> Array:
+    return is_leap_day(axis.index.as_unit("s").asi8)
 
 
 def is_leap_day(seconds: Array) -> Array:

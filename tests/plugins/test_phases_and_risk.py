@@ -168,6 +168,13 @@ def test_inflation_changes_no_real_value_without_tax():
     assert nominal.tables["finance/p_cash_flow"]["cash_flow"].tolist() == approx([-80, 90, 135])
 
 
+def test_a_future_without_sun_or_wind_is_run_in_one_weather_and_one_that_builds_some_in_all():
+    futures = {"dear": {"set": {"Generator.g.marginal_cost": 300}}, "sunny": {"set": {"Generator.pv.p_nom": 1}}}
+    found = under_risk(pv_mw=0, risk={"futures": futures, "tornado": False}).summary
+    assert [own["npc"] for own in found["risk"]["by_future"].values()] == approx([12 * 876_000, 1e6 + 2 * 876_000])
+    assert found["sweep"]["steps_run"]["schedule"] == 3 + 1 + 3
+
+
 def test_the_tail_splits_a_future():
     assert tail_mean(np.array([1.0, 9, 5]), np.array([0.7, 0.1, 0.2]), 0.2) == approx(7)
 

@@ -56,8 +56,8 @@ def build_model(
     add_caps(build, island, thermal, _add_all_curves(build, island, thermal, running, options))
     horizon_h = options.window_h + options.lookahead_h if options.control == "optimal" else island.step_h
     add_storage(build, island, real_time, horizon_h)
-    if not real_time:
-        add_guide(build, guided_stores(island, options), np.isin(np.arange(island.steps), [s.end - 1 for s in spans]))
+    if not real_time and (guided := guided_stores(island, options)):
+        add_guide(build, guided, np.isin(np.arange(island.steps), [s.end - 1 for s in spans]))
     if constraining := [plugin for plugin in plugins if plugin.plugin.has("constrain")]:
         build.plants += plants(build, island)
         model = Model(build, thermal, running, real_time)

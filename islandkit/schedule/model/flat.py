@@ -1,5 +1,6 @@
 """A built model as flat arrays, whether linopy holds it or the builder still does."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,36 +69,42 @@ def _blocks(container: Any, snapshots: pd.Index) -> dict[str, Block]:
 
 
 def _of_arrays(build: Builder) -> Flat:
-    def joined(field: str) -> Array:
-        own = build.variables.values()
-        return np.concatenate(
-            [np.broadcast_to(getattr(each, field), each.labels.shape)[each.labels >= 0] for each in own]
-        )
+    """Columns and rows come out step by step, the order in which the solver wants them."""
+    steps = len(build.snapshots)
 
-    labels, constraints, entries, senses, bounds, count = joined("labels"), {}, [], [], [], 0
-    for name, rows in build.constraints.items():
-        shape = build.shape(rows.items)
-        exists = np.broadcast_to(rows.mask, shape)
-        numbers = np.where(exists, count + np.cumsum(exists).reshape(shape) - 1, -1)
-        constraints[name], count = Block(numbers, rows.items, True), count + int(exists.sum())
-        for rates, columns in (np.broadcast_arrays(*term, numbers)[:2] for term in rows.terms):
-            is_used = exists & (columns >= 0) & (rates != 0)
-            entries.append((rates[is_used].astype(float), numbers[is_used], columns[is_used]))
-        bounds.append(np.broadcast_to(rows.bound, shape)[exists])
-        senses.append(np.full(len(bounds[-1]), rows.sign[0]))
-    rates, row_of, label_of = map(np.concatenate, zip(*entries, strict=True))
-    column_of = np.zeros(labels[-1] + 1, dtype=np.int32)
+    def side_by_side(arrays: Iterable[tuple[Any, tuple[int, ...]]]) -> Array:
+        """Each array is broadcast to its shape. The result has a line for each step."""
+        return np.concatenate([np.broadcast_to(each, shape).reshape(steps, -1).T for each, shape in arrays]).T
+
+    labels, lower, upper, is_integer = (
+        side_by_side((getattr(each, field), each.labels.shape) for each in build.variables.values())
+        for field in ("labels", "lower", "upper", "is_integer")
+    )
+    labels, lower, upper, is_integer = (each[labels >= 0] for each in (labels, lower, upper, is_integer))
+    column_of = np.full(labels.max() + 2, -1, dtype=np.int32)
     column_of[labels] = np.arange(len(labels))
+
+    blocks = [(rows, build.shape(rows.items)) for rows in build.constraints.values()]
+    exists = side_by_side((rows.mask, shape) for rows, shape in blocks)
+    numbers = np.where(exists, np.cumsum(exists, dtype=np.int32).reshape(exists.shape) - 1, -1)
+    constraints, terms, first = {}, [], 0
+    for name, (rows, shape) in zip(build.constraints, blocks, strict=True):
+        own = numbers[:, first : (first := first + int(np.prod(shape[1:])))].reshape(shape)
+        constraints[name] = Block(own, rows.items, True)
+        terms += [(*term, own) for term in rows.terms]
+    rates, label_of, row_of = (side_by_side((term[at], term[2].shape) for term in terms).ravel() for at in range(3))
+    is_used = (row_of >= 0) & (label_of >= 0) & (rates != 0)
+    entries = rates[is_used].astype(float, copy=False), (row_of[is_used], column_of[label_of[is_used]])
     return Flat(
         {name: Block(each.labels, each.items, True) for name, each in build.variables.items()},
         constraints,
         labels,
-        joined("lower"),
-        joined("upper"),
-        joined("is_integer"),
+        lower,
+        upper,
+        is_integer,
         np.zeros(len(labels)),
-        np.arange(count),
-        sparse.csr_array((rates, (row_of, column_of[label_of])), (count, len(labels))),
-        np.concatenate(senses),
-        np.concatenate(bounds),
+        np.arange(exists.sum()),
+        sparse.csr_array(entries, (exists.sum(), len(labels))),
+        side_by_side((rows.sign[0], shape) for rows, shape in blocks)[exists],
+        side_by_side((rows.bound, shape) for rows, shape in blocks)[exists],
     )

@@ -54,10 +54,11 @@ def payments(assets: list[Owned], by_year: pd.DataFrame, options: LifecycleOptio
 
 def cash_flow(paid: pd.DataFrame, years: int) -> pd.DataFrame:
     """By year and kind. Year 0 is the purchase, and a replacement counts in the year that it falls in."""
-    year, index = np.ceil(paid["years"] - 1e-9).astype(int), pd.RangeIndex(years + 1, name="year")
-    table = pd.DataFrame({kind: paid["amount"].where(paid["kind"] == kind, 0).groupby(year).sum() for kind in KINDS})
-    table = table.assign(total=table.sum(axis=1), present_value=paid["present_value"].groupby(year).sum())
-    return table.reindex(index, fill_value=0.0)
+    year, amount = np.ceil(paid["years"].to_numpy() - 1e-9).astype(int), paid["amount"].to_numpy(float)
+    kinds, flows = paid["kind"].to_numpy(), {"total": amount, "present_value": paid["present_value"].to_numpy(float)}
+    flows = {kind: np.where(kinds == kind, amount, 0.0) for kind in KINDS} | flows
+    sums = {name: np.bincount(year, each, years + 1)[: years + 1].astype(float) for name, each in flows.items()}
+    return pd.DataFrame(sums, pd.RangeIndex(years + 1, name="year"))
 
 
 def totals(paid: pd.DataFrame, by_year: pd.DataFrame, options: LifecycleOptions) -> dict[str, Any]:

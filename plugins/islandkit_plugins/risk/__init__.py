@@ -1,5 +1,6 @@
 """What if we are wrong? One design through other weather years and futures, and what its cost is most sensitive to."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +16,7 @@ from islandkit_plugins.risk.tornado import Asking, apply_scale, tornado
 _RESULTS = (
     "mean_npc", "worst_npc", "tail_npc", "by_future", "by_year", "mean", "worst", "p90", "typical_years", "tornado",
 )  # fmt: skip
+_PLAIN_VALUE = re.compile(r"[A-Z].*(?<!_extendable)|plugins\.risk\.scale\..*")  # a key that brings in no other series
 _FOR_A_LENDER = ("cost_with_unserved", "served_mwh", "renewable_mwh", "generator_mwh")
 
 
@@ -63,8 +65,7 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     sets |= {name: future.set for name, future in futures.items()}
     if len(weathers) > 2:
         progress(f"Risk: {len(weathers)} weather years in {len(futures)} future(s).")
-    found = yield [changes | weather for changes in sets.values() for weather in weathers]
-    runs = {name: found[at * len(weathers) : (at + 1) * len(weathers)] for at, name in enumerate(sets)}
+    runs = yield from _in_each_weather(island, findings, sets, weathers)
     for name, own in runs.items():
         for weather, each in zip(weathers, own, strict=True):
             if each.error:
@@ -80,6 +81,31 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     _warn_of_shed_load(island, summary)
     summary["tornado"] = (yield from tornado(island, findings, options.scale)) if options.tornado else {}
     return Output(summary, tables)
+
+
+def _in_each_weather(
+    island: Island, as_given: Findings, sets: dict[str, dict[str, Any]], weathers: list[dict[str, int]]
+) -> Asking:
+    """By name, the findings in each weather. A future with no plant that feels the weather is run in one only."""
+    runs: dict[str, list[Findings]] = {}
+    if len(weathers) > 1 and not _feels_the_weather(island, as_given):
+        # The case's own prices run in every year all the same, as they tell which years are typical.
+        names = [name for name in sets if name and all(map(_PLAIN_VALUE.fullmatch, sets[name]))]
+        found = yield [sets[name] | weathers[0] for name in names]
+        alike = ((name, each) for name, each in zip(names, found, strict=True) if not each.error)
+        runs = {name: [each] * len(weathers) for name, each in alike if not _feels_the_weather(island, each)}
+    names = [name for name in sets if name not in runs]
+    found = yield [sets[name] | weather for name in names for weather in weathers]
+    return runs | {name: found[at * len(weathers) : (at + 1) * len(weathers)] for at, name in enumerate(names)}
+
+
+def _feels_the_weather(island: Island, findings: Findings) -> bool:
+    """False only if all that the years change is the availability of generators that never have a size."""
+    if not all(key.startswith("Generator.") and key.endswith(".p_max_pu") for key in island.weather_years):
+        return True
+    steady = {unit.name for unit in island.assets("Generator") if not unit.varies("p_max_pu")}
+    owned = {part["name"] for part in findings["lifecycle"].summary["timeline"] if part["component"] == "Generator"}
+    return not owned <= steady or any(unit["p_nom_extendable"] for unit in island.assets("Generator"))
 
 
 def _over_futures(

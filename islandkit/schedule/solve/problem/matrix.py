@@ -64,7 +64,7 @@ class Matrix:
         self.lower, self.upper, self.is_integer = source.lower[order], source.upper[order], source.is_integer[order]
         self.constraints, step_of_row_label = source.constraints, _steps_of_labels(source.constraints)
         self._plugins_blocks = [block for name, block in self.constraints.items() if build.owners.get(name)]
-        rows = sparse.csr_array(source.rows[:, order])
+        rows = source.rows if (np.diff(order) == 1).all() else sparse.csr_array(source.rows[:, order])
         rows.sum_duplicates()
         rows.eliminate_zeros()
         self._lay_rows(rows, source, step_of_row_label[source.row_labels], window_of_step, own_step, fix)
@@ -85,7 +85,10 @@ class Matrix:
     ) -> None:
         lower = np.where(source.sense == "<", -np.inf, source.bound)
         upper = np.where(source.sense == ">", np.inf, source.bound)
-        for is_bad, what in ((np.isnan(source.bound), "bound"), (np.isnan(rows.sum(axis=1)), "coefficient")):
+        for is_bad, what in (
+            (np.isnan(source.bound), "bound"),
+            (np.isnan(rows @ np.ones(rows.shape[1])), "coefficient"),
+        ):
             if is_bad.any():
                 raise IslandkitError(
                     f"the constraint {self.describe(source.row_labels[np.argmax(is_bad)])} has a NaN {what}."
