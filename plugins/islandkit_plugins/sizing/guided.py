@@ -18,7 +18,8 @@ from islandkit_plugins.sizing.trials import Asking, Design, Trials
 _FIRST_DRAWS, _DRAWS, _RADII = 400, 60, (0.1, 0.03, 0.01, 0.003, 0.001)
 _LEAST_TRIALS = 6  # fewer cannot tell how rough the truth is
 _PATIENCE = 3  # rounds without a gain, after which a search over phases has settled
-_VALLEYS, _VALLEY_WIDTH = 5, 0.2
+_POPULATION, _GENERATIONS, _PRICE_OF_A_MISS = 40, 60, 3
+_ESTIMATE_AS_DISTANCE = 5  # so 1% of it counts like a twentieth of a range
 _EXPECTED_GAIN, _POSSIBLE_GAIN = 1.5e-4, 5e-4  # shares of the aim, below which a design is not worth a true run
 _LACKS = ("shed_mwh", "shed_share", "short_mwh")
 _USUAL_DIFFERENCE = {"npc": 0.03, "investment": 1e-6} | dict.fromkeys(_LACKS, 1.0)  # on the scale of `_warped`
@@ -69,15 +70,30 @@ class GuidedSearch:
         return True
 
     def _survey(self, goal: Goal) -> None:
-        """Estimates closely around a few good designs that lie far apart, as whole units make several valleys."""
-        corrections = {result: self._correction(result) for result in goal.results}
-        designs = self.within_budget(goal, np.array(list(self._estimates)))
-        miss, score = self._scores(goal, corrections, designs, 0)
-        designs = designs[np.lexsort((score, miss))]
-        for _ in range(_VALLEYS):
-            if len(designs):
-                self._most_promising(goal, corrections, 0, [], designs[:1])
-                designs = designs[np.abs(self._space.points(designs - designs[0])).max(axis=1) > _VALLEY_WIDTH]
+        """Estimates widely, by differential evolution. Whole units make several valleys, and a limit a narrow ridge."""
+        from scipy.optimize import differential_evolution
+
+        space, corrections = self._space, {result: self._correction(result) for result in goal.results}
+
+        def badness(points: Array) -> Array:
+            miss, score = self._scores(goal, corrections, space.buildable(points.T), 0)
+            return np.asarray(score + _PRICE_OF_A_MISS * miss)
+
+        known = space.points(np.array(list(self._estimates)))
+        differential_evolution(
+            badness,
+            [(0, 1)] * len(space.counts),
+            strategy="rand1bin",
+            init=np.resize(known[np.argsort(badness(known.T))], (_POPULATION, len(space.counts))),
+            maxiter=_GENERATIONS,
+            tol=0,
+            atol=_EXPECTED_GAIN,
+            recombination=0.9,
+            seed=self._random,
+            polish=False,
+            updating="deferred",
+            vectorized=True,
+        )
 
     def _estimated(self, designs: Iterable[Any]) -> dict[str, Array]:
         rows = []
@@ -95,6 +111,11 @@ class GuidedSearch:
         floor = 2e-5 * (1 if figure == "shed_share" else self._load_mwh) if figure in _LACKS else 1e-6
         return np.asarray(np.log(np.maximum(values, 0) + floor))
 
+    def _places(self, result: str, designs: Array, rough: Array) -> Array:
+        """Where designs lie, for the correction. A cost's estimate is an axis too, as it has slopes of its own."""
+        weight = _ESTIMATE_AS_DISTANCE * (figure_for(result) == "npc")
+        return np.column_stack([self._space.features(designs), weight * self._warped(result, rough)])
+
     def _correction(self, result: str) -> Correction:
         figure, designs = str(figure_for(result)), self._trials.designs
         true = np.array([figures[result] for figures in self._trials.figures.values()])
@@ -102,7 +123,7 @@ class GuidedSearch:
         rough = self._estimated(designs)[result] if len(designs) else true
         differences = self._warped(result, true) - self._warped(result, rough)
         return Correction(
-            self._space.features(designs), differences * (result != BUDGET), _USUAL_DIFFERENCE.get(figure, 0.1)
+            self._places(result, designs, rough), differences * (result != BUDGET), _USUAL_DIFFERENCE.get(figure, 0.1)
         )
 
     def _worth_a_run(self, goal: Goal) -> list[Design]:
@@ -127,15 +148,10 @@ class GuidedSearch:
         return found
 
     def _most_promising(
-        self,
-        goal: Goal,
-        corrections: dict[str, Correction],
-        hope: float,
-        taken: list[Design],
-        start: Array | None = None,
+        self, goal: Goal, corrections: dict[str, Correction], hope: float, taken: list[Design]
     ) -> tuple[Design, tuple[float, float]]:
         """Among the untried, ever nearer to the best found. Gives it with its `_scores`."""
-        designs = np.array(list(self._estimates)) if start is None else start
+        designs = np.array(list(self._estimates))
         for radius in (*_RADII, None):
             designs = self.within_budget(goal, designs)
             miss, score = self._scores(goal, corrections, designs, hope)
@@ -155,10 +171,10 @@ class GuidedSearch:
         self, goal: Goal, corrections: dict[str, Correction], designs: Array, hope: float
     ) -> tuple[Array, Array]:
         """By how much each design misses the limits, and its aim. `hope` counts standard deviations in its favour."""
-        rough, places = self._estimated(designs), self._space.features(designs)
+        rough = self._estimated(designs)
 
         def expected(result: str, sign: int) -> tuple[Array, Array]:
-            difference, deviation = corrections[result].at(places)
+            difference, deviation = corrections[result].at(self._places(result, designs, rough[result]))
             return sign * (self._warped(result, rough[result]) + difference), deviation
 
         def miss(bound: Bound) -> Array:

@@ -69,8 +69,12 @@ class Space:
         change = np.where(random.random(shape) < min(0.7, 3 / len(here)), moved - here, 0)
         if self.phased:  # half of the draws buy sooner or later, and leave the later phases' sizes as they are
             change[::2] = change[::2] @ np.linalg.inv(self._so_far)
+        return self.buildable(here + change)
+
+    def buildable(self, points: Array) -> Array:
+        """The nearest designs, without additions that are too small to build."""
         is_added = np.array([name.rpartition(" in ")[0] in self.phased for name in self.axes])
-        return self.nearest(np.where(is_added & (here + change < _LEAST_ADDITION), 0, here + change))
+        return self.nearest(np.where(is_added & (points < _LEAST_ADDITION), 0, points))
 
     def every_design(self) -> Array:
         return np.indices(self.counts.tolist()).reshape(len(self.counts), -1).T
