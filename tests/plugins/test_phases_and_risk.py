@@ -9,7 +9,7 @@ from pytest import approx
 
 import islandkit as ik
 from helpers import diesel, network, study
-from islandkit_plugins.risk.measures import tail_mean
+from islandkit_plugins.risk.measures import tail_mean, typical_years
 
 OWNED = diesel(9, existing=True)  # a MW of it costs 876,000 a year
 LIFE = {"years": 4, "discount_rate": 0, "start_year": 2030}
@@ -173,6 +173,16 @@ def test_a_future_without_sun_or_wind_is_run_in_one_weather_and_one_that_builds_
     found = under_risk(pv_mw=0, risk={"futures": futures, "tornado": False}).summary
     assert [own["npc"] for own in found["risk"]["by_future"].values()] == approx([12 * 876_000, 1e6 + 2 * 876_000])
     assert found["sweep"]["steps_run"]["schedule"] == 3 + 1 + 3
+
+
+def test_the_typical_years_match_the_mean_wind_and_count_the_cost_only_for_other_weather():
+    by_year = zip((0.1, 0.5, 0.29, 0.31, 0.3), (1, 1, 3, 3, 0), strict=True)
+    years = {
+        at: {"capacity_factor_by_farm": {"wind": pu}, "load_mwh": 1, "cost": cost}
+        for at, (pu, cost) in enumerate(by_year)
+    }
+    assert typical_years(years, False) == [0, 1]
+    assert typical_years(years, True) in ([2, 4], [3, 4])
 
 
 def test_the_tail_splits_a_future():

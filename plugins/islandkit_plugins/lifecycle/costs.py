@@ -29,7 +29,8 @@ def growth(options: LifecycleOptions) -> Array:
 def payments(assets: list[Owned], by_year: pd.DataFrame, options: LifecycleOptions) -> pd.DataFrame:
     """A row for each, with `years` since the start, `asset`, `kind`, `amount` and `present_value`."""
     rows: list[tuple[float, str, str, float]] = []
-    other, counted = by_year["running_cost"].copy(), set()
+    other, counted = by_year["running_cost"].to_numpy(float, copy=True), set()
+    years = by_year.index.tolist()
     for each in (each for each in assets if each.built_after_years < each.retired_after_years):
         lived, again_pu = life(each, by_year), each.asset["replacement_cost_pu"]
         first, end = each.built_after_years, each.retired_after_years
@@ -37,19 +38,23 @@ def payments(assets: list[Owned], by_year: pd.DataFrame, options: LifecycleOptio
         rows += [
             (when, each.label, "replacement", again_pu * each.price_after(when)) for when in lived.replaced_at_years
         ]
-        rows += [(year, each.label, "upkeep", each.upkeep_per_year) for year in by_year.index[first:end]]
+        rows += [(year, each.label, "upkeep", each.upkeep_per_year) for year in years[first:end]]
         running = by_year.get(f"cost/{each.asset.name}")
         if each.asset.component == "Generator" and running is not None and each.label not in counted:
-            rows += [(year, each.label, "running", cost) for year, cost in (running * growth(options)).items()]
-            other -= running
+            rows += _running(years, each.label, running.to_numpy() * growth(options))
+            other -= running.to_numpy()
             counted.add(each.label)
         last_price = again_pu * each.price_after(max([first, *lived.replaced_at_years]))
         rows.append((end, each.label, "salvage", -last_price * (1 - lived.used_pu[-1]) * options.salvage))
-    rows += [(year, OTHER, "running", cost) for year, cost in (other * growth(options)).items()]
-    table = pd.DataFrame(rows, columns=["years", "asset", "kind", "amount"]).astype({"years": float})
-    table = table[table["amount"].abs() > 1e-9].sort_values("years", kind="stable", ignore_index=True)
-    worth = discounted(table["amount"].to_numpy(), options.discount_rate, table["years"].to_numpy())
-    return table.assign(present_value=worth)
+    rows += _running(years, OTHER, other * growth(options))
+    rows = sorted((row for row in rows if abs(row[3]) > 1e-9), key=lambda row: row[0])
+    when, amount = (np.array([row[at] for row in rows], dtype=float) for at in (0, 3))
+    table = {"years": when, "asset": [row[1] for row in rows], "kind": [row[2] for row in rows], "amount": amount}
+    return pd.DataFrame(table | {"present_value": discounted(amount, options.discount_rate, when)})
+
+
+def _running(years: list[int], label: str, costs: Array) -> list[tuple[float, str, str, float]]:
+    return [(year, label, "running", cost) for year, cost in zip(years, costs.tolist(), strict=True)]
 
 
 def cash_flow(paid: pd.DataFrame, years: int) -> pd.DataFrame:

@@ -77,7 +77,8 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
         schedules = {year: each["schedule"].summary for year, each in zip(years, runs[""], strict=True)}
         summary["by_year"] = {y: {k: each[k] for k in (*BY_YEAR, *_FOR_A_LENDER)} for y, each in schedules.items()}
         tables["by_year"] = pd.DataFrame(summary["by_year"]).T[list(BY_YEAR)].astype(float).rename_axis("year")
-        summary |= over_the_years(tables["by_year"]) | {"typical_years": typical_years(schedules)}
+        summary |= over_the_years(tables["by_year"])
+        summary["typical_years"] = typical_years(schedules, _has_other_weather(island))
     _warn_of_shed_load(island, summary)
     summary["tornado"] = (yield from tornado(island, findings, options.scale)) if options.tornado else {}
     return Output(summary, tables)
@@ -106,6 +107,12 @@ def _feels_the_weather(island: Island, findings: Findings) -> bool:
     steady = {unit.name for unit in island.assets("Generator") if not unit.varies("p_max_pu")}
     owned = {part["name"] for part in findings["lifecycle"].summary["timeline"] if part["component"] == "Generator"}
     return not owned <= steady or any(unit["p_nom_extendable"] for unit in island.assets("Generator"))
+
+
+def _has_other_weather(island: Island) -> bool:
+    """Whether the years may differ in more than wind, sun and load."""
+    is_known = all(re.fullmatch(r"Generator\..*\.p_max_pu|Load\..*\.p_set", key) for key in island.weather_years)
+    return not is_known or any(island.kind(u) == "other" and u.varies("p_max_pu") for u in island.assets("Generator"))
 
 
 def _over_futures(

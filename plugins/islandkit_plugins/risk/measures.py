@@ -25,9 +25,13 @@ def over_the_years(by_year: pd.DataFrame) -> dict[str, dict[str, float]]:
     return {name: dict(each * pd.Series(BY_YEAR) + 0.0) for name, each in measures.items()}
 
 
-def typical_years(schedules: dict[int, dict[str, Any]]) -> list[int]:
-    """The two whose wind, sun, load and running cost are nearest to those of all: in their mean, and then in spread."""
-    rows = [[*each["capacity_factor_by_farm"].values(), each["load_mwh"], each["cost"]] for each in schedules.values()]
+def typical_years(schedules: dict[int, dict[str, Any]], has_other_weather: bool) -> list[int]:
+    """The two whose wind, sun and load are nearest to those of all: in their mean, and then in spread.
+
+    The running cost stands for any other weather, such as an inflow. It is no guide otherwise, as it is of one design.
+    """
+    keys = ["load_mwh", *["cost"] * has_other_weather]
+    rows = [[*each["capacity_factor_by_farm"].values(), *(each[key] for key in keys)] for each in schedules.values()]
     off = np.array(rows) / (np.mean(rows, axis=0) + 1e-300) - 1
 
     def distance(pair: tuple[int, ...]) -> float:
