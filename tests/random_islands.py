@@ -66,6 +66,7 @@ def random_island(seed):
 def both_ways(folder, plugins, extra=(), as_a_long_study=True, **schedule):
     """The checked summary of one window at the default effort, and that of `exact`."""
     keys = SCHEDULE | schedule
-    with patch.object(effort, "_SHORT_STUDY", 0 if as_a_long_study else effort._SHORT_STUDY):
+    limits = {name: getattr(effort, name) * (not as_a_long_study) for name in ("_SHORT_STUDY", "_SOME_WEEKS")}
+    with patch.multiple(effort, **limits):
         summary = trial(folder, plugins, extra, **keys).summary
     return summary, trial(folder, plugins, extra, **keys | {"effort": "exact", "mip_gap": 1e-5}).summary
