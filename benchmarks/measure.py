@@ -12,6 +12,7 @@ from typing import Any
 
 HERE = Path(__file__).resolve().parent
 PEERS = HERE / ".peers"
+_SHORT_S = 30
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,17 @@ def script(name: str, *arguments: object, cores: int = 1, python: str = sys.exec
 
 
 def whole_run(case: str | dict[str, Any], cores: int = 1) -> Measured:
-    """`islandkit run`, from start to exit. It tells its summary."""
+    """`islandkit run`, from start to exit. It tells its summary.
+
+    A short one is the quickest of three, as a shared machine only ever adds time.
+    """
+    runs = [_one_run(case, cores)]
+    runs += [_one_run(case, cores) for _ in range(2 * (runs[0].process_s < _SHORT_S))]
+    print("seconds:", *(f"{run.process_s:.1f}" for run in runs), file=sys.stderr)
+    return min(runs, key=lambda run: run.process_s)
+
+
+def _one_run(case: str | dict[str, Any], cores: int) -> Measured:
     with tempfile.TemporaryDirectory() as folder:
         if isinstance(case, dict):
             (file := Path(folder, "case.yaml")).write_text(json.dumps(case))
