@@ -61,6 +61,7 @@ class Goal:
     result: str
     sign: int  # 1 to minimise, -1 to maximise
     bounds: tuple[Bound, ...]
+    is_for_comparison: bool = False  # it is searched beside another goal, whose trials keep the cores busy
 
     @property
     def results(self) -> list[str]:

@@ -143,7 +143,7 @@ class GuidedSearch:
                     or miss == 0
                 )
             found += [design] if is_worth_it else []
-        if len(found) == 1:  # a second core would idle
+        if len(found) == 1 and not goal.is_for_comparison:  # a second core would idle
             found.append(self._most_promising(goal, corrections, 3.0, found)[0])
         return found
 

@@ -32,7 +32,8 @@ def screened_on(quicker: dict[str, Any]) -> str:
 
 
 def goals_by_future(goal: Goal, as_given: Findings) -> dict[str, Goal]:
-    return {name: Goal(f"risk.by_future.{name}.npc", 1, goal.bounds) for name in as_given["risk"].summary["by_future"]}
+    futures = as_given["risk"].summary["by_future"]
+    return {name: Goal(f"risk.by_future.{name}.npc", 1, goal.bounds, is_for_comparison=True) for name in futures}
 
 
 def in_all_years(designs: list[dict[str, Any]], results: list[str], quicker: dict[str, Any]) -> Asking:

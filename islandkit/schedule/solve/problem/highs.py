@@ -55,7 +55,7 @@ class Lp(_Highs):
         self._first_bases: dict[tuple[int, int], object] = {}
 
     def load(self, problem: Problem) -> None:
-        self._problem, self._columns = problem, np.arange(len(problem.cost), dtype=np.int32)
+        self._problem, self._cost = problem, problem.cost
         self._pass(problem, problem.lower, problem.upper, np.zeros(len(problem.cost)))
         self._shape: tuple[int, int] | None = len(problem.cost), len(problem.row_lower)
         if basis := self._first_bases.get(self._shape):  # one day's LP is much like the day before's
@@ -83,7 +83,8 @@ class Lp(_Highs):
         return Point(values, objective, objective, duals, not ties.any() or (is_unmoved and is_felt))
 
     def _run(self, cost: Array) -> bool:
-        self._highs.changeColsCost(len(cost), self._columns, cost)
+        changed, self._cost = np.flatnonzero(cost != self._cost).astype(np.int32), cost
+        self._highs.changeColsCost(len(changed), changed, cost[changed])
         self._highs.run()
         return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
