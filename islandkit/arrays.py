@@ -53,24 +53,18 @@ def _cached(function: Function, **options: object) -> Function:
         return cast(Function, numba.njit(**options)(function))
 
 
-def compiled_inner(function: Function, makes_arrays: bool = False) -> Function:
-    """As `compiled`, for a function that only compiled loops call. It needs no wrapper, so it compiles sooner.
-
-    Unless it makes arrays, it counts no references to its arguments, which would take longer than its work.
-    """
+def compiled_inner(function: Function) -> Function:
+    """As `compiled_without_arrays`, for a function that only compiled loops call, and so needs no wrapper."""
     import numba
 
-    options = {"_nrt": makes_arrays, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
-
-
-def compiled_inner_with_arrays(function: Function) -> Function:
-    return compiled_inner(function, makes_arrays=True)
 
 
 def scaled(share: Any, rating: Any) -> Array:
     """A share times a rating, where a share of 0 gives 0 even if the rating is infinite."""
-    return np.asarray(share * np.where(share == 0, 0.0, rating))
+    is_finite = abs(rating) < np.inf if isinstance(rating, float) else np.isfinite(rating).all()
+    return np.asarray(share * (rating if is_finite else np.where(share == 0, 0.0, rating)))
 
 
 def share_out(total: Array, weights: Array, limits: Array) -> Array:

@@ -8,6 +8,9 @@ from contextlib import contextmanager
 def collect_rarely() -> None:
     """Makes Python's garbage collector run less often, for good. For processes that islandkit starts."""
     gc.set_threshold(50_000)
+    # Once a block this large has been freed, glibc keeps freed memory for the next scenario's arrays. Otherwise it
+    # hands each back to the system, and fetching them again is a tenth of a year under a controller.
+    bytes(30 * 2**20)
 
 
 @contextmanager

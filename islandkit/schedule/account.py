@@ -1,6 +1,7 @@
 """The one account of a schedule's energy, fuel and CO2. Totals, caps and the check all read it."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,38 +13,38 @@ from islandkit.network.caps import Cap
 from islandkit.network.carried import arriving_mw, loses_both_ways
 from islandkit.network.fuel import carrier_of, depletable_stores, initial_mwh, is_tank, mwh_per_l, per_mwh_of_fuel
 from islandkit.schedule.plants import central_stores
-from islandkit.schedule.result import Schedule
+from islandkit.schedule.result import Schedule, column, fuel_and_co2
 
 
 def depleted_mwh(schedule: Schedule, store: Asset) -> Array:
     """By step: how much less the store holds than in the step before."""
-    stored_mwh = schedule["store_mwh" if store.component == "Store" else "stored_mwh"][store.name].to_numpy()
+    stored_mwh = column(schedule, "store_mwh" if store.component == "Store" else "stored_mwh", store.name)
     return np.asarray(-np.diff(stored_mwh, prepend=initial_mwh(store)))
 
 
 def amount_counted(schedule: Schedule, cap: Cap) -> float:
     """The total that a cap limits, over the period and in the cap's own unit."""
-    generation = schedule["generation_mw"]
-    fuel_mwh = schedule.running_totals(generation[[unit.name for unit, _ in cap.per_fuel_mwh]])["fuel_mwh"]
+    output_mw = partial(column, schedule, "generation_mw")
     return float(
-        sum(rate * generation[unit.name].sum() * schedule.island.step_h for unit, rate in cap.per_output_mwh)
-        + sum(rate * fuel_mwh[unit.name].sum() for unit, rate in cap.per_fuel_mwh)
+        sum(rate * output_mw(unit.name).sum() * schedule.island.step_h for unit, rate in cap.per_output_mwh)
+        + sum(rate * fuel_and_co2(schedule, unit, output_mw(unit.name))[0].sum() for unit, rate in cap.per_fuel_mwh)
         + sum(rate * depleted_mwh(schedule, store).sum() for store, rate in cap.per_depleted_mwh)
     )
 
 
 @dataclass(frozen=True)
 class Fuel:
-    by_step: pd.DataFrame  # `fuel_mwh`, and `co2_t`, which is NaN where a carrier is not described
+    by_step: dict[str, Array]  # `fuel_mwh`, and `co2_t`, which is NaN where a carrier is not described
     litres_by_unit: dict[str, float]  # of the generators and tanks whose litres are known
     litres: float | None  # None if none are known, or if an engine ran whose litres are not
 
 
 def fuel_burnt(schedule: Schedule) -> Fuel:
-    island, generation = schedule.island, schedule["generation_mw"]
-    burnt = schedule.running_totals(generation)
-    uses = [(unit, burnt["fuel_mwh"][unit.name].to_numpy()) for unit in island.generators]
-    co2_t = burnt["co2_t"].sum(axis=1, skipna=False).to_numpy(float, copy=True)
+    island, uses, co2_t = schedule.island, [], np.zeros(schedule.island.steps)
+    for unit in island.generators:
+        fuel_mwh, own_t = fuel_and_co2(schedule, unit, column(schedule, "generation_mw", unit.name))
+        uses.append((unit, fuel_mwh))
+        co2_t += own_t
     for store in depletable_stores(island):
         drawn_mwh, rate = depleted_mwh(schedule, store), per_mwh_of_fuel(island, store)
         if is_tank(island, store):
@@ -57,8 +58,7 @@ def fuel_burnt(schedule: Schedule) -> Fuel:
         elif fuel_mwh.any() and asset.component == "Generator" and asset["committable"]:
             is_whole = False
     total_mwh = sum((fuel_mwh for _, fuel_mwh in uses), np.zeros(island.steps))
-    by_step = pd.DataFrame({"fuel_mwh": total_mwh, "co2_t": co2_t}, generation.index)
-    return Fuel(by_step, litres, sum(litres.values()) if litres and is_whole else None)
+    return Fuel({"fuel_mwh": total_mwh, "co2_t": co2_t}, litres, sum(litres.values()) if litres and is_whole else None)
 
 
 @dataclass
@@ -82,9 +82,9 @@ def electricity(schedule: Schedule) -> Electricity:
         found.non_renewable += mwh * (not is_renewable)
 
     for unit in (unit for unit in island.generators if island.is_electric(unit["bus"])):
-        output_mwh, kind = schedule["generation_mw"][unit.name] * island.step_h, island.kind(unit)
-        add(unit["carrier"] or kind, float(output_mwh.clip(lower=0).sum()), kind in ("wind", "solar"))
-        found.exported -= float(output_mwh.clip(upper=0).sum())
+        output_mwh, kind = column(schedule, "generation_mw", unit.name) * island.step_h, island.kind(unit)
+        add(unit["carrier"] or kind, float(np.maximum(output_mwh, 0).sum()), kind in ("wind", "solar"))
+        found.exported -= float(np.minimum(output_mwh, 0).sum())
     for store in depletable_stores(island):
         if island.is_electric(store["bus"]) and is_tank(island, store):
             is_plain = store.component == "Store"
@@ -113,7 +113,7 @@ def electricity(schedule: Schedule) -> Electricity:
 
 def drawn_mw(schedule: Schedule, load: Asset) -> Array:
     """By step, before any shedding. A deferrable load draws at other times than its `p_set` says."""
-    return schedule["deferrable_mw"][load.name].to_numpy() if load["deferrable_mwh"] else load.series("p_set")
+    return column(schedule, "deferrable_mw", load.name) if load["deferrable_mwh"] else load.series("p_set")
 
 
 def link_electricity_mw(schedule: Schedule) -> pd.DataFrame:
@@ -121,7 +121,7 @@ def link_electricity_mw(schedule: Schedule) -> pd.DataFrame:
     island, found = schedule.island, {}
     for link in island.assets("Link"):
         gain = sum(efficiency for bus, efficiency in outlets(link) if island.is_electric(bus))
-        flow_mw = schedule["link_mw"][link.name].to_numpy()
+        flow_mw = column(schedule, "link_mw", link.name)
         given_mw = arriving_mw(island, link, flow_mw) if loses_both_ways(island, link) else flow_mw * gain
         found[link.name] = given_mw - flow_mw * island.is_electric(link["bus0"]) + 0.0
     return pd.DataFrame(found, island.snapshots)
@@ -131,7 +131,7 @@ def _transfers_mwh(schedule: Schedule, drawn: bool = False) -> dict[tuple[str, s
     """What links deliver from one bus to another, or with `drawn` what they take for their first outlet."""
     island, found = schedule.island, dict[tuple[str, str], float]()
     for link in island.assets("Link"):
-        flow_mwh = schedule["link_mw"][link.name].to_numpy() * island.step_h
+        flow_mwh = column(schedule, "link_mw", link.name) * island.step_h
         for bus, efficiency in outlets(link)[: 1 if drawn else None]:
             arrived_mwh = np.maximum(flow_mwh, 0) * (1 if drawn else np.maximum(efficiency, 0))
             backwards_mwh = np.maximum(-flow_mwh, 0) * (efficiency if drawn else bus == link["bus1"])
@@ -149,7 +149,7 @@ def _origins(schedule: Schedule, transfers: dict[tuple[str, str], float]) -> dic
     island = schedule.island
     own: dict[str, Mix] = {bus.name: {} for bus in island.assets("Bus") if not island.is_electric(bus.name)}
     sources = [
-        (unit, schedule["generation_mw"][unit.name].clip(lower=0).sum() * island.step_h) for unit in island.generators
+        (unit, column(schedule, "generation_mw", unit.name).clip(0).sum() * island.step_h) for unit in island.generators
     ]
     sources += [(s, max(depleted_mwh(schedule, s).sum(), 0)) for s in depletable_stores(island) if is_tank(island, s)]
     for asset, mwh in (source for source in sources if source[0]["bus"] in own):

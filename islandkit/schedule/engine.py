@@ -14,7 +14,6 @@ from islandkit.network.fuel import is_cyclic
 from islandkit.network.island import Island
 from islandkit.network.sizes import with_ratings
 from islandkit.network.trace import Access, Trace
-from islandkit.network.units import committable_links
 from islandkit.notes import note
 from islandkit.registry import Active
 from islandkit.schedule.check import check_schedule
@@ -25,6 +24,7 @@ from islandkit.schedule.result import Decided, Schedule, Solved, Station
 from islandkit.schedule.runtime_estimate import RuntimeEstimate
 from islandkit.schedule.solve.commitment.effort import Effort
 from islandkit.schedule.solve.commitment.solver import WindowSolver
+from islandkit.schedule.solve.commitment.structure import Structures
 from islandkit.schedule.solve.control.controller import Controller
 from islandkit.schedule.solve.horizon.guide import Guide
 from islandkit.schedule.solve.horizon.period import solve_period
@@ -32,7 +32,8 @@ from islandkit.schedule.solve.horizon.stage import Stage
 from islandkit.schedule.solve.horizon.window import Context
 from islandkit.schedule.solve.problem.matrix import Matrix
 from islandkit.schedule.solve.problem.record import Record
-from islandkit.schedule.spans import Span, plan_spans
+from islandkit.schedule.solve.problem.window import Dispatcher
+from islandkit.schedule.spans import Span, in_batches, plan_spans
 from islandkit.schedule.summary import summarise
 from islandkit.schedule.tables import chosen_ratings, make_tables
 from islandkit.schedule.without_a_unit import WithoutAUnit
@@ -54,14 +55,9 @@ def build(
     island, plugins = islands[-1], list(plugins)
     spans = plan_spans(island, options)
     twins, prices = find_twins(islands, options, data.schema), penalties(island, options)
-    effort = Effort.of(
-        options,
-        (len(twins) + len(committable_links(island))) * max(span.end - span.start for span in spans),
-        len(spans),
-    )
     has_hooks = any(plugin.plugin.has("window") for plugin in plugins)
     step = np.arange(island.steps)
-    window_of_step = step if options.stages else np.searchsorted([span.start for span in spans], step, "right") - 1
+    window_of_step = step if options.stages else step // spans[0].keep_end
     built, guide = [], None
     for is_real_time, seen in enumerate(islands):
         groups = make_groups(seen, twins, spans)
@@ -72,17 +68,21 @@ def build(
         if guided_stores(seen, options):
             guide = guide or Guide(matrix, seen, options)
             guide.start(matrix)
-        solver = WindowSolver(effort) if options.control == "optimal" else Controller(matrix, seen, options)
+        dispatch: Dispatcher
+        if options.control == "optimal":
+            dispatch = WindowSolver(Effort.of(options, len(groups), spans), Structures(matrix, seen, groups))
+        else:
+            dispatch = Controller(matrix, seen, options)
         first_broken = WithoutAUnit(matrix, model, groups).first_broken if has_hooks else None
         context = Context(records, model.memory, model.rules, first_broken)
         listed = {name: record for name, record in records.items() if name not in model.unlisted}
-        built.append(Built(Stage(matrix, seen, groups, plugins, solver, context), groups, listed, stations))
+        built.append(Built(Stage(matrix, seen, plugins, dispatch, context), groups, listed, stations))
         had_linopy = model.has_linopy
         del model
         if island.steps > 2000 and had_linopy:
             gc.collect(generation=1)  # linopy's model holds itself, and is several times the matrix
     if options.control != "optimal" and not has_hooks and not any(group.tracked.any() for group in built[0].groups):
-        spans = [Span("schedule", 0, island.steps, island.steps)]  # nobody needs a word between the rule's steps
+        spans = in_batches(island.steps)
     return built, spans, guide
 
 

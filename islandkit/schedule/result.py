@@ -117,8 +117,10 @@ class Schedule(Mapping[str, pd.DataFrame]):
 
     def _while_running(self, side: int) -> pd.DataFrame:
         running = self["running"]
-        limits = {unit.name: output_range_mw(unit)[side] * running[unit.name] for unit in self.island.thermal_units}
-        return pd.DataFrame(limits, running.index)
+        limits = [
+            output_range_mw(unit)[side] * column(self, "running", unit.name) for unit in self.island.thermal_units
+        ]
+        return pd.DataFrame(np.reshape(limits, running.shape[::-1]).T, running.index, running.columns, copy=False)
 
     @property
     def plants(self) -> list[Plant]:
@@ -127,16 +129,16 @@ class Schedule(Mapping[str, pd.DataFrame]):
 
         def while_running(limit: Limit) -> Array:
             is_switched = limit.asset.component == "Link" and limit.asset["committable"]
-            return limit.value * self["link_running"][limit.asset.name].to_numpy() if is_switched else limit.value
+            return limit.value * column(self, "link_running", limit.asset.name) if is_switched else limit.value
 
         for store in central_stores(self.island):
             name = store.asset.name
             if store.links:
-                intake_mw, drawn_mw = self["link_mw"][list(store.links)].to_numpy().T
-                output_mw, stored_mwh = (drawn_mw * store.discharge_efficiency, self["store_mwh"][name].to_numpy())
+                intake_mw, drawn_mw = (column(self, "link_mw", link) for link in store.links)
+                output_mw, stored_mwh = (drawn_mw * store.discharge_efficiency, column(self, "store_mwh", name))
             else:
                 output_mw, intake_mw, stored_mwh = (
-                    self[table][name].to_numpy() for table in ("discharge_mw", "charge_mw", "stored_mwh")
+                    column(self, table, name) for table in ("discharge_mw", "charge_mw", "stored_mwh")
                 )
             plants.append(
                 Plant(
@@ -152,27 +154,27 @@ class Schedule(Mapping[str, pd.DataFrame]):
                 )
             )
         for load in (load for load in deferrable_loads(island) if island.is_electric(load["bus"])):
-            draw_mw, owed_mwh = (self[table][load.name].to_numpy() for table in ("deferrable_mw", "owed_mwh"))
+            draw_mw, owed_mwh = (column(self, table, load.name) for table in ("deferrable_mw", "owed_mwh"))
             may_wait_mwh = load["deferrable_mwh"] - owed_mwh
             plants.append(Plant(load.name, load, nothing, draw_mw, draw_mw, nothing, may_wait_mwh, nothing))
         for link in engines(island):
-            is_on, efficiency = self["link_running"][link.name].to_numpy(), link.series("efficiency")
+            is_on, efficiency = column(self, "link_running", link.name), link.series("efficiency")
             low_mw, high_mw = (efficiency * is_on * side for side in output_range_mw(link))
             made_mw, lasting = (
-                efficiency * self["link_mw"][link.name].to_numpy(),
+                efficiency * column(self, "link_mw", link.name),
                 nothing + ENGINE_LASTS_H * link["p_nom"],
             )
             plants.append(
                 Plant(link.name, link, made_mw, nothing, high_mw - made_mw, made_mw - low_mw, lasting, lasting)
             )
         for name, (component, asset, units) in self._solved.stations.items():
-            figures = {field: self[f"station_{field}"][name].to_numpy() for field in PLANT_FIELDS}
+            figures: dict[str, Any] = {field: column(self, f"station_{field}", name) for field in PLANT_FIELDS}
             plants.append(Plant(name, self.island.asset(component, asset), units=units, **figures))
         return plants
 
     def inflow_mw(self, cable: Asset, bus: str) -> Array:
         """Returns, by step, the MW that one of `Island.cables` gives to the bus at one of its ends."""
-        flow_mw = self[f"{cable.component.lower()}_mw"][cable.name].to_numpy()
+        flow_mw = column(self, f"{cable.component.lower()}_mw", cable.name)
         if bus == cable["bus0"]:
             return np.asarray(0.0 - flow_mw)
         return arriving_mw(self.island, cable, flow_mw) if cable.component == "Link" else np.asarray(flow_mw)
@@ -182,15 +184,33 @@ class Schedule(Mapping[str, pd.DataFrame]):
 
         CO2 is NaN for a generator that burns fuel of a carrier that the network does not describe.
         """
-        island, status = self.island, self["running"]
         totals: dict[str, dict[str, Array]] = {"cost": {}, "fuel_mwh": {}, "co2_t": {}}
-        for name in generation_mw:
-            unit, output_mw = island.asset("Generator", name), generation_mw[name].to_numpy()
-            running = status[name].to_numpy() if name in status else np.ones(island.steps)
-            fuel_mwh, rate = (fuel_mw(island, unit, output_mw, running) * island.step_h, per_mwh_of_fuel(island, unit))
-            totals["cost"][name] = (
-                running_cost_per_h(unit, output_mw, running, self._solved.cost_segments) * island.step_h
-            )
-            totals["fuel_mwh"][name] = fuel_mwh
-            totals["co2_t"][name] = np.where(fuel_mwh == 0, 0.0, fuel_mwh * (np.nan if rate is None else rate))
+        for name, output_mw in zip(generation_mw, generation_mw.to_numpy().T, strict=True):
+            unit = self.island.asset("Generator", name)
+            totals["cost"][name] = running_cost(self, unit, output_mw, self._solved.cost_segments)
+            totals["fuel_mwh"][name], totals["co2_t"][name] = fuel_and_co2(self, unit, output_mw)
         return {name: pd.DataFrame(columns, generation_mw.index) for name, columns in totals.items()}
+
+
+def column(schedule: Schedule, table: str, name: str) -> Array:
+    """`schedule[table][name]` as a read-only array, without the two pandas objects on the way."""
+    found = schedule._decided.tables[table]  # noqa: SLF001
+    return np.asarray(found.to_numpy()[:, found.columns.get_loc(name)])
+
+
+def _running(schedule: Schedule, unit: Asset) -> Array:
+    is_switched = unit["committable"] and not unit["station"]
+    return column(schedule, "running", unit.name) if is_switched else np.ones(schedule.island.steps)
+
+
+def running_cost(schedule: Schedule, unit: Asset, output_mw: Array, cost_segments: int) -> Array:
+    """By step, of a generator at this output and its scheduled commitment."""
+    return running_cost_per_h(unit, output_mw, _running(schedule, unit), cost_segments) * schedule.island.step_h
+
+
+def fuel_and_co2(schedule: Schedule, unit: Asset, output_mw: Array) -> tuple[Array, Array]:
+    """The same in MWh of fuel and in tonnes. Those are NaN where the network does not describe the fuel."""
+    island = schedule.island
+    fuel_mwh = fuel_mw(island, unit, output_mw, _running(schedule, unit)) * island.step_h
+    rate = per_mwh_of_fuel(island, unit)
+    return fuel_mwh, np.where(fuel_mwh == 0, 0.0, fuel_mwh * (np.nan if rate is None else rate))

@@ -9,6 +9,8 @@ import numpy as np
 from islandkit.case.schema import ScheduleOptions
 from islandkit.network.island import Island
 
+_BATCH_STEPS = 1000  # so few that their arrays stay in the processor's cache
+
 
 @dataclass(frozen=True)
 class Span:
@@ -19,18 +21,23 @@ class Span:
 
 
 @lru_cache(maxsize=2)
-def _each_step(steps: int) -> tuple[Span, ...]:
-    return tuple(Span("schedule", step, step + 1, step + 1) for step in range(steps))
+def _in_turn(steps: int, kept: int, ahead: int) -> tuple[Span, ...]:
+    starts = [*range(0, steps, kept), steps]
+    return tuple(Span("schedule", start, end, min(end + ahead, steps)) for start, end in pairwise(starts))
+
+
+def in_batches(steps: int) -> list[Span]:
+    """For a rule that nobody need watch step by step."""
+    return list(_in_turn(steps, _BATCH_STEPS, 0))
 
 
 def plan_spans(island: Island, options: ScheduleOptions) -> list[Span]:
     """The windows that decide commitment, in order."""
     steps, ahead = island.steps, round(options.lookahead_h / island.step_h)
     if options.control != "optimal":
-        return list(_each_step(steps))
+        return list(_in_turn(steps, 1, 0))
     if not options.stages:
-        starts = [*range(0, steps, max(1, round(options.window_h / island.step_h))), steps]
-        return [Span("schedule", start, end, min(end + ahead, steps)) for start, end in pairwise(starts)]
+        return list(_in_turn(steps, max(1, round(options.window_h / island.step_h)), ahead))
     clock = island.clock(options.timezone)
     is_afternoon = np.asarray(clock.hour >= 12)
     spans = []

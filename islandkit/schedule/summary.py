@@ -1,10 +1,12 @@
 """A schedule's totals."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from islandkit.arrays import Array
 from islandkit.network.caps import caps
 from islandkit.network.carried import carried
 from islandkit.network.fuel import depletable_stores, is_tank
@@ -20,7 +22,7 @@ from islandkit.schedule.account import (
 )
 from islandkit.schedule.by_bus import bus_totals, cable_totals
 from islandkit.schedule.plants import Plant, central_stores
-from islandkit.schedule.result import Schedule, Solved
+from islandkit.schedule.result import Schedule, Solved, column, running_cost
 
 _MINOR_SHARE = 1e-4  # of the load: as much as an outage of under an hour a year
 
@@ -41,16 +43,17 @@ def summarise(schedule: Schedule, solved: Solved) -> dict[str, Any]:
             if own[key] > 1e-6:
                 island.warn(f"At the bus '{bus}', {number(own[key], own['unit'])} {text}.")
     for table, text in (("unserved_mw", "of load is not served"), ("surplus_mw", "is a surplus that nothing can take")):
-        if (steps := schedule[table][electric].sum(axis=1).loc[lambda mw: mw > 1e-6]).size:
-            energy_mwh, load_mwh = steps.sum() * island.step_h, summary["load_mwh"]
+        power_mw = _total(schedule, table, electric)
+        if len(steps := np.flatnonzero(power_mw > 1e-6)):
+            energy_mwh, load_mwh = power_mw[steps].sum() * island.step_h, summary["load_mwh"]
             share = (
                 f" That is {_percent(energy_mwh / load_mwh)} of the load." if 0 < energy_mwh < 0.1 * load_mwh else ""
             )
             island.warn(
                 f"{'Minor: ' * bool(energy_mwh < _MINOR_SHARE * load_mwh)}{number(energy_mwh, 'MWh')} {text}, in "
-                f"{len(steps) * island.step_h:g} h, first at {steps.index[0]:%Y-%m-%d %H:%M}.{share}"
+                f"{len(steps) * island.step_h:g} h, first at {island.snapshots[steps[0]]:%Y-%m-%d %H:%M}.{share}"
             )
-    if "soc_end" in schedule["penalty"] and (missed := int((schedule["penalty"]["soc_end"] > 1e-3).sum())):
+    if "soc_end" in schedule["penalty"] and (missed := int((column(schedule, "penalty", "soc_end") > 1e-3).sum())):
         island.warn(f"A store misses its soc_end_pu in {missed} window(s). The objective holds a penalty for it.")
     _warn_of_broken_ramps(schedule)
     if island.cables:
@@ -63,6 +66,11 @@ def summarise(schedule: Schedule, solved: Solved) -> dict[str, Any]:
         summary["investment_cost"] = float(schedule["investment"].to_numpy().sum())
         summary["chosen_ratings"] = solved.ratings
     return summary
+
+
+def _total(schedule: Schedule, table: str, names: Iterable[str]) -> Array:
+    """Of these columns, by step."""
+    return sum((column(schedule, table, name) for name in names), np.zeros(schedule.island.steps))
 
 
 def _cyclic_stores(schedule: Schedule, solved: Solved) -> dict[str, dict[str, Any]]:
@@ -104,10 +112,11 @@ def _warn_of_broken_ramps(schedule: Schedule) -> None:
     island, running = schedule.island, schedule["running"]
     for table, assets in (("generation_mw", island.generators), ("link_mw", island.assets("Link"))):
         for asset in (asset for asset in assets if np.isfinite(asset["p_nom"])):
-            change_mw = schedule[table][asset.name].diff()
+            change_mw = np.diff(column(schedule, table, asset.name))
             if table == "generation_mw" and asset.name in running:
-                change_mw *= running[asset.name] * running[asset.name].shift()
-            up_mw, down_mw = (asset["p_nom"] * asset.series(f"ramp_limit_{side}") + 1e-6 for side in ("up", "down"))
+                on = column(schedule, "running", asset.name)
+                change_mw *= on[1:] * on[:-1]
+            up_mw, down_mw = (asset["p_nom"] * asset.series(f"ramp_limit_{side}")[1:] + 1e-6 for side in ("up", "down"))
             if steps := int(((change_mw > up_mw) | (-change_mw > down_mw)).sum()):
                 island.warn(f"{asset} breaks its ramp in {steps} step(s), as its output limits change faster.")
 
@@ -128,10 +137,10 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
     def energy_mwh(power_mw: Any) -> float:
         return float(np.asarray(power_mw).sum() * island.step_h)
 
-    generation, running = schedule["generation_mw"], schedule["running"]
+    generation = {unit.name: column(schedule, "generation_mw", unit.name) for unit in island.generators}
     renewables = [u for u in island.generators if island.kind(u) in ("wind", "solar") and island.is_electric(u["bus"])]
     made, fuel, unserved = electricity(schedule), fuel_burnt(schedule), schedule["unserved_mw"]
-    shed_mw = unserved[[bus for bus in unserved if island.is_electric(bus)]].sum(axis=1).to_numpy()
+    shed_mw = _total(schedule, "unserved_mw", filter(island.is_electric, unserved))
     loads = [load for load in island.assets("Load") if island.is_electric(load["bus"])]
     load_mw = sum((drawn_mw(schedule, load) for load in loads), np.zeros(island.steps))
     served_mw, load_mwh, converted_mwh = (
@@ -143,44 +152,51 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
     # Water or the like counts as the electricity that it stands for.
     kinds = [carried(island, bus) for bus in unserved]
     mwh_per_unit = np.array([1.0 if kind.is_energy else kind.electric_mwh for kind in kinds])
-    unserved_mwh = energy_mwh(unserved * mwh_per_unit)
-    running = pd.concat([running, schedule["link_running"]], axis=1)
+    unserved_mwh = energy_mwh(unserved.to_numpy() * mwh_per_unit)
     depleted = {
         store.name: float(depleted_mwh(schedule, store).sum())
         for store in depletable_stores(island)
         if not is_tank(island, store)
     }
     batteries = [s.asset.name for s in central_stores(island) if carried(island, s.asset["bus"]).is_energy]
-    cost, co2_t = float(schedule["cost"].to_numpy().sum()), float(fuel.by_step["co2_t"].to_numpy().sum())
-    unit_cost = schedule.running_totals(generation)["cost"].sum()
-    of_renewables = generation[[unit.name for unit in renewables]]
-    was_on = schedule.previous("running", [initial_state(unit)[0] for unit in island.thermal_units])
-    links_were_on = schedule.previous("link_running", [initial_state(link)[0] for link in committable_links(island)])
-    starts = (running > np.hstack([was_on, links_were_on])).sum()
+    costs = schedule["cost"].to_numpy(float)
+    cost, co2_t = float(costs.sum()), float(fuel.by_step["co2_t"].sum())
+    unit_cost = {
+        unit.name: float(running_cost(schedule, unit, generation[unit.name], solved.cost_segments).sum())
+        for unit in island.generators
+    }
+    starts, running_h = dict[str, int](), dict[str, float]()
+    for table, units in (("running", island.thermal_units), ("link_running", committable_links(island))):
+        was_on = schedule.previous(table, [initial_state(unit)[0] for unit in units])
+        for at, unit in enumerate(units):
+            on = column(schedule, table, unit.name)
+            starts[unit.name], running_h[unit.name] = int((on > was_on[:, at]).sum()), energy_mwh(on)
     engines = [unit.name for unit in island.thermal_units if island.is_electric(unit["bus"])]
-    stores = [plant for plant in schedule.plants if plant.kind == "store"]
+    all_plants = schedule.plants
+    stores = [plant for plant in all_plants if plant.kind == "store"]
     # Storage losses are no renewable supply, and nor is the charge that a central store began with.
-    of_stations_mwh = sum(energy_mwh(p.output_mw - p.intake_mw) for p in schedule.plants if p.units)
+    of_stations_mwh = sum(energy_mwh(p.output_mw - p.intake_mw) for p in all_plants if p.units)
     inflow_mwh = sum(energy_mwh(store.series("inflow")) for store in island.central_stores)
     green_mwh = min(used_mwh - made.non_renewable, made.renewable + of_stations_mwh + inflow_mwh)
     decided.tables["link_electric_mw"] = links_mw = link_electricity_mw(schedule)
     plants = [link.name for link in island.assets("Link") if made.converted.get(link["bus1"])]
-    plants_mw = 0.0 - links_mw[plants].clip(upper=0).sum(axis=1).to_numpy()
+    plants_mw = sum((np.maximum(-links_mw[name].to_numpy(), 0) for name in plants), np.zeros(island.steps))
     paying_mw = served_mw + plants_mw
-    per_mwh = schedule["cost"].sum(axis=1) / np.where(paying_mw > 0, paying_mw * island.step_h, np.nan)
+    per_mwh = costs.sum(axis=1) / np.where(paying_mw > 0, paying_mw * island.step_h, np.nan)
     decided.tables["totals"] = pd.DataFrame(
         {"load_mw": load_mw, "average_cost_per_mwh": per_mwh}
-        | dict(fuel.by_step.items())
-        | ({"plants_mw": plants_mw} if plants else {})
+        | fuel.by_step
+        | ({"plants_mw": plants_mw} if plants else {}),
+        island.snapshots,
     )
     return {
         "cost": cost,
         # Whatever the penalty, shedding must not look cheaper than serving.
         "cost_with_unserved": cost + unserved_mwh * max(penalties.unserved, penalties.dearest),
         "objective": cost + float(sum(schedule[name].to_numpy().sum() for name in ("penalty", "investment"))),
-        "cost_by_account": schedule["cost"].sum().to_dict(),
-        "running_cost_by_unit": unit_cost.to_dict(),
-        "renewables_cost": float(unit_cost[of_renewables.columns].sum()),
+        "cost_by_account": dict(zip(schedule["cost"], costs.sum(axis=0).tolist(), strict=True)),
+        "running_cost_by_unit": unit_cost,
+        "renewables_cost": sum(unit_cost[unit.name] for unit in renewables) + 0.0,
         "average_cost_per_mwh": cost / (served_mwh + converted_mwh) if served_mwh + converted_mwh > 0 else None,
         "load_mwh": load_mwh,
         "served_mwh": served_mwh,
@@ -188,11 +204,11 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
         "other_buses": _other_buses(schedule, made.converted),
         "unserved_mwh": unserved_mwh,
         "unserved_share": energy_mwh(shed_mw) / load_mwh if load_mwh > 0 else 0.0,
-        "surplus_mwh": energy_mwh(schedule["surplus_mw"] * mwh_per_unit),
-        "thermal_mwh": energy_mwh(generation[engines]) + made.from_engines,
+        "surplus_mwh": energy_mwh(schedule["surplus_mw"].to_numpy() * mwh_per_unit),
+        "thermal_mwh": sum(energy_mwh(generation[name]) for name in engines) + made.from_engines,
         "renewable_mwh": made.renewable,
         "curtailed_mwh": max(
-            sum(energy_mwh(unit.available_mw) for unit in renewables) - energy_mwh(of_renewables), 0.0
+            sum(energy_mwh(unit.available_mw) - energy_mwh(generation[unit.name]) for unit in renewables) + 0.0, 0.0
         ),
         "capacity_factor_by_farm": {unit.name: float(unit.series("p_max_pu").mean()) for unit in renewables},
         "exported_mwh": made.exported,
@@ -205,10 +221,10 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
         "fuel_l": fuel.litres,
         "fuel_l_by_unit": fuel.litres_by_unit,
         "co2_t": None if np.isnan(co2_t) else co2_t,
-        "starts": int(starts.sum()),
-        "starts_by_unit": starts.to_dict(),
-        "running_h": energy_mwh(running),
-        "running_h_by_unit": (running.astype(float).sum() * island.step_h).to_dict(),
+        "starts": sum(starts.values()),
+        "starts_by_unit": starts,
+        "running_h": sum(running_h.values()) + 0.0,
+        "running_h_by_unit": running_h,
         "cycles_by_store": _cycles(schedule, stores),
         "depleted_mwh_by_store": {name: less for name, less in depleted.items() if name in batteries},
         "depleted_by_tank": {name: less for name, less in depleted.items() if name not in batteries},

@@ -1,7 +1,5 @@
 """From solved columns to tables by step and unit."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -9,10 +7,12 @@ from islandkit.arrays import Array
 from islandkit.network.attributes import RATINGS
 from islandkit.network.deferrable import deferrable_loads
 from islandkit.schedule.groups import Group
+from islandkit.schedule.model.builder import index_of
 from islandkit.schedule.model.generators import SURPLUS, UNSERVED
 from islandkit.schedule.solve.horizon.rolling import Kept
 from islandkit.schedule.solve.problem.record import Record
 
+Columns = dict[str, Array]
 _OF_PYPSA = {
     "charge_mw": "StorageUnit-p_store", "discharge_mw": "StorageUnit-p_dispatch",
     "stored_mwh": "StorageUnit-state_of_charge", "spill_mw": "StorageUnit-spill", "store_mw": "Store-p",
@@ -25,59 +25,55 @@ def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> 
     matrix, island, values = kept.stage.matrix, kept.stage.island, kept.values
     index = island.snapshots
 
-    def frame(data: Any, columns: Any = None) -> pd.DataFrame:
-        return pd.DataFrame(data, index, None if columns is None else list(columns))
+    def frame(columns: Columns) -> pd.DataFrame:
+        data = np.array([*columns.values()]).reshape(-1, island.steps)
+        return pd.DataFrame(data.T, index, index_of(columns, None), copy=False)
 
-    def solved(variable: str) -> pd.DataFrame:
+    def solved(variable: str) -> Columns:
         block = matrix.variables.get(variable)
-        return frame(values[block.positions], block.items) if block else frame({})
+        return dict(zip(block.items, values.take(block.positions.T), strict=True)) if block else {}
 
-    running = frame(kept.running.astype(np.int8), [unit.name for group in groups for unit in group.units])
+    units = [unit for group in groups for unit in group.units]
+    on = dict(zip(((unit.component, unit.name) for unit in units), kept.running.T.astype(np.int8), strict=True))
 
-    def by_unit(table: pd.DataFrame) -> dict[str, Array]:
-        shares: dict[str, Array] = {}
-        for group in (group for group in groups if group.name in table):
-            on = running[[unit.name for unit in group.units]].to_numpy()
-            each = table[group.name].to_numpy() / np.maximum(on.sum(axis=1), 1)
-            shares |= {unit.name: each * on[:, at] for at, unit in enumerate(group.units)}
+    def by_unit(totals: Columns) -> Columns:
+        shares: Columns = {}
+        for group in (group for group in groups if group.name in totals and not group.is_link):
+            own = {unit.name: on["Generator", unit.name] for unit in group.units}
+            each = totals[group.name] / np.maximum(sum(own.values(), np.zeros(island.steps)), 1)
+            shares |= {name: each * is_on for name, is_on in own.items()}
         return shares
 
     power, buses = solved("Generator-p"), [bus.name for bus in island.assets("Bus")]
-    thermal, prices = by_unit(power), matrix.balance_rows()
+    output, prices = power | by_unit(power), matrix.balance_rows()
     tables = {
-        "generation_mw": frame(
-            {u.name: thermal[u.name] if u.name in thermal else power[u.name] for u in island.generators}
-        ),
-        "running": running[[unit.name for unit in island.thermal_units]],
-        "link_running": running[[group.name for group in groups if group.is_link]],
-        "owed_mwh": frame(
-            {load.name: load["deferrable_mwh"] - values[matrix.level_of(load)] for load in deferrable_loads(island)}
-        ),
-        "unserved_mw": frame({bus: power[UNSERVED + bus] for bus in buses}),
-        "surplus_mw": frame({bus: 0.0 - power[SURPLUS + bus] for bus in buses}),
-        "price": frame(
-            {bus: kept.row_duals[prices[bus]] * matrix.penalties.money_unit / island.step_h + 0.0 for bus in buses}
-        ),
+        "generation_mw": {unit.name: output[unit.name] for unit in island.generators},
+        "running": {unit.name: on["Generator", unit.name] for unit in island.thermal_units},
+        "link_running": {group.name: on["Link", group.name] for group in groups if group.is_link},
+        "owed_mwh": {
+            load.name: load["deferrable_mwh"] - values[matrix.level_of(load)] for load in deferrable_loads(island)
+        },
+        "unserved_mw": {bus: power[UNSERVED + bus] for bus in buses},
+        "surplus_mw": {bus: 0.0 - power[SURPLUS + bus] for bus in buses},
+        "price": {
+            bus: kept.row_duals[prices[bus]] * matrix.penalties.money_unit / island.step_h + 0.0 for bus in buses
+        },
         **{name: solved(variable) for name, variable in _OF_PYPSA.items()},
     }
     for kind in ("cost", "penalty", "investment"):
-        tables[kind] = frame(
-            {
-                account: sum(
-                    np.bincount(matrix.column_step[at], rates * values[at], island.steps) for rates, at in parts
-                )
-                for (of_kind, account), parts in matrix.accounts.items()
-                if of_kind == kind
-            }
-        )
+        tables[kind] = {
+            account: sum(np.bincount(matrix.column_step[at], rates * values[at], island.steps) for rates, at in parts)
+            + np.zeros(island.steps)
+            for (of_kind, account), parts in matrix.accounts.items()
+            if of_kind == kind
+        }
     for key, record in records.items():
-        data = record.at(values)
         name, _, station = key.partition("/") if key.startswith("station_") else (key, "", "")
-        table = frame(data, [station or key.partition(".")[2]] if record.items is None else record.items)
-        if record.items is not None and record.items.name == "group":
-            table = frame(by_unit(table))
-        tables[name] = pd.concat([tables[name], table], axis=1) if name in tables else table
-    return tables
+        items = [station or key.partition(".")[2]] if record.items is None else record.items
+        table = dict(zip(items, record.at(values).reshape(island.steps, -1).T, strict=True))
+        is_by_group = record.items is not None and record.items.name == "group"
+        tables[name] = tables.get(name, {}) | (by_unit(table) if is_by_group else table)
+    return {name: frame(columns) for name, columns in tables.items()}
 
 
 def chosen_ratings(kept: Kept) -> dict[str, dict[str, float]]:

@@ -11,7 +11,7 @@ from islandkit.schedule.groups import Group
 from islandkit.schedule.model.builder import Builder
 from islandkit.schedule.solve.problem.implied_integers import implied_integers
 from islandkit.schedule.solve.problem.matrix import Matrix
-from islandkit.schedule.solve.problem.step_lp import dual_simplex, fill_tableau
+from islandkit.schedule.solve.problem.step_lp import PLACE, dual_simplex, start_afresh
 from islandkit.schedule.solve.problem.window import Problem
 
 _NEVER = 10**6
@@ -96,18 +96,13 @@ def _first_broken(
     column_lower, column_upper, solved, held_from = columns
     first_bound, bounded, bound_lower, bound_upper, bound_rule = bounds
     whole_columns, whole_group, whole_value = whole
-    found, place = np.full(outputs.shape, -1), np.empty(len(solved), np.int64)
+    found = np.full(outputs.shape, -1)
     for step in range(len(outputs)):
         offset, top = first_column[step], first_row[step]
         width, height = first_column[step + 1] - offset, first_row[step + 1] - top
-        tableau = np.zeros((height + 1, width))
-        for at in range(width):
-            place[offset + at] = at
-        fill_tableau(matrix, np.arange(top, top + height), place, offset, tableau)
-        lower, upper, value = np.empty(width + height), np.empty(width + height), np.zeros(width + height)
-        basic, nonbasic = np.arange(width, width + height), np.arange(width)
-        for at in range(width):
-            value[at] = solved[offset + at]
+        lower, upper, value = np.empty(width + height), np.empty(width + height), np.empty(width + height)
+        lp = np.empty((height + 1, width)), np.empty(height, PLACE), np.empty(width, PLACE), lower, upper, value
+        start_afresh(lp, matrix, top, top + height, offset)
         for group in range(outputs.shape[1]):
             if solved[whole_columns[step, group]] < 0.5:
                 continue
@@ -132,7 +127,7 @@ def _first_broken(
                     holds = row_rule[top + row] <= rule and row_group[top + row] != group
                     lower[width + row] = row_lower[top + row] - _SLACK if holds else -np.inf
                     upper[width + row] = row_upper[top + row] + _SLACK if holds else np.inf
-                if is_out_of_bounds or dual_simplex(tableau, basic, nonbasic, lower, upper, value)[1] >= 0:
+                if is_out_of_bounds or dual_simplex(lp, np.inf)[1] >= 0:
                     found[step, group] = rule
                     break
     return found

@@ -50,15 +50,15 @@ def resume_folder(out: Path | None) -> Path | None:
 
 
 def _write(path: Path, value: Any) -> None:
-    content, partial = pickle.dumps(value), path.with_name(f"{path.name}.{os.getpid()}.partial")
-    with writing(path):
-        partial.write_bytes(hashlib.sha256(content).digest() + content)
+    content, partial = pickle.dumps(value, protocol=5), path.with_name(f"{path.name}.{os.getpid()}.partial")
+    with writing(path), partial.open("wb") as file:
+        file.writelines([hashlib.sha256(content).digest(), content])
     partial.replace(path)
 
 
-def _whole_content(path: Path) -> bytes:
+def _whole_content(path: Path) -> memoryview:
     """Raises `OSError` if the file is missing, cut short or changed."""
-    stored = path.read_bytes()
+    stored = memoryview(path.read_bytes())
     if hashlib.sha256(stored[_CHECKSUM_BYTES:]).digest() != stored[:_CHECKSUM_BYTES]:
         raise OSError(f"{path} is damaged")
     return stored[_CHECKSUM_BYTES:]

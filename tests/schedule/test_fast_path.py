@@ -145,7 +145,7 @@ def test_the_small_simplex_agrees_with_scipy_from_one_set_of_bounds_to_the_next(
     for _ in range(20):
         upper = np.append(random.integers(0, 3, 8), random.uniform(-1, 2, 5))
         lower = np.append(np.zeros(8), np.full(5, -np.inf))
-        objective, stuck = dual_simplex(tableau, basic, nonbasic, lower, upper, value)
+        objective, stuck = dual_simplex((tableau, basic, nonbasic, lower, upper, value), np.inf)
         expected = linprog(cost, rates, upper[8:], bounds=list(zip(lower[:8], upper[:8], strict=True)))
         assert (None if stuck >= 0 else approx(objective, abs=1e-7)) == expected.fun
 

@@ -111,7 +111,7 @@ def test_fast_is_within_its_proven_gap_and_sheds_no_needless_load(seed):
 def test_branch_and_bound_looks_beyond_floor_and_ceiling_before_it_sheds_load(monkeypatch):
     # The LP runs a fifth of the big unit. Whole, its minimum load is too high, and only the small one helps.
     monkeypatch.setattr(solver, "solve_without_stores", lambda *_, **__: False)
-    monkeypatch.setattr(solver.Programme, "propose", lambda *_, **__: False)
+    monkeypatch.setattr(solver.Programme, "__call__", lambda *_, **__: False)
     units = {
         "big": diesel(p_min_pu=0.9, stand_by_cost=1),
         "small": diesel(3, p_min_pu=0.1, marginal_cost=300, stand_by_cost=1),

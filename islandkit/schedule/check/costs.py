@@ -9,8 +9,8 @@ from islandkit.network.curves import cost_curve
 from islandkit.network.island import Island
 from islandkit.network.units import committable_links, hot_steps
 from islandkit.schedule.check.generators import history
-from islandkit.schedule.check.violation import TOLERANCE, Violation, violations
-from islandkit.schedule.result import Schedule, Solved
+from islandkit.schedule.check.violation import TOLERANCE, Violation, broken
+from islandkit.schedule.result import Schedule, Solved, column, running_cost
 
 _PRICED = (
     ("StorageUnit", "discharge_mw", "marginal_cost"), ("StorageUnit", "stored_mwh", "marginal_cost_storage"),
@@ -20,38 +20,37 @@ _PRICED = (
 
 
 def check(schedule: Schedule, island: Island, solved: Solved) -> Iterator[Violation]:
-    decided, generation = solved.stages[schedule.stage], schedule["generation_mw"]
-    running = schedule.running_totals(generation)["cost"].sum(axis=1).to_numpy()
+    decided, running = solved.stages[schedule.stage], np.zeros(island.steps)
+    for unit in island.generators:
+        running += running_cost(schedule, unit, column(schedule, "generation_mw", unit.name), solved.cost_segments)
     for component, table, rate in _PRICED:
-        for name, column in schedule[table].items():
-            running = running + column.to_numpy() * island.asset(component, name).series(rate) * island.step_h
+        for name in schedule[table]:
+            running += column(schedule, table, name) * island.asset(component, name).series(rate) * island.step_h
     for link in committable_links(island):
-        running = (
-            running + schedule["link_running"][link.name].to_numpy() * link.series("stand_by_cost") * island.step_h
-        )
+        running = running + column(schedule, "link_running", link.name) * link.series("stand_by_cost") * island.step_h
     # Where a curve jumps, either side is a true cost.
     leeway = np.full(island.steps, TOLERANCE * solved.penalties.dearest * island.step_h)  # an output may be off by that
     for unit in island.generators:
         if (curve := cost_curve(unit, solved.cost_segments)) and not curve.is_convex:
-            output_mw = generation[unit.name].to_numpy()
+            output_mw = column(schedule, "generation_mw", unit.name)
             leeway += np.abs(curve.per_h(output_mw + 1e-5) - curve.per_h(output_mw - 1e-5)) * island.step_h
+    unserved_mwh, surplus_mwh = (
+        schedule[table].to_numpy().sum(axis=1) * island.step_h for table in ("unserved_mw", "surplus_mw")
+    )
     expected = {
         ("cost", "generation"): (running, leeway),
         ("cost", "starts"): (_start_and_stop_cost(schedule, island, decided.restarts), 0.0),
-        ("penalty", "unserved"): (schedule["unserved_mw"].sum(axis=1) * solved.penalties.unserved * island.step_h, 0.0),
-        ("penalty", "surplus"): (schedule["surplus_mw"].sum(axis=1) * solved.penalties.surplus * island.step_h, 0.0),
+        ("penalty", "unserved"): (unserved_mwh * solved.penalties.unserved, 0.0),
+        ("penalty", "surplus"): (surplus_mwh * solved.penalties.surplus, 0.0),
         ("penalty", "soc_end"): (
             0.5 * solved.penalties.unserved * _end_level_missed_mwh(schedule, island, decided.ends),
             1e-6 * solved.penalties.unserved,
         ),
     }
     for (table, account), (value, slack) in expected.items():
-        reported = schedule[table].reindex(columns=[account], fill_value=0.0)[account]
-        yield from violations(
-            f"reported {table}",
-            (reported - value).abs() - slack - 1e-6 * np.abs(value),
-            1e-4 * solved.penalties.money_unit,
-        )
+        reported = column(schedule, table, account) if account in schedule[table] else 0.0
+        excess = np.abs(reported - value) - slack - 1e-6 * np.abs(value)
+        yield from broken(f"reported {table}", account, excess, island.snapshots, 1e-4 * solved.penalties.money_unit)
 
 
 def _start_and_stop_cost(schedule: Schedule, island: Island, restarts: list[int]) -> Array:

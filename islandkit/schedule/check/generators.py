@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
 from islandkit.arrays import Array, scaled
 from islandkit.network.asset import Asset
 from islandkit.network.island import Island
 from islandkit.network.units import initial_state
-from islandkit.schedule.check.violation import Violation, violations
-from islandkit.schedule.result import Schedule
+from islandkit.schedule.check.violation import Violation, broken, violations
+from islandkit.schedule.result import Schedule, column
 
 
 def _lasted(on: Array, was_on: bool, lasted: int) -> Array:
@@ -23,7 +22,7 @@ def _lasted(on: Array, was_on: bool, lasted: int) -> Array:
 
 def history(schedule: Schedule, unit: Asset, restarts: list[int]) -> tuple[Array, Array, Array]:
     """By step: whether it runs, whether it ran in the step before, and for how long that had been so."""
-    on = schedule["link_running" if unit.component == "Link" else "running"][unit.name].to_numpy() > 0
+    on = column(schedule, "link_running" if unit.component == "Link" else "running", unit.name) > 0
     was_on, lasted = np.append(initial_state(unit)[0], on[:-1]), _lasted(on, *initial_state(unit))
     if restarts:
         _, really_on, really_lasted = history(schedule.stages["real_time"], unit, [])
@@ -36,7 +35,8 @@ def history(schedule: Schedule, unit: Asset, restarts: list[int]) -> tuple[Array
 def check(schedule: Schedule, island: Island, restarts: list[int]) -> Iterator[Violation]:
     running = schedule["running"]
     for status in (running, schedule["link_running"]):
-        yield from violations("on or off", (status * (1 - status)).abs())
+        for name, on in zip(status, status.to_numpy().T, strict=True):
+            yield from broken("on or off", name, np.abs(on * (1 - on)), island.snapshots)
     if schedule.stage == "real_time":
         planned = list(schedule.stages.values())[-2]["running"]
         slow = [unit.name for unit in island.thermal_units if not unit["quick_start"]]
@@ -44,9 +44,9 @@ def check(schedule: Schedule, island: Island, restarts: list[int]) -> Iterator[V
     for table, units in (("generation_mw", island.generators), ("link_mw", island.assets("Link"))):
         before_mw = schedule.previous(table, [unit["p_init"] for unit in units])
         for at, unit in ((at, u) for at, u in enumerate(units) if table == "generation_mw" or u["committable"]):
-            output_mw = schedule[table][unit.name].to_numpy()
+            output_mw = column(schedule, table, unit.name)
             for rule, excess in _excesses(schedule, island, unit, output_mw, before_mw[:, at], restarts):
-                yield from violations(rule, pd.Series(excess, island.snapshots, name=unit.name))
+                yield from broken(rule, unit.name, excess, island.snapshots)
 
 
 def _excesses(
@@ -65,17 +65,15 @@ def _excesses(
         yield "off in an outage", on & ~is_in
         yield "minimum up time", (was_on & ~on & is_in) * (unit["min_up_time"] - lasted)
         yield "minimum down time", (on & ~was_on) * (unit["min_down_time"] - lasted)
-        yield ("start-up ramp", np.nan_to_num((on & ~was_on) * (output_mw - rating_mw * unit["ramp_limit_start_up"])))
-        yield (
-            "shut-down ramp",
-            np.nan_to_num((was_on & ~on & is_in) * (before_mw - rating_mw * unit["ramp_limit_shut_down"])),
-        )
+        yield "start-up ramp", np.fmax((on & ~was_on) * (output_mw - rating_mw * unit["ramp_limit_start_up"]), 0)
+        stops = was_on & ~on & is_in
+        yield "shut-down ramp", np.fmax(stops * (before_mw - rating_mw * unit["ramp_limit_shut_down"]), 0)
     yield "maximum output", output_mw - high_mw * on
     yield (("must-take output", high_mw - output_mw) if must_take else ("minimum output", low_mw * on - output_mw))
     floor_mw = high_mw if must_take else low_mw
     for rule, excess_mw in ramp_excess_mw(unit, output_mw, before_mw, floor_mw, high_mw):
         yield rule, (on & was_on) * excess_mw
-    yield "set output", np.nan_to_num(np.abs(output_mw - unit.series("p_set")))
+    yield "set output", np.fmax(np.abs(output_mw - unit.series("p_set")), 0)
 
 
 def ramp_excess_mw(
@@ -85,6 +83,8 @@ def ramp_excess_mw(
     for side, sign, bound_mw, opposite_mw in (("up", 1, low_mw, high_mw), ("down", -1, high_mw, low_mw)):
         with np.errstate(invalid="ignore"):  # no limit is NaN, and so is what follows from it
             ramp_mw = asset["p_nom"] * asset.series(f"ramp_limit_{side}")
+            if np.isnan(ramp_mw).all():
+                continue
             is_forced = np.abs(output_mw - bound_mw) <= 1e-6
             if not asset["committable"]:
                 is_forced[1:] |= sign * (bound_mw[1:] - opposite_mw[:-1]) > ramp_mw[1:]

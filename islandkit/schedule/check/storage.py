@@ -4,27 +4,26 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from islandkit.arrays import Array, scaled
 from islandkit.network.asset import Asset
 from islandkit.network.island import Island
-from islandkit.schedule.check.violation import Violation, violations
-from islandkit.schedule.result import Schedule
+from islandkit.schedule.check.violation import Violation, broken
+from islandkit.schedule.result import Schedule, column
 
 
 def check(schedule: Schedule, island: Island, start_mwh: Mapping[str, float]) -> Iterator[Violation]:
     """`start_mwh` has the level before the first step, for each cyclic store that was not solved in one window."""
     for load in (load for load in island.assets("Load") if load["deferrable_mwh"]):
         for rule, excess in _deferrable_load(schedule, island, load):
-            yield from violations(rule, pd.Series(excess, island.snapshots, name=load.name))
+            yield from broken(rule, load.name, excess, island.snapshots)
     for stores, rules in ((island.central_stores, _storage_unit), (island.assets("Store"), _store)):
         for store in stores:
             for rule, excess in rules(schedule, island, store, start_mwh.get(f"{store.component}.{store.name}")):
-                yield from violations(rule, pd.Series(excess, island.snapshots, name=store.name))
+                yield from broken(rule, store.name, excess, island.snapshots)
     for plant in schedule.plants:
-        both_mw = pd.Series(np.minimum(plant.output_mw, plant.intake_mw), island.snapshots, name=plant.name)
-        yield from violations("never charging while discharging", both_mw)
+        both_mw = np.minimum(plant.output_mw, plant.intake_mw)
+        yield from broken("never charging while discharging", plant.name, both_mw, island.snapshots)
 
 
 def _carried_mwh(
@@ -39,7 +38,7 @@ def _carried_mwh(
     """What is left of the step before. As in PyPSA, the initial charge suffers no standing loss."""
     kept = (1 - store.series("standing_loss")) ** island.step_h
     carried = schedule.previous(table, 0.0)[:, schedule[table].columns.get_loc(store.name)] * kept
-    before_mwh = schedule[table][store.name].iloc[-1] if start_mwh is None else start_mwh
+    before_mwh = column(schedule, table, store.name)[-1] if start_mwh is None else start_mwh
     carried[0] = before_mwh * kept[0] if cyclic else initial_mwh
     return np.asarray(carried)
 
@@ -52,7 +51,7 @@ def _unexplained_mwh(island: Island, store: Asset, stored_mwh: Array, expected_m
 
 
 def _deferrable_load(schedule: Schedule, island: Island, load: Asset) -> Iterator[tuple[str, Array]]:
-    draw_mw, owed_mwh = (schedule[table][load.name].to_numpy() for table in ("deferrable_mw", "owed_mwh"))
+    draw_mw, owed_mwh = (column(schedule, table, load.name) for table in ("deferrable_mw", "owed_mwh"))
     before_mwh = schedule.previous("owed_mwh", 0.0)[:, schedule["owed_mwh"].columns.get_loc(load.name)]
     yield "energy owed", np.abs(before_mwh + (load.series("p_set") - draw_mw) * island.step_h - owed_mwh)
     yield "draw of a deferrable load", np.maximum(-draw_mw, draw_mw - load.series("p_max_mw"))
@@ -64,7 +63,7 @@ def _storage_unit(
     schedule: Schedule, island: Island, store: Asset, start_mwh: float | None
 ) -> Iterator[tuple[str, Array]]:
     charge_mw, discharge_mw, stored_mwh = (
-        schedule[t][store.name].to_numpy() for t in ("charge_mw", "discharge_mw", "stored_mwh")
+        column(schedule, t, store.name) for t in ("charge_mw", "discharge_mw", "stored_mwh")
     )
     spill_mw = np.asarray(schedule["spill_mw"].get(store.name, 0.0))
     inflow_mw, capacity_mwh = store.series("inflow"), store["p_nom"] * store["max_hours"]
@@ -88,18 +87,18 @@ def _storage_unit(
     yield ("discharge rating", np.maximum(-discharge_mw, discharge_mw - store["p_nom"] * store.series("p_max_pu")))
     yield "lowest charge", store["soc_min_pu"] * capacity_mwh - stored_mwh
     yield "highest charge", stored_mwh - store["soc_max_pu"] * capacity_mwh
-    yield "set charge", np.nan_to_num(np.abs(stored_mwh - store.series("state_of_charge_set")))
-    yield "set output", np.nan_to_num(np.abs(discharge_mw - charge_mw - store.series("p_set")))
-    yield "set discharge", np.nan_to_num(np.abs(discharge_mw - store.series("p_dispatch_set")))
-    yield "set intake", np.nan_to_num(np.abs(charge_mw - store.series("p_store_set")))
+    yield "set charge", np.fmax(np.abs(stored_mwh - store.series("state_of_charge_set")), 0)
+    yield "set output", np.fmax(np.abs(discharge_mw - charge_mw - store.series("p_set")), 0)
+    yield "set discharge", np.fmax(np.abs(discharge_mw - store.series("p_dispatch_set")), 0)
+    yield "set intake", np.fmax(np.abs(charge_mw - store.series("p_store_set")), 0)
 
 
 def _store(schedule: Schedule, island: Island, store: Asset, start_mwh: float | None) -> Iterator[tuple[str, Array]]:
-    output_mw, stored_mwh = (schedule[table][store.name].to_numpy() for table in ("store_mw", "store_mwh"))
+    output_mw, stored_mwh = (column(schedule, table, store.name) for table in ("store_mw", "store_mwh"))
     carried = _carried_mwh(schedule, island, store, "store_mwh", store["e_initial"], store["e_cyclic"], start_mwh)
     floor_mwh = scaled(store.series("e_min_pu"), store["e_nom"])
     yield "stored energy", _unexplained_mwh(island, store, stored_mwh, carried - output_mw * island.step_h, floor_mwh)
     yield "lowest charge", floor_mwh - stored_mwh
     yield "highest charge", stored_mwh - scaled(store.series("e_max_pu"), store["e_nom"])
-    yield "set output", np.nan_to_num(np.abs(output_mw - store.series("p_set")))
-    yield "set charge", np.nan_to_num(np.abs(stored_mwh - store.series("e_set")))
+    yield "set output", np.fmax(np.abs(output_mw - store.series("p_set")), 0)
+    yield "set charge", np.fmax(np.abs(stored_mwh - store.series("e_set")), 0)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from islandkit.arrays import Array
+
 TOLERANCE = 1e-6
 
 
@@ -30,3 +32,8 @@ def violations(rule: str, excess: pd.DataFrame | pd.Series, tolerance: float = T
     is_broken = ~(values <= tolerance)
     firsts = [(int(np.argmax(is_broken[:, at])), at) for at in np.flatnonzero(is_broken.any(axis=0))]
     return [Violation(rule, str(table.columns[at]), table.index[step], float(values[step, at])) for step, at in firsts]
+
+
+def broken(rule: str, name: str, excess: Array, snapshots: pd.Index, tolerance: float = TOLERANCE) -> list[Violation]:
+    """As `violations`, for one component's array by step."""
+    return [] if excess.max() <= tolerance else violations(rule, pd.Series(excess, snapshots, name=name), tolerance)

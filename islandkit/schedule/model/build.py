@@ -7,7 +7,6 @@ PyPSA's own `create_model` takes longer than solving most of a year. A test comp
 from collections.abc import Iterable
 
 import numpy as np
-import pandas as pd
 
 from islandkit.arrays import Array
 from islandkit.case.penalties import Penalties
@@ -19,7 +18,7 @@ from islandkit.network.island import Island
 from islandkit.registry import Active
 from islandkit.schedule.groups import Group
 from islandkit.schedule.levels import guided_stores
-from islandkit.schedule.model.builder import Builder
+from islandkit.schedule.model.builder import Builder, index_of
 from islandkit.schedule.model.caps import add_caps
 from islandkit.schedule.model.commitment import add_commitment
 from islandkit.schedule.model.curves import add_curves
@@ -86,7 +85,7 @@ def _add_all_curves(
     found = [cost_curve(unit, options.cost_segments) for unit in thermal + free]
     curves = {unit.name: curve for unit, curve in zip(thermal + free, found, strict=True) if curve}
     has_curve = np.array([curve is not None for curve in found], dtype=bool)
-    items = pd.Index([unit.name for unit in free], name="generator")
+    items = index_of([unit.name for unit in free], "generator")
     always = build.variable("curve-always-running", items, 1, lower=1, mask=has_curve[len(thermal) :])
     running = np.concatenate([running, always], axis=1)[:, has_curve]
     return add_curves(build, curves, build.labels("Generator-p", list(curves)), running)

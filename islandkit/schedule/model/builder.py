@@ -4,9 +4,10 @@ linopy takes some milliseconds for each operation, which is most of what a year 
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
+from math import prod
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -32,9 +33,22 @@ def earlier(labels: Array, steps: int = 1) -> Array:
     return shifted
 
 
+def index_of(names: Iterable[str], dimension: str | None = "name") -> pd.Index:
+    """Making an index of text takes longer than most rows do, and every scenario of a sweep wants the same."""
+    return _index_of(tuple(names), dimension).view()
+
+
+@lru_cache(maxsize=256)
+def _index_of(names: tuple[str, ...], dimension: str | None) -> pd.Index:
+    return pd.Index(list(names), name=dimension, tupleize_cols=False)
+
+
 def by_step(columns: Sequence[Any], steps: int) -> Array:
     """An array by step and item, from one value or series for each item."""
-    return np.array([np.broadcast_to(column, steps) for column in columns], dtype=float).reshape(-1, steps).T
+    table = np.empty((len(columns), steps))
+    for line, column in zip(table, columns, strict=True):
+        line[:] = column
+    return table.T
 
 
 class Cost(NamedTuple):
@@ -136,8 +150,9 @@ class Builder:
 
     def hold_set_values(self, name: str, assets: Sequence[Asset], attribute: str, terms: Sequence[Term]) -> None:
         """Rows for an attribute like `p_set`, wherever it is not NaN."""
-        wanted, items = self.series(assets, attribute), pd.Index([asset.name for asset in assets], name="name")
-        self.rows(name, items, terms, "=", np.nan_to_num(wanted), ~np.isnan(wanted))
+        if any(asset.varies(attribute) or not np.isnan(asset[attribute]) for asset in assets):
+            wanted, items = self.series(assets, attribute), index_of(asset.name for asset in assets)
+            self.rows(name, items, terms, "=", np.nan_to_num(wanted), ~np.isnan(wanted))
 
     def one_row(self, name: str, rates: Array, labels: Array, least: float, most: float) -> None:
         """A row that belongs to no step."""
@@ -155,10 +170,11 @@ class Builder:
         if name in self.variables:
             raise ValueError(f"there is a variable '{name}' already")
         shape = self.shape(items)
-        if not np.broadcast_to(mask, shape).any():
+        if not (all(shape) and np.any(mask)):
             return np.full(shape, -1)
         first = sum(variable.labels.size for variable in self.variables.values())
-        labels = np.where(mask, first + np.arange(np.prod(shape)).reshape(shape), -1)
+        labels = np.arange(first, first + prod(shape)).reshape(shape)
+        labels = labels if np.all(mask) else np.where(mask, labels, -1)
         own = Variable(items, labels, np.asarray(lower, dtype=float), np.asarray(upper, dtype=float), integer)
         self.variables[name] = own._replace(labels=self._in_linopy(name, own)) if self.has_linopy else own
         return self.variables[name].labels
@@ -222,9 +238,9 @@ class Builder:
     def cost(
         self, kind: CostKind | Literal["investment"], account: str, rates: Any, labels: Array, rule: str = ""
     ) -> None:
-        rates, labels = np.broadcast_arrays(rates, labels)
+        rates, labels = (each.ravel("F") for each in np.broadcast_arrays(np.asarray(rates, dtype=float), labels))
         used = (labels >= 0) & (rates != 0)
-        self.costs.append(Cost(kind, account, rates[used].astype(float), labels[used], rule))
+        self.costs.append(Cost(kind, account, rates[used], labels[used], rule))
 
     def never_both(
         self, name: str, items: pd.Index, first: Array, second: Array, first_max: Any, second_max: Any

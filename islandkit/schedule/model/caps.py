@@ -1,7 +1,6 @@
 """Caps over the whole period, as running totals. Each row looks back one step, so that windows can share a cap."""
 
 import numpy as np
-import pandas as pd
 
 from islandkit.arrays import Array
 from islandkit.network.asset import Asset
@@ -10,7 +9,7 @@ from islandkit.network.curves import fuel_curve
 from islandkit.network.fuel import burns_fuel
 from islandkit.network.island import Island
 from islandkit.schedule.groups import Group
-from islandkit.schedule.model.builder import Builder, earlier
+from islandkit.schedule.model.builder import Builder, earlier, index_of
 from islandkit.schedule.model.energy import initial_charge
 from islandkit.schedule.model.linear import Term
 
@@ -21,7 +20,7 @@ def add_caps(build: Builder, island: Island, groups: list[Group], curve_costs: d
     """`curve_costs` has the terms of each cost curve, per hour."""
     if not (found := caps(island)):
         return
-    items = pd.Index([cap.name for cap in found], name="cap")
+    items = index_of([cap.name for cap in found], "cap")
     used = build.variable(USED, items, np.inf, -np.inf)
     later_twins = {unit.name for group in groups for unit in group.units[1:]}  # the first stands for its group
     for at, cap in enumerate(found):
@@ -67,7 +66,7 @@ def _fuel_mw(build: Builder, island: Island, unit: Asset, cap: str, curve_costs:
         return [(mwh_per_money * rate, labels) for rate, labels in curve_costs[unit.name]]
     output = build.labels("Generator-p", [unit.name])
     if unit.series("p_min_pu").min() < 0:  # what it takes from the grid earns no fuel back
-        items = pd.Index([unit.name], name="generator")
+        items = index_of([unit.name], "generator")
         supplied = build.variable(f"cap-{cap}-supply-of-{unit.name}", items, np.inf)
         build.rows(f"cap-{cap}-supply-of-{unit.name}", items, [(1, supplied), (-1, output)], ">=", 0)
         output = supplied

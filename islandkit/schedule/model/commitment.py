@@ -10,7 +10,7 @@ from islandkit.network.asset import Asset
 from islandkit.network.island import Island
 from islandkit.network.units import hot_steps, initial_state, ramps, stand_by_cost_per_h
 from islandkit.schedule.groups import Group, ramps_can_bind
-from islandkit.schedule.model.builder import Builder, Role, by_step, earlier
+from islandkit.schedule.model.builder import Builder, Role, by_step, earlier, index_of
 from islandkit.schedule.model.linear import Term
 from islandkit.schedule.model.ramps import override
 
@@ -28,7 +28,7 @@ class Status:
 
 
 def add_commitment(build: Builder, island: Island, groups: list[Group]) -> Status:
-    items, steps = pd.Index([group.name for group in groups], name="group"), island.steps
+    items, steps = index_of([group.name for group in groups], "group"), island.steps
     sizes = np.array([len(group.units) for group in groups])
     status = _variables(build, "commitment", items, by_step([g.is_in.sum(axis=1) for g in groups], steps), sizes)
     if not groups:
@@ -115,7 +115,7 @@ def _track_twins(build: Builder, groups: list[Group], counts: Status) -> None:
     if not split:
         return
     members = [(group, [position]) for _, group in split for position in range(len(group.units))]
-    items = pd.Index([group.units[position].name for group, (position,) in members], name="unit")
+    items = index_of([group.units[position].name for group, (position,) in members], "unit")
     tracked = np.stack([group.tracked for group, _ in members], axis=1)
     exists = tracked.copy()  # the steps before hold the history, which the roster fills in
     for lag in range(1, min(max(max(group.min_up, group.min_down) for _, group in split) + 1, len(tracked))):
@@ -128,7 +128,7 @@ def _track_twins(build: Builder, groups: list[Group], counts: Status) -> None:
         for part in ("running", "starts", "stops"):
             terms = [(1, getattr(own, part)[:, [first + position]]) for position in range(len(group.units))]
             total = (-1, getattr(counts, part)[:, [at]])
-            name = pd.Index([group.name], name="group")
+            name = index_of([group.name], "group")
             build.rows(f"twin-{part}-of-{group.name}", name, [*terms, total], "=", 0, group.tracked[:, None], "history")
         first += len(group.units)
 
@@ -138,7 +138,7 @@ def _ramps(build: Builder, groups: list[Group], status: Status, output: Array) -
     if not at:
         return
     steps, units = len(output), [groups[i].units[0] for i in at]
-    items = pd.Index([unit.name for unit in units], name="group")
+    items = index_of([unit.name for unit in units], "group")
     was_on = np.array([initial_state(unit)[0] for unit in units])
     initial_mw = np.where(was_on, [unit["p_init"] for unit in units], 0.0)
     top_mw = np.fmax([groups[i].max_mw.max() for i in at], initial_mw)
@@ -165,7 +165,7 @@ def _cold_starts(build: Builder, island: Island, groups: list[Group], status: St
     }
     if not units:
         return
-    at, items = list(units), pd.Index([unit.name for unit in units.values()], name="group")
+    at, items = list(units), index_of([unit.name for unit in units.values()], "group")
     hot = np.array([hot_steps(unit, island.step_h) for unit in units.values()])
     was_on, lasted = np.array([initial_state(unit) for unit in units.values()]).T
     still_hot = (was_on == 0) & (np.arange(island.steps)[:, None] + lasted <= hot)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from islandkit.arrays import Array
 from islandkit.network.curves import Curve
-from islandkit.schedule.model.builder import Builder
+from islandkit.schedule.model.builder import Builder, index_of
 from islandkit.schedule.model.linear import Term
 
 
@@ -30,7 +30,7 @@ def _segments(curves: dict[str, Curve], first: int) -> tuple[pd.Index, Array, Cu
     owner = np.repeat(np.arange(len(curves)), [len(curve.slope) - first for curve in curves.values()])
     fields = ("from_mw", "to_mw", "slope", "intercept")
     joined = Curve(*(np.concatenate([getattr(curve, name)[first:] for curve in curves.values()]) for name in fields))
-    return pd.Index(names, name="segment"), owner, joined
+    return index_of(names, "segment"), owner, joined
 
 
 def _convex(build: Builder, curves: dict[str, Curve], output: Array, running: Array) -> tuple[Array, list[Term]]:
@@ -38,7 +38,7 @@ def _convex(build: Builder, curves: dict[str, Curve], output: Array, running: Ar
     slope, intercept = np.array([(curve.slope[0], curve.intercept[0]) for curve in curves.values()]).T
     names, owner, later = _segments(curves, 1)
     has_more = np.isin(np.arange(len(curves)), owner)
-    extra = build.variable("curve-extra", pd.Index(list(curves), name="generator"), np.inf, mask=has_more)
+    extra = build.variable("curve-extra", index_of(list(curves), "generator"), np.inf, mask=has_more)
     unit = build.penalties.money_unit
     line = [
         ((slope[owner] - later.slope) / unit, output[:, owner]),
@@ -58,5 +58,5 @@ def _by_segment(build: Builder, curves: dict[str, Curve], output: Array, running
     firsts = np.cumsum(counts) - counts
     for name, parts, whole in (("curve-one-segment", chosen, running), ("curve-sum", part, output)):
         terms = [(k < counts, parts[:, firsts + np.minimum(k, counts - 1)]) for k in range(counts.max())]
-        build.rows(name, pd.Index(list(curves), name="generator"), [*terms, (-1, whole)], "=", 0)
+        build.rows(name, index_of(list(curves), "generator"), [*terms, (-1, whole)], "=", 0)
     return owner, [(segments.slope, part), (segments.intercept, chosen)]

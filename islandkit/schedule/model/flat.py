@@ -1,7 +1,7 @@
 """A built model as flat arrays, whether linopy holds it or the builder still does."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ from scipy import sparse
 
 from islandkit.arrays import Array
 from islandkit.errors import IslandkitError
-from islandkit.schedule.model.builder import Builder
+from islandkit.schedule.model.builder import Builder, Rows
+from islandkit.schedule.model.linear import Term
 
 
 @dataclass(frozen=True)
@@ -24,23 +25,49 @@ class Block:
 
 @dataclass(frozen=True)
 class Flat:
-    """The blocks hold labels. The other arrays are in the order of `column_labels` or of `row_labels`."""
+    """Columns are in the order of their steps, and so are the entries of each row. The step -1 is none."""
 
     variables: dict[str, Block]
-    constraints: dict[str, Block]
-    column_labels: Array
+    column_of_label: Array  # the last entry takes the label -1 to -1
+    column_step: Array
     lower: Array
     upper: Array
     is_integer: Array
     cost: Array  # what plugins gave linopy directly
-    row_labels: Array
+    constraints: dict[str, Block]
+    row_step: Array
     rows: Any  # sparse
-    sense: Array  # <, > or =
-    bound: Array
+    row_lower: Array
+    row_upper: Array
+
+    def is_among(self, constraints: list[str]) -> Array:
+        """By row: whether it belongs to one of these."""
+        flags = np.zeros(len(self.row_step) + 1, dtype=bool)
+        for name in constraints:
+            flags[self.constraints[name].positions] = True
+        return flags[:-1]
 
 
 def flatten(build: Builder) -> Flat:
-    return _of_linopy(build.linopy, build.snapshots) if build.has_linopy else _of_arrays(build)
+    flat = _of_linopy(build.linopy, build.snapshots) if build.has_linopy else _of_arrays(build)
+    flat.rows.sum_duplicates()
+    flat.rows.eliminate_zeros()
+    return flat
+
+
+def positions(labels: Array, size: int) -> Array:
+    """Each label's place in `labels`, or -1. An extra last entry takes the label -1 to -1."""
+    places = np.full(size + 1, -1, dtype=np.int32)
+    places[labels] = np.arange(len(labels), dtype=np.int32)
+    return places
+
+
+def _placed(blocks: dict[str, Block], places: Array) -> dict[str, Block]:
+    return {name: replace(block, positions=places[block.positions]) for name, block in blocks.items()}
+
+
+def _sides(sign: Any, bound: Array) -> tuple[Array, Array]:
+    return np.where(sign == "<", -np.inf, bound), np.where(sign == ">", np.inf, bound)
 
 
 def _of_linopy(model: Any, snapshots: pd.Index) -> Flat:
@@ -51,8 +78,29 @@ def _of_linopy(model: Any, snapshots: pd.Index) -> Flat:
     scale, rows = source.var_scaling, sparse.csr_array(source.A)
     rows.data = rows.data * scale[rows.indices]
     variables, constraints = (_blocks(each, snapshots) for each in (model.variables, model.constraints))
-    columns = source.vlabels, source.lb / scale, source.ub / scale, source.vtypes != "C", source.c * scale
-    return Flat(variables, constraints, *columns, source.clabels, rows, source.sense, source.b)
+    column_step, row_step = _steps_of_labels(variables), _steps_of_labels(constraints)
+    order = np.argsort(column_step[source.vlabels], kind="stable")
+    column_of = positions(source.vlabels[order], len(column_step))
+    return Flat(
+        _placed(variables, column_of),
+        column_of,
+        column_step[source.vlabels][order],
+        (source.lb / scale)[order],
+        (source.ub / scale)[order],
+        source.vtypes[order] != "C",
+        (source.c * scale)[order],
+        _placed(constraints, positions(source.clabels, len(row_step))),
+        row_step[source.clabels],
+        sparse.csr_array(rows[:, order]),
+        *_sides(source.sense, source.b),
+    )
+
+
+def _steps_of_labels(blocks: dict[str, Block]) -> Array:
+    steps = np.full(max(int(block.positions.max(initial=0)) for block in blocks.values()) + 2, -1, dtype=np.int32)
+    for labels in (block.positions for block in blocks.values() if block.has_steps):
+        steps[labels] = np.arange(len(labels)).reshape(-1, *[1] * (labels.ndim - 1))
+    return steps[:-1]
 
 
 def _blocks(container: Any, snapshots: pd.Index) -> dict[str, Block]:
@@ -69,42 +117,75 @@ def _blocks(container: Any, snapshots: pd.Index) -> dict[str, Block]:
 
 
 def _of_arrays(build: Builder) -> Flat:
-    """Columns and rows come out step by step, the order in which the solver wants them."""
-    steps = len(build.snapshots)
+    """Each block is laid beside the others in a table with a line per step. Read line by line, that is in order."""
+    steps, variables, constraints = len(build.snapshots), build.variables, build.constraints
+    step = np.arange(steps, dtype=np.int32)
 
-    def side_by_side(arrays: Iterable[tuple[Any, tuple[int, ...]]]) -> Array:
-        """Each array is broadcast to its shape. The result has a line for each step."""
-        return np.concatenate([np.broadcast_to(each, shape).reshape(steps, -1).T for each, shape in arrays]).T
+    def table(blocks: Sequence[Any], widths: Sequence[int], dtype: Any) -> Array:
+        found = np.empty((sum(widths), steps), dtype)  # filled across, as a column at a time would be slow
+        for block, end, width in zip(blocks, np.cumsum(widths), widths, strict=True):
+            found[end - width : end] = np.transpose(block)
+        return np.ascontiguousarray(found.T)
 
-    labels, lower, upper, is_integer = (
-        side_by_side((getattr(each, field), each.labels.shape) for each in build.variables.values())
-        for field in ("labels", "lower", "upper", "is_integer")
-    )
-    labels, lower, upper, is_integer = (each[labels >= 0] for each in (labels, lower, upper, is_integer))
-    column_of = np.full(labels.max() + 2, -1, dtype=np.int32)
-    column_of[labels] = np.arange(len(labels))
+    def by_item(values: Any, items: Any) -> Any:
+        return values if items is None else np.atleast_2d(values)
 
-    blocks = [(rows, build.shape(rows.items)) for rows in build.constraints.values()]
-    exists = side_by_side((rows.mask, shape) for rows, shape in blocks)
-    numbers = np.where(exists, np.cumsum(exists, dtype=np.int32).reshape(exists.shape) - 1, -1)
-    constraints, terms, first = {}, [], 0
-    for name, (rows, shape) in zip(build.constraints, blocks, strict=True):
-        own = numbers[:, first : (first := first + int(np.prod(shape[1:])))].reshape(shape)
-        constraints[name] = Block(own, rows.items, True)
-        terms += [(*term, own) for term in rows.terms]
-    rates, label_of, row_of = (side_by_side((term[at], term[2].shape) for term in terms).ravel() for at in range(3))
-    is_used = (row_of >= 0) & (label_of >= 0) & (rates != 0)
-    entries = rates[is_used].astype(float, copy=False), (row_of[is_used], column_of[label_of[is_used]])
+    def where(exists: Array, tables: list[Array]) -> list[Array]:
+        return [each.ravel() if exists.all() else each[exists] for each in tables]
+
+    widths = [each.labels.size // steps for each in variables.values()]
+    fields = {"labels": np.int64, "lower": float, "upper": float, "is_integer": bool}
+    tables = [
+        table([by_item(getattr(each, field), each.items) for each in variables.values()], widths, dtype)
+        for field, dtype in fields.items()
+    ]
+    column_step = np.repeat(step, np.count_nonzero(tables[0] >= 0, axis=1))
+    labels, lower, upper, is_integer = where(tables[0] >= 0, tables)
+    column_of = positions(labels, sum(widths) * steps)
+
+    widths = [1 if rows.items is None else len(rows.items) for rows in constraints.values()]
+    exists = table([by_item(rows.mask, rows.items) for rows in constraints.values()], widths, bool)
+    sides = [_sides(rows.sign[0], by_item(rows.bound, rows.items)) for rows in constraints.values()]
+    row_lower, row_upper = where(exists, [table(side, widths, float) for side in zip(*sides, strict=True)])
+    numbers = np.cumsum(exists, dtype=np.int32).reshape(exists.shape) * exists - 1
+    blocks, lines = {}, []
+    for (name, rows), end, width in zip(constraints.items(), np.cumsum(widths), widths, strict=True):
+        blocks[name] = Block(numbers[:, end - width : end].reshape(build.shape(rows.items)), rows.items, True)
+        lines += _lines(rows, build.shape(rows.items), column_of)
     return Flat(
-        {name: Block(each.labels, each.items, True) for name, each in build.variables.items()},
-        constraints,
-        labels,
+        _placed({name: Block(each.labels, each.items, True) for name, each in variables.items()}, column_of),
+        column_of,
+        column_step,
         lower,
         upper,
         is_integer,
         np.zeros(len(labels)),
-        np.arange(exists.sum()),
-        sparse.csr_array(entries, (exists.sum(), len(labels))),
-        side_by_side((rows.sign[0], shape) for rows, shape in blocks)[exists],
-        side_by_side((rows.bound, shape) for rows, shape in blocks)[exists],
+        blocks,
+        np.repeat(step, np.count_nonzero(exists, axis=1)),
+        _sparse(lines, exists, len(labels)),
+        row_lower,
+        row_upper,
     )
+
+
+def _lines(rows: Rows, shape: tuple[int, ...], column_of: Array) -> list[list[Term]]:
+    """Each item's terms, with rates and columns by step. In the order of their columns they need no sorting later."""
+    terms = [
+        [np.broadcast_to(part, shape).reshape(shape[0], -1).T for part in (rates, column_of.take(labels))]
+        for rates, labels in rows.terms
+    ]
+    return [
+        sorted(((rates[item], columns[item]) for rates, columns in terms), key=lambda term: term[1][-1])
+        for item in range(len(terms[0][0]))
+    ]
+
+
+def _sparse(lines: list[list[Term]], exists: Array, columns: int) -> Any:
+    """`exists` is by step and line. A term without a variable becomes a zero, for `eliminate_zeros`."""
+    rates = np.array([rate for line in lines for rate, _ in line], dtype=float)
+    indices, sizes = np.array([column for line in lines for _, column in line]), [*map(len, lines)]
+    np.putmask(rates, indices < 0, 0.0)
+    ends = np.cumsum(np.tile(np.array(sizes, dtype=np.int32), len(exists)), dtype=np.int32)
+    rows = sparse.csr_array((rates.T.ravel(), indices.T.ravel(), np.append(np.int32(0), ends)), (exists.size, columns))
+    rows.eliminate_zeros()
+    return rows if exists.all() else rows[np.flatnonzero(exists)]

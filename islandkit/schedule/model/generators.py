@@ -11,7 +11,7 @@ from islandkit.network.deferrable import deferrable_loads
 from islandkit.network.island import Island
 from islandkit.network.units import output_range_mw
 from islandkit.schedule.groups import Group
-from islandkit.schedule.model.builder import Builder, by_step
+from islandkit.schedule.model.builder import Builder, by_step, index_of
 from islandkit.schedule.model.ramps import add_ramps
 from islandkit.schedule.model.ratings import follow_ratings
 
@@ -79,7 +79,7 @@ def _share_curtailment(build: Builder, island: Island, free: list[Asset]) -> Non
             alike.setdefault((unit["bus"], marginal_cost(unit).tobytes()), []).append(unit)
     for farms in (farms for farms in alike.values() if len(farms) > 1):
         names, ratings_mw = [farm.name for farm in farms], [farm["p_nom"] for farm in farms]
-        level = build.variable(f"sharing-level-of-{names[0]}", pd.Index(names[:1], name="generator"), np.inf)
+        level = build.variable(f"sharing-level-of-{names[0]}", index_of(names[:1], "generator"), np.inf)
         terms = [(1, build.labels("Generator-p", names)), (-by_step(ratings_mw, island.steps), level)]
-        build.rows(f"sharing-with-{names[0]}", pd.Index(names, name="generator"), terms, "<=", 0)
+        build.rows(f"sharing-with-{names[0]}", index_of(names, "generator"), terms, "<=", 0)
         build.cost("tie_break", "", 0.01 * island.step_h * min(ratings_mw), level)

@@ -1,12 +1,11 @@
 """Room in the model for the long-term guide. It sets these variables' bounds and costs, window by window."""
 
 import numpy as np
-import pandas as pd
 
 from islandkit.arrays import Array
 from islandkit.network.asset import Asset
 from islandkit.schedule.levels import key_of
-from islandkit.schedule.model.builder import Builder
+from islandkit.schedule.model.builder import Builder, index_of
 
 AIM = "guide-aim"
 # A level's distance from its aim, in bands that lie ever further out.
@@ -17,7 +16,7 @@ def add_guide(build: Builder, stores: list[Asset], is_end: Array) -> None:
     """`is_end` marks the last step that each window sees."""
     if not stores:
         return
-    items, mask = pd.Index([key_of(store) for store in stores], name="store"), is_end[:, None]
+    items, mask = index_of([key_of(store) for store in stores], "store"), is_end[:, None]
     terms = [(1, build.levels(stores)), (-1, build.variable(AIM, items, np.inf, -np.inf, mask))]
     for sign, names in ((1, UNDER), (-1, OVER)):
         terms += [(sign, build.variable(name, items, 0, mask=mask)) for name in names]

@@ -63,6 +63,8 @@ def follow_ratings(
     build: Builder, name: str, assets: Sequence[Asset], variable: Array, low_pu: Any, high_pu: Any
 ) -> None:
     """Keeps the extendable assets' variables between two shares of their ratings."""
+    if not build.ratings:
+        return
     for side, sign, share in (("lower", ">=", low_pu), ("upper", "<=", high_pu)):
         (rates, labels), _ = rated(build, assets, share)
         build.rows(f"{name}-{side}", names_of(assets), [(1, variable), (-rates, labels)], sign, 0, labels >= 0)

@@ -1,7 +1,6 @@
 """What central stores need beyond their energy balance (Psarros 19-23, Chen 7-12)."""
 
 import numpy as np
-import pandas as pd
 
 from islandkit.arrays import Array, scaled
 from islandkit.network.asset import Asset
@@ -9,7 +8,7 @@ from islandkit.network.deferrable import deferrable_loads
 from islandkit.network.island import Island
 from islandkit.network.sizes import is_extendable
 from islandkit.schedule.levels import electric_mwh_per_unit, key_of
-from islandkit.schedule.model.builder import Builder, by_step
+from islandkit.schedule.model.builder import Builder, by_step, index_of
 from islandkit.schedule.plants import CentralStore, Limit, central_stores
 
 FLOOR, STORE_FLOOR = "storage-floor", "store-floor"
@@ -29,12 +28,12 @@ def labels_of(build: Builder, store: CentralStore) -> tuple[Array, Array, Array]
 
 def add_storage(build: Builder, island: Island, real_time: bool, horizon_h: float) -> None:
     stores, steps, unserved_cost = central_stores(island), island.steps, build.penalties.unserved
-    build.variable(NO_DISCHARGE, pd.Index([key_of(store) for store in other_levels(island)], name="store"), 0)
+    build.variable(NO_DISCHARGE, index_of([key_of(store) for store in other_levels(island)], "store"), 0)
     if real_time:
         _keep_other_levels(build, island, unserved_cost)
     if not stores:
         return
-    items = pd.Index([key_of(store.asset) for store in stores], name="store")
+    items = index_of([key_of(store.asset) for store in stores], "store")
     charge, discharge, stored = (
         np.stack(side, axis=1) for side in zip(*(labels_of(build, s) for s in stores), strict=True)
     )
@@ -81,7 +80,7 @@ def _keep_other_levels(build: Builder, island: Island, unserved_cost: float) -> 
     """Keeps real time from spending what the plan meant to keep."""
     if not (stores := other_levels(island)):
         return
-    items = pd.Index([key_of(store) for store in stores], name="store")
+    items = index_of([key_of(store) for store in stores], "store")
     floor, missed = build.variable(STORE_FLOOR, items, 0), build.variable("store-missed", items, np.inf)
     build.rows("store-soft-floor", items, [(1, build.levels(stores)), (1, missed), (-1, floor)], ">=", 0)
     electric_mwh = np.array([min(electric_mwh_per_unit(island, store), 1) for store in stores])

@@ -6,11 +6,10 @@ With `z[k]` = 1 when at least k units run, for every k: total <= k * one unit's 
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from islandkit.arrays import Array
 from islandkit.schedule.groups import Group
-from islandkit.schedule.model.builder import Builder, by_step
+from islandkit.schedule.model.builder import Builder, by_step, index_of
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class OneUnit:
 
 
 def add_one_unit(build: Builder, groups: list[Group], running: Array, output: Array) -> OneUnit:
-    items, sizes = pd.Index([group.name for group in groups], name="group"), np.array([len(g.units) for g in groups])
+    items, sizes = index_of([group.name for group in groups], "group"), np.array([len(g.units) for g in groups])
     if not (has_twins := sizes > 1).any():
         return OneUnit(running, output)
     high_mw = by_step([group.max_mw for group in groups], len(running))

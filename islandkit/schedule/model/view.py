@@ -10,7 +10,7 @@ import pandas as pd
 from islandkit.arrays import Array
 from islandkit.network.asset import Asset
 from islandkit.schedule.groups import Group
-from islandkit.schedule.model.builder import Builder, CostKind
+from islandkit.schedule.model.builder import Builder, CostKind, index_of
 from islandkit.schedule.model.generators import STATION, SURPLUS, UNSERVED
 from islandkit.schedule.model.linear import Linear, of_linopy, parts
 from islandkit.schedule.model.plain import Plain
@@ -165,7 +165,7 @@ class Model:
 
     def never_both(self, first: Any, second: Any) -> None:
         """At most one of two variables, alike in shape and bounded above, is above 0 in a step."""
-        (items,) = [index for dim, index in first.indexes.items() if dim != "snapshot"] or [pd.Index([""], name="item")]
+        (items,) = [index for dim, index in first.indexes.items() if dim != "snapshot"] or [index_of([""], "item")]
         labels, limits = (
             [getattr(each, part).transpose("snapshot", ...).values.reshape(-1, len(items)) for each in (first, second)]
             for part in ("labels", "upper")

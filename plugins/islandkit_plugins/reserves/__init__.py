@@ -53,18 +53,19 @@ def analyse(island: Island, schedule: Schedule, options: Products) -> Output:
     tables, down_mw = {}, []
     for name, product in options.in_force(island).items():
         stage = list(schedule.stages.values())[-2] if product.released and len(schedule.stages) > 1 else schedule
-        held, short_mw = held_mw(stage, name), stage[f"reserves.{name}.shortfall_mw"].sum(axis=1)
-        needed_mw = required_mw(stage, name, product)
-        tables[f"{name}_mw"] = pd.DataFrame({"required": needed_mw, "held": held.sum(axis=1), "shortfall": short_mw})
+        held, short_mw = held_mw(stage, name), stage[f"reserves.{name}.shortfall_mw"].to_numpy().sum(axis=1)
+        needed_mw, by_provider_mw = required_mw(stage, name, product), held.to_numpy()
+        totals = {"required": needed_mw, "held": by_provider_mw.sum(axis=1), "shortfall": short_mw}
+        tables[f"{name}_mw"] = pd.DataFrame(totals, held.index)
         tables[f"{name}_by_provider_mw"] = held
         summary[name] = {
             "required_mwh": needed_mw.sum() * island.step_h,
             "required_mean_mw": needed_mw.mean(),
-            "held_mwh": held.to_numpy().sum() * island.step_h,
+            "held_mwh": by_provider_mw.sum() * island.step_h,
             "shortfall_mwh": short_mw.sum() * island.step_h,
             "shortfall_h": (short_mw > 1e-6).sum() * island.step_h,
-            "cost": held.to_numpy().sum() * island.step_h * product.cost,
-            "provider_mwh": (held.sum() * island.step_h).to_dict(),
+            "cost": by_provider_mw.sum() * island.step_h * product.cost,
+            "provider_mwh": dict(zip(held, by_provider_mw.sum(axis=0) * island.step_h, strict=True)),
         }
         if product.direction == "down" and stage is schedule:
             down_mw.append(held)

@@ -1,27 +1,34 @@
 """Reserves worked out from a solved schedule, unit by unit and without the model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
-from islandkit import Island, Schedule, Violation, violations
+from islandkit import Array, Island, Schedule, Violation, violations
 from islandkit_plugins.reserves.options import Product, plant_limit_mw, shortest_duration_h, units_at_risk
 
 
 def held_mw(schedule: Schedule, name: str) -> pd.DataFrame:
     """By provider: the thermal units, then the plants."""
-    plants = {plant.name: schedule[f"reserves.{name}.plant_mw.{plant.name}"].iloc[:, 0] for plant in schedule.plants}
-    thermal = schedule[f"reserves.{name}.thermal_mw"][list(schedule["running"])]
-    return pd.concat([thermal, pd.DataFrame(plants, thermal.index)], axis=1)
+    thermal, units = schedule[f"reserves.{name}.thermal_mw"], list(schedule["running"])
+    plants = [plant.name for plant in schedule.plants]
+    held = [*_columns(thermal, units), *(schedule[f"reserves.{name}.plant_mw.{p}"].to_numpy()[:, 0] for p in plants)]
+    return pd.DataFrame(np.reshape(held, (-1, len(thermal))).T, thermal.index, units + plants, copy=False)
 
 
-def required_mw(schedule: Schedule, name: str, product: Product) -> pd.Series:
+def _columns(table: pd.DataFrame, names: Iterable[str]) -> Array:
+    """By name and step. Picking them in pandas takes a hundred times as long."""
+    return np.asarray(table.to_numpy(float).T[[table.columns.get_loc(name) for name in names]])
+
+
+def required_mw(schedule: Schedule, name: str, product: Product) -> Array:
     island, generation = schedule.island, schedule["generation_mw"]
     units, load_mw = [unit for unit in island.generators if product.covers(unit["bus"])], island.load_at(product.buses)
     inflows_mw = [schedule.inflow_mw(cable, bus) for cable, bus in product.imports(island)]
-    taken_mw = generation[[unit.name for unit in units if unit["must_take"]]].sum(axis=1).to_numpy()
-    at_risk_mw = sum(generation[unit.name].to_numpy() * unit.series("non_guaranteed") for unit in units)
+    taken_mw = _columns(generation, (unit.name for unit in units if unit["must_take"])).sum(axis=0)
+    outputs_mw = zip(units, _columns(generation, (unit.name for unit in units)), strict=True)
+    at_risk_mw = sum(output_mw * unit.series("non_guaranteed") for unit, output_mw in outputs_mw)
     largest_mw = np.zeros(island.steps)
     if product.largest_unit:
         own_mw, thermal = (
@@ -44,42 +51,50 @@ def required_mw(schedule: Schedule, name: str, product: Product) -> pd.Series:
         largest_mw,
         product.largest_import * np.max([np.zeros(island.steps), *inflows_mw], axis=0),
     )
-    return pd.Series(
-        np.max(terms, axis=0) if product.combine == "max" else np.sum(terms, axis=0), generation.index, name=name
-    )
+    return np.asarray(np.max(terms, axis=0) if product.combine == "max" else np.sum(terms, axis=0))
 
 
 def reserve_violations(schedule: Schedule, island: Island, products: dict[str, Product]) -> Iterator[Violation]:
-    held = {name: held_mw(schedule, name) for name in products}
-    cost, penalty = np.zeros(island.steps), np.zeros(island.steps)
+    units, plants = island.thermal_units, schedule.plants
+    providers = [unit.name for unit in units] + [plant.name for plant in plants]
+
+    def broken(rule: str, names: list[str], excess: Array, tolerance: float = 1e-6) -> list[Violation]:
+        """`excess` is by name and step."""
+        if (excess <= tolerance).all():
+            return []
+        return violations(rule, pd.DataFrame(np.atleast_2d(excess).T, island.snapshots, names), tolerance)
+
+    held = {name: held_mw(schedule, name).to_numpy().T for name in products}
+    reported = {"cost": np.zeros(island.steps), "penalty": np.zeros(island.steps)}
     for name, product in products.items():
-        total_mw, short_mw = held[name].sum(axis=1), schedule[f"reserves.{name}.shortfall_mw"].iloc[:, 0]
-        limits_mw = [unit[f"reserve_max_{name}"] for unit in island.thermal_units]
-        limits_mw += [plant_limit_mw(island, plant, name) for plant in schedule.plants]
-        buses = [unit["bus"] for unit in island.thermal_units] + [plant.bus for plant in schedule.plants]
-        limits_mw = [limit_mw if product.covers(bus) else 0.0 for limit_mw, bus in zip(limits_mw, buses, strict=True)]
-        yield from violations(
-            "reserve requirement", (required_mw(schedule, name, product) - total_mw - short_mw).rename(name)
-        )
-        yield from violations(f"limit on {name} reserve", np.maximum(held[name] - np.array(limits_mw), -held[name]))
-        cost += total_mw.to_numpy() * product.cost * island.step_h
-        penalty += short_mw.to_numpy() * (product.shortfall_cost or 0) * island.step_h
-    if products:
-        yield from violations("reported reserve cost", (schedule["cost"]["reserves"] - cost).abs() - 1e-6 * cost, 1e-4)
-    if products and all(product.shortfall_cost is not None for product in products.values()):
-        yield from violations(
-            "reported reserve penalty", (schedule["penalty"]["reserves"] - penalty).abs() - 1e-6 * penalty, 1e-4
-        )
-    output_mw = schedule["generation_mw"][list(schedule["running"])]
-    for direction, thermal_mw, room, energy in (
-        ("up", schedule.capacity_mw - output_mw, "headroom_mw", "deliverable_mwh"),
-        ("down", output_mw - schedule.minimum_mw, "footroom_mw", "absorbable_mwh"),
+        total_mw, short_mw = held[name].sum(axis=0), schedule[f"reserves.{name}.shortfall_mw"].to_numpy()[:, 0]
+        limits_mw = [unit[f"reserve_max_{name}"] if product.covers(unit["bus"]) else 0.0 for unit in units]
+        limits_mw += [plant_limit_mw(island, plant, name) if product.covers(plant.bus) else 0.0 for plant in plants]
+        yield from broken("reserve requirement", [name], required_mw(schedule, name, product) - total_mw - short_mw)
+        beyond_mw = np.maximum(held[name] - np.reshape(limits_mw, (-1, 1)), -held[name])
+        yield from broken(f"limit on {name} reserve", providers, beyond_mw)
+        reported["cost"] += total_mw * product.cost * island.step_h
+        reported["penalty"] += short_mw * (product.shortfall_cost or 0) * island.step_h
+    if any(product.shortfall_cost is None for product in products.values()):
+        del reported["penalty"]
+    for table, money in reported.items() if products else ():
+        excess = np.abs(_columns(schedule[table], ["reserves"]) - money) - 1e-6 * money
+        yield from broken(f"reported reserve {table}", ["reserves"], excess, 1e-4)
+    output_mw = _columns(schedule["generation_mw"], providers[: len(units)])
+    for direction, room, energy in (
+        ("up", "headroom_mw", "deliverable_mwh"),
+        ("down", "footroom_mw", "absorbable_mwh"),
     ):
         if names := [name for name, product in products.items() if product.direction == direction]:
-            room_mw = np.column_stack([thermal_mw, *(getattr(plant, room) for plant in schedule.plants)])
-            yield from violations(f"room for {direction} reserve", sum(held[name] for name in names) - room_mw)
-            backed = sum(held[name] * products[name].duration_h for name in names)
-            wind_h = shortest_duration_h(products[name] for name in names) * (direction == "up")
-            of_plants_mwh = [getattr(plant, energy) + plant.spare_mw * wind_h for plant in schedule.plants]
-            held_mwh = np.column_stack([thermal_mw + np.inf, *of_plants_mwh])
-            yield from violations(f"energy behind {direction} reserve", backed - held_mwh)
+            is_up = direction == "up"
+            of_units = (
+                schedule.capacity_mw.to_numpy().T - output_mw if is_up else output_mw - schedule.minimum_mw.to_numpy().T
+            )
+            room_mw = np.vstack([of_units, *(getattr(plant, room) for plant in plants)])
+            yield from broken(f"room for {direction} reserve", providers, sum(held[name] for name in names) - room_mw)
+            backed_mwh = sum(held[name][len(units) :] * products[name].duration_h for name in names)
+            wind_h = shortest_duration_h(products[name] for name in names) * is_up
+            held_mwh = np.reshape(
+                [getattr(plant, energy) + plant.spare_mw * wind_h for plant in plants], (-1, island.steps)
+            )
+            yield from broken(f"energy behind {direction} reserve", providers[len(units) :], backed_mwh - held_mwh)

@@ -7,17 +7,22 @@ import numpy as np
 
 from islandkit.arrays import Array
 from islandkit.schedule.solve.commitment.effort import Effort
+from islandkit.schedule.solve.commitment.structure import Structure, Structures
 from islandkit.schedule.solve.problem.highs import Lp, Point
 from islandkit.schedule.solve.problem.window import SHED_MW, WHOLE, Problem
 
 
 class Attempt:
-    def __init__(self, problem: Problem, effort: Effort, lp: Lp) -> None:
-        self.problem, self.effort, self.lp = problem, effort, lp
+    def __init__(self, problem: Problem, effort: Effort, lp: Lp, structures: Structures) -> None:
+        self.problem, self.effort, self.lp, self._structures = problem, effort, lp, structures
         self.best: Point | None = None  # always a solution of the true LP, with every integer whole
         self.method, self.bound = "", -np.inf
         self._free = problem.free_integers
         lp.load(problem)
+
+    @cached_property
+    def structure(self) -> Structure:
+        return self._structures.window(self.problem)
 
     @cached_property
     def relaxed(self) -> Point | None:
@@ -34,6 +39,10 @@ class Attempt:
         lower[columns] = upper[columns] = values
         self.lp.bound(self._free, lower[self._free], upper[self._free])
         return self.lp.solve()
+
+    def dispatch_at(self, counts: Array) -> Point | None:
+        """The true LP with so many units running, by step and group."""
+        return self.dispatch(self.structure.whole_columns, self.structure.wholes.at(counts))
 
     def dispatch_as(self, point: Point) -> Point | None:
         """The true LP at this point's integers."""

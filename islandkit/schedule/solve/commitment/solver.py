@@ -1,29 +1,18 @@
 """Solving one window: the LP, the dynamic programme and branch and bound are tried until one settles it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from islandkit.arrays import Array
 from islandkit.schedule.solve.commitment.attempt import Attempt, Method
 from islandkit.schedule.solve.commitment.branch_and_bound import BranchAndBound
 from islandkit.schedule.solve.commitment.effort import Effort
 from islandkit.schedule.solve.commitment.programme.propose import Programme
-from islandkit.schedule.solve.commitment.programme.structure import Structure
 from islandkit.schedule.solve.commitment.programme.without_stores import solve_without_stores
+from islandkit.schedule.solve.commitment.structure import Structures
 from islandkit.schedule.solve.problem.highs import Lp
-from islandkit.schedule.solve.problem.window import SHED_MW, Problem
-
-
-@dataclass(frozen=True)
-class Solution:
-    values: Array
-    row_duals: Array  # of the LP at fixed integers
-    objective: float
-    bound: float
-    method: str  # the one whose schedule this is
+from islandkit.schedule.solve.problem.window import SHED_MW, Problem, Solution
 
 
 def relaxation(attempt: Attempt) -> bool:
@@ -34,41 +23,44 @@ def relaxation(attempt: Attempt) -> bool:
 
 
 class WindowSolver:
-    def __init__(self, effort: Effort) -> None:
-        self.effort, self._lp = effort, Lp()
-        self._programme, self._branch_and_bound = Programme(), BranchAndBound()
+    def __init__(self, effort: Effort, structures: Structures) -> None:
+        self._effort, self._structures, self._lp = effort, structures, Lp()
+        # Without stores the programme goes first, as it needs no relaxation.
+        self._methods: list[Method] = [solve_without_stores, relaxation, Programme(), BranchAndBound()]
 
-    def solve(self, problem: Problem, structure: Callable[[], Structure]) -> Solution | None:
-        """`structure` is only called if the programme runs."""
-        methods: list[Method] = [
-            partial(solve_without_stores, structure=structure),  # first, as it needs no relaxation
-            relaxation,
-            partial(self._programme.propose, structure=structure),
-            self._branch_and_bound,
-        ]
-        cheapest = self._one_way(problem, methods)
-        if cheapest and problem.serving_cost is not None and problem.shed_mw(cheapest.values) > SHED_MW:
-            return self._serving_more(problem, replace(problem, cost=problem.serving_cost), cheapest, methods)
-        return cheapest
+    def __call__(self, problem: Problem) -> Solution | None:
+        found = self._one_way(problem)
+        if found and problem.serving_cost is not None and problem.shed_mw(found.values) > SHED_MW:
+            found = self._serving_more(problem, replace(problem, cost=problem.serving_cost), found)
+        if not found or self._effort.is_exact or found.gap <= self._effort.mip_gap + 1e-9:
+            return found
+        # A wider programme is no judge of where the programme failed.
+        harder = (lambda: self._wider(problem)) if found.method == "programme" else None
+        return replace(found, is_settled=False, second_opinion=harder)
 
-    def _serving_more(self, problem: Problem, serving: Problem, cheapest: Solution, methods: list[Method]) -> Solution:
+    @cached_property
+    def _wider(self) -> "WindowSolver":
+        """A solver of its own, so that an audit changes no schedule."""
+        return WindowSolver(self._effort.widest(), self._structures)
+
+    def _serving_more(self, problem: Problem, serving: Problem, cheapest: Solution) -> Solution:
         """The schedule that sheds least, at the true prices."""
         less_mw = problem.shed_mw(cheapest.values) - SHED_MW
-        relaxed = Attempt(serving, self.effort, self._lp).relaxed
-        least = self._one_way(serving, methods) if relaxed and problem.shed_mw(relaxed.values) < less_mw else None
+        relaxed = Attempt(serving, self._effort, self._lp, self._structures).relaxed
+        least = self._one_way(serving) if relaxed and problem.shed_mw(relaxed.values) < less_mw else None
         if not least or problem.shed_mw(least.values) > less_mw:
             return cheapest
         lower, upper = (
             np.where(problem.is_integer, least.values.round(), side) for side in (problem.lower, problem.upper)
         )
         upper[problem.unserved] = np.clip(least.values[problem.unserved], 0, upper[problem.unserved])
-        priced = self._one_way(replace(problem, lower=lower, upper=upper), methods)
+        priced = self._one_way(replace(problem, lower=lower, upper=upper))
         return replace(priced, bound=min(cheapest.bound, priced.objective), method=least.method) if priced else cheapest
 
-    def _one_way(self, problem: Problem, methods: list[Method]) -> Solution | None:
+    def _one_way(self, problem: Problem) -> Solution | None:
         """The switch that keeps a store from charging while it discharges is made whole only if that is needed."""
         switch, first, second = problem.switches
-        while solution := self._settled(Attempt(problem, self.effort, self._lp), methods):
+        while solution := self._settled(Attempt(problem, self._effort, self._lp, self._structures)):
             does_both = np.minimum(solution.values[first], solution.values[second]) > 1e-7
             if problem.is_integer[switch[does_both]].all():
                 return solution
@@ -77,11 +69,12 @@ class WindowSolver:
             problem = replace(problem, is_integer=is_integer)
         return None
 
-    def _settled(self, attempt: Attempt, methods: list[Method]) -> Solution | None:
-        for method in methods:
+    def _settled(self, attempt: Attempt) -> Solution | None:
+        for method in self._methods:
             if method(attempt):
                 break
         if (best := attempt.best) is None:
             return None
-        values = best.values if best.has_ties_broken or not attempt.dispatch_as(best) else self._lp.break_ties()
+        tied = None if best.has_ties_broken else attempt.dispatch_as(best)
+        values = self._lp.break_ties(tied) if tied else best.values
         return Solution(values, best.row_duals, best.objective, min(attempt.bound, best.objective), attempt.method)

@@ -1,7 +1,5 @@
 """A rule in the place of the window solver."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from islandkit.arrays import Array
@@ -13,19 +11,16 @@ from islandkit.network.stores import capacity_mwh
 from islandkit.schedule.levels import key_of, long_stores
 from islandkit.schedule.model.guide import OVER, UNDER
 from islandkit.schedule.plants import central_stores
-from islandkit.schedule.solve.commitment.effort import Effort
-from islandkit.schedule.solve.commitment.solver import Solution
 from islandkit.schedule.solve.control.rules import HELD, NO_LESS, NO_MORE, Charging, Columns, Rows, follow_the_rule
 from islandkit.schedule.solve.problem.matrix import Matrix
 from islandkit.schedule.solve.problem.step_lp import FAR
-from islandkit.schedule.solve.problem.window import TIE_WEIGHT, Problem
+from islandkit.schedule.solve.problem.window import TIE_WEIGHT, Problem, Solution
 
 
 class Controller:
     """A window may hold any number of steps, as each is settled before the next is looked at."""
 
     def __init__(self, matrix: Matrix, island: Island, options: ScheduleOptions) -> None:
-        self.effort = Effort(options.mip_gap, is_exact=True)
         self._matrix, self._rule = matrix, options.control
         stores = central_stores(island) if options.control == "cycle_charging" else []
         if is_guided(island, options):  # no genset runs flat out to fill a season's store
@@ -45,21 +40,24 @@ class Controller:
         worst_efficiency = min((store.charge_efficiency.min() for store in stores), default=1.0)
         self._reward_per_mwh = 10 * (matrix.penalties.dearest / matrix.penalties.money_unit + 1) / worst_efficiency
 
-    def solve(self, problem: Problem, structure: Callable[[], object]) -> Solution:
+    def __call__(self, problem: Problem) -> Solution:
         p, start, steps = problem, problem.first_step, len(problem.counts)
         first_column = self._matrix.column_start[start : start + steps + 1].astype(np.int64)
         first_row = self._matrix.row_start[start : start + steps + 1].astype(np.int64)
         stored = self._stored[start : start + steps] - first_column[0]
-        costs = np.stack([p.cost if p.serving_cost is None else p.serving_cost, p.cost, p.cost])
-        costs[:2] += TIE_WEIGHT * p.tie_cost
-        costs[1, stored] -= self._reward_per_mwh
+        ties = TIE_WEIGHT * p.tie_cost
+        to_choose = to_charge = ties + (p.cost if p.serving_cost is None else p.serving_cost)
+        if stored.size:
+            to_charge = p.cost + ties
+            to_charge[stored] -= self._reward_per_mwh
+        switches = (p.switches - (first_column - first_column[0])[p.step[p.switches[0]]]).T
         columns = Columns(
-            np.where(np.isinf(p.lower) & (costs[:2] > 0).any(axis=0), -FAR, p.lower),
-            np.where(np.isinf(p.upper) & (costs[:2] < 0).any(axis=0), FAR, p.upper),
-            costs,
+            np.where(np.isinf(p.lower) & ((to_choose > 0) | (to_charge > 0)), -FAR, p.lower),
+            np.where(np.isinf(p.upper) & ((to_choose < 0) | (to_charge < 0)), FAR, p.upper),
+            (to_choose, to_charge, p.cost),
             p.is_integer,
             first_column - first_column[0],
-            np.ascontiguousarray(p.switches.T.reshape(steps, p.switches.shape[1] // steps, 3), dtype=np.int64),
+            np.ascontiguousarray(switches.reshape(steps, len(switches) // steps, 3), dtype=np.int64),
         )
         charging = Charging(
             self._freedom[first_column[0] : first_column[-1]],
@@ -67,10 +65,11 @@ class Controller:
             stored,
             self._setpoint_mwh[start : start + steps],
             self._kept_on[start : start + steps + 1],
+            self._stored_before_mwh[start],
         )
         rows = Rows((p.starts, p.indices, p.rates), p.row_lower, p.row_upper, first_row - first_row[0])
         values, duals = np.zeros(len(p.cost)), np.zeros(len(p.row_lower))
-        settled, left = follow_the_rule(rows, columns, charging, self._stored_before_mwh[start], values, duals)
+        settled, left = follow_the_rule(rows, columns, charging, values, duals)
         if settled < steps:
             raise IslandkitError(
                 f"{self._rule} cannot keep every rule at {self._matrix.snapshots[start + settled]:%Y-%m-%d %H:%M}. It "

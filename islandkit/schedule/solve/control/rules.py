@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islandkit.arrays import Array, compiled, compiled_inner, compiled_inner_with_arrays, counter
-from islandkit.schedule.solve.problem.step_lp import Lp, branch, dual_simplex, fill_tableau
+from islandkit.arrays import Array, compiled_inner, compiled_without_arrays
+from islandkit.schedule.solve.problem.step_lp import PLACE, Lp, branch, new_trail, start_afresh
 
 # How a column is tied in cycle charging once the units are chosen. With 0 it is free.
 NO_LESS, NO_MORE, HELD = 1, 2, 3
@@ -23,10 +23,10 @@ class Rows(NamedTuple):
 class Columns(NamedTuple):
     lower: Array
     upper: Array
-    costs: Array  # a line each: to choose the units by, to charge by, and the true one
+    costs: tuple[Array, Array, Array]  # to choose the units by, to charge by, and the true one
     is_integer: Array
     first: Array  # by step, and one more
-    switches: Array  # by step and store: the switch, and the two columns of which it allows one
+    switches: Array  # by step and store, from the step's first column: the switch, and the two of which it allows one
 
 
 class Charging(NamedTuple):
@@ -37,125 +37,105 @@ class Charging(NamedTuple):
     stored: Array
     setpoint_mwh: Array  # by step
     kept_on: Array  # by step and one more, and group: the units that are charging, and so must stay on
+    stored_before_mwh: float
 
 
-@compiled
-def follow_the_rule(
-    rows: Rows, columns: Columns, charging: Charging, stored_mwh: float, values: Array, duals: Array
-) -> tuple[int, float]:
+class _Room(NamedTuple):
+    lps: tuple[Lp, Lp]  # to choose the units by, and to charge by. They share their bounds
+    trail: Array
+    best: Array
+    integers: Array
+
+
+def follow_the_rule(rows: Rows, columns: Columns, charging: Charging, values: Array, duals: Array) -> tuple[int, float]:
     """Fills `values` and `duals`. Gives the steps settled, and what a cut-short search may have left to gain."""
-    steps, width, height = len(rows.first) - 1, 0, 0
-    for step in range(steps):
-        width = max(width, columns.first[step + 1] - columns.first[step])
-        height = max(height, rows.first[step + 1] - rows.first[step])
-    size, left = width + height + 1, 0.0
-    # Below the rows comes the true cost, as a row without limits, and then the objective.
-    fresh, before, tableaux = (
-        np.zeros((height + 2, width)),
-        np.zeros((height + 2, width)),
-        np.zeros((2, height + 2, width)),
-    )
-    basic, nonbasic = np.empty((2, height + 1), np.int64), np.empty((2, width), np.int64)
-    lower, upper, value, best = np.empty(size), np.empty(size), np.zeros(size), np.empty(size)
-    shape, age, place = np.zeros(size, np.int64), np.zeros(2, np.int64), np.empty(len(values), np.int64)
-    integers, own_rows = np.empty(width, np.int64), np.empty(height, np.int64)
-    switches = np.empty(columns.switches.shape[1:], np.int64)
-    for step in range(steps):
-        first, count = columns.first[step], 0
-        for column in range(first, columns.first[step + 1]):
-            place[column] = integers[count] = column - first
+    # Below a step's rows comes the true cost, as a row without limits.
+    width, height = int(np.diff(columns.first).max()), int(np.diff(rows.first).max()) + 1
+    (lower, upper), best = np.empty((2, 2, width + height))
+
+    def new_lp() -> Lp:
+        bases = np.empty(height, PLACE), np.empty(width, PLACE)
+        return np.empty((height + 1, width)), *bases, lower, upper, np.empty(width + height)
+
+    room = _Room((new_lp(), new_lp()), new_trail(_MOST_NODES), best, np.empty(width, np.int64))
+    return _each_step(rows, columns, charging, room, values, duals)
+
+
+@compiled_without_arrays
+def _each_step(
+    rows: Rows, columns: Columns, charging: Charging, room: _Room, values: Array, duals: Array
+) -> tuple[int, float]:
+    (lps, trail, found, integers), left, fresh_at, stale = room, 0.0, 0, 0
+    lower, upper, best, stored_mwh = lps[0][3], lps[0][4], found[0], charging.stored_before_mwh
+    for step in range(len(rows.first) - 1):
+        first, end, count = columns.first[step], columns.first[step + 1], 0
+        for column in range(first, end):
+            integers[count] = column - first
             count += columns.is_integer[column]
-        for store in range(len(switches)):
-            for part in range(3):
-                switches[store, part] = columns.switches[step, store, part] - first
-        if _lay_step(rows, columns, step, values, place, own_rows, fresh, before, lower, upper, shape):
-            age[0] = age[1] = 0
+        if step == fresh_at or not _is_like_the_last(rows, columns, step):
+            fresh_at, stale = step + _FRESH_EVERY_STEPS, 3  # a bit for each LP
+        _set_bounds(rows, columns, step, values, len(integers), lower, upper)
         for group in range(charging.counts.shape[1]):
             at = charging.counts[step, group] - first
             lower[at] = max(lower[at], min(charging.kept_on[step, group], upper[at]))
         for phase in range(2):
-            if phase and not _hold_for_charging(charging, step, first, columns.first[step + 1], best, lower, upper):
+            if phase and not _hold_for_charging(charging, step, first, end, best, lower, upper):
                 break
-            lp = tableaux[phase], basic[phase], nonbasic[phase], lower, upper, value
-            if age[phase] % _FRESH_EVERY_STEPS == 0:
-                _start_afresh(lp, fresh, columns.costs[phase, first : columns.first[step + 1]])
-            age[phase] += 1
-            cost, bound = branch(lp, integers[:count], switches, counter(_MOST_NODES), best)
+            lp = lps[phase]
+            if stale >> phase & 1:
+                stale -= 1 << phase
+                start_afresh(lp, rows.matrix, rows.first[step], rows.first[step + 1], first)
+                for column in range(first, end):
+                    lp[0][-2, column - first] = columns.costs[2][column]
+                    lp[0][-1, column - first] = columns.costs[phase][column]
+            cost, bound = branch(lp, integers[:count], columns.switches[step], trail, found)
             if phase == 0 and cost == np.inf:
                 return step, left
             if phase == 0:
                 left += cost - bound
-                _read_prices(lp, integers[:count], best, duals[rows.first[step] : rows.first[step + 1]])
-        for column in range(first, columns.first[step + 1]):
+                for row in range(rows.first[step], rows.first[step + 1]):
+                    duals[row] = found[1, len(integers) + row - rows.first[step]]
+        for column in range(first, end):
             values[column] = np.rint(best[column - first]) if columns.is_integer[column] else best[column - first]
         stored_mwh = _note_who_charges(charging, step, values, stored_mwh)
-    return steps, left
+    return len(rows.first) - 1, left
 
 
 @compiled_inner
-def _lay_step(
-    rows: Rows,
-    columns: Columns,
-    step: int,
-    values: Array,
-    place: Array,
-    own_rows: Array,
-    fresh: Array,
-    before: Array,
-    lower: Array,
-    upper: Array,
-    shape: Array,
-) -> bool:
-    """Fills in one step's tableau and bounds, given the past. Gives whether more than the bounds has changed."""
-    (starts, indices, rates), first, width = rows.matrix, columns.first[step], fresh.shape[1]
-    for row in range(len(fresh)):
-        for at in range(width):
-            before[row, at], fresh[row, at] = fresh[row, at], 0.0
+def _is_like_the_last(rows: Rows, columns: Columns, step: int) -> bool:
+    """Whether the step differs from the one before only in the size of its bounds, so that its tableau still serves."""
+    (starts, indices, rates), first, top = rows.matrix, columns.first[step], rows.first[step]
+    width, height = first - columns.first[step - 1], top - rows.first[step - 1]
+    if columns.first[step + 1] != first + width or rows.first[step + 1] != top + height:
+        return False
+    is_like, entries = True, starts[top] - starts[top - height]
+    for row in range(top, top + height):
+        is_like &= starts[row + 1] - starts[row + 1 - height] == entries
+        is_like &= (rows.lower[row] == -np.inf) == (rows.lower[row - height] == -np.inf)
+        is_like &= (rows.upper[row] == np.inf) == (rows.upper[row - height] == np.inf)
+    for entry in range(starts[top], starts[top + height] if is_like else 0):
+        is_like &= (indices[entry] - indices[entry - entries] == width) & (rates[entry] == rates[entry - entries])
+    for column in range(first, first + width):
+        is_like &= (columns.lower[column] == -np.inf) == (columns.lower[column - width] == -np.inf)
+        is_like &= (columns.upper[column] == np.inf) == (columns.upper[column - width] == np.inf)
+        is_like &= columns.costs[0][column] == columns.costs[0][column - width]
+        is_like &= columns.costs[2][column] == columns.costs[2][column - width]
+    return is_like
+
+
+@compiled_inner
+def _set_bounds(rows: Rows, columns: Columns, step: int, values: Array, width: int, lower: Array, upper: Array) -> None:
+    """Those of one step's LP, given the past."""
+    (starts, indices, rates), first, top = rows.matrix, columns.first[step], rows.first[step]
     for at in range(len(lower)):
         lower[at], upper[at] = (0.0, 0.0) if at < width else (-np.inf, np.inf)
     for column in range(first, columns.first[step + 1]):
-        at = column - first
-        lower[at], upper[at] = columns.lower[column], columns.upper[column]
-        fresh[-2, at], fresh[-1, at] = columns.costs[2, column], columns.costs[0, column]
-    for at in range(len(own_rows)):
-        row = rows.first[step] + at
-        own_rows[at] = row if row < rows.first[step + 1] else -1
-        if own_rows[at] >= 0:
-            past = 0.0
-            for entry in range(starts[row], starts[row + 1]):
-                past += rates[entry] * values[indices[entry]] if indices[entry] < first else 0.0
-            lower[width + at], upper[width + at] = rows.lower[row] - past, rows.upper[row] - past
-    fill_tableau(rows.matrix, own_rows, place, first, fresh)
-    is_new = False
-    for row in range(len(fresh)):
-        for at in range(width):
-            is_new |= before[row, at] != fresh[row, at]
-    for at in range(len(lower)):
-        ends = (lower[at] == -np.inf) + 2 * (upper[at] == np.inf)
-        is_new, shape[at] = is_new or shape[at] != ends, ends
-    return is_new
-
-
-@compiled_inner
-def _start_afresh(lp: Lp, fresh: Array, cost: Array) -> None:
-    tableau, basic, nonbasic = lp[0], lp[1], lp[2]
-    for at in range(len(nonbasic)):
-        nonbasic[at], tableau[-1, at] = at, cost[at] if at < len(cost) else 0.0
-        for row in range(len(basic)):
-            basic[row], tableau[row, at] = len(nonbasic) + row, fresh[row, at]
-
-
-@compiled_inner_with_arrays
-def _read_prices(lp: Lp, integers: Array, best: Array, duals: Array) -> None:
-    """The true cost's duals, with the integers where they are best."""
-    tableau, basic, nonbasic, lower, upper, value = lp
-    held_lower, held_upper = lower.copy(), upper.copy()
-    for at in integers:
-        held_lower[at] = held_upper[at] = np.rint(best[at])
-    dual_simplex(tableau, basic, nonbasic, held_lower, held_upper, value)
-    for at in range(len(nonbasic)):
-        if 0 <= nonbasic[at] - len(nonbasic) < len(duals):
-            duals[nonbasic[at] - len(nonbasic)] = tableau[-2, at]
+        lower[column - first], upper[column - first] = columns.lower[column], columns.upper[column]
+    for row in range(top, rows.first[step + 1]):
+        past, entry = 0.0, starts[row]
+        while indices[entry] < first:
+            past, entry = past + rates[entry] * values[indices[entry]], entry + 1
+        lower[width + row - top], upper[width + row - top] = rows.lower[row] - past, rows.upper[row] - past
 
 
 @compiled_inner

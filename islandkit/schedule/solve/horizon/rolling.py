@@ -12,7 +12,7 @@ from islandkit.schedule.groups import Group, ramps_can_bind
 from islandkit.schedule.model.commitment import SO_FAR
 from islandkit.schedule.model.storage import FLOOR, STORE_FLOOR, other_levels
 from islandkit.schedule.plants import central_stores
-from islandkit.schedule.solve.commitment.audit import Audit
+from islandkit.schedule.solve.horizon.audit import Audit
 from islandkit.schedule.solve.horizon.guide import Guide
 from islandkit.schedule.solve.horizon.quick_start import QuickStarts
 from islandkit.schedule.solve.horizon.stage import Stage, Steer
@@ -42,7 +42,7 @@ class RollingHorizon:
         self, plan: Stage, real: Stage | None, groups: list[Group], spans: list[Span], guide: Guide | None
     ) -> None:
         self.plan, self.real, self.groups, self.spans, self._guide = plan, real, groups, spans, guide
-        self.audit = Audit(plan.solver.effort)
+        self.audit = Audit()
         self.assignments = [UnitAssignment(group) for group in groups]
         units = sum(len(group.units) for group in groups)
         self.kept = {span.stage: Kept(plan, units) for span in spans}
@@ -68,7 +68,7 @@ class RollingHorizon:
         plan.start_afresh()
         steers = [each for each in (self._guide.steer if self._guide else None, steer) if each]
         for span, end in zip(self.spans, [*(span.start for span in self.spans[1:]), plan.island.steps], strict=True):
-            plan.solve(span, self._raise_end_level, (plan.matrix, plan.values), steers, audit=self.audit)
+            self.audit.add(plan.solve(span, self._raise_end_level, (plan.matrix, plan.values), steers))
             running = self._assign_units(span)
             for name in {span.stage, "intraday"} & set(self.kept):  # `intraday` holds the plan in force
                 self.kept[name].take(span, running)

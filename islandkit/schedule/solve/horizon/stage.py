@@ -1,8 +1,7 @@
 """One data set's matrix, solved window after window."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
-from typing import Protocol
+from functools import cached_property
 
 import numpy as np
 
@@ -10,15 +9,10 @@ from islandkit.arrays import Array
 from islandkit.errors import IslandkitError
 from islandkit.network.island import Island
 from islandkit.registry import Active
-from islandkit.schedule.groups import Group
-from islandkit.schedule.solve.commitment.audit import Audit
-from islandkit.schedule.solve.commitment.effort import Effort
-from islandkit.schedule.solve.commitment.programme.structure import Structure, Structures
-from islandkit.schedule.solve.commitment.solver import Solution
 from islandkit.schedule.solve.horizon.window import Context, Window
 from islandkit.schedule.solve.problem.highs import Lp, Mip
 from islandkit.schedule.solve.problem.matrix import Matrix
-from islandkit.schedule.solve.problem.window import Problem
+from islandkit.schedule.solve.problem.window import Dispatcher, Problem, Solution
 from islandkit.schedule.spans import Span
 
 _MOST_SOLVES = 20
@@ -26,26 +20,11 @@ Steer = Callable[[Span, Problem], None]  # changes a window's costs and bounds b
 Rescue = Callable[[Problem, Array], bool]  # sees a solution, and says whether it changed the bounds for another
 
 
-class Dispatcher(Protocol):
-    """Whoever settles a window: the optimiser, or a controller's rule."""
-
-    effort: Effort
-
-    def solve(self, problem: Problem, structure: Callable[[], Structure]) -> Solution | None: ...
-
-
 class Stage:
     def __init__(
-        self,
-        matrix: Matrix,
-        island: Island,
-        groups: list[Group],
-        plugins: list[Active],
-        solver: Dispatcher,
-        context: Context,
+        self, matrix: Matrix, island: Island, plugins: list[Active], dispatch: Dispatcher, context: Context
     ) -> None:
-        self._structures = Structures(matrix, island, groups)
-        self.matrix, self.island, self.solver = matrix, island, solver
+        self.matrix, self.island, self._dispatch = matrix, island, dispatch
         self.plugins = [plugin for plugin in plugins if plugin.plugin.has("window")]
         self.values = np.zeros(len(matrix.cost) + 1)  # the last stays 0, for the position -1
         self.row_duals = np.zeros(len(matrix.row_lower))
@@ -67,8 +46,7 @@ class Stage:
         plan: tuple[Matrix, Array],
         steers: Sequence[Steer] = (),
         rescue: Rescue | None = None,
-        audit: Audit | None = None,
-    ) -> None:
+    ) -> Solution:
         matrix = self.matrix
         problem = matrix.window(span.start, span.end, self.values)
         window = Window(span, matrix, problem, self.values, plan, self._memory, self._context)
@@ -78,9 +56,7 @@ class Stage:
             steer(span, problem)
         self._tell_plugins(window)
         for _ in range(_MOST_SOLVES):
-            structure = cache(lambda: self._structures.window(problem, span.start, self.values))
-            solution = self.solver.solve(problem, structure)
-            if solution is None:
+            if (solution := self._dispatch(problem)) is None:
                 raise IslandkitError(self._no_solution(span, problem))
             values = np.clip(solution.values, problem.lower, problem.upper)
             values = np.where(problem.is_integer, np.round(values), np.where(np.abs(values) < 1e-11, 0.0, values))
@@ -93,8 +69,7 @@ class Stage:
             names = ", ".join(plugin.name for plugin in self.plugins)
             raise IslandkitError(f"{self._name(span)}: the window hooks of {names} keep changing its bounds.")
         self.row_duals[slice(*matrix.row_start[[span.start, span.end]])] = solution.row_duals
-        if audit:
-            audit.add(solution, problem, structure)
+        return solution
 
     def _stands_with_plugins(self, window: Window, problem: Problem, columns: slice) -> bool:
         """Calls the window hooks on the solution, and says whether it is still optimal within the bounds that they

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from islandkit.arrays import Array
+from islandkit.arrays import Array, compiled_without_arrays
 from islandkit.errors import IslandkitError
 from islandkit.network.units import initial_state
 from islandkit.schedule.groups import Group
@@ -10,7 +10,7 @@ from islandkit.schedule.groups import Group
 
 class UnitAssignment:
     def __init__(self, group: Group) -> None:
-        self._group, self._up, self._down = group, group.min_up, group.min_down
+        self._group, self._minimum_steps = group, (group.min_up, group.min_down)
         # Row 0 is the step before the first. Each row has the state at the end of its step.
         shape = len(group.is_in) + 1, len(group.units)
         self._on, self._steps_run, self._lasted = np.zeros(shape, dtype=bool), np.zeros(shape), np.zeros(shape)
@@ -26,42 +26,34 @@ class UnitAssignment:
 
     def assign(self, start: int, counts: Array, own_status: Array | None) -> None:
         """Decide who runs from `start` on. `own_status` is the solver's choice, at the steps where it made one."""
-        group, end = self._group, start + len(counts)
-        is_own = group.tracked[start:end] & (own_status is not None)
-        may_change = is_own | (np.diff(counts, prepend=-1) != 0)
-        on, lasted, steps_run = self._on[start].tolist(), self._lasted[start].tolist(), self._steps_run[start].tolist()
-        # Between changes nothing needs deciding, so only the state at the start of each such stretch is noted.
-        firsts, history = np.flatnonzero(may_change), []
-        lengths = np.diff(firsts, append=len(counts))
-        for at, length, count in zip(firsts.tolist(), lengths.tolist(), counts[firsts].tolist(), strict=True):
-            was_on = on
-            if own_status is not None and is_own[at]:
-                on = own_status[at].tolist()
-            elif change := count - sum(on):
-                switched = self._next_to_switch(start + at, change, was_on, lasted, steps_run)
-                on = [is_on != (unit in switched) for unit, is_on in enumerate(was_on)]
-            lasted = [steps * (now == before) for steps, now, before in zip(lasted, on, was_on, strict=True)]
-            history.append((on, lasted, steps_run))
-            lasted = [steps + length for steps in lasted]
-            steps_run = [steps + length * now for steps, now in zip(steps_run, on, strict=True)]
-        is_on, lasted_before, run_before = np.repeat(np.array(history).swapaxes(0, 1), lengths, axis=1)
-        rows, since = slice(start + 1, end + 1), (np.arange(len(counts)) - np.repeat(firsts, lengths) + 1)[:, None]
-        self._on[rows], self._lasted[rows] = is_on, lasted_before + since
-        self._steps_run[rows] = run_before + since * is_on
+        group, history = self._group, (self._on, self._lasted, self._steps_run)
+        is_own = group.tracked[start : start + len(counts)] & (own_status is not None)
+        if own_status is not None:
+            self.status(start, start + len(counts))[is_own] = own_status[is_own]
+        if not _follow_counts(start, np.ascontiguousarray(counts), is_own, group.is_in, self._minimum_steps, history):
+            raise IslandkitError(f"the twins of '{group.name}' cannot follow their count. Set `group_twins: false`.")
 
-    def _next_to_switch(
-        self, step: int, change: int, on: list[bool], lasted: list[int], steps_run: list[int]
-    ) -> list[int]:
-        """Of the units that may, those that have run least start, and those that have run most stop."""
-        if len(on) == 1:
-            return [0]
-        if change > 0:
-            is_in = self._group.is_in[step]
-            free = [unit for unit, is_on in enumerate(on) if not is_on and is_in[unit] and lasted[unit] >= self._down]
-        else:
-            free = [unit for unit, is_on in enumerate(on) if is_on and lasted[unit] >= self._up]
-        if len(free) < abs(change):
-            raise IslandkitError(
-                f"the twins of '{self._group.name}' cannot follow their count. Set `group_twins: false`."
-            )
-        return sorted(free, key=lambda unit: steps_run[unit] * change)[: abs(change)]
+
+@compiled_without_arrays
+def _follow_counts(
+    start: int, counts: Array, is_own: Array, is_in: Array, minimum_steps: tuple[int, int], history: tuple[Array, ...]
+) -> bool:
+    """Of the units that may, those that have run least start, and those that have run most stop."""
+    (on, lasted, steps_run), (up, down), units = history, minimum_steps, is_in.shape[1]
+    for step in range(start, start + len(counts)):
+        now, change = on[step + 1], 0 if is_own[step - start] else counts[step - start]
+        for unit in range(0 if is_own[step - start] else units):
+            now[unit], change = on[step, unit], change - on[step, unit]
+        for _ in range(abs(change)):
+            best = -1
+            for unit in range(units):
+                may = is_in[step, unit] and lasted[step, unit] >= down if change > 0 else lasted[step, unit] >= up
+                is_next = best < 0 or steps_run[step, unit] * change < steps_run[step, best] * change
+                best = unit if now[unit] != (change > 0) and (may or units == 1) and is_next else best
+            if best < 0:
+                return False
+            now[best] = change > 0
+        for unit in range(units):
+            lasted[step + 1, unit] = lasted[step, unit] * (now[unit] == on[step, unit]) + 1
+            steps_run[step + 1, unit] = steps_run[step, unit] + now[unit]
+    return True

@@ -8,9 +8,7 @@ import numpy as np
 
 from islandkit.arrays import Array
 from islandkit.errors import IslandkitError
-from islandkit.schedule.solve.problem.window import TIE_WEIGHT, Problem
-
-_DUAL_TOLERANCE = 1e-7  # HiGHS's own
+from islandkit.schedule.solve.problem.window import DUAL_TOLERANCE, TIE_WEIGHT, Problem
 
 
 @dataclass(frozen=True)
@@ -34,10 +32,10 @@ class _Highs:
             if self._highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise IslandkitError(f"HiGHS refuses the option {name} = {value}.")
 
-    def _pass(self, p: Problem, lower: Array, upper: Array, is_integer: Array) -> None:
-        sizes, kinds = (len(lower), len(p.row_lower), len(p.rates)), is_integer.astype(np.int32)
+    def _pass(self, p: Problem, cost: Array, is_integer: Array) -> None:
+        sizes, kinds = (len(cost), len(p.row_lower), len(p.rates)), is_integer.astype(np.int32)
         status = self._highs.passModel(
-            *sizes, 2, 1, 0.0, p.cost, lower, upper, p.row_lower, p.row_upper, p.starts, p.indices, p.rates, kinds
+            *sizes, 2, 1, 0.0, cost, p.lower, p.upper, p.row_lower, p.row_upper, p.starts, p.indices, p.rates, kinds
         )  # 2: by row. 1: minimise
         if status == highspy.HighsStatus.kError:
             raise IslandkitError("HiGHS refuses the model. Look for an infinite or huge input value.")
@@ -55,52 +53,69 @@ class Lp(_Highs):
         self._first_bases: dict[tuple[int, int], object] = {}
 
     def load(self, problem: Problem) -> None:
-        self._problem, self._cost = problem, problem.cost
-        self._pass(problem, problem.lower, problem.upper, np.zeros(len(problem.cost)))
-        self._shape: tuple[int, int] | None = len(problem.cost), len(problem.row_lower)
+        ties = TIE_WEIGHT * problem.tie_cost
+        self._problem, self._with_ties = problem, problem.cost + ties
+        self._are_ties_felt = not ((ties != 0) & (np.abs(ties) < 5 * DUAL_TOLERANCE)).any()
+        self._cost, self._lower, self._upper = self._with_ties, problem.lower.copy(), problem.upper.copy()
+        self._pass(problem, self._cost, np.zeros(len(ties)))
+        self._shape: tuple[int, int] | None = len(ties), len(problem.row_lower)
         if basis := self._first_bases.get(self._shape):  # one day's LP is much like the day before's
             self._highs.setBasis(basis)
 
     def bound(self, columns: Array, lower: Array, upper: Array) -> None:
+        self._lower[columns], self._upper[columns] = lower, upper
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
     def solve(self) -> Point | None:
-        """Solves with a trace of `tie_cost` added, and then without. If that changes nothing, ties are broken too."""
-        cost, ties = self._problem.cost, TIE_WEIGHT * self._problem.tie_cost
-        if ties.any():
-            self._run(cost + ties)
-        if not self._run(cost):
-            self._highs.clearSolver()  # an old basis may be singular here
-            if not self._run(cost):
-                return None
-        is_unmoved = self._highs.getInfoValue("simplex_iteration_count")[1] == 0
-        is_felt = not ((ties != 0) & (np.abs(ties) < 5 * _DUAL_TOLERANCE)).any()
-        if self._shape:
-            latest = {shape: basis for shape, basis in [*self._first_bases.items()][-2:] if shape != self._shape}
-            self._first_bases, self._shape = latest | {self._shape: self._highs.getBasis()}, None
-        solution, objective = self._highs.getSolution(), self._highs.getObjectiveValue()
-        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
-        return Point(values, objective, objective, duals, not ties.any() or (is_unmoved and is_felt))
+        """Solves with a trace of `tie_cost` added. Unless the true cost's duals then show that the trace has cost
+        nothing, it solves again without."""
+        point = self._point(self._are_ties_felt) if self._run(self._with_ties) else None
+        if not (point and self._is_optimal(point)):
+            if not point:
+                self._highs.clearSolver()  # an old basis may be singular here
+            point = self._point(has_ties_broken=False) if self._run(self._problem.cost) else None
+        if point and self._shape:
+            self._first_bases[self._shape], self._shape = self._highs.getBasis(), None
+        return point
 
     def _run(self, cost: Array) -> bool:
-        changed, self._cost = np.flatnonzero(cost != self._cost).astype(np.int32), cost
-        self._highs.changeColsCost(len(changed), changed, cost[changed])
+        if cost is not self._cost:
+            self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+        self._cost = cost
         self._highs.run()
         return bool(self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
-    def break_ties(self) -> Array:
+    def _values(self) -> Array:
+        return np.fromiter(self._highs.getSolution().col_value, float, len(self._cost))
+
+    def _point(self, has_ties_broken: bool) -> Point:
+        """The present basis, at the true cost."""
+        cost, values, basic = self._problem.cost, self._values(), self._highs.getBasicVariables()[1]
+        duals = self._highs.getBasisTransposeSolve(np.where(basic >= 0, cost[np.maximum(basic, 0)], 0.0))[1]
+        return Point(values, float(cost @ values), float(cost @ values), duals, has_ties_broken)
+
+    def _binding(self, point: Point) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
+        """Of the columns and then the rows: the duals, the values, and their lower and upper bounds."""
+        p, (values, duals) = self._problem, (point.values, point.row_duals)
+        columns = p.reduced(p.cost, duals), values, self._lower, self._upper
+        return columns, (duals * (np.abs(duals) > DUAL_TOLERANCE), p.activity(values), p.row_lower, p.row_upper)
+
+    def _is_optimal(self, point: Point) -> bool:
+        return not any(
+            ((duals > 0) & (values > lower + 1e-9) | (duals < 0) & (values < upper - 1e-9)).any()
+            for duals, values, lower, upper in self._binding(point)
+        )
+
+    def break_ties(self, point: Point) -> Array:
         """Among the optima of the LP just solved, the one that `tie_cost` prefers. The LP must then be loaded anew.
 
         Every variable and row with a non-zero dual is held where it is, so the cost cannot change.
         """
-        problem, solution = self._problem, self._highs.getSolution()
-        values = np.array(solution.col_value)
-        columns = np.flatnonzero(np.abs(solution.col_dual) > _DUAL_TOLERANCE)
-        rows = np.flatnonzero((np.abs(solution.row_dual) > _DUAL_TOLERANCE) & (problem.row_lower < problem.row_upper))
-        held = np.array(solution.row_value)[rows]
-        self.bound(columns, values[columns], values[columns])
-        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), held, held)
-        return np.array(self._highs.getSolution().col_value) if self._run(problem.tie_cost) else values
+        changes = self._highs.changeColsBounds, self._highs.changeRowsBounds
+        for change, (duals, values, lower, upper) in zip(changes, self._binding(point), strict=True):
+            held = np.flatnonzero((duals != 0) & (lower < upper)).astype(np.int32)
+            change(len(held), held, values[held], values[held])
+        return self._values() if self._run(self._problem.tie_cost) else point.values
 
 
 class LargeLp(_Highs):
@@ -131,7 +146,7 @@ class Mip(_Highs):
         self._set(mip_rel_gap=gap, mip_max_nodes=nodes or 2**31 - 1, mip_heuristic_effort=0.05 * is_long)
         for name in ("allow_restart", "heuristic_run_rens", "heuristic_run_rins", "heuristic_run_root_reduced_cost"):
             self._set(**{f"mip_{name}": is_long})
-        self._pass(problem, problem.lower, problem.upper, problem.is_integer)
+        self._pass(problem, problem.cost, problem.is_integer)
         highs = self._highs
         if start:
             highs.setSolution(len(start.values), np.arange(len(start.values), dtype=np.int32), start.values)
@@ -145,7 +160,7 @@ class Mip(_Highs):
 
     def conflicts(self, problem: Problem) -> Array:
         """The rows that must give way for the problem to have a solution."""
-        self._pass(problem, problem.lower, problem.upper, problem.is_integer)
+        self._pass(problem, problem.cost, problem.is_integer)
         self._highs.feasibilityRelaxation(-1, -1, 1)
         values = np.array(self._highs.getSolution().col_value)
         if len(values) != len(problem.lower):

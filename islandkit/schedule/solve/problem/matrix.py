@@ -1,22 +1,20 @@
 """The model as one sparse matrix, sorted by step, so that a window is a block of it."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from islandkit.arrays import Array
-from islandkit.errors import InputError, IslandkitError
+from islandkit.errors import IslandkitError
 from islandkit.network.asset import Asset
 from islandkit.network.fuel import initial_mwh, is_cyclic
 from islandkit.network.units import initial_state
 from islandkit.schedule.groups import Group
 from islandkit.schedule.levels import LEVEL, key_of
 from islandkit.schedule.model.builder import Builder, Cost, Role
-from islandkit.schedule.model.flat import Block, Flat, flatten
+from islandkit.schedule.model.flat import Flat, flatten, positions
 from islandkit.schedule.model.generators import UNSERVED
+from islandkit.schedule.model.refusals import refuse_unsolvable_rows, refuse_what_spans_windows
 from islandkit.schedule.solve.problem.window import SERVE_FIRST, Problem
 
 
@@ -32,147 +30,89 @@ class RowsAsBounds:
     upper_without: Array
 
 
-def _steps_of_labels(blocks: dict[str, Block]) -> Array:
-    """-1 for a label without a snapshot."""
-    steps = np.full(max(int(block.positions.max(initial=0)) for block in blocks.values()) + 2, -1, dtype=np.int32)
-    for labels in (block.positions for block in blocks.values() if block.has_steps):
-        steps[labels] = np.arange(len(labels)).reshape(-1, *[1] * (labels.ndim - 1))
-    steps[-1] = -1
-    return steps
-
-
-def _positions(labels: Array, size: int) -> Array:
-    """Position by label. The last entry takes the label -1 to -1."""
-    positions = np.full(size, -1, dtype=np.int32)
-    positions[labels] = np.arange(len(labels))
-    return positions
-
-
 class Matrix:
+    """A row's label is its number before those of one term became bounds, and `constraints` holds labels."""
+
     def __init__(self, build: Builder, groups: list[Group], window_of_step: Array, fix: str) -> None:
         self.snapshots, self.penalties, self._roles = build.snapshots, build.penalties, build.roles
-        source = flatten(build)
-        variables, step_of_label = source.variables, _steps_of_labels(source.variables)
-        order = np.argsort(step_of_label[source.column_labels], kind="stable")
-        self.column_of_label = _positions(source.column_labels[order], len(step_of_label))
-        self.variables = {
-            name: Block(self.column_of_label[block.positions], block.items, block.has_steps)
-            for name, block in variables.items()
-        }
-        own_step = step_of_label[source.column_labels[order]]
-        self.column_step = np.maximum(own_step, 0)
-        self.lower, self.upper, self.is_integer = source.lower[order], source.upper[order], source.is_integer[order]
-        self.constraints, step_of_row_label = source.constraints, _steps_of_labels(source.constraints)
-        self._plugins_blocks = [block for name, block in self.constraints.items() if build.owners.get(name)]
-        rows = source.rows if (np.diff(order) == 1).all() else sparse.csr_array(source.rows[:, order])
-        rows.sum_duplicates()
-        rows.eliminate_zeros()
-        self._lay_rows(rows, source, step_of_row_label[source.row_labels], window_of_step, own_step, fix)
-        self.column_start = np.searchsorted(self.column_step, np.arange(len(self.snapshots) + 1))
-        self.has_no_step = own_step < 0
-        self._gather_costs(build.costs, source.cost[order], self.has_no_step)
+        flat = flatten(build)
+        self.variables, self.constraints, self.column_of_label = flat.variables, flat.constraints, flat.column_of_label
+        self.lower, self.upper, self.is_integer = flat.lower, flat.upper, flat.is_integer
+        self.column_step, self.has_no_step = np.maximum(flat.column_step, 0), flat.column_step < 0
+        self._steps = np.arange(len(self.snapshots) + 1, dtype=np.int32)
+        self.column_start = np.searchsorted(self.column_step, self._steps)
+        last = self.column_step.take(flat.rows.indices.take(flat.rows.indptr[1:] - 1))
+        refuse_unsolvable_rows(flat, self.describe)
+        if window_of_step[-1] > 0:
+            refuse_what_spans_windows(flat, last, window_of_step, fix)
+        self._lay_rows(flat, last, [name for name in self.constraints if build.owners.get(name)])
+        self._gather_costs(build.costs, flat.cost)
         self.switches = np.zeros((3, 0), dtype=int)
         if build.switches:
             switches = self.column_of_label[np.concatenate(build.switches, axis=1)]
             self.switches = switches[:, np.argsort(switches[0])]
         self.initial_counts = np.array([sum(initial_state(unit)[0] for unit in g.units) for g in groups], dtype=float)
-        self.has_rows = np.bincount(self.rows.indices, minlength=len(order)) > 0
+        self.has_rows = np.zeros(len(self.cost), dtype=bool)
+        self.has_rows.put(self.rows.indices, True)
         self.committed = build.committed
         self.start_mwh: dict[str, float] = {}  # of the cyclic stores, once the guide has chosen it
 
-    def _lay_rows(
-        self, rows: Any, source: Flat, stated: Array, window_of_step: Array, own_step: Array, fix: str
-    ) -> None:
-        lower = np.where(source.sense == "<", -np.inf, source.bound)
-        upper = np.where(source.sense == ">", np.inf, source.bound)
-        for is_bad, what in (
-            (np.isnan(source.bound), "bound"),
-            (np.isnan(rows @ np.ones(rows.shape[1])), "coefficient"),
-        ):
-            if is_bad.any():
-                raise IslandkitError(
-                    f"the constraint {self.describe(source.row_labels[np.argmax(is_bad)])} has a NaN {what}."
-                )
-        sizes = np.diff(rows.indptr)
-        if (is_bad := (sizes == 0) & ((lower > 1e-9) | (upper < -1e-9))).any():
-            raise IslandkitError(
-                f"no solution: nothing can meet {self.describe(source.row_labels[np.argmax(is_bad)])}."
+    def _lay_rows(self, flat: Flat, last_step: Array, of_plugins: list[str]) -> None:
+        """A row with one term costs the solver nothing as a bound. The others are sorted by their last step."""
+        rows, sizes = flat.rows, np.diff(flat.rows.indptr)
+        is_bound = (sizes == 1) & ~flat.is_among(self.with_role("balance"))
+        labels = np.flatnonzero(is_bound)
+        labels = labels[np.argsort(rows.indices[rows.indptr[labels]], kind="stable")]
+        columns, rates = rows.indices[rows.indptr[labels]], rows.data[rows.indptr[labels]]
+        lower, upper = np.sort([flat.row_lower[labels] / rates, flat.row_upper[labels] / rates], axis=0)
+        is_added = flat.is_among(of_plugins)[labels]
+        for is_in in (~is_added, is_added):
+            at = columns[is_in]
+            self.plugins_bounds = RowsAsBounds(
+                labels[is_in], at, lower[is_in], upper[is_in], self.lower[at], self.upper[at]
             )
-        ends = np.minimum(rows.indptr[:-1], len(rows.indices) - 1), np.maximum(rows.indptr[1:] - 1, 0)
-        first, last = (self.column_step[rows.indices[end]] for end in ends)
-        if window_of_step[-1] > 0:
-            loose = [
-                name
-                for name, block in self.variables.items()
-                if not block.has_steps and block.positions.max(initial=-1) >= 0
-            ]
-            text = "cannot be cut into windows"
-            problems = [f"the variable '{name}' has no snapshot, so it {text}. Give it one, {fix}" for name in loose]
-            reaches = (sizes > 0) & (window_of_step[last] > window_of_step[np.where(stated < 0, first, stated)])
-            for name, block in self.constraints.items() if reaches.any() else ():
-                if np.isin(block.positions, source.row_labels[reaches]).any():
-                    why = "reaches into a later window" if block.has_steps else "spans several windows"
-                    problems.append(f"the constraint '{name}' {why}, so it {text}. Make it look back only, {fix}")
-            if problems:
-                raise InputError(*problems)
-        # A row with one term costs the solver nothing as a bound.
-        is_balance = np.isin(source.row_labels, np.concatenate([b.positions.ravel() for b in self._balances()]))
-        is_bound = (sizes == 1) & ~is_balance
-        column, rate = rows.indices[ends[0][is_bound]], rows.data[ends[0][is_bound]]
-        sides = lower[is_bound] / rate, upper[is_bound] / rate
-        self._lay_bounds(source.row_labels[is_bound], column, np.minimum(*sides), np.maximum(*sides))
+            np.maximum.at(self.lower, at, lower[is_in])
+            np.minimum.at(self.upper, at, upper[is_in])
         self.lower[self.lower <= -1e9], self.upper[self.upper >= 1e9] = -np.inf, np.inf
-        self.lower[self.is_integer] = np.ceil(self.lower[self.is_integer] - 1e-6)
-        self.upper[self.is_integer] = np.floor(self.upper[self.is_integer] + 1e-6)
+        whole = np.flatnonzero(self.is_integer)
+        self.lower[whole], self.upper[whole] = np.ceil(self.lower[whole] - 1e-6), np.floor(self.upper[whole] + 1e-6)
         if (is_bad := self.lower > self.upper + 1e-7).any():
-            labels = source.row_labels[is_bound][column == np.argmax(is_bad)]
-            raise IslandkitError(f"no solution: these cannot all hold: {'; '.join(map(self.describe, labels))}.")
-        self.lower = np.minimum(self.lower, self.upper)
-        kept = np.flatnonzero((sizes > 0) & ~is_bound & (np.isfinite(lower) | np.isfinite(upper)))
-        kept = kept[np.argsort(last[kept], kind="stable")]
-        self.rows, self.row_lower, self.row_upper = rows[kept], lower[kept], upper[kept]
-        self.row_labels = source.row_labels[kept]
-        self.row_start = np.searchsorted(last[kept], np.arange(len(self.snapshots) + 1))
-
-    def _lay_bounds(self, labels: Array, columns: Array, lower: Array, upper: Array) -> None:
-        is_own = np.ones(len(labels), dtype=bool)
-        for block in self._plugins_blocks:
-            is_own &= ~np.isin(labels, block.positions)
-        np.maximum.at(self.lower, columns[is_own], lower[is_own])
-        np.minimum.at(self.upper, columns[is_own], upper[is_own])
-        added = np.flatnonzero(~is_own)[np.argsort(columns[~is_own], kind="stable")]
-        at = columns[added]
-        self.plugins_bounds = RowsAsBounds(
-            labels[added], at, lower[added], upper[added], self.lower[at], self.upper[at]
-        )
-        np.maximum.at(self.lower, at, lower[added])
-        np.minimum.at(self.upper, at, upper[added])
-
-    def _balances(self) -> list[Block]:
-        return [self.constraints[name] for name in self.with_role("balance")]
+            clashing = map(self.describe, labels[columns == np.argmax(is_bad)])
+            raise IslandkitError(f"no solution: these cannot all hold: {'; '.join(clashing)}.")
+        np.minimum(self.lower, self.upper, out=self.lower)
+        kept = np.flatnonzero((sizes > 0) & ~is_bound & (np.isfinite(flat.row_lower) | np.isfinite(flat.row_upper)))
+        self.rows, self.row_lower, self.row_upper = rows, flat.row_lower, flat.row_upper
+        if len(kept) < len(sizes) or (last_step[1:] < last_step[:-1]).any():
+            kept = kept[np.argsort(last_step[kept], kind="stable")]
+            self.rows, self.row_lower, self.row_upper = rows[kept], flat.row_lower[kept], flat.row_upper[kept]
+        self.row_labels, self._row_of_label = kept, positions(kept, len(sizes))
+        self.row_start = np.searchsorted(last_step[kept], self._steps)
 
     def with_role(self, *roles: Role) -> list[str]:
         return [name for name, role in self._roles.items() if role in roles]
 
-    def _gather_costs(self, added: list[Cost], in_objective: Array, has_no_step: Array) -> None:
+    def _gather_costs(self, added: list[Cost], in_objective: Array) -> None:
         """Builds the cost vectors, and keeps each account's share. `in_objective` is what plugins gave linopy
         directly."""
         generators = self.variables["Generator-p"]
         self._unserved = generators.positions[:, generators.items.str.startswith(UNSERVED)]
         self.accounts: dict[tuple[str, str], list[tuple[Array, Array]]] = {}
-        for key, is_in in ((("cost", "generation"), ~has_no_step), (("investment", "investment"), has_no_step)):
-            columns = np.flatnonzero(is_in & (in_objective != 0))
+        given = np.flatnonzero(in_objective)
+        for key, is_timeless in ((("cost", "generation"), False), (("investment", "investment"), True)):
+            columns = given[self.has_no_step[given] == is_timeless]
             self.accounts[key] = [(in_objective[columns], columns)]
         for kind, account, rates, labels, _ in added:
             if np.isnan(rates).any():
                 raise IslandkitError(f"a cost of '{account}' is NaN.")
-            self.accounts.setdefault((kind, account), []).append((rates, self.column_of_label[labels]))
+            self.accounts.setdefault((kind, account), []).append(
+                (rates, self.column_of_label.take(labels).astype(np.intp))
+            )
         self.cost, self.tie_cost, self.penalty = (np.zeros(len(in_objective)) for _ in range(3))
+        totals = {"tie_break": self.tie_cost, "penalty": self.penalty}
         for (of_kind, _), parts in self.accounts.items():
             for rates, columns in parts:
-                np.add.at(self.tie_cost if of_kind == "tie_break" else self.cost, columns, rates)
-                if of_kind == "penalty":
-                    np.add.at(self.penalty, columns, rates)
+                np.add.at(totals.get(of_kind, self.cost), columns, rates)
+        self.cost += self.penalty
         self.cost /= self.penalties.money_unit
         self.penalty /= self.penalties.money_unit
         self._serving_cost = self._with_shedding_dearer() if self.penalties.serves_first else None
@@ -180,7 +120,7 @@ class Matrix:
     def _with_shedding_dearer(self) -> Array:
         """Above every other penalty. The slacks that are meant to be dearer than shedding stay so."""
         cost, shedding = self.cost.copy(), self.cost[self._unserved].max()
-        factor = SERVE_FIRST * np.abs(self.penalty).max() / shedding
+        factor = SERVE_FIRST * max(self.penalty.max(), -self.penalty.min()) / shedding
         cost[self._unserved] *= factor
         for (kind, _), parts in self.accounts.items():
             for _, columns in parts if kind == "steering" else ():
@@ -210,10 +150,6 @@ class Matrix:
     def balance_of(self, store: Asset) -> Array:
         return self.rows_of(f"{store.component}-energy_balance", store.name)
 
-    @cached_property
-    def _row_of_label(self) -> Array:
-        return _positions(self.row_labels, max(int(b.positions.max(initial=0)) for b in self.constraints.values()) + 2)
-
     def rows_of(self, constraint: str, item: str | None = None) -> Array:
         """A constraint's row in each step. -1 where it has none, or where the row became a bound."""
         if (block := self.constraints.get(constraint)) is None:
@@ -221,7 +157,7 @@ class Matrix:
         return self._row_of_label[block.positions if item is None else block.positions[:, block.items.get_loc(item)]]
 
     def balance_rows(self) -> dict[str, Array]:
-        return {bus: self._row_of_label[b.positions[:, at]] for b in self._balances() for at, bus in enumerate(b.items)}
+        return {bus: self.rows_of(n, bus) for n in self.with_role("balance") for bus in self.constraints[n].items}
 
     def describe(self, row_label: int) -> str:
         for name, block in self.constraints.items():
@@ -235,18 +171,20 @@ class Matrix:
         rows, columns = slice(*self.row_start[[start, end]]), slice(*self.column_start[[start, end]])
         pointers = self.rows.indptr[rows.start : rows.stop + 1]
         indices, rates = (part[pointers[0] : pointers[-1]] for part in (self.rows.indices, self.rows.data))
-        pointers = pointers[:-1] - pointers[0]
-        is_past = indices < columns.start
-        past = np.add.reduceat(np.where(is_past, rates * solved[indices], 0.0), pointers)
-        kept_before = np.concatenate([[0], np.cumsum(~is_past)])
+        pointers, lower, upper = pointers - pointers[0], self.row_lower[rows].copy(), self.row_upper[rows].copy()
+        if len(past := np.flatnonzero(indices < columns.start)):
+            row = np.searchsorted(pointers, past, "right") - 1
+            settled = np.bincount(row, rates[past] * solved[indices[past]], len(lower))
+            pointers, lower, upper = pointers - np.searchsorted(past, pointers), lower - settled, upper - settled
+            indices, rates = np.delete(indices, past), np.delete(rates, past)
         switches = self.switches[:, slice(*np.searchsorted(self.switches[0], [columns.start, columns.stop]))]
         counts = self.columns("commitment-running")
         return Problem(
-            starts=np.append(kept_before[pointers], kept_before[-1]).astype(np.int32),
-            indices=(indices[~is_past] - columns.start).astype(np.int32),
-            rates=rates[~is_past],
-            row_lower=self.row_lower[rows] - past,
-            row_upper=self.row_upper[rows] - past,
+            starts=pointers.astype(np.int32, copy=False),
+            indices=(indices - int(columns.start) if start else indices).astype(np.int32, copy=False),
+            rates=rates,
+            row_lower=lower,
+            row_upper=upper,
             lower=self.lower[columns].copy(),
             upper=self.upper[columns].copy(),
             cost=self.cost[columns],
@@ -259,6 +197,7 @@ class Matrix:
             unit_starts=self.columns("commitment-starts")[start:end] - columns.start,
             unit_stops=self.columns("commitment-stops")[start:end] - columns.start,
             counts_before=solved[counts[start - 1]] if start else self.initial_counts,
+            solved=solved,
             first_step=start,
             step=self.column_step[columns] - start,
             switches=switches - columns.start,

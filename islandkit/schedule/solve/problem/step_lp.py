@@ -2,101 +2,109 @@
 
 The variables are the LP's columns and then its rows' activities. The tableau gives each basic variable in terms of
 the nonbasic ones, and its last row is the objective. A fixed column never enters the basis, so it keeps its place.
+`value` always agrees with the tableau, as zeros do, so a solve pays only for the bounds that have moved.
 """
 
 import numpy as np
 
-from islandkit.arrays import Array, compiled, compiled_inner, compiled_inner_with_arrays
+from islandkit.arrays import Array, compiled_inner, compiled_without_arrays
 
 ZERO = 1e-9  # a rate or reduced cost below this is rounding noise
 _FEASIBLE = 1e-7
 FAR = 1e6  # stands for a missing bound that a cost pushes against
-Lp = tuple[Array, Array, Array, Array, Array, Array]  # the arguments of `dual_simplex`
+PLACE = np.uint32  # of `basic` and `nonbasic`. Unsigned, an index needs no test for counting from the end
+Lp = tuple[Array, Array, Array, Array, Array, Array]  # the tableau, basic, nonbasic, lower, upper and value
 
 
 @compiled_inner
-def fill_tableau(matrix: tuple[Array, Array, Array], rows: Array, place: Array, first: int, tableau: Array) -> None:
-    """Writes these rows into a tableau of zeros. The row -1 is padding, and columns before `first` are left out."""
-    starts, indices, rates = matrix
-    for at in range(len(rows)):
-        for entry in range(starts[rows[at]], starts[rows[at] + 1] if rows[at] >= 0 else 0):
-            if indices[entry] >= first:
-                tableau[at, place[indices[entry]]] = rates[entry]
+def start_afresh(lp: Lp, matrix: tuple[Array, Array, Array], first_row: int, end_row: int, first_column: int) -> None:
+    """Makes the LP of these rows, without costs. Columns before `first_column` are the past, and are left out."""
+    (tableau, basic, nonbasic, _, _, value), (starts, indices, rates) = lp, matrix
+    for row in range(len(tableau)):
+        for at in range(len(nonbasic)):
+            tableau[row, at], nonbasic[at], value[at] = 0.0, at, 0.0
+    for row in range(len(basic)):
+        basic[row], value[len(nonbasic) + row] = len(nonbasic) + row, 0.0
+    for row in range(first_row, end_row):
+        for entry in range(starts[row], starts[row + 1]):
+            if indices[entry] >= first_column:
+                tableau[row - first_row, indices[entry] - first_column] = rates[entry]
 
 
-@compiled
-def dual_simplex(
-    tableau: Array, basic: Array, nonbasic: Array, lower: Array, upper: Array, value: Array
-) -> tuple[float, int]:
-    """Go on from the last basis, and fill `value`. Gives the objective, and a row that cannot be met or else -1.
+@compiled_without_arrays
+def dual_simplex(lp: Lp, cutoff: float) -> tuple[float, int]:
+    """Goes on from the last basis. Gives the objective, and a row that cannot be met or else -1.
 
-    Every basis on the way is dual feasible, so the objective is a lower bound even if the pivots run out.
+    Every basis on the way is dual feasible, so the objective is a lower bound even if the pivots run out. It gives up
+    as soon as that bound reaches `cutoff`.
     """
-    height, width = len(basic), len(nonbasic)
-    resting, activity = np.empty(width), np.zeros(height + 1)
+    tableau, basic, nonbasic, lower, upper, value = lp
+    height, width, stuck, objective = len(basic), len(nonbasic), -1, 0.0
     for at in range(width):
         variable, reduced_cost = nonbasic[at], tableau[height, at]
         best = lower[variable] if reduced_cost > 0 else upper[variable]
         if abs(reduced_cost) <= ZERO or abs(best) == np.inf:
             best = min(max(value[variable], lower[variable]), upper[variable])
-        resting[at] = best
-        if best != 0:
-            for row in range(height + 1):
-                activity[row] += tableau[row, at] * best
-    stuck = -1
+        move, value[variable], objective = best - value[variable], best, objective + reduced_cost * best
+        for row in range(height if move else 0):
+            value[basic[row]] += tableau[row, at] * move
     for _ in range(20 * width):
         leaving, shortfall = -1, _FEASIBLE
         for row in range(height):
-            nearest = min(max(activity[row], lower[basic[row]]), upper[basic[row]])
-            if abs(nearest - activity[row]) > abs(shortfall):
-                leaving, shortfall = row, nearest - activity[row]
+            variable = basic[row]
+            missed = min(max(value[variable], lower[variable]), upper[variable]) - value[variable]
+            if abs(missed) > abs(shortfall):
+                leaving, shortfall = row, missed
         if leaving < 0:
             break
         entering, least, pivot = -1, np.inf, 0.0
         for at in range(width):
-            rate = tableau[leaving, at]
-            if abs(rate) <= ZERO:
-                continue
-            if resting[at] < upper[nonbasic[at]] if rate * shortfall > 0 else resting[at] > lower[nonbasic[at]]:
+            rate, variable = tableau[leaving, at], nonbasic[at]
+            if abs(rate) > ZERO and value[variable] != (upper[variable] if rate * shortfall > 0 else lower[variable]):
                 ratio = abs(tableau[height, at] / rate)
                 if ratio < least - ZERO or (ratio < least + ZERO and abs(rate) > abs(pivot)):
                     entering, least, pivot = at, ratio, rate
         if entering < 0:
             stuck = leaving
             break
-        move = shortfall / pivot
+        left, entered, move = basic[leaving], nonbasic[entering], shortfall / pivot
+        objective += tableau[height, entering] * move
+        if objective >= cutoff:
+            return objective, -1
+        value[left], value[entered] = lower[left] if shortfall > 0 else upper[left], value[entered] + move
+        basic[leaving], nonbasic[entering], tableau[leaving, entering] = entered, left, -1.0
         for at in range(width):
             tableau[leaving, at] /= -pivot
-        tableau[leaving, entering] = 1 / pivot
         for row in range(height + 1):
             share = tableau[row, entering]
             if row != leaving and share != 0:
                 tableau[row, entering] = 0.0
-                if abs(share) > 1e-13:
-                    activity[row] += share * move
-                    for at in range(width):
-                        tableau[row, at] += share * tableau[leaving, at]
-        bound = lower[basic[leaving]] if shortfall > 0 else upper[basic[leaving]]
-        activity[leaving], resting[entering] = resting[entering] + move, bound
-        basic[leaving], nonbasic[entering] = nonbasic[entering], basic[leaving]
+                for at in range(width if abs(share) > 1e-13 else 0):
+                    tableau[row, at] += share * tableau[leaving, at]
+                if row < height:
+                    value[basic[row]] += share * move
+    objective = 0.0  # anew, without the rounding errors of the way
     for at in range(width):
-        value[nonbasic[at]] = resting[at]
-    for row in range(height):
-        value[basic[row]] = activity[row]
-    return activity[height], stuck
+        objective += tableau[height, at] * value[nonbasic[at]]
+    return objective, stuck
 
 
-@compiled_inner_with_arrays
-def branch(lp: Lp, integers: Array, switches: Array, nodes: int, best: Array) -> tuple[float, float]:
+def new_trail(nodes: int) -> Array:
+    """Room for `branch` to visit so many nodes. By depth: a variable, its bounds before, and its other upper bound."""
+    return np.empty((nodes, 4))
+
+
+@compiled_without_arrays
+def branch(lp: Lp, integers: Array, switches: Array, trail: Array, best: Array) -> tuple[float, float]:
     """Depth-first branch and bound. Fills `best`, and gives its objective, infinite if there is none, and a bound.
 
+    `best` gets the values, and below them the duals of the last row, in which a caller may keep a second cost.
     `switches` has a line for each variable that need be whole only while both of two others are positive.
     """
-    tableau, basic, nonbasic, lower, upper, value = lp
-    least, root = np.inf, -np.inf
-    trail, depth = np.empty((nodes, 5)), 0  # a variable, its bounds before, and those of the branch not yet tried
-    for node in range(nodes):
-        cost, stuck = dual_simplex(tableau, basic, nonbasic, lower, upper, value)
+    tableau, _, nonbasic, lower, upper, value = lp
+    least, root, depth = np.inf, -np.inf, 0
+    for node in range(len(trail)):
+        cost, stuck = dual_simplex(lp, least - ZERO)
         root = cost if node == 0 else root
         if stuck < 0 and cost < least - ZERO:
             chosen, farthest = -1, _FEASIBLE  # a sliver of a large unit gives more than the check allows
@@ -110,19 +118,20 @@ def branch(lp: Lp, integers: Array, switches: Array, nodes: int, best: Array) ->
             if chosen >= 0:
                 below = min(np.floor(value[chosen]), upper[chosen] - 1)
                 trail[depth, 0], trail[depth, 1], trail[depth, 2] = chosen, lower[chosen], upper[chosen]
-                trail[depth, 3], trail[depth, 4] = lower[chosen], below
-                lower[chosen], depth = below + 1, depth + 1
+                trail[depth, 3], lower[chosen], depth = below, below + 1, depth + 1
                 continue
             least = cost
             for at in range(len(value)):
-                best[at] = value[at]
+                best[0, at], best[1, at] = value[at], 0.0
+            for at in range(len(nonbasic)):
+                best[1, nonbasic[at]] = tableau[-2, at]
         while depth and np.isnan(trail[depth - 1, 3]):
             depth -= 1
             lower[int(trail[depth, 0])], upper[int(trail[depth, 0])] = trail[depth, 1], trail[depth, 2]
         if not depth:
             return least, least
         chosen = int(trail[depth - 1, 0])
-        lower[chosen], upper[chosen], trail[depth - 1, 3] = trail[depth - 1, 3], trail[depth - 1, 4], np.nan
+        lower[chosen], upper[chosen], trail[depth - 1, 3] = trail[depth - 1, 1], trail[depth - 1, 3], np.nan
     for level in range(depth - 1, -1, -1):
         lower[int(trail[level, 0])], upper[int(trail[level, 0])] = trail[level, 1], trail[level, 2]
     return least, root

@@ -1,6 +1,8 @@
-"""One window's problem, as plain arrays."""
+"""One window's problem and its solution, as plain arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from islandkit.arrays import Array
 
 WHOLE = 1e-6  # this near a whole number counts as one
 TIE_WEIGHT = 1e-3  # of `tie_cost` beside `cost`: too little to change a decision that costs anything
+DUAL_TOLERANCE = 1e-7  # HiGHS's own
 SHED_MW = 1e-6  # less than this is no shed load
 SERVE_FIRST = 1000  # times the price of shed load, so that no start is too dear for a small shortage
 
@@ -34,6 +37,11 @@ class Problem:
     unit_starts: Array
     unit_stops: Array
     counts_before: Array
+    solved: Array  # by column of the whole matrix: what the windows before decided
+
+    @cached_property
+    def row_of_entry(self) -> Array:
+        return np.repeat(np.arange(len(self.row_lower)), self.starts[1:] - self.starts[:-1])
 
     @property
     def free_integers(self) -> Array:
@@ -46,6 +54,30 @@ class Problem:
     def shed_mw(self, values: Array) -> float:
         return float(values[self.unserved].sum())
 
+    def reduced(self, cost: Array, row_duals: Array) -> Array:
+        """The costs with the rows priced into them, less rounding noise."""
+        cost = cost - np.bincount(self.indices, self.rates * row_duals[self.row_of_entry], len(cost))
+        return np.where(np.abs(cost) < DUAL_TOLERANCE, 0.0, cost)
+
     def activity(self, values: Array) -> Array:
         """Each row's left-hand side."""
         return np.add.reduceat(self.rates * values[self.indices], self.starts[:-1])
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: Array
+    row_duals: Array  # of the LP at fixed integers
+    objective: float
+    bound: float
+    method: str  # the one whose schedule this is
+    is_settled: bool = True  # as near its bound as was asked for
+    second_opinion: "Callable[[], Solution | None] | None" = None  # a harder search, where one is a fair judge
+
+    @property
+    def gap(self) -> float:
+        return (self.objective - self.bound) / max(abs(self.objective), 1e-9)
+
+
+# Whoever settles a window: the optimiser, or a controller's rule. None if it has no solution.
+Dispatcher = Callable[[Problem], Solution | None]

@@ -7,7 +7,7 @@ A move is a row of numbers: the step's cost, and then each store's flow (positiv
 import numpy as np
 
 from islandkit.arrays import Array, compiled_inner, counter
-from islandkit.schedule.solve.commitment.programme.structure import (
+from islandkit.schedule.solve.commitment.structure import (
     INFLOW_MWH,
     KEPT,
     LEAST_MWH,
@@ -23,40 +23,43 @@ _IDLE, _HEIGHT, _RISE = -3, -2, -1  # the last rows of `planes` are room to work
 
 
 @compiled_inner
-def least_differences(slopes: Array, size: int, free: Array, stores: Array, differences: Array) -> None:
-    """Fill in, for each pair of cuts, the least that the stores' slopes can put the second above the first."""
-    for first in range(size):
-        for second in range(size):
-            least = 0.0
-            for at, store in enumerate(free):
-                charge = (slopes[store, 0, second] - slopes[store, 0, first]) * stores[at, MOST_CHARGE]
-                discharge = (slopes[store, 1, second] - slopes[store, 1, first]) * stores[at, MOST_DISCHARGE]
-                energy = slopes[store, 2, second] - slopes[store, 2, first]
-                least += min(charge, discharge, 0.0) + energy * stores[at, LEAST_MWH if energy > 0 else MOST_MWH]
-            differences[first, second] = least if first != second else -np.inf
+def reach_mwh(moves: Array, begin: int, end: int, store: int, stores: Array) -> tuple[float, float]:
+    """The lowest and highest energy that one more step can lead to from these moves."""
+    lowest_mwh, highest_mwh = np.inf, -np.inf
+    for move in range(begin, end):
+        stored_mwh = moves[move, 2 + 2 * store]
+        lowest_mwh, highest_mwh = min(lowest_mwh, stored_mwh), max(highest_mwh, stored_mwh)
+    lowest_mwh -= stores[store, MOST_DISCHARGE] * stores[store, MWH_PER_DISCHARGE] - min(stores[store, INFLOW_MWH], 0.0)
+    highest_mwh += stores[store, MOST_CHARGE] * stores[store, MWH_PER_CHARGE] + stores[store, INFLOW_MWH]
+    return max(lowest_mwh, stores[store, LEAST_MWH]), min(highest_mwh, stores[store, MOST_MWH])
 
 
 @compiled_inner
-def visible_planes(levels: Array, size: int, slopes: Array, free: Array, differences: Array, planes: Array) -> int:
-    """Fill `planes` with the cuts that no other hides wherever the stores go, and give their number."""
-    if not len(free):
-        planes[0, 0] = -np.inf
+def visible_planes(levels: Array, size: int, duals: Array, free: Array, stores: Array, planes: Array) -> int:
+    """Fills `planes` with the cuts that no higher one hides wherever the stores go, and gives their number."""
+    visible, least_above = 0, planes[_HEIGHT]
+    while True:
+        top = 0
         for cut in range(size):
-            planes[0, 0] = max(planes[0, 0], levels[cut])
-        return 1
-    visible = 0
-    for cut in range(size):
-        hiding, level = 0, levels[cut] - 1e-7
-        for other in range(size):
-            hiding += levels[other] + differences[cut, other] >= level
-        if hiding:
-            levels[cut] = -np.inf
-            continue
-        planes[0, visible] = levels[cut]
-        for at in range(3 * len(free)):
-            planes[1 + at, visible] = slopes[free[at // 3], at % 3, cut]
+            top = cut if levels[cut] > levels[top] else top
+        if levels[top] == -np.inf:
+            return visible
+        planes[0, visible] = levels[top]
+        for cut in range(size):
+            least_above[cut] = levels[top] - levels[cut]
+        for store in range(len(free)):
+            charge, discharge, energy = duals[free[store]], duals[free[store] + 1], duals[free[store] + 2]
+            for part in range(3):
+                planes[1 + 3 * store + part, visible] = duals[free[store] + part, top]
+            most_in, most_out = stores[store, MOST_CHARGE], stores[store, MOST_DISCHARGE]
+            least_mwh, most_mwh = stores[store, LEAST_MWH], stores[store, MOST_MWH]
+            for cut in range(size):
+                by_flow = min((charge[top] - charge[cut]) * most_in, (discharge[top] - discharge[cut]) * most_out)
+                per_mwh = energy[top] - energy[cut]
+                least_above[cut] += min(by_flow, 0.0) + min(per_mwh * least_mwh, per_mwh * most_mwh)
+        for cut in range(size):
+            levels[cut] = levels[cut] if least_above[cut] < -1e-7 else -np.inf
         visible += 1
-    return visible
 
 
 @compiled_inner

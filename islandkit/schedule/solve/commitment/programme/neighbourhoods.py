@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from islandkit.arrays import Array
-from islandkit.schedule.solve.commitment.programme.labels import MOST_STATES
-from islandkit.schedule.solve.commitment.programme.search import Breadth, Path, Search
+from islandkit.schedule.solve.commitment.programme.search import MOST_STATES, Breadth, Path, Search
 from islandkit.schedule.solve.commitment.programme.steps import combinations
 
 _ROUNDS, _LEAST_GAIN = 8, 1e-4
@@ -105,10 +104,9 @@ class Neighbourhoods:
         for step, kind in enumerate(self._search.steps.kind):
             counts = path.counts[step] + offsets
             is_allowed = ((fleet.least[step] <= counts) & (counts <= fleet.most[step])).all(axis=1) & (distance > 0)
-            counts, size, (flow, stored_mwh) = counts[is_allowed], cuts.size[kind], path.stores[step].T
-            at_stores = np.stack([np.maximum(flow, 0), np.maximum(-flow, 0), stored_mwh], axis=1)
-            levels = cuts.constant[step, :size] + np.tensordot(at_stores, cuts.slopes[kind, ..., :size])
-            levels = levels + cuts.by_count[kind, np.arange(counts.shape[1]), counts, :size].sum(axis=1)
+            counts, size = counts[is_allowed], cuts.size[kind]
+            given = self._search.structure.given(counts, np.repeat(path.stores[[step]], len(counts), axis=0))
+            levels = cuts.constant[step, :size] + given @ cuts.duals[kind, : given.shape[1], :size]
             best = np.argsort(levels.max(axis=1) + handicap[is_allowed], kind="stable")[: MOST_STATES - 1]
             states[step, 1 : 1 + len(best)] = counts[best][:, movable]
         return states

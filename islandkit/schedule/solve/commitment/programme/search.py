@@ -6,9 +6,9 @@ import numpy as np
 
 from islandkit.arrays import Array
 from islandkit.schedule.solve.commitment.programme.cuts import Cuts, assess
-from islandkit.schedule.solve.commitment.programme.labels import MOST_STATES, Scope, cheapest_path
+from islandkit.schedule.solve.commitment.programme.labels import Scope, cheapest_path
 from islandkit.schedule.solve.commitment.programme.steps import Split, combinations
-from islandkit.schedule.solve.commitment.programme.structure import (
+from islandkit.schedule.solve.commitment.structure import (
     INFLOW_MWH,
     LEAST_MWH,
     MOST_CHARGE,
@@ -19,7 +19,8 @@ from islandkit.schedule.solve.commitment.programme.structure import (
     Structure,
 )
 
-_MOST_FREE_STORES = 3
+MOST_STATES, _MOST_FREE_STORES = 64, 3  # in one pass
+_NUDGE = 1e-4  # of the way from a count to the middle of its range
 _MOST_PASSES = 30
 _BINS_PER_MOVE, _LEAST_BINS, _LABELS_PER_STORE = 8, 12, 900
 _NEAR_ENOUGH = 2e-4  # the share of a path's cost that the cuts may miss
@@ -51,6 +52,18 @@ class Search:
         self.structure, self.steps, self.fleet = structure, split.steps, split.fleet
         self.cuts, self.storage_value = cuts, storage_value
         self._usable_mwh = (structure.stores[..., MOST_MWH] - structure.stores[..., LEAST_MWH]).max(axis=0)
+        groups, values = structure.wholes
+        counts = np.arange(values.shape[1])
+        allowed = (self.fleet.least[:, groups, None] <= counts) & (counts <= self.fleet.most[:, groups, None])
+        self._middle = (allowed * values).sum(axis=2) / np.maximum(allowed.sum(axis=2), 1)
+
+    def costs(self, steps: Array, counts: Array, stores: Array) -> Array:
+        """The true cost of these steps, which teaches the cuts what they missed."""
+        points, costs = np.array([self.structure.given(counts, stores)] * 2), np.empty(len(steps))
+        wholes = points[0, :, : self._middle.shape[1]]
+        wholes += _NUDGE * (self._middle[steps] - wholes)
+        assess(self.steps, self.cuts, steps, points, np.empty(self.cuts.constant.shape[1]), costs)
+        return costs
 
     def bins(self, states: int) -> int:
         """A store that takes many steps to fill needs many bins to tell its moves apart, and few states allow them."""
@@ -67,12 +80,12 @@ class Search:
         return np.asarray((change * np.where(change > 0, self.fleet.start_cost, -self.fleet.stop_cost)).sum(axis=0))
 
     def priced(self, counts: Array, stores: Array, known: Path | None = None) -> Path:
-        """The path at its true cost, which teaches the cuts what they missed. Steps as in `known` need no solve."""
+        """The path at its true cost. Steps as in `known` need no solve."""
         step_costs, steps = np.zeros(len(counts)), np.arange(len(counts))
         if known:
             step_costs = known.step_costs.copy()
             steps = np.flatnonzero((counts != known.counts).any(axis=1) | (stores != known.stores).any(axis=(1, 2)))
-        step_costs[steps] = assess(self.steps, self.cuts, steps, counts[steps], stores[steps])
+        step_costs[steps] = self.costs(steps, counts[steps], stores[steps])
         return Path(counts, stores, step_costs, step_costs.sum() + self.changes_cost(counts).sum())
 
     def survey(self, steps: Array, counts: Array) -> None:
@@ -81,21 +94,28 @@ class Search:
         flows = (0 * limits[..., MOST_CHARGE], limits[..., MOST_CHARGE], -limits[..., MOST_DISCHARGE])
         for flow in flows if limits.size else flows[:1]:
             for end in (LEAST_MWH, MOST_MWH) if limits.size else (MOST_MWH,):
-                assess(self.steps, self.cuts, steps, counts, np.stack([flow, limits[..., end]], axis=2))
+                self.costs(steps, counts, np.stack([flow, limits[..., end]], axis=2))
 
     def improve(self, path: Path, movers: Array, states: Array, breadth: Breadth, must: bool = False) -> Path | None:
         """The best path on which only the movers and stores differ. None if that is no cheaper, unless it `must`.
 
         `states` are the movers' counts to choose from, by step.
         """
-        scope, best = self._scope(path, movers, states, breadth), None
-        others_cost = np.delete(self.changes_cost(path.counts), movers).sum()
+        structure, fleet, best = self.structure, self.fleet, None
+        free = np.argsort(-self._usable_mwh, kind="stable")[: _MOST_FREE_STORES if breadth.bins else 0]
+        scope, before_mwh = self._scope(path, movers, states, free, breadth.bins), structure.stored_before_mwh[free]
+        rivals = breadth.rivals if np.maximum(fleet.min_up, fleet.min_down)[movers].max(initial=1) > 1 else 1
+        changes_cost = self.changes_cost(path.counts)
+        others_cost = changes_cost.sum() - changes_cost[movers].sum()
         to_beat, tolerance = np.inf if must else path.cost, 1e-7 * abs(path.cost) + 1e-9
         for _ in range(_MOST_PASSES):
-            counts, stores = path.counts.copy(), path.stores.copy()
-            hoped = others_cost + cheapest_path(self.cuts, self.steps.kind, self.fleet, scope, counts, stores)
-            if not hoped < to_beat - tolerance:
+            walked = cheapest_path(
+                self.cuts, self.steps.kind, fleet, structure.wholes, scope, before_mwh, rivals, breadth.per_bin
+            )
+            if not walked or not (hoped := others_cost + walked[0]) < to_beat - tolerance:
                 break
+            counts, stores = path.counts.copy(), path.stores.copy()
+            counts[:, movers], stores[:, free] = walked[1:]
             found = self.priced(counts, stores, path)
             if found.cost < to_beat - tolerance:
                 best, to_beat = found, found.cost
@@ -103,25 +123,24 @@ class Search:
                 break
         return best
 
-    def _scope(self, path: Path, movers: Array, states: Array, breadth: Breadth) -> Scope:
-        free = np.argsort(-self._usable_mwh, kind="stable")[: _MOST_FREE_STORES if breadth.bins else 0]
+    def _scope(self, path: Path, movers: Array, states: Array, free: Array, bins: int) -> Scope:
         shares = self._usable_mwh[free] ** 0.5 + 1e-9
-        bins = shares * (breadth.bins / shares.prod()) ** (1 / max(len(free), 1))
+        own_bins = shares * (bins / shares.prod()) ** (1 / max(len(free), 1))
         lines = np.empty((len(path.counts) + 1, *states.shape[-2:]), dtype=np.int64)
         lines[0], lines[1:] = self.fleet.before[movers], states
-        is_locking = max(self.fleet.min_up[movers].max(initial=1), self.fleet.min_down[movers].max(initial=1)) > 1
+        groups, held = self.structure.wholes.group, self.structure.given(path.counts, path.stores)
+        firsts = len(groups) + 3 * free
+        held[:, np.nonzero(groups[:, None] == movers)[0]] = held[:, firsts[:, None] + np.arange(3)] = 0
         return Scope(
-            path.counts,
-            path.stores,
+            held,
             movers,
             lines,
-            free,
-            np.ascontiguousarray(self.structure.stores[:, free]),
-            self.structure.stored_before_mwh[free],
-            np.ascontiguousarray(self.storage_value[:, free]),
-            np.clip(np.round(bins), 1, breadth.bins).astype(np.int64),
-            breadth.rivals if is_locking else 1,
-            breadth.per_bin,
+            (lines[1:] == lines[:-1]).all(axis=(1, 2)) & (len(free) > 0),
+            firsts,
+            self.structure.stores.take(free, axis=1),
+            path.stores[..., 1].take(free, axis=1),
+            self.storage_value.take(free, axis=1),
+            np.maximum(own_bins.round(), 1).clip(max=bins).astype(np.int64),
         )
 
 

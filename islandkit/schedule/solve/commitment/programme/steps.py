@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islandkit.arrays import Array, compiled, compiled_inner_with_arrays, counter
-from islandkit.schedule.solve.commitment.programme.structure import Fleet, Structure
-from islandkit.schedule.solve.problem.step_lp import FAR, dual_simplex, fill_tableau
+from islandkit.arrays import Array, compiled_inner
+from islandkit.schedule.solve.commitment.structure import Fleet, Structure
+from islandkit.schedule.solve.problem.step_lp import FAR, PLACE, dual_simplex
 from islandkit.schedule.solve.problem.window import Problem
 
 _MOST_CELLS = 20_000_000  # in all tableaux of a window
 
 
 class Steps(NamedTuple):
-    """A step's variables are the set columns, its other columns, and then its rows. Short steps are padded.
+    """A step's variables are the given columns, its other columns, and then its rows. Short steps are padded.
 
     Steps of one kind have the same matrix and costs, and differ only in bounds. They share a tableau and its cuts.
     """
@@ -30,15 +30,12 @@ class Steps(NamedTuple):
     basic: Array
     nonbasic: Array
     value: Array
-    whole_group: Array
-    whole_value: Array
-    whole_middle: Array  # by step: the mean of each whole column over the counts allowed
 
 
 @dataclass(frozen=True)
 class Split:
     steps: Steps
-    keys: list[tuple[int, ...]]  # by kind: equal in two windows if the kind is the same
+    keys: list[tuple[float, int, int]]  # by kind: equal in two windows if the kind is the same
     columns: Array  # by step and variable, the window's column or -1
     fleet: Fleet  # with the priced rows in its start and stop costs
     constant: float  # what the priced rows add to any path's cost
@@ -47,19 +44,20 @@ class Split:
 def split(problem: Problem, structure: Structure, row_duals: Array, share_kinds: bool = True) -> Split | None:
     """Cuts the window into one small LP for each step. None if those would be too large for dense tableaux."""
     p, steps = problem, len(problem.counts)
-    is_change = np.zeros(len(p.cost), dtype=bool)
-    is_change[p.unit_starts] = is_change[p.unit_stops] = True
+    is_other = np.ones(len(p.cost), dtype=bool)
+    is_other[p.unit_starts] = is_other[p.unit_stops] = False
     row_step = p.step[p.indices[p.starts[1:] - 1]]
     is_own = (p.step[p.indices[p.starts[:-1]]] == row_step) & ~structure.is_followed
-    is_own &= ~np.logical_or.reduceat(is_change[p.indices], p.starts[:-1])
-    cost, constant = _priced(p, np.where(is_own | structure.is_followed | (np.abs(row_duals) < 1e-7), 0.0, row_duals))
+    is_own[p.row_of_entry[~is_other[p.indices]]] = False
+    prices = np.where(is_own | structure.is_followed | (np.abs(row_duals) < 1e-7), 0.0, row_duals)
+    sides = np.where(prices > 0, p.row_lower, p.row_upper)
+    cost = p.reduced(p.cost, prices) if prices.any() else p.cost
 
-    given = np.concatenate([structure.whole_columns, structure.store_columns.reshape(steps, -1)], axis=1)
-    is_other = ~is_change
-    is_other[given] = False
-    columns = np.concatenate([given, _by_step(is_other, p.step, steps)], axis=1)
+    is_other[structure.given_columns] = False
+    columns = np.concatenate([structure.given_columns, _by_step(is_other, p.step, steps)], axis=1)
     rows = _by_step(is_own, row_step, steps)
-    if columns.size * rows.shape[1] > _MOST_CELLS:
+    (_, width), (_, height) = columns.shape, rows.shape
+    if columns.size * height > _MOST_CELLS:
         return None
     lower = np.where(np.isinf(p.lower) & (cost > 0), -FAR, p.lower)
     upper = np.where(np.isinf(p.upper) & (cost < 0), FAR, p.upper)
@@ -67,86 +65,48 @@ def split(problem: Problem, structure: Structure, row_duals: Array, share_kinds:
         np.concatenate([np.append(of_columns, 0.0)[columns], np.append(of_rows, padding)[rows]], axis=1)
         for of_columns, of_rows, padding in ((lower, p.row_lower, -np.inf), (upper, p.row_upper, np.inf))
     )
-    tableaux, prints = _tableaux((p.starts, p.indices, p.rates), cost, columns, rows, lower, upper)
-    if not share_kinds:
-        prints += p.first_step + np.arange(steps)
+    column_place, row_place = np.zeros(len(cost) + 1, dtype=int), np.zeros(len(is_own) + 1, dtype=int)
+    column_place[columns], row_place[rows] = np.arange(width), np.arange(height)
+    entries = np.flatnonzero(is_own[p.row_of_entry])
+    of_row, of_column, rates = p.row_of_entry[entries], p.indices[entries], p.rates[entries]
+    step, line, place = row_step[of_row], row_place[of_row], column_place[of_column]
+    costs = np.append(cost, 0.0)[columns]
+
+    # A fingerprint of each step's rates, costs and missing bounds. No two sums of such roots are alike.
+    roots = np.sqrt(np.pi + np.arange(width + height))
+    prints = np.bincount(step, rates * roots[place] / (1 + roots[line]), steps) + (costs / roots[:width]).sum(axis=1)
+    prints += ((np.isinf(lower) + np.e * np.isinf(upper)) * roots).sum(axis=1)
+    prints += 0 if share_kinds else p.first_step + np.arange(steps)
     prints, examples, kind = np.unique(prints, return_index=True, return_inverse=True)
-    width, height, fleet = columns.shape[1], rows.shape[1], structure.fleet
-    counts = np.arange(structure.whole_value.shape[1])
-    allowed = (fleet.least[:, structure.whole_group, None] <= counts) & (
-        counts <= fleet.most[:, structure.whole_group, None]
+    tableaux = np.zeros((len(prints), height + 1, width))
+    tableaux[kind[step], line, place], tableaux[:, -1] = rates, costs[examples]
+    variables = np.tile(np.arange(width + height, dtype=PLACE), (len(prints), 1))
+    bases = variables[:, width:].copy(), variables[:, :width].copy()
+    return Split(
+        Steps(kind, lower, upper, tableaux, *bases, np.zeros(variables.shape)),
+        [(each, width, height) for each in prints.tolist()],
+        columns,
+        structure.fleet._replace(start_cost=cost[p.unit_starts], stop_cost=cost[p.unit_stops]),
+        float(prices @ np.where(np.isfinite(sides), sides, 0.0)),
     )
-    small = Steps(
-        kind,
-        lower,
-        upper,
-        tableaux[examples],
-        np.tile(np.arange(width, width + height), (len(prints), 1)),
-        np.tile(np.arange(width), (len(prints), 1)),
-        np.zeros((len(prints), width + height)),
-        structure.whole_group,
-        structure.whole_value,
-        (allowed * structure.whole_value).sum(axis=2) / np.maximum(allowed.sum(axis=2), 1),
-    )
-    fleet = fleet._replace(start_cost=cost[p.unit_starts], stop_cost=cost[p.unit_stops])
-    return Split(small, [(each, width, height) for each in prints.tolist()], columns, fleet, constant)
-
-
-def _priced(p: Problem, prices: Array) -> tuple[Array, float]:
-    """The costs with these rows moved into them, and the constant that goes with that."""
-    if not len(rows := np.flatnonzero(prices)):
-        return p.cost, 0.0
-    cost = p.cost - np.bincount(p.indices, p.rates * np.repeat(prices, np.diff(p.starts)), len(p.cost))
-    sides = np.where(prices[rows] > 0, p.row_lower[rows], p.row_upper[rows])
-    return np.where(np.abs(cost) < 1e-7, 0.0, cost), float(prices[rows] @ np.where(np.isfinite(sides), sides, 0.0))
 
 
 def _by_step(is_chosen: Array, step: Array, steps: int) -> Array:
     """The chosen positions, a line per step, padded with -1."""
-    chosen = np.flatnonzero(is_chosen)
-    place = np.arange(len(chosen)) - np.searchsorted(step[chosen], np.arange(steps))[step[chosen]]
-    table = np.full((steps, place.max(initial=0) + 1), -1)
-    table[step[chosen], place] = chosen
+    sizes = np.bincount(step[is_chosen], minlength=steps)
+    table = np.full((steps, max(sizes.max(), 1)), -1)
+    table[np.arange(table.shape[1]) < sizes[:, None]] = np.flatnonzero(is_chosen)
     return table
 
 
-@compiled
-def _tableaux(
-    matrix: tuple[Array, Array, Array], cost: Array, columns: Array, rows: Array, lower: Array, upper: Array
-) -> tuple[Array, Array]:
-    """Each step's first tableau, and a fingerprint of it and of which bounds are infinite."""
-    (steps, width), height = columns.shape, rows.shape[1]
-    tableaux, prints = np.zeros((steps, height + 1, width)), np.zeros(steps, np.int64)
-    place = np.zeros(len(cost), np.int64)
-    for step in range(steps):
-        for at in range(width):
-            if columns[step, at] >= 0:
-                place[columns[step, at]], tableaux[step, height, at] = at, cost[columns[step, at]]
-        fill_tableau(matrix, rows[step], place, counter(0), tableaux[step])
-        mark = 0
-        for row in range(height + 1):
-            for at in range(width):
-                if tableaux[step, row, at] != 0:
-                    mark = mark * 1_000_003 + int(tableaux[step, row, at] * 1e8) + 7919 * (row * width + at)
-        for at in range(width + height):
-            mark = mark * 1_000_003 + (lower[step, at] == -np.inf) + 2 * (upper[step, at] == np.inf)
-        prints[step] = mark
-    return tableaux, prints
-
-
-@compiled_inner_with_arrays
-def solve_step(steps: Steps, step: int, counts: Array, stores: Array, nudge: float) -> tuple[float, int]:
-    """`stores` has each store's flow, positive to charge, and its energy. `nudge` moves the counts off their ends."""
-    kind, lower, upper, wholes = steps.kind[step], steps.lower[step], steps.upper[step], len(steps.whole_group)
-    for at in range(wholes):
-        whole = steps.whole_value[at, counts[steps.whole_group[at]]]
-        lower[at] = upper[at] = whole + nudge * (steps.whole_middle[step, at] - whole)
-    for store in range(len(stores)):
-        at = wholes + 3 * store
-        lower[at] = upper[at] = max(stores[store, 0], 0.0)
-        lower[at + 1] = upper[at + 1] = max(-stores[store, 0], 0.0)
-        lower[at + 2] = upper[at + 2] = stores[store, 1]
-    return dual_simplex(steps.tableau[kind], steps.basic[kind], steps.nonbasic[kind], lower, upper, steps.value[kind])
+@compiled_inner
+def solve_step(steps: Steps, step: int, given: Array) -> tuple[float, int]:
+    """As `dual_simplex`, with the step's first columns at these values."""
+    kind, lower, upper = steps.kind[step], steps.lower[step], steps.upper[step]
+    for at in range(len(given)):
+        lower[at] = upper[at] = given[at]
+    lp = steps.tableau[kind], steps.basic[kind], steps.nonbasic[kind], lower, upper, steps.value[kind]
+    return dual_simplex(lp, np.inf)
 
 
 def combinations(sizes: Array) -> Array:

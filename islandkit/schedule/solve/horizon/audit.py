@@ -1,43 +1,36 @@
 """How far a schedule lies above the optimum: a proven bound, and an estimate from solving some windows harder."""
 
 from collections import Counter
-from collections.abc import Callable
 from typing import Any
 
-from islandkit.schedule.solve.commitment.effort import Effort
-from islandkit.schedule.solve.commitment.programme.structure import Structure
-from islandkit.schedule.solve.commitment.solver import Solution, WindowSolver
-from islandkit.schedule.solve.problem.window import Problem
+from islandkit.schedule.solve.problem.window import Solution
 
 _EVERY_WINDOWS, _FIRST_WINDOWS = 45, (2, 5)  # spread over the seasons and the week. A short study gets two
 _MOST_UNJUDGED = 0.1  # of the cost. With more, there is no estimate
 
 
 class Audit:
-    """It only measures, with a solver of its own, so it changes no schedule."""
-
-    def __init__(self, effort: Effort) -> None:
+    def __init__(self) -> None:
         self.methods: Counter[str] = Counter()
-        self._effort, self._solver = effort, WindowSolver(effort.for_an_audit())
         self._objective = self._above_bound = self._worst_gap = 0.0
         self._open_objective = self._unjudged_objective = self._audited_objective = self._saving = 0.0
         self._open_windows = self._audited_windows = 0
 
-    def add(self, solution: Solution, problem: Problem, structure: Callable[[], Structure]) -> None:
+    def add(self, solution: Solution) -> None:
         cost, excess = abs(solution.objective), solution.objective - solution.bound
         self._objective += cost
         self._above_bound += excess
-        self._worst_gap = max(self._worst_gap, excess / max(cost, 1e-9))
+        self._worst_gap = max(self._worst_gap, solution.gap)
         self.methods[solution.method] += 1
-        if excess <= (self._effort.mip_gap + 1e-9) * cost or self._effort.is_exact:
+        if solution.is_settled:
             return
-        if solution.method != "programme":  # a wider programme is no judge of where the programme failed
+        if not solution.second_opinion:
             self._unjudged_objective += cost
             return
         self._open_windows += 1
         self._open_objective += cost
         is_drawn = self._open_windows in _FIRST_WINDOWS or self._open_windows % _EVERY_WINDOWS == 0
-        if is_drawn and (harder := self._solver.solve(problem, structure)):
+        if is_drawn and (harder := solution.second_opinion()):
             self._audited_windows += 1
             self._audited_objective += cost
             self._saving += max(solution.objective - harder.objective, 0.0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +40,17 @@ class Fleet(NamedTuple):
     stop_cost: Array
 
 
+class Wholes(NamedTuple):
+    """The counts, and then the integers that follow from a count."""
+
+    group: Array  # the one that decides each
+    value: Array  # by that group's count
+
+    def at(self, counts: Array) -> Array:
+        """Their values at each line of counts."""
+        return np.ascontiguousarray(self.value[np.arange(len(self.group)), counts[:, self.group]])
+
+
 @dataclass(frozen=True)
 class Structure:
     """One window. Columns and rows count from its first."""
@@ -49,14 +61,18 @@ class Structure:
     store_columns: Array  # by step and store: charge, discharge, stored energy
     balance_rows: Array  # by step and store
     is_followed: Array  # by row: the programme keeps to it by itself
-    whole_columns: Array  # by step: the counts, and then the integers that follow from a count
-    whole_group: Array  # the group that decides each of those
-    whole_value: Array  # and its value by that group's count
+    wholes: Wholes
+    whole_columns: Array  # by step
 
-    def integers_at(self, counts: Array) -> tuple[Array, Array]:
-        """The columns that these counts decide, and their values."""
-        values = self.whole_value[np.arange(len(self.whole_group)), counts[:, self.whole_group]]
-        return self.whole_columns.ravel(), values.ravel()
+    @cached_property
+    def given_columns(self) -> Array:
+        """By step: those that the programme decides, so that the step's LP takes them as given."""
+        return np.concatenate([self.whole_columns, self.store_columns.reshape(len(self.stores), -1)], axis=1)
+
+    def given(self, counts: Array, stores: Array) -> Array:
+        """Their values, from each store's flow, positive to charge, and its energy."""
+        parts = np.maximum(stores[..., [0, 0, 1]] * (1, -1, 1), (0, 0, -np.inf))
+        return np.concatenate([self.wholes.at(counts), parts.reshape(len(counts), 3 * stores.shape[1])], axis=1)
 
 
 class Structures:
@@ -68,7 +84,6 @@ class Structures:
         self._min_up = np.array([group.min_up for group in groups])
         self._min_down = np.array([group.min_down for group in groups])
         self._initial = [[initial_state(unit) for unit in group.units] for group in groups]
-        self._whole: tuple[Array, Array, Array] | None = None
         stores = list(_followed(matrix, island))
         self._columns = np.zeros((island.steps, len(stores), 3), dtype=int)
         self._balances = np.zeros((island.steps, len(stores)), dtype=int)
@@ -86,10 +101,14 @@ class Structures:
         for rows in (self._balances, *map(matrix.rows_of, matrix.with_role("minimum_times"))):
             self._is_followed[rows] = True
 
-    def window(self, problem: Problem, start: int, solved: Array) -> Structure:
-        matrix, steps = self._matrix, slice(start, start + len(problem.counts))
+    @cached_property
+    def _implied(self) -> tuple[Array, Array, Array]:
+        return implied_integers(self._matrix, self._sizes)
+
+    def window(self, problem: Problem) -> Structure:
+        matrix, start, solved = self._matrix, problem.first_step, problem.solved
+        steps, (whole_columns, *wholes) = slice(start, start + len(problem.counts)), self._implied
         first_column, first_row = matrix.column_start[start], matrix.row_start[start]
-        self._whole = self._whole or implied_integers(matrix, self._sizes)
         columns = self._columns[steps] - first_column
         limits = [problem.upper[columns[..., :2]], problem.lower[columns[..., 2:]], problem.upper[columns[..., 2:]]]
         return Structure(
@@ -99,9 +118,8 @@ class Structures:
             store_columns=columns,
             balance_rows=self._balances[steps] - first_row,
             is_followed=self._is_followed[first_row : first_row + len(problem.row_lower)],
-            whole_columns=self._whole[0][steps] - first_column,
-            whole_group=self._whole[1],
-            whole_value=self._whole[2],
+            wholes=Wholes(*wholes),
+            whole_columns=whole_columns[steps] - first_column,
         )
 
     def _fleet(self, problem: Problem, start: int, solved: Array) -> Fleet:
