@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from islandkit.schedule.solve.problem.window import Problem
 
 # The last axis of `Structure.stores`. Flows are in the units of the store's own columns.
 KEPT, INFLOW_MWH, MWH_PER_CHARGE, MWH_PER_DISCHARGE, MOST_CHARGE, MOST_DISCHARGE, LEAST_MWH, MOST_MWH = range(8)
+_LAST_FINENESS = 0.15  # a look-ahead is solved again by the next window, so its far end may be searched coarsely
 
 
 class Fleet(NamedTuple):
@@ -63,6 +65,13 @@ class Structure:
     is_followed: Array  # by row: the programme keeps to it by itself
     wholes: Wholes
     whole_columns: Array  # by step
+    fineness: Array  # by step: how finely its energies need be told apart
+    layouts: dict[object, Any]  # kept from window to window, as most differ only in their bounds
+
+    @cached_property
+    def states(self) -> int:
+        """How many combinations of counts there are."""
+        return prod((self.fleet.most.max(axis=0) - self.fleet.least.min(axis=0) + 1).tolist())
 
     @cached_property
     def given_columns(self) -> Array:
@@ -79,7 +88,7 @@ class Structures:
     """Makes the structure of any window of one matrix."""
 
     def __init__(self, matrix: Matrix, island: Island, groups: list[Group]) -> None:
-        self._matrix = matrix
+        self._matrix, self._layouts = matrix, dict[object, Any]()
         self._sizes = np.array([len(group.units) for group in groups])
         self._min_up = np.array([group.min_up for group in groups])
         self._min_down = np.array([group.min_down for group in groups])
@@ -120,16 +129,17 @@ class Structures:
             is_followed=self._is_followed[first_row : first_row + len(problem.row_lower)],
             wholes=Wholes(*wholes),
             whole_columns=whole_columns[steps] - first_column,
+            fineness=np.interp(np.arange(len(columns)), [problem.kept_steps, len(columns)], [1, _LAST_FINENESS]),
+            layouts=self._layouts,
         )
 
     def _fleet(self, problem: Problem, start: int, solved: Array) -> Fleet:
         steps = start + np.arange(len(problem.counts))
         held = np.zeros((2, *problem.counts.shape), dtype=np.int64)
         for side, (name, minimum) in enumerate((("starts", self._min_up), ("stops", self._min_down))):
-            columns = self._matrix.columns(f"commitment-{name}")
-            for group in np.flatnonzero(minimum > 1):
+            for group in (group for group, least in enumerate(minimum.tolist()) if least > 1):
                 earlier = np.arange(max(start - minimum[group], 0), start)
-                changes = np.round(solved[columns[earlier, group]]).astype(int)
+                changes = np.round(solved[self._matrix.columns(f"commitment-{name}")[earlier, group]]).astype(int)
                 initial = [-lasted for was_on, lasted in self._initial[group] if was_on == (name == "starts")]
                 changed_at = np.append(np.repeat(earlier, changes), initial)
                 held[side, :, group] = (steps[:, None] - changed_at < minimum[group]).sum(axis=1)

@@ -13,7 +13,7 @@ from islandkit.schedule.model.guide import OVER, UNDER
 from islandkit.schedule.plants import central_stores
 from islandkit.schedule.solve.control.rules import HELD, NO_LESS, NO_MORE, Charging, Columns, Rows, follow_the_rule
 from islandkit.schedule.solve.problem.matrix import Matrix
-from islandkit.schedule.solve.problem.step_lp import FAR
+from islandkit.schedule.solve.problem.step_lp import within_reach
 from islandkit.schedule.solve.problem.window import TIE_WEIGHT, Problem, Solution
 
 
@@ -52,8 +52,7 @@ class Controller:
             to_charge[stored] -= self._reward_per_mwh
         switches = (p.switches - (first_column - first_column[0])[p.step[p.switches[0]]]).T
         columns = Columns(
-            np.where(np.isinf(p.lower) & ((to_choose > 0) | (to_charge > 0)), -FAR, p.lower),
-            np.where(np.isinf(p.upper) & ((to_choose < 0) | (to_charge < 0)), FAR, p.upper),
+            *within_reach(p, to_choose, to_charge),
             (to_choose, to_charge, p.cost),
             p.is_integer,
             first_column - first_column[0],

@@ -5,7 +5,7 @@ from typing import Any
 
 from islandkit.schedule.solve.problem.window import Solution
 
-_EVERY_WINDOWS, _FIRST_WINDOWS = 45, (2, 5)  # spread over the seasons and the week. A short study gets two
+_EVERY_WINDOWS, _FIRST_WINDOWS = 60, (2, 5)  # spread over the seasons and the week. A short study gets two
 _MOST_UNJUDGED = 0.1  # of the cost. With more, there is no estimate
 
 

@@ -45,7 +45,7 @@ class RollingHorizon:
         self.audit = Audit()
         self.assignments = [UnitAssignment(group) for group in groups]
         units = sum(len(group.units) for group in groups)
-        self.kept = {span.stage: Kept(plan, units) for span in spans}
+        self.kept = {stage: Kept(plan, units) for stage in dict.fromkeys(span.stage for span in spans)}
         self.stores = central_stores(plan.island)
         self.end_mwh = np.array([0 if store.links else end_level_mwh(store.asset) for store in self.stores])
         if real:

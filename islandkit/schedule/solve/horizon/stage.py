@@ -48,7 +48,7 @@ class Stage:
         rescue: Rescue | None = None,
     ) -> Solution:
         matrix = self.matrix
-        problem = matrix.window(span.start, span.end, self.values)
+        problem = matrix.window(span, self.values)
         window = Window(span, matrix, problem, self.values, plan, self._memory, self._context)
         columns = slice(*matrix.column_start[[span.start, span.end]])
         set_bounds(window)

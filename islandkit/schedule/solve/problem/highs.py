@@ -49,7 +49,8 @@ class Lp(_Highs):
     """A window with its integers relaxed or fixed. Each solve starts from the basis of the one before."""
 
     def __init__(self) -> None:
-        super().__init__(presolve="off", simplex_dual_edge_weight_strategy=0)  # on so small an LP, neither pays
+        # On so small an LP, presolving, scaling and the steepest edge do not pay.
+        super().__init__(presolve="off", simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=1)
         self._first_bases: dict[tuple[int, int], object] = {}
 
     def load(self, problem: Problem) -> None:
@@ -72,7 +73,8 @@ class Lp(_Highs):
         point = self._point(self._are_ties_felt) if self._run(self._with_ties) else None
         if not (point and self._is_optimal(point)):
             if not point:
-                self._highs.clearSolver()  # an old basis may be singular here
+                self._highs.clearSolver()  # an old basis may be singular here, or the rates too unlike
+                self._set(simplex_scale_strategy=2)
             point = self._point(has_ties_broken=False) if self._run(self._problem.cost) else None
         if point and self._shape:
             self._first_bases[self._shape], self._shape = self._highs.getBasis(), None

@@ -16,6 +16,7 @@ from islandkit.schedule.model.flat import Flat, flatten, positions
 from islandkit.schedule.model.generators import UNSERVED
 from islandkit.schedule.model.refusals import refuse_unsolvable_rows, refuse_what_spans_windows
 from islandkit.schedule.solve.problem.window import SERVE_FIRST, Problem
+from islandkit.schedule.spans import Span
 
 
 @dataclass(frozen=True)
@@ -166,22 +167,23 @@ class Matrix:
                 return f"'{name}'{item}" + (f" at {self.snapshots[at[0]]:%Y-%m-%d %H:%M}" if block.has_steps else "")
         return "a row"
 
-    def window(self, start: int, end: int, solved: Array) -> Problem:
+    def window(self, span: Span, solved: Array) -> Problem:
         """These steps' rows and columns. Earlier columns move to the bounds, at their solved values."""
-        rows, columns = slice(*self.row_start[[start, end]]), slice(*self.column_start[[start, end]])
+        start, end = span.start, span.end
+        rows, columns = (slice(int(first[start]), int(first[end])) for first in (self.row_start, self.column_start))
         pointers = self.rows.indptr[rows.start : rows.stop + 1]
         indices, rates = (part[pointers[0] : pointers[-1]] for part in (self.rows.indices, self.rows.data))
         pointers, lower, upper = pointers - pointers[0], self.row_lower[rows].copy(), self.row_upper[rows].copy()
-        if len(past := np.flatnonzero(indices < columns.start)):
+        if len(past := np.flatnonzero(is_past := indices < columns.start)):
             row = np.searchsorted(pointers, past, "right") - 1
             settled = np.bincount(row, rates[past] * solved[indices[past]], len(lower))
             pointers, lower, upper = pointers - np.searchsorted(past, pointers), lower - settled, upper - settled
-            indices, rates = np.delete(indices, past), np.delete(rates, past)
+            indices, rates = indices[~is_past], rates[~is_past]
         switches = self.switches[:, slice(*np.searchsorted(self.switches[0], [columns.start, columns.stop]))]
         counts = self.columns("commitment-running")
         return Problem(
             starts=pointers.astype(np.int32, copy=False),
-            indices=(indices - int(columns.start) if start else indices).astype(np.int32, copy=False),
+            indices=(indices - columns.start).astype(np.int32, copy=False),
             rates=rates,
             row_lower=lower,
             row_upper=upper,
@@ -199,6 +201,7 @@ class Matrix:
             counts_before=solved[counts[start - 1]] if start else self.initial_counts,
             solved=solved,
             first_step=start,
+            kept_steps=span.keep_end - start,
             step=self.column_step[columns] - start,
             switches=switches - columns.start,
         )

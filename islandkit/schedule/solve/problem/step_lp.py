@@ -8,12 +8,20 @@ the nonbasic ones, and its last row is the objective. A fixed column never enter
 import numpy as np
 
 from islandkit.arrays import Array, compiled_inner, compiled_without_arrays
+from islandkit.schedule.solve.problem.window import Problem
 
 ZERO = 1e-9  # a rate or reduced cost below this is rounding noise
 _FEASIBLE = 1e-7
-FAR = 1e6  # stands for a missing bound that a cost pushes against
 PLACE = np.uint32  # of `basic` and `nonbasic`. Unsigned, an index needs no test for counting from the end
 Lp = tuple[Array, Array, Array, Array, Array, Array]  # the tableau, basic, nonbasic, lower, upper and value
+
+
+def within_reach(problem: Problem, *costs: Array) -> tuple[Array, Array]:
+    """The columns' bounds, with a far one for each that is missing where one of these costs pushes against it."""
+    lower, upper = problem.lower.copy(), problem.upper.copy()
+    for cost in costs:
+        lower[(lower == -np.inf) & (cost > 0)], upper[(upper == np.inf) & (cost < 0)] = -1e6, 1e6
+    return lower, upper
 
 
 @compiled_inner

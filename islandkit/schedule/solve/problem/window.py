@@ -30,6 +30,7 @@ class Problem:
     serving_cost: Array | None  # `cost` with shed load far dearer, if load is to be served wherever it can be
     is_integer: Array
     first_step: int
+    kept_steps: int  # the rest are its look-ahead
     step: Array  # of each column, from the window's first
     switches: Array  # rows: a switch, and the two columns of which it allows one
     unserved: Array  # columns

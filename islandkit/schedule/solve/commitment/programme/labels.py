@@ -12,7 +12,13 @@ import numpy as np
 
 from islandkit.arrays import Array, compiled_inner, compiled_without_arrays, counter
 from islandkit.schedule.solve.commitment.programme.cuts import Cuts, add_slopes
-from islandkit.schedule.solve.commitment.programme.moves import MOST_MOVES, find_moves, reach_mwh, visible_planes
+from islandkit.schedule.solve.commitment.programme.moves import (
+    MOST_MOVES,
+    find_moves,
+    note_the_cuts_met,
+    reach_mwh,
+    visible_planes,
+)
 from islandkit.schedule.solve.commitment.structure import Fleet, Wholes
 
 # The last axis of a label's links. `_CHANGE` is the latest label on its path whose counts differ from its parent's.
@@ -31,6 +37,7 @@ class Scope(NamedTuple):
     aim_mwh: Array  # by step and free store: the path's energy
     storage_value: Array  # by step and free store: of one more MWh after the step
     bins: Array  # by free store
+    fineness: Array  # by step: the share of those that it uses
 
 
 class _Labels(NamedTuple):
@@ -57,6 +64,9 @@ class _Room(NamedTuple):
     leaders: _Contest  # by bin: the best offer without locks, and its state
     switching: Array  # by state before: what it costs to enter the present state, and what that locks
     levels: Array  # of the cuts: with all that is held, and then in the present state
+    met: Array  # by state: the level of each cut that its moves have met, and else minus infinity
+    entered: Array  # by state and bin: the score of its parent without locks
+    bars: Array  # by bin: the score from which a parent gains nothing by the present state
     planes: Array
     moves: Array
     grid: Array  # by free store: where its bins begin, and their number per MWh
@@ -76,9 +86,10 @@ def cheapest_path(
     parents, offers, leaders = (
         _Contest(whole((*shape, 2)), np.empty(shape)) for shape in ((1, rivals), (bins * states, rivals), (bins, 1))
     )
-    offered, planes = np.empty((bins * states, rivals, width)), np.empty((4 + 3 * free, room))
-    scratch = np.empty((states, 2)), np.empty((2, room)), planes, np.empty((MOST_MOVES, width)), np.empty((free, 2))
-    work = _Room(parents, offers, offered, leaders, *scratch, whole(per_bin + 1))
+    by_state = np.empty((states, 2)), np.empty((2, room)), np.empty((states, room)), np.empty((states, bins))
+    by_move = np.empty((6 + 3 * free, room)), np.empty((MOST_MOVES, width)), np.empty((free, 2))
+    offered = np.empty((bins * states, rivals, width))
+    work = _Room(parents, offers, offered, leaders, *by_state, np.empty(bins), *by_move, whole(per_bin + 1))
     begin, end = _walk(cuts, kinds, fleet, wholes, scope, labels, work)
     if begin == end:
         return None
@@ -94,51 +105,36 @@ def _walk(
     cuts: Cuts, kinds: Array, fleet: Fleet, wholes: Wholes, scope: Scope, labels: _Labels, room: _Room
 ) -> tuple[int, int]:
     """Gives the range of the last step's labels."""
-    figures, links, scores, locks, ranges = labels
-    parents, offers, offered, leaders, switching, both_levels, planes, moves, grid, ranked = room
-    (_, state_count, _), (bins, _), (_, rivals) = scope.states.shape, leaders.scores.shape, parents.scores.shape
-    held_levels, levels, begin, end = both_levels[0], both_levels[1], counter(0), counter(1)
+    parents, offers, offered, leaders, switching, levels, met, entered, bars, planes, moves, grid, ranked = room
+    figures, links, begin, end = labels.figures, labels.links, counter(0), counter(1)
     for step in range(len(kinds)):
-        size, duals = cuts.size[kinds[step]], cuts.duals[kinds[step]]
+        size, duals, has_leaders = cuts.size[kinds[step]], cuts.duals[kinds[step]], scope.has_leaders[step]
         limits, aim_mwh, storage_value = scope.limits[step], scope.aim_mwh[step], scope.storage_value[step]
         _minimum_times(fleet, scope, step, labels, begin, end)
         for cut in range(size):
-            held_levels[cut] = cuts.constant[step, cut]
+            levels[0, cut] = cuts.constant[step, cut]
         for at in range(scope.held.shape[1]):
-            add_slopes(held_levels, size, duals[at], scope.held[step, at])
-        for store in range(len(scope.free)):
-            lowest_mwh, highest_mwh = reach_mwh(figures, begin, end, store, limits)
-            grid[store, 0], grid[store, 1] = lowest_mwh, scope.bins[store] / (max(highest_mwh - lowest_mwh, 0.0) + 1e-9)
+            add_slopes(levels[0], size, duals[at], scope.held[step, at])
+        for store in range(len(grid)):
+            lowest_mwh, span_mwh = reach_mwh(figures, begin, end, store, limits)
+            grid[store, 0], grid[store, 1] = lowest_mwh, scope.fineness[step] * scope.bins[store] / span_mwh
         _clear(offers.scores)
         _clear(leaders.scores)
-        for state in range(state_count):
+        _clear(entered)
+        for state in range(len(switching)):
             counts, visible, label = scope.states[step + 1, state], counter(0), begin
             _switching(fleet, scope.movers, step, scope.states[step], counts, switching)
+            _levels_with(counts, scope.movers, wholes, duals, size, levels)
+            _set_bars(state if has_leaders else 0, levels[1], size, met, entered, switching, bars)
             while label < end:
                 own_bin = links[label, _BIN]
-                _clear(parents.scores)
-                to_beat = np.inf
-                while label < end and links[label, _BIN] == own_bin:
-                    score = scores[label - begin] + switching[links[label, _STATE], 0]
-                    if score < to_beat and _is_within(counts, ranges[label - begin]):
-                        lock = locks[label - begin] + int(switching[links[label, _STATE], 1])
-                        _compete(parents, counter(0), score, label, lock)
-                        to_beat = -np.inf
-                        for rival in range(rivals):
-                            to_beat = max(to_beat, parents.scores[0, rival])
-                    label += 1
-                for rival in range(rivals):
+                label = _best_parents(labels, begin, label, end, counts, switching, bars[own_bin], parents)
+                for rival in range(parents.scores.shape[1]):
                     if parents.scores[0, rival] == np.inf:
                         continue
-                    if not visible:
-                        for cut in range(size):
-                            levels[cut] = held_levels[cut]
-                        for at in range(len(wholes.group)):
-                            for mover in range(len(counts)):
-                                if scope.movers[mover] == wholes.group[at]:
-                                    add_slopes(levels, size, duals[at], wholes.value[at, counts[mover]])
-                        visible = visible_planes(levels, size, duals, scope.free, limits, planes)
+                    visible = visible or visible_planes(levels[1], size, duals, scope.free, limits, planes)
                     parent, lock = parents.entries[0, rival, 0], parents.entries[0, rival, 1]
+                    entered[state, own_bin] = entered[state, own_bin] if lock else parents.scores[0, rival]
                     so_far = figures[parent, 0] + switching[links[parent, _STATE], 0]
                     found = find_moves(planes, visible, limits, figures[parent], aim_mwh, storage_value, moves)
                     for move in range(found):
@@ -147,20 +143,63 @@ def _walk(
                             score -= storage_value[store] * moves[move, 2 + 2 * store]
                             own = int((moves[move, 2 + 2 * store] - grid[store, 0]) * grid[store, 1])
                             new_bin = new_bin * scope.bins[store] + min(max(own, 0), scope.bins[store] - 1)
-                        new_bin = bins - 1 if move == 1 else new_bin
+                        new_bin = len(bars) - 1 if move == 1 else new_bin
                         # The bin's leader could still change to this state in the next step, and be no dearer.
                         if score >= leaders.scores[new_bin, 0] + switching[leaders.entries[new_bin, 0, 0], 0]:
                             continue
-                        if scope.has_leaders[step] and not lock:
+                        if has_leaders and not lock:
                             _compete(leaders, new_bin, score, state, lock)
-                        place = new_bin * state_count + state
+                        place = new_bin * len(switching) + state
                         won = _compete(offers, place, score, parent, lock)
                         for at in range(moves.shape[1] if won >= 0 else 0):
                             offered[place, won, at] = moves[move, at] + (so_far if at == 0 else 0.0)
+            note_the_cuts_met(planes, visible, size, met[state])
         begin, end = end, _keep(scope.states, step, offers, offered, ranked, labels, end)
         if begin == end:
             break
     return begin, end
+
+
+@compiled_inner
+def _levels_with(counts: Array, movers: Array, wholes: Wholes, duals: Array, size: int, levels: Array) -> None:
+    for cut in range(size):
+        levels[1, cut] = levels[0, cut]
+    for at in range(len(wholes.group)):
+        for mover in range(len(movers)):
+            if movers[mover] == wholes.group[at]:
+                add_slopes(levels[1], size, duals[at], wholes.value[at, counts[mover]])
+
+
+@compiled_inner
+def _set_bars(states: int, levels: Array, size: int, met: Array, entered: Array, switching: Array, bars: Array) -> None:
+    """A state is no use where an earlier one does as well on every cut that it met, and can change to it afterwards."""
+    for own_bin in range(len(bars)):
+        bars[own_bin] = np.inf
+    for other in range(states):
+        dearer = np.inf
+        for cut in range(size):
+            dearer = min(dearer, levels[cut] - met[other, cut])
+        for own_bin in range(len(bars) if dearer < np.inf else 0):
+            bars[own_bin] = min(bars[own_bin], entered[other, own_bin] + switching[other, 0] - dearer)
+
+
+@compiled_inner
+def _best_parents(
+    labels: _Labels, begin: int, label: int, end: int, counts: Array, switching: Array, bar: float, parents: _Contest
+) -> int:
+    """Seats the best of one bin's labels that may go on to these counts. Gives the first label of the next bin."""
+    (_, links, scores, locks, ranges), own_bin, to_beat = labels, labels.links[label, _BIN], bar
+    _clear(parents.scores)
+    while label < end and links[label, _BIN] == own_bin:
+        latest, before = label - begin, links[label, _STATE]
+        score = scores[latest] + switching[before, 0]
+        if score < to_beat and _is_within(counts, ranges[latest]):
+            _compete(parents, counter(0), score, label, locks[latest] + int(switching[before, 1]))
+            to_beat = -np.inf
+            for rival in range(parents.scores.shape[1]):
+                to_beat = max(to_beat, min(parents.scores[0, rival], bar))
+        label += 1
+    return label
 
 
 @compiled_inner

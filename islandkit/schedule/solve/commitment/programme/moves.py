@@ -19,19 +19,21 @@ from islandkit.schedule.solve.commitment.structure import (
 )
 
 MOST_MOVES = 200
-_IDLE, _HEIGHT, _RISE = -3, -2, -1  # the last rows of `planes` are room to work in
+# The last rows of `planes`: which cut each is, whether a move has met it, and room to work in.
+_CUT, _IS_MET, _IDLE, _HEIGHT, _RISE = range(-5, 0)
 
 
 @compiled_inner
 def reach_mwh(moves: Array, begin: int, end: int, store: int, stores: Array) -> tuple[float, float]:
-    """The lowest and highest energy that one more step can lead to from these moves."""
+    """The lowest energy that one more step can lead to from these moves, and the span up to the highest."""
     lowest_mwh, highest_mwh = np.inf, -np.inf
     for move in range(begin, end):
         stored_mwh = moves[move, 2 + 2 * store]
         lowest_mwh, highest_mwh = min(lowest_mwh, stored_mwh), max(highest_mwh, stored_mwh)
     lowest_mwh -= stores[store, MOST_DISCHARGE] * stores[store, MWH_PER_DISCHARGE] - min(stores[store, INFLOW_MWH], 0.0)
     highest_mwh += stores[store, MOST_CHARGE] * stores[store, MWH_PER_CHARGE] + stores[store, INFLOW_MWH]
-    return max(lowest_mwh, stores[store, LEAST_MWH]), min(highest_mwh, stores[store, MOST_MWH])
+    lowest_mwh = max(lowest_mwh, stores[store, LEAST_MWH])
+    return lowest_mwh, max(min(highest_mwh, stores[store, MOST_MWH]) - lowest_mwh, 0.0) + 1e-9
 
 
 @compiled_inner
@@ -44,7 +46,7 @@ def visible_planes(levels: Array, size: int, duals: Array, free: Array, stores: 
             top = cut if levels[cut] > levels[top] else top
         if levels[top] == -np.inf:
             return visible
-        planes[0, visible] = levels[top]
+        planes[0, visible], planes[_CUT, visible], planes[_IS_MET, visible] = levels[top], top, False
         for cut in range(size):
             least_above[cut] = levels[top] - levels[cut]
         for store in range(len(free)):
@@ -60,6 +62,15 @@ def visible_planes(levels: Array, size: int, duals: Array, free: Array, stores: 
         for cut in range(size):
             levels[cut] = levels[cut] if least_above[cut] < -1e-7 else -np.inf
         visible += 1
+
+
+@compiled_inner
+def note_the_cuts_met(planes: Array, visible: int, size: int, met: Array) -> None:
+    for cut in range(size):
+        met[cut] = -np.inf
+    for plane in range(visible):
+        if planes[_IS_MET, plane]:
+            met[int(planes[_CUT, plane])] = planes[0, plane]
 
 
 @compiled_inner
@@ -85,7 +96,7 @@ def find_moves(
                 can_aim = False
             moves[move, 1 + 2 * store], moves[move, 2 + 2 * store] = flow, wanted_mwh
     idle_top = _heights(planes, size, moves, counter(0))
-    moves[0, 0] = planes[_IDLE, idle_top]
+    moves[0, 0], planes[_IS_MET, idle_top] = planes[_IDLE, idle_top], True
     moves[1, 0] = planes[_HEIGHT, _heights(planes, size, moves, counter(1))] if can_aim and count else np.inf
     found = counter(2)
     for first in range(count):
@@ -156,7 +167,7 @@ def _follow(
         if kink > gone + 1e-9:
             for at in range(moves.shape[1]):
                 moves[found, at] = moves[origin, at]
-            moves[found, 0] = height + rise * kink
+            moves[found, 0], planes[_IS_MET, top] = height + rise * kink, True
             moves[found, 1 + 2 * store] += direction * kink
             moves[found, 2 + 2 * store] += mwh_per_flow * kink
             found, gone = found + 1, kink

@@ -1,6 +1,7 @@
 """A fleet with too many combinations of counts: the programme improves a path, choosing among a few at a time."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -68,7 +69,7 @@ class Neighbourhoods:
             every = np.arange(min(fleet.most[:, group].max() + 1, MOST_STATES))
             lowest = np.clip(counts[:, group] - MOST_STATES // 2, 0, fleet.most[:, group].max() + 1 - len(every))
             states = (lowest[:, None] + every)[..., None]
-            if not (found := search.improve(path, np.array([group]), states, _STORES_HELD, must=True)):
+            if not (found := search.improve(replace(path, cost=np.inf), np.array([group]), states, _STORES_HELD)):
                 return None
             path = found
         return path
@@ -99,7 +100,7 @@ class Neighbourhoods:
         offsets = np.unique(offsets, axis=0)
         distance = np.abs(offsets).sum(axis=1)
         # The same draw serves every step, so that a change that must last finds its states all along.
-        handicap = distance * self._random.exponential(0.01 * np.abs(path.step_costs).mean())
+        handicap = distance * self._random.exponential(0.01 * abs(path.cost) / len(path.counts))
         states = np.repeat(path.counts[:, None, movable], MOST_STATES, axis=1)
         for step, kind in enumerate(self._search.steps.kind):
             counts = path.counts[step] + offsets

@@ -6,7 +6,7 @@ from islandkit.arrays import Array
 from islandkit.schedule.solve.commitment.attempt import Attempt
 from islandkit.schedule.solve.commitment.programme.cuts import Cuts, recalled_cuts
 from islandkit.schedule.solve.commitment.programme.neighbourhoods import Neighbourhoods
-from islandkit.schedule.solve.commitment.programme.search import Path, Search, has_few_states, search_all_states
+from islandkit.schedule.solve.commitment.programme.search import MOST_STATES, Path, Search, search_all_states
 from islandkit.schedule.solve.commitment.programme.steps import Split, Steps, split
 from islandkit.schedule.solve.commitment.structure import Structure
 from islandkit.schedule.solve.problem.highs import Point
@@ -28,7 +28,7 @@ class Programme:
         if effort.is_exact or not relaxed or not problem.has_free_counts:
             return False
         known = attempt.structure
-        if not (parts := split(problem, known, relaxed.row_duals, share_kinds=has_few_states(known.fleet))):
+        if not (parts := split(problem, known, relaxed.row_duals, share_kinds=known.states <= MOST_STATES)):
             return False
         duals = [self._known.pop(key, None) for key in parts.keys]
         cuts = recalled_cuts(parts.steps, known.given_columns.shape[1], duals)
@@ -53,7 +53,7 @@ class Programme:
 def _search(attempt: Attempt, relaxed: Point, search: Search, parts: Split) -> Path | None:
     structure, wider = search.structure, attempt.effort.breadth
     counts, stores = relaxed.values[attempt.problem.counts], _stores(structure, relaxed)
-    if has_few_states(structure.fleet):
+    if structure.states <= MOST_STATES:
         return search_all_states(search, np.round(counts).astype(np.int64), stores, wider)
 
     def dispatched_stores(path: Path) -> Array:

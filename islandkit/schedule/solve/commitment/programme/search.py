@@ -15,7 +15,6 @@ from islandkit.schedule.solve.commitment.structure import (
     MOST_DISCHARGE,
     MOST_MWH,
     MWH_PER_DISCHARGE,
-    Fleet,
     Structure,
 )
 
@@ -30,8 +29,8 @@ _NEAR_ENOUGH = 2e-4  # the share of a path's cost that the cuts may miss
 class Path:
     counts: Array  # by step and group
     stores: Array  # by step and store: the flow, positive to charge, and the energy after it
-    step_costs: Array  # without starts and stops
-    cost: float
+    step_costs: Array | None = None  # without starts and stops. None until it is priced
+    cost: float = np.inf
 
 
 @dataclass(frozen=True)
@@ -41,10 +40,6 @@ class Breadth:
     bins: int  # of stored energy, over all stores. With 0 the stores keep to the given path
     rivals: int
     per_bin: int
-
-
-def has_few_states(fleet: Fleet) -> bool:
-    return bool(np.prod(fleet.most.max(axis=0) - fleet.least.min(axis=0) + 1, dtype=float) <= MOST_STATES)
 
 
 class Search:
@@ -82,7 +77,7 @@ class Search:
     def priced(self, counts: Array, stores: Array, known: Path | None = None) -> Path:
         """The path at its true cost. Steps as in `known` need no solve."""
         step_costs, steps = np.zeros(len(counts)), np.arange(len(counts))
-        if known:
+        if known and known.step_costs is not None:
             step_costs = known.step_costs.copy()
             steps = np.flatnonzero((counts != known.counts).any(axis=1) | (stores != known.stores).any(axis=(1, 2)))
         step_costs[steps] = self.costs(steps, counts[steps], stores[steps])
@@ -96,8 +91,8 @@ class Search:
             for end in (LEAST_MWH, MOST_MWH) if limits.size else (MOST_MWH,):
                 self.costs(steps, counts, np.stack([flow, limits[..., end]], axis=2))
 
-    def improve(self, path: Path, movers: Array, states: Array, breadth: Breadth, must: bool = False) -> Path | None:
-        """The best path on which only the movers and stores differ. None if that is no cheaper, unless it `must`.
+    def improve(self, path: Path, movers: Array, states: Array, breadth: Breadth) -> Path | None:
+        """The best path on which only the movers and stores differ. None if that is no cheaper.
 
         `states` are the movers' counts to choose from, by step.
         """
@@ -107,12 +102,16 @@ class Search:
         rivals = breadth.rivals if np.maximum(fleet.min_up, fleet.min_down)[movers].max(initial=1) > 1 else 1
         changes_cost = self.changes_cost(path.counts)
         others_cost = changes_cost.sum() - changes_cost[movers].sum()
-        to_beat, tolerance = np.inf if must else path.cost, 1e-7 * abs(path.cost) + 1e-9
+        to_beat = path.cost
         for _ in range(_MOST_PASSES):
             walked = cheapest_path(
                 self.cuts, self.steps.kind, fleet, structure.wholes, scope, before_mwh, rivals, breadth.per_bin
             )
-            if not walked or not (hoped := others_cost + walked[0]) < to_beat - tolerance:
+            if not walked:
+                break
+            hoped = others_cost + walked[0]
+            tolerance = 1e-7 * abs(hoped) + 1e-9
+            if hoped >= to_beat - tolerance:
                 break
             counts, stores = path.counts.copy(), path.stores.copy()
             counts[:, movers], stores[:, free] = walked[1:]
@@ -141,6 +140,7 @@ class Search:
             path.stores[..., 1].take(free, axis=1),
             self.storage_value.take(free, axis=1),
             np.maximum(own_bins.round(), 1).clip(max=bins).astype(np.int64),
+            self.structure.fineness ** (1 / max(len(free), 1)),
         )
 
 
@@ -151,9 +151,10 @@ def search_all_states(search: Search, counts: Array, stores: Array, wider: float
     if len(new_steps := np.flatnonzero(search.cuts.size[search.steps.kind] == 0)):
         steps, tried = np.repeat(new_steps, len(states)), np.tile(states, (len(new_steps), 1))
         search.survey(steps, np.clip(tried, fleet.least[steps], fleet.most[steps]))
+        search.priced(counts, stores)
     breadth = Breadth(bins=0, rivals=16, per_bin=200)
     if stores.size:
         breadth = Breadth(
             round(wider * search.bins(len(states))), rivals=2 if wider <= 1 else 4, per_bin=8 if wider <= 1 else 16
         )
-    return search.improve(search.priced(counts, stores), np.arange(len(least)), states, breadth, must=True)
+    return search.improve(Path(counts, stores), np.arange(len(least)), states, breadth)
