@@ -22,9 +22,7 @@ from islandkit.schedule.levels import guided_stores, key_of, warn_of_unguided_st
 from islandkit.schedule.model.build import build_model
 from islandkit.schedule.result import Decided, Schedule, Solved, Station
 from islandkit.schedule.runtime_estimate import RuntimeEstimate
-from islandkit.schedule.solve.commitment.effort import Effort
-from islandkit.schedule.solve.commitment.solver import WindowSolver
-from islandkit.schedule.solve.commitment.structure import Structures
+from islandkit.schedule.solve.commitment.solver import optimiser
 from islandkit.schedule.solve.control.controller import Controller
 from islandkit.schedule.solve.horizon.guide import Guide
 from islandkit.schedule.solve.horizon.period import solve_period
@@ -32,7 +30,6 @@ from islandkit.schedule.solve.horizon.stage import Stage
 from islandkit.schedule.solve.horizon.window import Context
 from islandkit.schedule.solve.problem.matrix import Matrix
 from islandkit.schedule.solve.problem.record import Record
-from islandkit.schedule.solve.problem.window import Dispatcher
 from islandkit.schedule.spans import Span, in_batches, plan_spans
 from islandkit.schedule.summary import summarise
 from islandkit.schedule.tables import chosen_ratings, make_tables
@@ -55,6 +52,7 @@ def build(
     island, plugins = islands[-1], list(plugins)
     spans = plan_spans(island, options)
     twins, prices = find_twins(islands, options, data.schema), penalties(island, options)
+    is_ruled = options.control != "optimal"
     has_hooks = any(plugin.plugin.has("window") for plugin in plugins)
     step = np.arange(island.steps)
     window_of_step = step if options.stages else step // spans[0].keep_end
@@ -68,11 +66,7 @@ def build(
         if guided_stores(seen, options):
             guide = guide or Guide(matrix, seen, options)
             guide.start(matrix)
-        dispatch: Dispatcher
-        if options.control == "optimal":
-            dispatch = WindowSolver(Effort.of(options, len(groups), spans), Structures(matrix, seen, groups))
-        else:
-            dispatch = Controller(matrix, seen, options)
+        dispatch = Controller(matrix, seen, options) if is_ruled else optimiser(matrix, seen, groups, options, spans)
         first_broken = WithoutAUnit(matrix, model, groups).first_broken if has_hooks else None
         context = Context(records, model.memory, model.rules, first_broken)
         listed = {name: record for name, record in records.items() if name not in model.unlisted}
@@ -81,7 +75,7 @@ def build(
         del model
         if island.steps > 2000 and had_linopy:
             gc.collect(generation=1)  # linopy's model holds itself, and is several times the matrix
-    if options.control != "optimal" and not has_hooks and not any(group.tracked.any() for group in built[0].groups):
+    if is_ruled and not has_hooks and not any(group.tracked.any() for group in built[0].groups):
         spans = in_batches(island.steps)
     return built, spans, guide
 

@@ -53,6 +53,9 @@ class Group:
 
 
 def ramps_can_bind(unit: Asset) -> bool:
+    names = (f"ramp_limit_{side}" for side in ("up", "down", "start_up", "shut_down"))
+    if not any(unit.varies(name) or np.isfinite(unit[name]) for name in names):
+        return False
     low_mw, high_mw = output_range_mw(unit)
     if not high_mw.any():
         return False
@@ -107,7 +110,7 @@ def make_groups(island: Island, twins: list[list[str]], spans: list[Span]) -> li
 
 
 def _group(island: Island, units: list[Asset], spans: list[Span]) -> Group:
-    low_mw, high_mw = (np.stack(side, axis=1) for side in zip(*map(output_range_mw, units), strict=True))
+    low_mw, high_mw = (np.array(side).T for side in zip(*map(output_range_mw, units), strict=True))
     is_in = high_mw > 0
     near, tracked = np.zeros(island.steps, dtype=bool), np.zeros(island.steps, dtype=bool)
     if len(units) > 1 and not is_in.all():

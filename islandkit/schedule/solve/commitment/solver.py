@@ -5,6 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from islandkit.case.schema import ScheduleOptions
+from islandkit.network.island import Island
+from islandkit.schedule.groups import Group
 from islandkit.schedule.solve.commitment.attempt import Attempt, Method
 from islandkit.schedule.solve.commitment.branch_and_bound import BranchAndBound
 from islandkit.schedule.solve.commitment.effort import Effort
@@ -12,7 +15,15 @@ from islandkit.schedule.solve.commitment.programme.propose import Programme
 from islandkit.schedule.solve.commitment.programme.without_stores import solve_without_stores
 from islandkit.schedule.solve.commitment.structure import Structures
 from islandkit.schedule.solve.problem.highs import Lp
-from islandkit.schedule.solve.problem.window import SHED_MW, Problem, Solution
+from islandkit.schedule.solve.problem.matrix import Matrix
+from islandkit.schedule.solve.problem.window import SHED_MW, Dispatcher, Problem, Solution
+from islandkit.schedule.spans import Span
+
+
+def optimiser(
+    matrix: Matrix, island: Island, groups: list[Group], options: ScheduleOptions, spans: list[Span]
+) -> Dispatcher:
+    return WindowSolver(Effort.of(options, len(groups), spans), Structures(matrix, island, groups))
 
 
 def relaxation(attempt: Attempt) -> bool:

@@ -10,6 +10,7 @@ from islandkit.schedule.groups import Group
 
 class UnitAssignment:
     def __init__(self, group: Group) -> None:
+        self._is_in = np.ascontiguousarray(group.is_in)
         self._group, self._minimum_steps = group, (group.min_up, group.min_down)
         # Row 0 is the step before the first. Each row has the state at the end of its step.
         shape = len(group.is_in) + 1, len(group.units)
@@ -30,7 +31,7 @@ class UnitAssignment:
         is_own = group.tracked[start : start + len(counts)] & (own_status is not None)
         if own_status is not None:
             self.status(start, start + len(counts))[is_own] = own_status[is_own]
-        if not _follow_counts(start, np.ascontiguousarray(counts), is_own, group.is_in, self._minimum_steps, history):
+        if not _follow_counts(start, np.ascontiguousarray(counts), is_own, self._is_in, self._minimum_steps, history):
             raise IslandkitError(f"the twins of '{group.name}' cannot follow their count. Set `group_twins: false`.")
 
 

@@ -54,7 +54,7 @@ class Matrix:
             self.switches = switches[:, np.argsort(switches[0])]
         self.initial_counts = np.array([sum(initial_state(unit)[0] for unit in g.units) for g in groups], dtype=float)
         self.has_rows = np.zeros(len(self.cost), dtype=bool)
-        self.has_rows.put(self.rows.indices, True)
+        self.has_rows[self.rows.indices] = True
         self.committed = build.committed
         self.start_mwh: dict[str, float] = {}  # of the cyclic stores, once the guide has chosen it
 
@@ -96,7 +96,7 @@ class Matrix:
         """Builds the cost vectors, and keeps each account's share. `in_objective` is what plugins gave linopy
         directly."""
         generators = self.variables["Generator-p"]
-        self._unserved = generators.positions[:, generators.items.str.startswith(UNSERVED)]
+        self._unserved = generators.positions[:, [name.startswith(UNSERVED) for name in generators.items]]
         self.accounts: dict[tuple[str, str], list[tuple[Array, Array]]] = {}
         given = np.flatnonzero(in_objective)
         for key, is_timeless in ((("cost", "generation"), False), (("investment", "investment"), True)):

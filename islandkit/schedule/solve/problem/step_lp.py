@@ -80,17 +80,18 @@ def dual_simplex(lp: Lp, cutoff: float) -> tuple[float, int]:
         if objective >= cutoff:
             return objective, -1
         value[left], value[entered] = lower[left] if shortfall > 0 else upper[left], value[entered] + move
-        basic[leaving], nonbasic[entering], tableau[leaving, entering] = entered, left, -1.0
+        basic[leaving], nonbasic[entering], line, inverse = entered, left, tableau[leaving], 1 / pivot
         for at in range(width):
-            tableau[leaving, at] /= -pivot
+            line[at] *= -inverse
         for row in range(height + 1):
-            share = tableau[row, entering]
-            if row != leaving and share != 0:
-                tableau[row, entering] = 0.0
-                for at in range(width if abs(share) > 1e-13 else 0):
-                    tableau[row, at] += share * tableau[leaving, at]
+            other, share = tableau[row], tableau[row, entering]
+            if row != leaving and abs(share) > 1e-13:
+                for at in range(width):
+                    other[at] += share * line[at]
+                other[entering] = share * inverse
                 if row < height:
                     value[basic[row]] += share * move
+        line[entering] = inverse
     objective = 0.0  # anew, without the rounding errors of the way
     for at in range(width):
         objective += tableau[height, at] * value[nonbasic[at]]
