@@ -94,6 +94,11 @@ class Schedule(Mapping[str, pd.DataFrame]):
         """Every stage's schedule by name, in order. Without stages, this one as `schedule`."""
         return {name: Schedule(self._actual, self._trace, self._solved, name) for name in self._solved.stages}
 
+    @property
+    def shortfall_cost(self) -> float:
+        """As `Model.shortfall_cost`: the default penalty per MW and hour of a margin that is lacking."""
+        return self._solved.penalties.shortfall
+
     def previous(self, name: str, initial: Any) -> Array:
         """Returns a table one step earlier, by step and column, starting with `initial`.
 

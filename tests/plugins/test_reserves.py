@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from helpers import diesel, network, study, wind
+from helpers import diesel, network, study, trial, wind
 
 
 def run(folder, **products):
@@ -74,3 +74,13 @@ def test_an_empty_battery_that_counts_as_reserve_draws_a_warning_with_its_hours_
     assert "'b' counts towards the reserve 'r' while it is empty, in 3 h (3 h with no thermal unit running)" in warning
     assert "Set plugins.reserves.r.duration_h" in warning
     assert (backed.warnings, backed.summary["schedule"]["cost"]) == ([], approx(27))
+
+
+def test_the_default_price_of_a_shortfall_is_told_and_checked():
+    """A fifth of the 10,000 for shedding, on the 1 MW that is lacking."""
+    folder, plugins = network([9], {"g": diesel()}), {"reserves": {"r": {"fixed_mw": 2}}}
+    assert study(folder, plugins, schedule={}).tables["reserves/rules"].loc["r", "shortfall_cost"] == 2000
+    found = trial(folder, plugins)
+    assert found.summary["objective"] == approx(900 + 2000)
+    (violation,) = found.violations_after({("penalty", "reserves", 0): 1500})
+    assert (violation.rule, violation.size) == ("reported reserve penalty", approx(500, abs=0.01))

@@ -96,3 +96,58 @@ def test_a_small_shortage_is_served_whatever_the_start_costs():
 def test_what_a_rule_cannot_honour_is_refused_by_name(keys, words):
     with pytest.raises(ik.InputError, match=words):
         trial(network(np.ones(3), GENSET, BATTERY), case=keys, control="load_following")
+
+
+def village(seed, money, steps=1000, size=1):
+    """Units of some kW make rates of a hundredth, beside prices of millions."""
+    random, hour = np.random.default_rng([25, seed]), np.arange(steps)
+    genset = {"p_min_pu": 0.3, "marginal_cost": 250 * money, "stand_by_cost_per_mw": 30 * money}
+    units = {f"g{at}": diesel(random.uniform(0.015, 0.03), **genset) for at in range(3)}
+    units["pv"] = {
+        "carrier": "solar",
+        "p_nom": 0.1,
+        "p_max_pu": np.sin(hour * np.pi / 12).clip(0) * random.random(steps),
+    }
+    units["w"] = wind(0.01, random.random(steps) ** 2)
+    battery = {
+        "p_nom": random.uniform(0.001, 0.005),
+        "max_hours": 4,
+        "efficiency_store": 0.95,
+        "efficiency_dispatch": 0.95,
+    }
+    return network(size * random.uniform(0.01, 0.035, steps), units, {"b": battery})
+
+
+VILLAGE_RESERVE = {"reserves": {"up": {"load": 0.1, "non_guaranteed": 0.5, "duration_h": 0.5, "shortfall_cost": 2000}}}
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("seed", range(6, 11))
+def test_rounding_errors_do_not_gather_over_a_villages_weeks(seed, rule):
+    in_rupiah = {"reserves": {"up": VILLAGE_RESERVE["reserves"]["up"] | {"shortfall_cost": 2000 * 15_000}}}
+    rupiah = trial(village(seed, 15_000), in_rupiah, control=rule).summary
+    euros = trial(village(seed, 1), VILLAGE_RESERVE, control=rule).summary
+    assert (rupiah["cost"], rupiah["unserved_mwh"]) == (approx(15_000 * euros["cost"], rel=1e-6), 0)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_rule_carries_its_state_from_one_batch_of_steps_to_the_next(rule, monkeypatch):
+    folder, case = village(0, 1, steps=200), {"set": {"Generator.g*.min_up_time": 3, "Generator.g*.start_up_cost": 1}}
+    at_once = trial(folder, VILLAGE_RESERVE, case=case, control=rule).summary
+    monkeypatch.setattr("islandkit.schedule.spans._BATCH_STEPS", 7)
+    in_batches = trial(folder, VILLAGE_RESERVE, case=case, control=rule).summary
+    assert (at_once["windows"], in_batches["windows"]) == (1, 29)
+    assert (in_batches["objective"], in_batches["starts"]) == (approx(at_once["objective"]), at_once["starts"])
+
+
+@pytest.mark.parametrize(("seed", "money"), [(1, 15_000), (53, 130)])
+def test_a_hamlet_with_parts_of_some_watts_is_not_called_impossible(seed, money):
+    """A tableau that has been carried on for some steps finds no solution here, where a fresh one does."""
+    random, size = np.random.default_rng(seed), 0.1
+    most = {"StorageUnit.b": -1.3, "Generator.w": -1, "Generator.pv": -0.7}
+    sizes = {f"{name}.p_nom": size * 10 ** random.uniform(-4, power) for name, power in most.items()}
+    sizes["Generator.g*.start_up_cost"] = money * size * float(random.choice([0, 0.5]))
+    sizes |= {f"Generator.g{at}.p_nom": size * random.uniform(0.012, 0.03) for at in range(3)}
+    reserve = {"reserves": {"up": {"load": 0.1, "non_guaranteed": 0.5, "duration_h": 0.5}}}
+    found = trial(village(seed, money, 2000, size), reserve, case={"set": sizes}, control="cycle_charging")
+    assert found.summary["unserved_mwh"] == 0

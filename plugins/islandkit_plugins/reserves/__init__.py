@@ -74,10 +74,11 @@ def analyse(island: Island, schedule: Schedule, options: Products) -> Output:
             _warn_of_unbacked(island, stage, name, product, held)
     if down_mw:
         tables["all_down_by_provider_mw"] = sum(down_mw[1:], down_mw[0])
-    terms = pd.DataFrame(
-        {name: product.model_dump(exclude={"buses"}) for name, product in options.root.items()}
-    ).T.infer_objects()
-    return Output(summary, tables | {"rules": terms.rename_axis("product")})
+    rules = [
+        product.model_dump(exclude={"buses"}) | {"shortfall_cost": product.price_of_shortfall(schedule.shortfall_cost)}
+        for product in options.root.values()
+    ]
+    return Output(summary, tables | {"rules": pd.DataFrame(rules, pd.Index(list(options.root), name="product"))})
 
 
 def _warn_of_shortfall(island: Island, name: str, own: dict[str, Any]) -> None:

@@ -44,7 +44,7 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
         else:
             cover -= sum(terms)
         plain.add_constraint(f"reserves-{name}-requirement", cover, ">=", _known_mw(island, product))
-        price = model.shortfall_cost if product.shortfall_cost is None else product.shortfall_cost
+        price = product.price_of_shortfall(model.shortfall_cost)
         if product.direction == "up" and price > model.unserved_cost:
             island.warn(
                 f"plugins.reserves.{name}.shortfall_cost is {number(price)}, above schedule.unserved_cost. So shedding "

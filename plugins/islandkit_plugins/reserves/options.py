@@ -56,6 +56,9 @@ class Product(Options):
             raise ValueError("n-1 covers a lost unit, so it needs `direction: up`.")
         return self
 
+    def price_of_shortfall(self, default: float) -> float:
+        return default if self.shortfall_cost is None else self.shortfall_cost
+
     def covers(self, bus: str) -> bool:
         return self.buses is None or bus in self.buses
 

@@ -74,9 +74,7 @@ def reserve_violations(schedule: Schedule, island: Island, products: dict[str, P
         beyond_mw = np.maximum(held[name] - np.reshape(limits_mw, (-1, 1)), -held[name])
         yield from broken(f"limit on {name} reserve", providers, beyond_mw)
         reported["cost"] += total_mw * product.cost * island.step_h
-        reported["penalty"] += short_mw * (product.shortfall_cost or 0) * island.step_h
-    if any(product.shortfall_cost is None for product in products.values()):
-        del reported["penalty"]
+        reported["penalty"] += short_mw * product.price_of_shortfall(schedule.shortfall_cost) * island.step_h
     for table, money in reported.items() if products else ():
         excess = np.abs(_columns(schedule[table], ["reserves"]) - money) - 1e-6 * money
         yield from broken(f"reported reserve {table}", ["reserves"], excess, 1e-4)

@@ -78,7 +78,9 @@ class Estimate:
         self._parts = [(at, part) for at, asset in enumerate(self._assets) for part in self._parts_of(asset)]
         self._prices = [Prices(asset, life["discount_rate"]) for asset in self._assets]
         self._hours_keys = [(self._key_of(store, "max_hours"), store["max_hours"]) for store in self._stores]
-        self._setpoint_pu = _USUAL_SETPOINT_PU * ("cycle_charging" in totals["windows_by_method"])
+        # Under cycle charging, a little more or less of anything shifts every later start, and the cost jumps.
+        self.is_jagged = "cycle_charging" in totals["windows_by_method"]
+        self._setpoint_pu = _USUAL_SETPOINT_PU * self.is_jagged
         self._per_year, years = 8760 / (island.steps * island.step_h), np.arange(life["years"])
         self._worth = self._per_year * (1 + life["cost_growth"]) ** years / (1 + life["discount_rate"]) ** (years + 1.0)
         self._is_there = np.array([(part.first <= years) & (years < part.end) for _, part in self._parts])
@@ -265,7 +267,7 @@ def _rules(island: Island, products: pd.DataFrame, dearest_per_mwh: float) -> tu
         float(up["largest_unit"].notna().any()),
         bool((up["combine"] == "max").all()),
         max(float(up["duration_h"].max()), 1e-6),
-        float(up["shortfall_cost"].astype(float).fillna(8 * dearest_per_mwh).max()),
+        float(up["shortfall_cost"].max()),
         1000 * dearest_per_mwh,
     )
     return rules, float(up["non_guaranteed"].sum())

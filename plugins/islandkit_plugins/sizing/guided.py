@@ -19,6 +19,7 @@ _FIRST_DRAWS, _DRAWS, _RADII = 400, 60, (0.1, 0.03, 0.01, 0.003, 0.001)
 _LEAST_TRIALS = 6  # fewer cannot tell how rough the truth is
 _PATIENCE = 3  # rounds without a gain, after which a search over phases has settled
 _POPULATION, _GENERATIONS, _PRICE_OF_A_MISS = 40, 60, 3
+_FURTHER_SURVEYS = 4
 _ESTIMATE_AS_DISTANCE = 5  # so 1% of it counts like a twentieth of a range
 _EXPECTED_GAIN, _POSSIBLE_GAIN = 1.5e-4, 5e-4  # shares of the aim, below which a design is not worth a true run
 _LACKS = ("shed_mwh", "shed_share", "short_mwh")
@@ -31,16 +32,12 @@ class GuidedSearch:
         self._load_mwh, self._random = load_mwh, np.random.default_rng(seed)
         self._estimates: dict[Design, dict[str, float]] = {}
         counts = self._space.counts
-        self._estimated(
-            [
-                *trials.figures,
-                0 * counts,
-                counts - 1,
-                *(
-                    self._random.random((_FIRST_DRAWS, len(counts))) ** (2 + len(trials.space.phased) // 2) * counts
-                ).astype(int),
-            ]
-        )
+        self._estimated([*trials.figures, 0 * counts, counts - 1, *self._spread()])
+
+    def _spread(self) -> Array:
+        """Designs from all over, most of them small."""
+        counts, power = self._space.counts, 2 + len(self._space.phased) // 2
+        return np.asarray(self._random.random((_FIRST_DRAWS, len(counts))) ** power * counts, dtype=int)
 
     def within_budget(self, goal: Goal, designs: Array) -> Array:
         """Those that the budget allows, or else the cheapest."""
@@ -51,9 +48,18 @@ class GuidedSearch:
 
     def run(self, goals: list[Goal], most_trials: int) -> Asking:
         """Two designs are run at a time for each goal, whatever the cores. Returns whether all are settled."""
-        costs: list[list[float]] = []
         for goal in goals:
-            self._survey(goal)
+            self._survey(goal, np.array(list(self._estimates)))
+        is_settled = yield from self._settle(goals, most_trials)
+        if is_settled and self._estimate.is_jagged and not self._space.phased:
+            # A narrow valley is found by luck. So look again from elsewhere, now that the truth has placed the limits.
+            for goal in goals * max(_FURTHER_SURVEYS // len(goals), 1):
+                self._survey(goal, self._spread())
+            is_settled = yield from self._settle(goals, most_trials)
+        return is_settled
+
+    def _settle(self, goals: list[Goal], most_trials: int) -> Asking:
+        costs: list[list[float]] = []
         while len(wanted := self._trials.untried(design for goal in goals for design in self._worth_a_run(goal))):
             if len(self._trials) >= most_trials:
                 return False
@@ -69,7 +75,7 @@ class GuidedSearch:
                 break
         return True
 
-    def _survey(self, goal: Goal) -> None:
+    def _survey(self, goal: Goal, starts: Array) -> None:
         """Estimates widely, by differential evolution. Whole units make several valleys, and a limit a narrow ridge."""
         from scipy.optimize import differential_evolution
 
@@ -79,7 +85,7 @@ class GuidedSearch:
             miss, score = self._scores(goal, corrections, space.buildable(points.T), 0)
             return np.asarray(score + _PRICE_OF_A_MISS * miss)
 
-        known = space.points(np.array(list(self._estimates)))
+        known = space.points(starts)
         differential_evolution(
             badness,
             [(0, 1)] * len(space.counts),

@@ -125,4 +125,5 @@ def ladder_of(gensets: tuple[Genset, ...]) -> tuple[Array, Array]:
         at_half_load = ladder[:, IDLING_PER_H] + ladder[:, COST_PER_MWH] * ladder[at, CAPACITY_MW] / 2
         if at_half_load[at] < min(at_half_load[kept], default=inf):
             kept.append(at)
-    return np.ascontiguousarray(ladder[kept[::-1]]), counts[kept[::-1]]
+    ladder, counts = ladder[kept[::-1]], counts[kept[::-1]]
+    return np.hstack([ladder, (counts[:, None] >= counts).all(axis=2)]), counts

@@ -6,8 +6,9 @@ import numpy as np
 
 from islandkit import Array, compiled
 
-# The columns of a ladder, which has a line for each set of gensets that may run, by rising capacity.
-CAPACITY_MW, MINIMUM_MW, IDLING_PER_H, COST_PER_MWH, START_COST, UNITS = range(6)
+# The columns of a ladder, which has a line for each set of gensets that may run, by rising capacity. From
+# `HOLDS_SET` on they tell, for each line, whether this set holds all the gensets of that one.
+CAPACITY_MW, MINIMUM_MW, IDLING_PER_H, COST_PER_MWH, START_COST, UNITS, HOLDS_SET = range(7)
 
 
 class Rules(NamedTuple):
@@ -56,8 +57,10 @@ def run_period(
             capacity_mw = ladder[rung, CAPACITY_MW]
             if (capacity_mw < net_mw - most_out_mw and rung + 1 < len(ladder)) or (is_secure and rung != running):
                 continue
+            if charging and not ladder[rung, HOLDS_SET + charging]:
+                continue
             output_mw = min(max(net_mw - most_out_mw, ladder[rung, MINIMUM_MW]), capacity_mw)
-            for is_topped_up in range(2):
+            for top_ups in range(3):
                 out_mw = min(max(net_mw - output_mw, -most_in_mw), most_out_mw)
                 spare_mw = output_mw + out_mw - net_mw
                 used = 1 - min(max(spare_mw, 0.0) / (renewable_mw[step] + 1e-12), 1.0)
@@ -75,17 +78,18 @@ def run_period(
                 backed_mw = left_mwh * store.efficiency_out / rules.duration_h
                 short_mw = max(needed_mw - capacity_mw + output_mw - min(store.power_mw - out_mw, backed_mw), 0.0)
                 # Where energy is what the reserve lacks, the gensets give more and the store keeps that.
-                gain = step_h / rules.duration_h - 1
-                if is_topped_up or short_mw == 0 or gain <= 0 or backed_mw >= store.power_mw - out_mw:
+                is_drawn = out_mw > 1e-12
+                gain = (1.0 if is_drawn else store.efficiency_in * store.efficiency_out) * step_h / rules.duration_h - 1
+                if top_ups == 2 or short_mw < 1e-12 or gain <= 0 or backed_mw >= store.power_mw - out_mw:
                     break
-                output_mw = min(output_mw + min(short_mw / gain, most_in_mw + out_mw), capacity_mw)
+                output_mw = min(output_mw + min(short_mw / gain, out_mw + most_in_mw * (not is_drawn)), capacity_mw)
             paid = step_h * (ladder[rung, IDLING_PER_H] + ladder[rung, COST_PER_MWH] * output_mw)
             paid += max(ladder[rung, START_COST] - ladder[running, START_COST], 0.0)
             unserved_mw = max(-spare_mw, 0.0)
             total = paid + step_h * (short_mw * rules.shortfall_cost + unserved_mw * rules.unserved_cost)
             if total < least:
                 least, best = total, (rung, paid, output_mw, unserved_mw, short_mw, left_mwh)
-            is_secure = is_secure or short_mw < 1e-9
+            is_secure = is_secure or (short_mw < 1e-9 and not top_ups)  # else a larger set may burn less
             if is_secure and rung >= running:
                 break
         running, paid, output_mw, unserved_mw, short_mw, left_mwh = best

@@ -81,14 +81,16 @@ def _each_step(
         for phase in range(2):
             if phase and not _hold_for_charging(charging, step, first, end, best, lower, upper):
                 break
-            lp = lps[phase]
-            if stale >> phase & 1:
-                stale -= 1 << phase
+            lp, cost, bound = lps[phase], np.inf, np.inf
+            if not stale >> phase & 1:
+                cost, bound = branch(lp, integers[:count], columns.switches[step], trail, found)
+            if cost == np.inf:  # only a fresh tableau can tell that there is no solution
+                stale &= ~(1 << phase)
                 start_afresh(lp, rows.matrix, rows.first[step], rows.first[step + 1], first)
                 for column in range(first, end):
                     lp[0][-2, column - first] = columns.costs[2][column]
                     lp[0][-1, column - first] = columns.costs[phase][column]
-            cost, bound = branch(lp, integers[:count], columns.switches[step], trail, found)
+                cost, bound = branch(lp, integers[:count], columns.switches[step], trail, found)
             if phase == 0 and cost == np.inf:
                 return step, left
             if phase == 0:

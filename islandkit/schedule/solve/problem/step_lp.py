@@ -85,8 +85,9 @@ def dual_simplex(lp: Lp, cutoff: float) -> tuple[float, int]:
             line[at] *= -inverse
         for row in range(height + 1):
             other, share = tableau[row], tableau[row, entering]
-            if row != leaving and abs(share) > 1e-13:
-                for at in range(width):
+            if row != leaving and share != 0:
+                share = share if abs(share) > 1e-11 else 0.0  # left in, noise would grow from pivot to pivot
+                for at in range(width if share else 0):
                     other[at] += share * line[at]
                 other[entering] = share * inverse
                 if row < height:
