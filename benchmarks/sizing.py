@@ -12,8 +12,9 @@ _PUBLISHED = {"extends": str(TARGETS / "control-published/case.yaml")}
 
 def _one_more_year_s(name: str, key: str, values: list[float]) -> float:
     case = {"extends": str(TARGETS / name / "case.yaml")}
-    one, many = script("ours.py", case, *(case | {"sweep": {key: each}} for each in (values[:1], values)))["seconds"]
-    return float(many - one) / (len(values) - 1)
+    sweeps = [case | {"sweep": {key: each}} for each in (values[:1], values)]
+    seconds = script("ours.py", case, *sweeps * 3)["seconds"]
+    return float(min(seconds[1::2]) - min(seconds[::2])) / (len(values) - 1)
 
 
 def controllers() -> Rows:
@@ -26,10 +27,10 @@ def controllers() -> Rows:
     search = {"minimise": "lifecycle.npc", "vary": {key: {"min": 0, "max": most} for key, most in vary.items()}}
     ours = whole_run(_PUBLISHED | {"plugins": {"sizing": search | {"compare_controls": False}}})
     return [
-        ("One more year of `control-fleet-year` in a sweep", f"**{fleet_s:.2f} s**"),
+        ("One more year of `control-fleet-year` in a sweep", f"**{fleet_s:.3f} s**"),
         (
             "The same of `control-published`",
-            f"**{published_s:.2f} s**, checked. Microgrids.py takes {peer['year_s']:.3f} s",
+            f"**{published_s:.3f} s**, checked. Microgrids.py takes {peer['year_s']:.3f} s",
         ),
         (
             "Sizing its PV, wind and battery",

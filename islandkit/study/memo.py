@@ -4,6 +4,7 @@ import hashlib
 import os
 import pickle
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,10 @@ def digest(*parts: object) -> str:
 
 
 def entry_name(key: str, reads: tuple[Read, ...], data: NetworkData) -> str:
-    return digest(key, [(*read, digest_of_read(data, read)) for read in reads])
+    return digest(key, _digest_of_reads(reads), [digest_of_read(data, read) for read in reads])
+
+
+_digest_of_reads = lru_cache(maxsize=16)(digest)  # the scenarios of a sweep read the same
 
 
 def resume_folder(out: Path | None) -> Path | None:

@@ -19,8 +19,9 @@ Lp = tuple[Array, Array, Array, Array, Array, Array]  # the tableau, basic, nonb
 def within_reach(problem: Problem, *costs: Array) -> tuple[Array, Array]:
     """The columns' bounds, with a far one for each that is missing where one of these costs pushes against it."""
     lower, upper = problem.lower.copy(), problem.upper.copy()
+    no_floor, no_ceiling = np.flatnonzero(lower == -np.inf), np.flatnonzero(upper == np.inf)
     for cost in costs:
-        lower[(lower == -np.inf) & (cost > 0)], upper[(upper == np.inf) & (cost < 0)] = -1e6, 1e6
+        lower[no_floor[cost[no_floor] > 0]], upper[no_ceiling[cost[no_ceiling] < 0]] = -1e6, 1e6
     return lower, upper
 
 
