@@ -1,4 +1,4 @@
-"""How often Python looks for garbage. At its default, a tenth of a short run goes on scanning imported modules."""
+"""How soon memory is tidied. At Python's default, a tenth of a short run goes on scanning imported modules."""
 
 import gc
 from collections.abc import Iterator

@@ -33,6 +33,9 @@ def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> 
         block = matrix.variables.get(variable)
         return dict(zip(block.items, values.take(block.positions.T), strict=True)) if block else {}
 
+    def by_step(columns: Array, money: Array) -> Array:
+        return np.bincount(matrix.column_step[columns], money, island.steps)
+
     units = [unit for group in groups for unit in group.units]
     on = dict(zip(((unit.component, unit.name) for unit in units), kept.running.T.astype(np.int8), strict=True))
 
@@ -62,8 +65,7 @@ def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> 
     }
     for kind in ("cost", "penalty", "investment"):
         tables[kind] = {
-            account: sum(np.bincount(matrix.column_step[at], rates * values[at], island.steps) for rates, at in parts)
-            + np.zeros(island.steps)
+            account: sum((by_step(at, rates * values[at]) for rates, at in parts), np.zeros(island.steps))
             for (of_kind, account), parts in matrix.accounts.items()
             if of_kind == kind
         }

@@ -18,7 +18,7 @@ def held_mw(schedule: Schedule, name: str) -> pd.DataFrame:
 
 
 def _columns(table: pd.DataFrame, names: Iterable[str]) -> Array:
-    """By name and step. Picking them in pandas takes a hundred times as long."""
+    """By name and step. Picking them in pandas takes far longer."""
     return np.asarray(table.to_numpy(float).T[[table.columns.get_loc(name) for name in names]])
 
 

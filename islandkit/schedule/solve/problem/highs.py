@@ -70,13 +70,15 @@ class Lp(_Highs):
     def solve(self) -> Point | None:
         """Solves with a trace of `tie_cost` added. Unless the true cost's duals then show that the trace has cost
         nothing, it solves again without."""
-        point = self._point(self._are_ties_felt) if self._run(self._with_ties) else None
-        if not (point and self._is_optimal(point)):
-            if not point:
+        is_solved = self._run(self._with_ties)
+        if not (is_solved and (point := self._if_truly_optimal())):
+            if not is_solved:
                 self._highs.clearSolver()  # an old basis may be singular here, or the rates too unlike
                 self._set(simplex_scale_strategy=2)
-            point = self._point(has_ties_broken=False) if self._run(self._problem.cost) else None
-        if point and self._shape:
+            if not self._run(self._problem.cost):
+                return None
+            point = self._point(np.array(self._highs.getSolution().row_dual), has_ties_broken=False)
+        if self._shape:
             self._first_bases[self._shape], self._shape = self._highs.getBasis(), None
         return point
 
@@ -90,11 +92,9 @@ class Lp(_Highs):
     def _values(self) -> Array:
         return np.fromiter(self._highs.getSolution().col_value, float, len(self._cost))
 
-    def _point(self, has_ties_broken: bool) -> Point:
-        """The present basis, at the true cost."""
-        cost, values, basic = self._problem.cost, self._values(), self._highs.getBasicVariables()[1]
-        duals = self._highs.getBasisTransposeSolve(np.where(basic >= 0, cost[np.maximum(basic, 0)], 0.0))[1]
-        return Point(values, float(cost @ values), float(cost @ values), duals, has_ties_broken)
+    def _point(self, row_duals: Array, has_ties_broken: bool) -> Point:
+        objective = float(self._problem.cost @ (values := self._values()))
+        return Point(values, objective, objective, row_duals, has_ties_broken)
 
     def _binding(self, point: Point) -> tuple[tuple[Array, ...], tuple[Array, ...]]:
         """Of the columns and then the rows: the duals, the values, and their lower and upper bounds."""
@@ -102,11 +102,15 @@ class Lp(_Highs):
         columns = p.reduced(p.cost, duals), values, self._lower, self._upper
         return columns, (duals * (np.abs(duals) > DUAL_TOLERANCE), p.activity(values), p.row_lower, p.row_upper)
 
-    def _is_optimal(self, point: Point) -> bool:
-        return not any(
-            ((duals > 0) & (values > lower + 1e-9) | (duals < 0) & (values < upper - 1e-9)).any()
-            for duals, values, lower, upper in self._binding(point)
-        )
+    def _if_truly_optimal(self) -> Point | None:
+        """The present solution, if the duals of its basis at the true cost prove it."""
+        cost, basic = self._problem.cost, self._highs.getBasicVariables()[1]
+        row_duals = self._highs.getBasisTransposeSolve(np.where(basic >= 0, cost[np.maximum(basic, 0)], 0.0))[1]
+        point = self._point(row_duals, self._are_ties_felt)
+        for duals, values, lower, upper in self._binding(point):
+            if ((duals > 0) & (values > lower + 1e-9) | (duals < 0) & (values < upper - 1e-9)).any():
+                return None
+        return point
 
     def break_ties(self, point: Point) -> Array:
         """Among the optima of the LP just solved, the one that `tie_cost` prefers. The LP must then be loaded anew.
