@@ -28,7 +28,8 @@ class Contents:
     failures: list[str]  # a message for each plugin that could not write its section
 
     @classmethod
-    def of(cls, results: Results, registry: Registry) -> "Contents":
+    def of(cls, results: Results, registry: Registry, with_operation: bool = True) -> "Contents":
+        """The charts and tables of how the island runs take a while, and no ranking rests on them."""
         results = as_reported(results)
 
         failures: list[str] = []
@@ -43,7 +44,7 @@ class Contents:
                 failures.append(f"The section '{section.title}' cannot be drawn: {type(error).__name__}: {error}")
                 return retold(replace(section, parts=())) if section.parts else None
 
-        sections = [retold(schedule_section(results)), retold(sweep_section(results))]
+        sections = [retold(schedule_section(results, with_operation)), retold(sweep_section(results))]
         for name in results.manifest["plugins"]:
             try:
                 sections.append(retold(_checked(registry.load(name).call("report", results=results))))
@@ -174,7 +175,9 @@ def _checked(section: object) -> Section | None:
 
 
 def recommended_scenario(results: Results, registry: Registry) -> str | None:
-    return Contents.of(results, registry).recommended if results.sweep is not None and len(results.sweep) > 1 else None
+    if results.sweep is None or len(results.sweep) < 2:
+        return None
+    return Contents.of(results, registry, with_operation=False).recommended
 
 
 def without_money_units(text: str) -> str:

@@ -19,11 +19,27 @@ _CONTROLS = {
 }
 
 
-def schedule_section(results: Results) -> Section | None:
+def schedule_section(results: Results, with_parts: bool = True) -> Section | None:
     if (totals := results.summary.get("schedule")) is None:
         return None
     money, sweep = results.currency, results.sweep
     control = results.manifest["case"]["schedule"].get("control", "optimal")
+    is_compared = sweep is not None and sweep["schedule.objective"].nunique() > 1
+    ranking = _with_shed_load_priced(sweep) if sweep is not None and is_compared else None
+    return Section(
+        "Schedule",
+        _answer(results, totals, ranking),
+        _figures(totals, money, _period(results)),
+        _parts(results, totals, control) if with_parts else [],
+        priority=-1,
+        assumptions={"Dispatch": _CONTROLS[control]} | _guide(results) | _plant(results) | _fuel_prices(results),
+        columns=None if sweep is None else _columns(sweep, money),
+        ranking=None if ranking is None else ranking.rename("operating cost, with shed load and shortfalls priced"),
+    )
+
+
+def _parts(results: Results, totals: dict[str, Any], control: str) -> list[Any]:
+    money, sweep = results.currency, results.sweep
     parts: list[Any] = [
         operation.monthly_chart(results),
         operation.sources_table(results),
@@ -43,18 +59,7 @@ def schedule_section(results: Results) -> Section | None:
     if sweep is not None and len(sweep) > 2:  # for two, the table of scenarios says it all
         parts += results.sweep_charts("schedule.cost", "Operating cost", f"Operating cost ({money})")
         parts += results.sweep_charts("schedule.renewable_share", "Renewable share", "Share of load (%)", scale=100)
-    is_compared = sweep is not None and sweep["schedule.objective"].nunique() > 1
-    ranking = _with_shed_load_priced(sweep) if sweep is not None and is_compared else None
-    return Section(
-        "Schedule",
-        _answer(results, totals, ranking),
-        _figures(totals, money, _period(results)),
-        [part for part in parts if part is not None and not (isinstance(part, pd.DataFrame) and part.empty)],
-        priority=-1,
-        assumptions={"Dispatch": _CONTROLS[control]} | _guide(results) | _plant(results) | _fuel_prices(results),
-        columns=None if sweep is None else _columns(sweep, money),
-        ranking=None if ranking is None else ranking.rename("operating cost, with shed load and shortfalls priced"),
-    )
+    return [part for part in parts if part is not None and not (isinstance(part, pd.DataFrame) and part.empty)]
 
 
 def _with_shed_load_priced(sweep: pd.DataFrame) -> pd.Series:
