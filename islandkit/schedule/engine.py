@@ -120,4 +120,6 @@ def make_schedule(
     schedule = Schedule(with_ratings(data, solved.ratings), trace, solved)
     check_schedule(schedule, solved, plugins)
     solved.summary = summarise(schedule, solved) | horizon.audit.summary() | {"windows": len(spans)}
+    if options.control == "cycle_charging":
+        solved.summary["setpoint_pu"] = options.setpoint_pu
     return solved

@@ -245,10 +245,10 @@ def estimator(island: Island, findings: Findings, options: SizingOptions) -> Cal
     estimate = Estimate(island, findings, list(options.vary), Space(options.vary), results)
 
     def at(sizes: dict[str, float], fuel_factor: float) -> Output:
-        npc, investment, renewable_share, unserved_share = map(
-            estimate.figures(sizes, fuel_factor).__getitem__, results
-        )
-        flows_mw, fuel_l = estimate.first_year(sizes, fuel_factor)
+        design = {key: np.array([size]) for key, size in sizes.items()}
+        figures = estimate.figures(design, fuel_factor)
+        npc, investment, renewable_share, unserved_share = (float(figures[result][0]) for result in results)
+        flows_mw, fuel_l = estimate.first_year(design, fuel_factor)
         served_mwh = estimate.discounted_load_mwh * max(1 - unserved_share, 1e-9)
         summary = {"cost_per_mwh": npc / served_mwh, "investment": investment, "fuel_l": fuel_l}
         return Output(

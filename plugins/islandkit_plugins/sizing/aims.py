@@ -36,9 +36,10 @@ class Worst(NamedTuple):
             else None
         )
 
-    def of(self, by_year: Any, start_year: int) -> float:
+    def of(self, by_year: Any, start_year: int) -> Array:
+        """The years lie along the first axis."""
         years = np.array(by_year, dtype=float)[max((self.from_year or 0) - start_year, 0) :]
-        return float(self.sign * np.max(self.sign * years))
+        return np.asarray(self.sign * np.max(self.sign * years, axis=0))
 
 
 def plain_result(name: str) -> str:

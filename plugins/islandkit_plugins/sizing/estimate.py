@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 from itertools import groupby
-from math import inf
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +10,10 @@ from islandkit import Array, Asset, Findings, Island
 from islandkit_plugins.sizing.aims import BUDGET, Worst, plain_result
 from islandkit_plugins.sizing.owning import Part, Prices
 from islandkit_plugins.sizing.plant import Genset, gensets_of, given, is_named, ladder_of
-from islandkit_plugins.sizing.quick_year import Rules, Store, run_period
+from islandkit_plugins.sizing.quick_year import Farms, Rules, run_designs
 from islandkit_plugins.sizing.screening import OVER_FUTURES
 from islandkit_plugins.sizing.space import Space
 
-_USUAL_SETPOINT_PU = 0.8
 _NO_LOG = np.zeros((0, 4))
 # The rough figure that stands for each result. A constant factor between them does not matter.
 _STANDS_FOR = {
@@ -76,15 +73,17 @@ class Estimate:
         self._stores, self._gensets = island.central_stores, gensets_of(island, sizes_mw)
         self._assets = [*self._farms, *self._stores, *(unit for unit, _ in self._gensets)]
         self._parts = [(at, part) for at, asset in enumerate(self._assets) for part in self._parts_of(asset)]
+        self._asset_of = np.array([at for at, _ in self._parts], dtype=int)
+        self._first_genset = len(self._farms) + len(self._stores)
         self._prices = [Prices(asset, life["discount_rate"]) for asset in self._assets]
         self._hours_keys = [(self._key_of(store, "max_hours"), store["max_hours"]) for store in self._stores]
         # Under cycle charging, a little more or less of anything shifts every later start, and the cost jumps.
-        self.is_jagged = "cycle_charging" in totals["windows_by_method"]
-        self._setpoint_pu = _USUAL_SETPOINT_PU * self.is_jagged
+        self.is_jagged = "setpoint_pu" in totals
         self._per_year, years = 8760 / (island.steps * island.step_h), np.arange(life["years"])
         self._worth = self._per_year * (1 + life["cost_growth"]) ** years / (1 + life["discount_rate"]) ** (years + 1.0)
         self._is_there = np.array([(part.first <= years) & (years < part.end) for _, part in self._parts])
         self._years_run, self._to_years = _years_to_run(self._is_there, bool(life["load_growth"]))
+        self.steps_run = island.steps * len(self._years_run)  # for each design
         self._growth = (1 + life["load_growth"]) ** years
         # A future is taken to change the running costs alone, by as much as it does for the island as given.
         running = life["npc_by_kind"]["running"]
@@ -97,12 +96,14 @@ class Estimate:
         dearest = max((genset.cost_per_mwh + genset.idling_per_mw_h for _, genset in self._gensets), default=0.0) + 1e-3
         products = findings["reserves"].tables["rules"] if "reserves" in findings else pd.DataFrame()
         self._rules, multiple = _rules(island, products, dearest)
-        self._available_pu, at_risk = (
+        available_pu, at_risk = (
             np.array([farm.series(name) for farm in self._farms]).reshape(-1, island.steps)
             for name in ("p_max_pu", "non_guaranteed")
         )
-        self._at_risk_pu = multiple * self._available_pu * at_risk
-        self._usable_pu = np.array([store["soc_max_pu"] - store["soc_min_pu"] for store in self._stores])
+        self._weather = Farms(available_pu, multiple * available_pu * at_risk)
+        least_pu, most_pu = (np.array([store[f"soc_{end}_pu"] for store in self._stores]) for end in ("min", "max"))
+        self._usable_pu = most_pu - least_pu
+        self._setpoint_pu = np.minimum(totals.get("setpoint_pu", 0.0), most_pu) - least_pu  # above the least
         self._efficiencies = [
             float(np.mean([store.series(name).mean() for store in self._stores] or [1.0]))
             for name in ("efficiency_store", "efficiency_dispatch")
@@ -132,34 +133,50 @@ class Estimate:
         first = int(max(asset["build_year"] - start, 0))
         return [Part(key, 0.0, first, end)] if first < end else []
 
-    def _plant(self, values: dict[str, Any], fuel_factor: float) -> tuple[list[float], Array, dict[int, Genset]]:
-        """Each part's size, each store's hours, and the gensets by their part's number."""
-        sizes_mw = [float(values[part.axis]) if part.axis else part.given_mw for _, part in self._parts]
-        hours = np.array([values[key] if key else as_given for key, as_given in self._hours_keys], dtype=float)
-        first_genset, gensets = len(self._farms) + len(self._stores), dict[int, Genset]()
-        for number, (at, part) in enumerate(self._parts):
-            if at >= first_genset:
-                as_given = self._gensets[at - first_genset][1].with_dearer_fuel(fuel_factor)
-                gensets[number] = own = as_given.resized(sizes_mw[number]) if part.axis else as_given
-                sizes_mw[number] = own.count * own.rating_mw
-        return sizes_mw, hours, gensets
+    def _sizes(self, values: dict[str, Array]) -> tuple[Array, Array]:
+        """By design: each part's MW, and each store's hours."""
+        designs = len(next(iter(values.values())))
 
-    def figures(self, values: dict[str, Any], fuel_factor: float = 1.0) -> dict[str, float]:
-        """By result. The investment is exact."""
-        sizes_mw, hours, gensets = self._plant(values, fuel_factor)
-        first_genset = len(self._farms) + len(self._stores)
-        by_year = self._to_years @ np.array([self._year(year, sizes_mw, hours, gensets) for year in self._years_run])
-        uses = (by_year[:, 4:].T * self._is_there).sum(axis=1) / self._is_there.sum(axis=1) * self._per_year
-        bought = worth = 0.0
-        for (at, part), mw, use in zip(self._parts, sizes_mw, uses.tolist(), strict=True):
-            mwh = mw * float(hours[at - len(self._farms)]) if len(self._farms) <= at < first_genset else 0.0
+        def table(columns: list[tuple[str | None, float]]) -> Array:
+            found = np.empty((designs, len(columns)))
+            for column, (key, as_given) in zip(found.T, columns, strict=True):
+                column[:] = values[key] if key else as_given
+            return found
+
+        return table([(part.axis, part.given_mw) for _, part in self._parts]), table(self._hours_keys)
+
+    def _fleet(self, sizes_mw: Array, fuel_factor: float) -> dict[int, Genset]:
+        """One design's gensets, by their part's number."""
+        fleet = {}
+        for number, (at, part) in enumerate(self._parts):
+            if at >= self._first_genset:
+                as_given = self._gensets[at - self._first_genset][1].with_dearer_fuel(fuel_factor)
+                fleet[number] = as_given.resized(float(sizes_mw[number])) if part.axis else as_given
+        return fleet
+
+    def figures(self, values: dict[str, Array], fuel_factor: float = 1.0) -> dict[str, Array]:
+        """By result and design, from the values by axis and design. The investment is exact."""
+        sizes_mw, hours = self._sizes(values)
+        years_run = np.empty((len(self._years_run), len(sizes_mw), 4 + len(self._parts)))
+        fleet_of = np.unique(sizes_mw[:, self._asset_of >= self._first_genset], axis=0, return_inverse=True)[1].ravel()
+        for alike in (np.flatnonzero(fleet_of == each) for each in range(fleet_of.max() + 1)):
+            fleet = self._fleet(sizes_mw[alike[0]], fuel_factor)
+            for number, genset in fleet.items():
+                sizes_mw[alike, number] = genset.count * genset.rating_mw
+            years_run[:, alike] = [self._year(year, sizes_mw[alike], hours[alike], fleet) for year in self._years_run]
+        shares = self._is_there @ self._to_years / self._is_there.sum(axis=1, keepdims=True)
+        uses = self._per_year * np.einsum("py,ydp->pd", shares, years_run[:, :, 4:])
+        bought, worth = np.zeros((2, len(sizes_mw)))
+        for (at, part), mw, use in zip(self._parts, sizes_mw.T, uses, strict=True):
+            mwh = mw * hours[:, at - len(self._farms)] if len(self._farms) <= at < self._first_genset else 0 * use
             first_price, present_cost = self._prices[at].cost(part, mw, mwh, use)
             bought, worth = bought + first_price, worth + present_cost
-        return self._by_result(by_year[:, :4], bought, worth)
+        return self._by_result(self._to_years @ years_run[:, :, :4].transpose(2, 0, 1), bought, worth)
 
-    def first_year(self, values: dict[str, Any], fuel_factor: float) -> tuple[pd.DataFrame, float]:
-        """The MW of each kind of plant by step, and the litres of the year."""
-        sizes_mw, hours, gensets = self._plant(values, fuel_factor)
+    def first_year(self, values: dict[str, Array], fuel_factor: float) -> tuple[pd.DataFrame, float]:
+        """For one design: the MW of each kind of plant by step, and the litres of the year."""
+        sizes_mw, hours = self._sizes(values)
+        gensets = self._fleet(sizes_mw[0], fuel_factor)
         self._year(0, sizes_mw, hours, gensets, log := np.zeros((len(self._load_mw), 4)))
         rungs, thermal_mw, store_mw, shed_mw = log.T
         there = [genset for number, genset in gensets.items() if self._is_there[number, 0]]
@@ -169,9 +186,9 @@ class Estimate:
             mw @ (g.idling_l_per_mw_h + g.l_per_mwh * load_pu) for g, mw in zip(there, running_mw.T, strict=True)
         )
         available_mw = {kind: np.zeros(len(thermal_mw)) for kind in ("solar", "wind")}
-        for (at, _), mw, is_there in zip(self._parts, sizes_mw, self._is_there[:, 0], strict=True):
+        for (at, _), mw, is_there in zip(self._parts, sizes_mw[0], self._is_there[:, 0], strict=True):
             if at < len(self._farms) and is_there:
-                available_mw[self._kinds[at]] += mw * self._available_pu[at]
+                available_mw[self._kinds[at]] += mw * self._weather.available_pu[at]
         used_mw = np.maximum(self._load_mw - thermal_mw - store_mw - shed_mw, 0)
         used_pu = used_mw / np.maximum(sum(available_mw.values()), 1e-12)
         flows_mw = {kind: used_pu * mw for kind, mw in available_mw.items()}
@@ -186,47 +203,30 @@ class Estimate:
         worth = self._per_year / (1 + self._life["discount_rate"]) ** np.arange(1.0, len(self._growth) + 1)
         return float(self._growth @ worth * self._load_mw.sum() * self._rules.step_h)
 
-    def _year(
-        self, year: int, sizes_mw: list[float], hours: Array, gensets: dict[int, Genset], log: Array = _NO_LOG
-    ) -> Array:
-        """The running cost, the MWh from fuel, shed and lacking from the reserve, and then each part's use."""
-        there, rating_mw, farms = (
-            np.flatnonzero(self._is_there[:, year]).tolist(),
-            np.zeros(len(self._assets)),
-            len(self._farms),
+    def _year(self, year: int, sizes_mw: Array, hours: Array, fleet: dict[int, Genset], log: Array = _NO_LOG) -> Array:
+        """By design: the running cost, the MWh from fuel, shed and lacking from the reserve, and each part's use."""
+        is_there, growth = self._is_there[:, year], self._growth[year]
+        rating_mw = np.zeros((len(sizes_mw), self._first_genset))
+        for number in np.flatnonzero(is_there & (self._asset_of < self._first_genset)):
+            rating_mw[:, self._asset_of[number]] += sizes_mw[:, number]
+        farms_mw, stores_mw = rating_mw[:, : len(self._farms)].copy(), rating_mw[:, len(self._farms) :]
+        usable_mwh, setpoint_mwh = stores_mw * hours @ self._usable_pu, stores_mw * hours @ self._setpoint_pu
+        stores = np.column_stack(
+            np.broadcast_arrays(stores_mw.sum(axis=1), usable_mwh, *self._efficiencies, setpoint_mwh)
         )
-        for number in there:
-            rating_mw[self._parts[number][0]] += sizes_mw[number]
-        farms_mw, stores_mw = rating_mw[:farms], rating_mw[farms : farms + len(hours)]
-        running = [number for number in there if number in gensets]
-        ladder, counts = ladder_of(tuple(gensets[number] for number in running))
-        usable_mwh, (into, out), growth = (
-            float(stores_mw * hours @ self._usable_pu),
-            self._efficiencies,
-            self._growth[year],
-        )
-        store, by_rung = (
-            Store(float(stores_mw.sum()), usable_mwh, into, out, self._setpoint_pu * usable_mwh),
-            np.zeros(len(ladder)),
-        )
+        running = [number for number in fleet if is_there[number]]
+        ladder, counts = ladder_of(tuple(fleet[number] for number in running))
         rules = self._rules._replace(reserve_mw=growth * self._rules.reserve_mw)
-        *totals, drawn_mwh = run_period(
-            growth * self._load_mw,
-            farms_mw @ self._available_pu,
-            farms_mw @ self._at_risk_pu,
-            ladder,
-            store,
-            rules,
-            by_rung,
-            log,
-        )
-        uses = np.full(len(self._parts), drawn_mwh / (usable_mwh or inf))  # no farm wears by use
-        uses[running] = by_rung @ counts / np.maximum([gensets[number].count for number in running], 1)
-        return np.append(totals, uses)
+        totals, by_rung = run_designs(growth * self._load_mw, self._weather, farms_mw, stores, ladder, rules, log)
+        cycles = totals[:, 4] / np.where(usable_mwh > 0, usable_mwh, np.inf)
+        uses = np.repeat(cycles[:, None], len(self._parts), axis=1)  # no farm wears by use
+        uses[:, running] = by_rung @ counts / np.maximum([fleet[number].count for number in running], 1)
+        return np.hstack([totals[:, :4], uses])
 
-    def _by_result(self, by_year: Array, bought: float, worth: float) -> dict[str, float]:
-        (cost, thermal_mwh, shed_mwh, short_mwh), found = by_year.T, {BUDGET: bought}
-        load_mwh = self._growth * self._load_mw.sum() * self._rules.step_h
+    def _by_result(self, by_year: Array, bought: Array, worth: Array) -> dict[str, Array]:
+        """`by_year` has the first four figures of `_year`, each by year and design."""
+        (cost, thermal_mwh, shed_mwh, short_mwh), found = by_year, {BUDGET: bought}
+        load_mwh = self._growth[:, None] * self._load_mw.sum() * self._rules.step_h
         yearly = {
             "running_cost": cost,
             "thermal_mwh": thermal_mwh,
@@ -237,11 +237,11 @@ class Estimate:
         }
         for result, (figure, worst) in self._results.items():
             if figure == "npc":
-                found[result] = worth + cost @ self._worth * self._running_factors.get(result, 1.0)
+                found[result] = worth + self._worth @ cost * self._running_factors.get(result, 1.0)
             elif worst:
                 found[result] = worst.of(yearly[figure], self._life["start_year"])
             elif result != BUDGET:
-                found[result] = yearly[figure].mean() if result.startswith("lifecycle.") else yearly[figure][0]
+                found[result] = yearly[figure].mean(axis=0) if result.startswith("lifecycle.") else yearly[figure][0]
         return found
 
 

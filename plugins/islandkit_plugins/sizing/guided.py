@@ -4,13 +4,14 @@ Thousands of designs are estimated. The few most promising are run in truth, whi
 estimate. That goes on until no corrected estimate promises to beat the best true design.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from islandkit import Array
 from islandkit_plugins.sizing.aims import BUDGET, Bound, Goal
+from islandkit_plugins.sizing.combing import ROUNDS, comb
 from islandkit_plugins.sizing.correction import Correction
 from islandkit_plugins.sizing.estimate import Estimate, figure_for
 from islandkit_plugins.sizing.trials import Asking, Design, Trials
@@ -19,7 +20,7 @@ _FIRST_DRAWS, _DRAWS, _RADII = 400, 60, (0.1, 0.03, 0.01, 0.003, 0.001)
 _LEAST_TRIALS = 6  # fewer cannot tell how rough the truth is
 _PATIENCE = 3  # rounds without a gain, after which a search over phases has settled
 _POPULATION, _GENERATIONS, _PRICE_OF_A_MISS = 40, 60, 3
-_FURTHER_SURVEYS = 4
+_STEPS_TO_COMB, _DRAWS_TO_COMB = 3e8, (100, 1200)  # some seconds' work for each goal, and the least and most a round
 _ESTIMATE_AS_DISTANCE = 5  # so 1% of it counts like a twentieth of a range
 _EXPECTED_GAIN, _POSSIBLE_GAIN = 1.5e-4, 5e-4  # shares of the aim, below which a design is not worth a true run
 _LACKS = ("shed_mwh", "shed_share", "short_mwh")
@@ -30,14 +31,11 @@ class GuidedSearch:
     def __init__(self, trials: Trials, estimate: Estimate, load_mwh: float, seed: int) -> None:
         self._trials, self._space, self._estimate = trials, trials.space, estimate
         self._load_mwh, self._random = load_mwh, np.random.default_rng(seed)
-        self._estimates: dict[Design, dict[str, float]] = {}
-        counts = self._space.counts
-        self._estimated([*trials.figures, 0 * counts, counts - 1, *self._spread()])
-
-    def _spread(self) -> Array:
-        """Designs from all over, most of them small."""
-        counts, power = self._space.counts, 2 + len(self._space.phased) // 2
-        return np.asarray(self._random.random((_FIRST_DRAWS, len(counts))) ** power * counts, dtype=int)
+        self._estimates: dict[Design, list[float]] = {}
+        self._names = trials.results
+        counts, power = self._space.counts, 2 + len(self._space.phased) // 2  # so most designs are small
+        spread = np.asarray(self._random.random((_FIRST_DRAWS, len(counts))) ** power * counts, dtype=int)
+        self._estimated([*trials.figures, 0 * counts, counts - 1, *spread])
 
     def within_budget(self, goal: Goal, designs: Array) -> Array:
         """Those that the budget allows, or else the cheapest."""
@@ -49,12 +47,11 @@ class GuidedSearch:
     def run(self, goals: list[Goal], most_trials: int) -> Asking:
         """Two designs are run at a time for each goal, whatever the cores. Returns whether all are settled."""
         for goal in goals:
-            self._survey(goal, np.array(list(self._estimates)))
+            self._survey(goal)
         is_settled = yield from self._settle(goals, most_trials)
         if is_settled and self._estimate.is_jagged and not self._space.phased:
-            # A narrow valley is found by luck. So look again from elsewhere, now that the truth has placed the limits.
-            for goal in goals * max(_FURTHER_SURVEYS // len(goals), 1):
-                self._survey(goal, self._spread())
+            for goal in goals:  # only now, as the truth has placed the limits
+                self._comb(goal)
             is_settled = yield from self._settle(goals, most_trials)
         return is_settled
 
@@ -75,22 +72,32 @@ class GuidedSearch:
                 break
         return True
 
-    def _survey(self, goal: Goal, starts: Array) -> None:
+    def _badness(self, goal: Goal, figures_of: Callable[[Array], dict[str, Array]]) -> Callable[[Array], Array]:
+        """One number for each design: its corrected aim, and a price on the limits that it misses."""
+        corrections = {result: self._correction(result) for result in goal.results}
+
+        def badness(designs: Array) -> Array:
+            miss, score = self._scores(goal, corrections, designs, figures_of(designs), 0)
+            return np.asarray(score + _PRICE_OF_A_MISS * miss)
+
+        return badness
+
+    def _comb(self, goal: Goal) -> None:
+        """Only the best that it finds are remembered, as the others would slow every later round."""
+        badness = self._badness(goal, lambda designs: self._estimate.figures(self._space.numbers(designs)))
+        draws = int(np.clip(_STEPS_TO_COMB / ROUNDS / self._estimate.steps_run, *_DRAWS_TO_COMB))
+        self._estimated(comb(self._space, badness, np.array(list(self._estimates)), draws, self._random))
+
+    def _survey(self, goal: Goal) -> None:
         """Estimates widely, by differential evolution. Whole units make several valleys, and a limit a narrow ridge."""
         from scipy.optimize import differential_evolution
 
-        space, corrections = self._space, {result: self._correction(result) for result in goal.results}
-
-        def badness(points: Array) -> Array:
-            miss, score = self._scores(goal, corrections, space.buildable(points.T), 0)
-            return np.asarray(score + _PRICE_OF_A_MISS * miss)
-
-        known = space.points(starts)
+        space, badness, known = self._space, self._badness(goal, self._estimated), np.array(list(self._estimates))
         differential_evolution(
-            badness,
+            lambda points: badness(space.buildable(points.T)),
             [(0, 1)] * len(space.counts),
             strategy="rand1bin",
-            init=np.resize(known[np.argsort(badness(known.T))], (_POPULATION, len(space.counts))),
+            init=np.resize(space.points(known[np.argsort(badness(known))]), (_POPULATION, len(space.counts))),
             maxiter=_GENERATIONS,
             tol=0,
             atol=_EXPECTED_GAIN,
@@ -102,12 +109,13 @@ class GuidedSearch:
         )
 
     def _estimated(self, designs: Iterable[Any]) -> dict[str, Array]:
-        rows = []
-        for design in map(tuple, np.asarray(designs).tolist()):
-            if design not in self._estimates:
-                self._estimates[design] = self._estimate.figures(self._space.values(design))
-            rows.append(self._estimates[design])
-        return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+        keys = list(map(tuple, np.asarray(designs).tolist()))
+        if new := [design for design in dict.fromkeys(keys) if design not in self._estimates]:
+            figures = self._estimate.figures(self._space.numbers(np.array(new)))
+            self._estimates.update(
+                zip(new, np.column_stack([figures[name] for name in self._names]).tolist(), strict=True)
+            )
+        return dict(zip(self._names, np.array([self._estimates[design] for design in keys]).T, strict=True))
 
     def _warped(self, result: str, values: Any) -> Array:
         """On a scale on which truth and estimate differ by a smooth amount. Its order is that of the values."""
@@ -143,15 +151,16 @@ class GuidedSearch:
             if shortfall == 0:
                 is_worth_it = miss == 0 and (score < to_beat - gain or len(self._trials) < _LEAST_TRIALS)
             else:
-                is_worth_it = (
-                    not len(self._trials)
-                    or miss < self._scores(goal, corrections, np.array([self._trials.best(goal)]), 0)[0][0] - 0.01
-                    or miss == 0
-                )
+                is_worth_it = not len(self._trials) or miss == 0 or miss < self._least_miss(goal, corrections) - 0.01
             found += [design] if is_worth_it else []
         if len(found) == 1 and not goal.is_for_comparison:  # a second core would idle
             found.append(self._most_promising(goal, corrections, 3.0, found)[0])
         return found
+
+    def _least_miss(self, goal: Goal, corrections: dict[str, Correction]) -> float:
+        """That of the true design that comes nearest to the limits."""
+        nearest = np.array([self._trials.best(goal)])
+        return float(self._scores(goal, corrections, nearest, self._estimated(nearest), 0)[0][0])
 
     def _most_promising(
         self, goal: Goal, corrections: dict[str, Correction], hope: float, taken: list[Design]
@@ -160,7 +169,7 @@ class GuidedSearch:
         designs = np.array(list(self._estimates))
         for radius in (*_RADII, None):
             designs = self.within_budget(goal, designs)
-            miss, score = self._scores(goal, corrections, designs, hope)
+            miss, score = self._scores(goal, corrections, designs, self._estimated(designs), hope)
             is_known = np.array([design in self._trials.figures for design in map(tuple, designs.tolist())])
             for other in taken:  # so that the two designs of a batch teach different things
                 is_known |= np.abs(self._space.points(designs - other)).max(axis=1) < 0.03 / len(
@@ -174,10 +183,9 @@ class GuidedSearch:
         return tuple(designs[best].tolist()), (np.inf, np.inf) if is_known[best] else (miss[best], score[best])
 
     def _scores(
-        self, goal: Goal, corrections: dict[str, Correction], designs: Array, hope: float
+        self, goal: Goal, corrections: dict[str, Correction], designs: Array, rough: dict[str, Array], hope: float
     ) -> tuple[Array, Array]:
         """By how much each design misses the limits, and its aim. `hope` counts standard deviations in its favour."""
-        rough = self._estimated(designs)
 
         def expected(result: str, sign: int) -> tuple[Array, Array]:
             difference, deviation = corrections[result].at(self._places(result, designs, rough[result]))

@@ -1,7 +1,9 @@
 """A period under a simple rule, in well under a millisecond. It guides the search and the sliders."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from islandkit import Array, compiled
@@ -9,6 +11,7 @@ from islandkit import Array, compiled
 # The columns of a ladder, which has a line for each set of gensets that may run, by rising capacity. From
 # `HOLDS_SET` on they tell, for each line, whether this set holds all the gensets of that one.
 CAPACITY_MW, MINIMUM_MW, IDLING_PER_H, COST_PER_MWH, START_COST, UNITS, HOLDS_SET = range(7)
+_STEPS_WORTH_A_THREAD = 100_000
 
 
 class Rules(NamedTuple):
@@ -21,6 +24,13 @@ class Rules(NamedTuple):
     unserved_cost: float
 
 
+class Farms(NamedTuple):
+    """Shares of the rating, by farm and step."""
+
+    available_pu: Array
+    at_risk_pu: Array  # what the reserve must cover
+
+
 class Store(NamedTuple):
     power_mw: float
     usable_mwh: float
@@ -29,8 +39,55 @@ class Store(NamedTuple):
     setpoint_mwh: float  # to which running gensets charge it. 0 without cycle charging
 
 
+def run_designs(
+    load_mw: Array, farms: Farms, farms_mw: Array, stores: Array, ladder: Array, rules: Rules, log: Array
+) -> tuple[Array, Array]:
+    """The totals and the hours of `_run_period`, for designs with the same gensets, on all cores.
+
+    `farms_mw` and `stores` have a line for each design, the latter with the fields of a `Store`.
+    """
+    totals, hours = np.zeros((len(stores), 5)), np.zeros((len(stores), len(ladder)))
+
+    def run(own: slice) -> None:
+        _run_each(load_mw, farms, farms_mw[own], stores[own], ladder, rules, totals[own], hours[own], log)
+
+    threads = min(numba.config.NUMBA_NUM_THREADS, len(stores) * len(load_mw) // _STEPS_WORTH_A_THREAD, len(stores))
+    if threads <= 1:
+        run(slice(None))
+    else:
+        ends = np.linspace(0, len(stores), threads + 1).astype(int)
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(run, map(slice, ends[:-1], ends[1:])))
+    return totals, hours
+
+
 @compiled
-def run_period(
+def _run_each(
+    load_mw: Array,
+    farms: Farms,
+    farms_mw: Array,
+    stores: Array,
+    ladder: Array,
+    rules: Rules,
+    totals: Array,
+    hours: Array,
+    log: Array,
+) -> None:
+    for design in range(len(stores)):
+        renewable_mw, at_risk_mw, fields = np.zeros(len(load_mw)), np.zeros(len(load_mw)), stores[design]
+        for farm in range(farms_mw.shape[1]):
+            rating_mw = farms_mw[design, farm]
+            for step in range(len(load_mw)):
+                renewable_mw[step] += rating_mw * farms.available_pu[farm, step]
+                at_risk_mw[step] += rating_mw * farms.at_risk_pu[farm, step]
+        store = Store(fields[0], fields[1], fields[2], fields[3], fields[4])
+        found = _run_period(load_mw, renewable_mw, at_risk_mw, ladder, store, rules, hours[design], log)
+        for at in range(len(found)):
+            totals[design, at] = found[at]
+
+
+@compiled
+def _run_period(
     load_mw: Array,
     renewable_mw: Array,
     at_risk_mw: Array,

@@ -38,6 +38,9 @@ class Axis:
     def value(self, index: int) -> Any:
         return self._listed[index] if self._listed else float(f"{self._first + index * self._step:.12g}")
 
+    def numbers(self, indices: Array) -> Array:
+        return np.take(self._listed, indices).astype(float) if self._listed else self._first + indices * self._step
+
 
 class Space:
     def __init__(self, vary: dict[str, Range | list[Any]], phases: Sequence[int] = (), start_year: int = 0) -> None:
@@ -111,6 +114,10 @@ class Space:
         """That space's design, with the least of all later additions."""
         positions = dict(zip(fewer_phases.axes, design, strict=True))
         return [positions.get(name, 0) for name in self.axes]
+
+    def numbers(self, designs: Array) -> dict[str, Array]:
+        """By axis and design, where all the values are numbers."""
+        return {key: axis.numbers(indices) for (key, axis), indices in zip(self.axes.items(), designs.T, strict=True)}
 
     def values(self, design: Any) -> dict[str, Any]:
         """By axis."""

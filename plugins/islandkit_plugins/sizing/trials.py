@@ -60,7 +60,7 @@ def _figure(findings: Findings, result: str) -> float:
     try:
         if (worst := Worst.named(result)) and not findings.error:
             life = findings["lifecycle"].summary
-            return worst.of(life["by_year"][worst.result], life["start_year"])
+            return float(worst.of(life["by_year"][worst.result], life["start_year"]))
         value = None if findings.error else findings.value(result)
     except InputError:  # such as the running hours of a genset that this candidate does not have
         value = None
