@@ -52,12 +52,22 @@ def random_case(seed: int) -> dict[str, Any]:
         "Generator.pv.p_max_pu": {"solar": {"latitude": 20, "yield_kwh_per_kw": 1600, "seed": seed}},
         "Generator.wind.p_max_pu": {"wind": {"mean_speed_ms": random.uniform(5, 9), "seed": seed}},
     }
+    stores, plugins = {"b": battery}, {"reserves": {"up": {"load": 0.1, "non_guaranteed": 0.5, "duration_h": 0.5}}}
+    if seed % 7 >= 5:  # what the estimate does not know of
+        stores["old"] = {"p_nom": peak_mw / 10, "max_hours": 3, "efficiency_store": 0.8, "existing": True}
+        battery["standing_loss"] = 0.001
+        plugins["reserves"]["down"] = {"direction": "down", "load": 0.05}
+    if seed % 4 >= 2:
+        for unit in (units[f"g{at}"] for at in range(3)):
+            unit |= {"marginal_cost": price(250), "start_up_cost": price(30) * unit["p_nom"]}
+            unit |= {"min_up_time": int(random.integers(1, 4)), "p_min_pu": random.choice([0.25, 0.3, 0.4])}
+        battery |= {"soc_min_pu": 0.1, "life_cycles": 4000}
     return {
-        "network": network([1] * 42 * 24, units, {"b": battery}),
+        "network": network([1] * 42 * 24, units, stores),
         "series": {key: {"synthetic": maker} for key, maker in made_up.items()},
         "schedule": {"control": ["optimal", "load_following", "cycle_charging"][seed % 3], "lookahead_h": 12},
-        "plugins": {
-            "reserves": {"up": {"load": 0.1, "non_guaranteed": 0.5, "duration_h": 0.5}},
+        "plugins": plugins
+        | {
             "lifecycle": {"years": 20},
             "sizing": {"minimise": "lifecycle.npc", "vary": vary, "subject_to": limits[seed % 2]},
         },

@@ -70,5 +70,5 @@ def test_for_unlike_gensets_with_one_fuel_price_the_estimate_is_the_rule(control
     monkeypatch.setattr(GuidedSearch, "run", lambda self, *given: searches.append(self) or run(self, *given))
     study(network(random.uniform(0.02, 0.045, steps), units, {"b": battery}), plugins, schedule={"control": control})
     true = searches[0]._trials.figures
-    estimated = searches[0]._estimated(list(true))["lifecycle.npc"]
+    estimated = searches[0]._estimates.of(list(true))["lifecycle.npc"]
     assert estimated == approx([each["lifecycle.npc"] for each in true.values()], rel=1e-6)

@@ -5,7 +5,6 @@ import numpy as np
 from islandkit import Array
 
 _LENGTHS = (0.2, 0.4, 0.8)  # over which the difference may change, where a range spans about 1
-_NOISE = 1e-4  # of its variance: whole units make every result a little rough
 
 
 def _covariance(first: Array, second: Array, length: float) -> Array:
@@ -15,9 +14,12 @@ def _covariance(first: Array, second: Array, length: float) -> Array:
 
 
 class Correction:
-    def __init__(self, known: Array, differences: Array, usual_size: float) -> None:
-        """`usual_size` is how much the difference is taken to vary until a few designs tell."""
-        self._known = known
+    def __init__(self, known: Array, differences: Array, usual_size: float, noise: float) -> None:
+        """`usual_size` is how much the difference is taken to vary until a few designs tell.
+
+        `noise` is the share of its variance that even the nearest designs do not have in common.
+        """
+        self._known, self._noise = known, noise
         self._length, self._inverse, self._mean, self._weights, self._variance = (
             1.0,
             np.zeros((0, 0)),
@@ -40,7 +42,7 @@ class Correction:
     ) -> tuple[float, float, Array, float, Array, float]:
         """First comes how unlikely the differences are at this length."""
         count = len(differences)
-        covariance = _covariance(self._known, self._known, length) + _NOISE * np.eye(count)
+        covariance = _covariance(self._known, self._known, length) + self._noise * np.eye(count)
         inverse = np.linalg.inv(covariance)
         mean = inverse.sum(axis=0) @ differences / inverse.sum()
         weights, doubt = inverse @ (differences - mean), min(2.0, (2 * min(self._known.shape[1], 4) / count) ** 4)

@@ -8,12 +8,14 @@ import pandas as pd
 
 from islandkit import Array, Asset, Findings, Island
 from islandkit_plugins.sizing.aims import BUDGET, Worst, plain_result
+from islandkit_plugins.sizing.ladder import ladder_of
 from islandkit_plugins.sizing.owning import Part, Prices
-from islandkit_plugins.sizing.plant import Genset, gensets_of, given, is_named, ladder_of
+from islandkit_plugins.sizing.plant import Genset, gensets_of, given, is_named
 from islandkit_plugins.sizing.quick_year import Farms, Rules, run_designs
 from islandkit_plugins.sizing.screening import OVER_FUTURES
 from islandkit_plugins.sizing.space import Space
 
+_LADDER_AS_STEPS = 30_000
 _NO_LOG = np.zeros((0, 4))
 # The rough figure that stands for each result. A constant factor between them does not matter.
 _STANDS_FOR = {
@@ -70,7 +72,9 @@ class Estimate:
         self._farms = [unit for unit in island.generators if island.kind(unit) in ("wind", "solar")]
         self._kinds = [island.kind(farm) for farm in self._farms]
         sizes_mw = {part["name"]: part["size"] for part in life["timeline"] if part["component"] == "Generator"}
-        self._stores, self._gensets = island.central_stores, gensets_of(island, sizes_mw)
+        # A plan prepares for minimum times. A rule runs into them, and so would this estimate.
+        is_ruled = not {"load_following", "cycle_charging"}.isdisjoint(totals["windows_by_method"])
+        self._stores, self._gensets = island.central_stores, gensets_of(island, sizes_mw, keeps_times=is_ruled)
         self._assets = [*self._farms, *self._stores, *(unit for unit, _ in self._gensets)]
         self._parts = [(at, part) for at, asset in enumerate(self._assets) for part in self._parts_of(asset)]
         self._asset_of = np.array([at for at, _ in self._parts], dtype=int)
@@ -83,7 +87,11 @@ class Estimate:
         self._worth = self._per_year * (1 + life["cost_growth"]) ** years / (1 + life["discount_rate"]) ** (years + 1.0)
         self._is_there = np.array([(part.first <= years) & (years < part.end) for _, part in self._parts])
         self._years_run, self._to_years = _years_to_run(self._is_there, bool(life["load_growth"]))
-        self.steps_run = island.steps * len(self._years_run)  # for each design
+        self.load_mwh = float(island.load_mw.sum()) * island.step_h
+        # A measure of the work. Where each design has gensets of its own, laying them out takes longer than a year.
+        own_axes = [space.axes[part.axis] for at, part in self._parts if part.axis and at >= self._first_genset]
+        laying_out = _LADDER_AS_STEPS * any(axis.is_continuous for axis in own_axes)
+        self.steps_of_a_design = (island.steps + laying_out) * len(self._years_run)
         self._growth = (1 + life["load_growth"]) ** years
         # A future is taken to change the running costs alone, by as much as it does for the island as given.
         running = life["npc_by_kind"]["running"]
@@ -102,12 +110,16 @@ class Estimate:
         )
         self._weather = Farms(available_pu, multiple * available_pu * at_risk)
         least_pu, most_pu = (np.array([store[f"soc_{end}_pu"] for store in self._stores]) for end in ("min", "max"))
-        self._usable_pu = most_pu - least_pu
+        self._least_pu, self._usable_pu = least_pu, most_pu - least_pu
+        self._initial_mwh = np.array([store["state_of_charge_initial"] for store in self._stores])
         self._setpoint_pu = np.minimum(totals.get("setpoint_pu", 0.0), most_pu) - least_pu  # above the least
         self._efficiencies = [
             float(np.mean([store.series(name).mean() for store in self._stores] or [1.0]))
             for name in ("efficiency_store", "efficiency_dispatch")
         ]
+        self._kept_pu = (
+            1 - np.mean([store.series("standing_loss").mean() for store in self._stores] or [0.0])
+        ) ** island.step_h
 
     def _key_of(self, asset: Asset, attribute: str) -> str | None:
         """The last of the varied keys that sets it."""
@@ -180,7 +192,9 @@ class Estimate:
         self._year(0, sizes_mw, hours, gensets, log := np.zeros((len(self._load_mw), 4)))
         rungs, thermal_mw, store_mw, shed_mw = log.T
         there = [genset for number, genset in gensets.items() if self._is_there[number, 0]]
-        running_mw = ladder_of(tuple(there))[1][rungs.astype(int)] * [genset.rating_mw for genset in there]
+        running_mw = ladder_of(tuple(there))[1][rungs.astype(int)] * [
+            genset.count * genset.rating_mw for genset in there
+        ]
         load_pu = thermal_mw / np.maximum(running_mw.sum(axis=1), 1e-12)
         litres = sum(
             mw @ (g.idling_l_per_mw_h + g.l_per_mwh * load_pu) for g, mw in zip(there, running_mw.T, strict=True)
@@ -201,7 +215,7 @@ class Estimate:
     def discounted_load_mwh(self) -> float:
         """Of the whole project."""
         worth = self._per_year / (1 + self._life["discount_rate"]) ** np.arange(1.0, len(self._growth) + 1)
-        return float(self._growth @ worth * self._load_mw.sum() * self._rules.step_h)
+        return float(self._growth @ worth * self.load_mwh)
 
     def _year(self, year: int, sizes_mw: Array, hours: Array, fleet: dict[int, Genset], log: Array = _NO_LOG) -> Array:
         """By design: the running cost, the MWh from fuel, shed and lacking from the reserve, and each part's use."""
@@ -210,23 +224,33 @@ class Estimate:
         for number in np.flatnonzero(is_there & (self._asset_of < self._first_genset)):
             rating_mw[:, self._asset_of[number]] += sizes_mw[:, number]
         farms_mw, stores_mw = rating_mw[:, : len(self._farms)].copy(), rating_mw[:, len(self._farms) :]
-        usable_mwh, setpoint_mwh = stores_mw * hours @ self._usable_pu, stores_mw * hours @ self._setpoint_pu
-        stores = np.column_stack(
-            np.broadcast_arrays(stores_mw.sum(axis=1), usable_mwh, *self._efficiencies, setpoint_mwh)
+        whole_mwh = stores_mw * hours
+        usable_mwh = whole_mwh @ self._usable_pu
+        initial_mwh = np.clip(self._initial_mwh - whole_mwh * self._least_pu, 0, whole_mwh * self._usable_pu).sum(
+            axis=1
         )
+        fields = (
+            stores_mw.sum(axis=1),
+            usable_mwh,
+            initial_mwh,
+            *self._efficiencies,
+            self._kept_pu,
+            whole_mwh @ self._setpoint_pu,
+        )
+        stores = np.column_stack(np.broadcast_arrays(*fields))
         running = [number for number in fleet if is_there[number]]
-        ladder, counts = ladder_of(tuple(fleet[number] for number in running))
+        ladder, running_pu = ladder_of(tuple(fleet[number] for number in running))
         rules = self._rules._replace(reserve_mw=growth * self._rules.reserve_mw)
         totals, by_rung = run_designs(growth * self._load_mw, self._weather, farms_mw, stores, ladder, rules, log)
         cycles = totals[:, 4] / np.where(usable_mwh > 0, usable_mwh, np.inf)
         uses = np.repeat(cycles[:, None], len(self._parts), axis=1)  # no farm wears by use
-        uses[:, running] = by_rung @ counts / np.maximum([fleet[number].count for number in running], 1)
+        uses[:, running] = by_rung @ running_pu
         return np.hstack([totals[:, :4], uses])
 
     def _by_result(self, by_year: Array, bought: Array, worth: Array) -> dict[str, Array]:
         """`by_year` has the first four figures of `_year`, each by year and design."""
         (cost, thermal_mwh, shed_mwh, short_mwh), found = by_year, {BUDGET: bought}
-        load_mwh = self._growth[:, None] * self._load_mw.sum() * self._rules.step_h
+        load_mwh = self._growth[:, None] * self.load_mwh
         yearly = {
             "running_cost": cost,
             "thermal_mwh": thermal_mwh,
@@ -258,8 +282,9 @@ def _years_to_run(is_there: Array, load_grows: bool) -> tuple[list[int], Array]:
 
 def _rules(island: Island, products: pd.DataFrame, dearest_per_mwh: float) -> tuple[Rules, float]:
     """All the up reserve as one product, and the multiple of non-guaranteed output in it."""
+    penalties = 40 * dearest_per_mwh, 1000 * dearest_per_mwh  # of dumping and shedding, roughly as by default
     if products.empty or (up := products[products["direction"] == "up"]).empty:
-        return Rules(island.step_h, np.zeros(island.steps), 0.0, False, 1e-6, 0.0, 1000 * dearest_per_mwh), 0.0
+        return Rules(island.step_h, np.zeros(island.steps), 0.0, False, 1e-6, 0.0, *penalties), 0.0
     net_load_mw = np.maximum(island.load_mw - island.must_take_mw, 0)
     rules = Rules(
         island.step_h,
@@ -268,6 +293,6 @@ def _rules(island: Island, products: pd.DataFrame, dearest_per_mwh: float) -> tu
         bool((up["combine"] == "max").all()),
         max(float(up["duration_h"].max()), 1e-6),
         float(up["shortfall_cost"].max()),
-        1000 * dearest_per_mwh,
+        *penalties,
     )
     return rules, float(up["non_guaranteed"].sum())

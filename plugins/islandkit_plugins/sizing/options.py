@@ -76,7 +76,10 @@ class SizingOptions(Options):
     regret: bool = Field(default=False, description="Also find the best design for each of `risk`'s futures.")
     compare_controls: bool = Field(default=True, description="Also run the winner under each `schedule.control`.")
     max_candidates: int | None = Field(
-        default=None, ge=4, description="Ends the search. By default 20, and 15 more for each key, for each level."
+        default=None,
+        ge=4,
+        description="Ends the search. By default 20, and 15 more for each key, for each level. "
+        "A guided search under cycle charging has four times that.",
     )
     seed: int = Field(default=1, ge=0, description="The same seed gives the same search.")
 

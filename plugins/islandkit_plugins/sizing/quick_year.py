@@ -7,10 +7,8 @@ import numba
 import numpy as np
 
 from islandkit import Array, compiled
+from islandkit_plugins.sizing.ladder import Ladder
 
-# The columns of a ladder, which has a line for each set of gensets that may run, by rising capacity. From
-# `HOLDS_SET` on they tell, for each line, whether this set holds all the gensets of that one.
-CAPACITY_MW, MINIMUM_MW, IDLING_PER_H, COST_PER_MWH, START_COST, UNITS, HOLDS_SET = range(7)
 _STEPS_WORTH_A_THREAD = 100_000
 
 
@@ -21,6 +19,7 @@ class Rules(NamedTuple):
     takes_highest_term: bool
     duration_h: float
     shortfall_cost: float
+    surplus_cost: float
     unserved_cost: float
 
 
@@ -32,21 +31,25 @@ class Farms(NamedTuple):
 
 
 class Store(NamedTuple):
+    """Levels count from the least that it may hold."""
+
     power_mw: float
     usable_mwh: float
+    initial_mwh: float
     efficiency_in: float
     efficiency_out: float
+    kept_pu: float  # of its content, from step to step
     setpoint_mwh: float  # to which running gensets charge it. 0 without cycle charging
 
 
 def run_designs(
-    load_mw: Array, farms: Farms, farms_mw: Array, stores: Array, ladder: Array, rules: Rules, log: Array
+    load_mw: Array, farms: Farms, farms_mw: Array, stores: Array, ladder: Ladder, rules: Rules, log: Array
 ) -> tuple[Array, Array]:
     """The totals and the hours of `_run_period`, for designs with the same gensets, on all cores.
 
     `farms_mw` and `stores` have a line for each design, the latter with the fields of a `Store`.
     """
-    totals, hours = np.zeros((len(stores), 5)), np.zeros((len(stores), len(ladder)))
+    totals, hours = np.zeros((len(stores), 5)), np.zeros((len(stores), len(ladder.counts)))
 
     def run(own: slice) -> None:
         _run_each(load_mw, farms, farms_mw[own], stores[own], ladder, rules, totals[own], hours[own], log)
@@ -67,7 +70,7 @@ def _run_each(
     farms: Farms,
     farms_mw: Array,
     stores: Array,
-    ladder: Array,
+    ladder: Ladder,
     rules: Rules,
     totals: Array,
     hours: Array,
@@ -80,7 +83,7 @@ def _run_each(
             for step in range(len(load_mw)):
                 renewable_mw[step] += rating_mw * farms.available_pu[farm, step]
                 at_risk_mw[step] += rating_mw * farms.at_risk_pu[farm, step]
-        store = Store(fields[0], fields[1], fields[2], fields[3], fields[4])
+        store = Store(fields[0], fields[1], fields[2], fields[3], fields[4], fields[5], fields[6])
         found = _run_period(load_mw, renewable_mw, at_risk_mw, ladder, store, rules, hours[design], log)
         for at in range(len(found)):
             totals[design, at] = found[at]
@@ -91,78 +94,101 @@ def _run_period(
     load_mw: Array,
     renewable_mw: Array,
     at_risk_mw: Array,
-    ladder: Array,
+    ladder: Ladder,
     store: Store,
     rules: Rules,
     hours: Array,
     log: Array,
 ) -> tuple[float, float, float, float, float]:
-    """Stored energy is spent before fuel, and the cheapest set of gensets that holds the reserve runs.
+    """Stored energy is spent before fuel, and in each step the cheapest set of gensets runs.
 
     Adds each set's running time to `hours`. If `log` has lines, each gets a step's set of gensets, their output, the
     store's, and the load shed. Gives the running cost, and the MWh that are generated from fuel, shed,
     lacking from the reserve, and drawn from the store.
     """
-    cost = thermal_mwh = shed_mwh = short_mwh = drawn_mwh = stored_mwh = 0.0
-    step_h, running, charging = rules.step_h, len(ladder) - 1, 0
+    cost = thermal_mwh = shed_mwh = short_mwh = drawn_mwh = 0.0
+    step_h, counts, stored_mwh, running, charging = rules.step_h, ladder.counts, store.initial_mwh, ladder.first, 0
+    held = np.zeros((len(load_mw) + 1, 2, counts.shape[1]), np.int16)  # by step: the units that must stay on, and off
+    for kind in range(counts.shape[1]):
+        for step in range(min(ladder.steps_held_at_first[kind], len(held))):
+            held[step, int(counts[running, kind] == 0), kind] = ladder.owned[kind]
     for step in range(len(load_mw)):
-        net_mw = load_mw[step] - renewable_mw[step]
+        net_mw, before_mwh, stored_mwh = load_mw[step] - renewable_mw[step], stored_mwh, stored_mwh * store.kept_pu
         most_out_mw = min(store.power_mw, stored_mwh * store.efficiency_out / step_h)
         most_in_mw = min(store.power_mw, (store.usable_mwh - stored_mwh) / store.efficiency_in / step_h)
-        least, best, is_secure = np.inf, (0, 0.0, 0.0, 0.0, 0.0, 0.0), False
-        for rung in range(charging, len(ladder)):
-            capacity_mw = ladder[rung, CAPACITY_MW]
-            if (capacity_mw < net_mw - most_out_mw and rung + 1 < len(ladder)) or (is_secure and rung != running):
+        wanted_mw, least, best = net_mw - most_out_mw, np.inf, (0, 0.0, 0.0, 0.0, 0.0)
+        for turn in range(-1, len(counts)):  # what runs is tried first, as it rules most others out
+            rung = running if turn < 0 else turn
+            capacity_mw, floor = ladder.capacity_mw[rung], step_h * ladder.floor_per_h[rung]
+            if floor >= least:
+                break
+            total, lacking_mw = floor + ladder.switching_cost[running, rung], max(wanted_mw - capacity_mw, 0.0)
+            output_mw = min(max(wanted_mw, ladder.minimum_mw[rung]), capacity_mw)
+            at_least = ladder.cost_per_mwh[0] * (output_mw - ladder.minimum_mw[rung]) + rules.unserved_cost * lacking_mw
+            is_barred = turn == running or total + step_h * at_least >= least
+            for kind in range(0 if is_barred or turn < 0 else counts.shape[1]):
+                is_barred |= counts[rung, kind] < max(held[step, 0, kind], counts[charging, kind])
+                is_barred |= counts[rung, kind] > ladder.owned[kind] - held[step, 1, kind]
+            if is_barred:
                 continue
-            if charging and not ladder[rung, HOLDS_SET + charging]:
-                continue
-            output_mw = min(max(net_mw - most_out_mw, ladder[rung, MINIMUM_MW]), capacity_mw)
             for top_ups in range(3):
                 out_mw = min(max(net_mw - output_mw, -most_in_mw), most_out_mw)
                 spare_mw = output_mw + out_mw - net_mw
-                used = 1 - min(max(spare_mw, 0.0) / (renewable_mw[step] + 1e-12), 1.0)
+                used = 1 - min(spare_mw / (renewable_mw[step] + 1e-12), 1.0) if spare_mw > 0 else 1.0
                 terms = (
                     rules.reserve_mw[step],
                     used * at_risk_mw[step],
-                    rules.largest_unit * output_mw / max(ladder[rung, UNITS], 1),
+                    rules.largest_unit * output_mw * ladder.share[rung],
                 )
                 needed_mw = (
                     max(terms[0], terms[1], terms[2]) if rules.takes_highest_term else terms[0] + terms[1] + terms[2]
                 )
-                left_mwh = stored_mwh - out_mw * step_h * (
-                    1 / store.efficiency_out if out_mw > 0 else store.efficiency_in
-                )
-                backed_mw = left_mwh * store.efficiency_out / rules.duration_h
+                backed_mw = _after_mwh(store, stored_mwh, out_mw * step_h) * (store.efficiency_out / rules.duration_h)
                 short_mw = max(needed_mw - capacity_mw + output_mw - min(store.power_mw - out_mw, backed_mw), 0.0)
+                if top_ups == 2 or short_mw < 1e-12 or backed_mw >= store.power_mw - out_mw:
+                    break
                 # Where energy is what the reserve lacks, the gensets give more and the store keeps that.
                 is_drawn = out_mw > 1e-12
                 gain = (1.0 if is_drawn else store.efficiency_in * store.efficiency_out) * step_h / rules.duration_h - 1
-                if top_ups == 2 or short_mw < 1e-12 or gain <= 0 or backed_mw >= store.power_mw - out_mw:
+                if gain <= 0:
                     break
                 output_mw = min(output_mw + min(short_mw / gain, out_mw + most_in_mw * (not is_drawn)), capacity_mw)
-            paid = step_h * (ladder[rung, IDLING_PER_H] + ladder[rung, COST_PER_MWH] * output_mw)
-            paid += max(ladder[rung, START_COST] - ladder[running, START_COST], 0.0)
-            unserved_mw = max(-spare_mw, 0.0)
-            total = paid + step_h * (short_mw * rules.shortfall_cost + unserved_mw * rules.unserved_cost)
+            penalty = short_mw * rules.shortfall_cost + lacking_mw * rules.unserved_cost
+            penalty += max(spare_mw - renewable_mw[step], 0.0) * rules.surplus_cost
+            total += step_h * (penalty + _above_minimum_per_h(ladder, rung, output_mw))
             if total < least:
-                least, best = total, (rung, paid, output_mw, unserved_mw, short_mw, left_mwh)
-            is_secure = is_secure or (short_mw < 1e-9 and not top_ups)  # else a larger set may burn less
-            if is_secure and rung >= running:
-                break
-        running, paid, output_mw, unserved_mw, short_mw, left_mwh = best
-        if store.setpoint_mwh > 0 and ladder[running, UNITS] > 0:
-            out_mw = max(net_mw - output_mw, -most_in_mw)
-            more_mw = max(min(ladder[running, CAPACITY_MW] - output_mw, most_in_mw + out_mw), 0.0)
-            paid, output_mw = paid + step_h * ladder[running, COST_PER_MWH] * more_mw, output_mw + more_mw
-            out_mw = min(out_mw, most_out_mw) - more_mw
-            left_mwh = stored_mwh - out_mw * step_h * (1 / store.efficiency_out if out_mw > 0 else store.efficiency_in)
-            charging = running * ((charging > 0 or left_mwh > stored_mwh + 1e-9) and left_mwh < store.setpoint_mwh)
-        cost, thermal_mwh = cost + paid, thermal_mwh + output_mw * step_h
-        shed_mwh, short_mwh = shed_mwh + unserved_mw * step_h, short_mwh + short_mw * step_h
+                least, best = total, (rung, output_mw, out_mw, lacking_mw, short_mw)
+        rung, output_mw, out_mw, unserved_mw, short_mw = best
+        for kind in range(counts.shape[1] if rung != running else 0):
+            started = counts[rung, kind] - counts[running, kind]
+            for later in range(step + 1, min(step + ladder.minimum_steps[int(started < 0), kind], len(held))):
+                held[later, int(started < 0), kind] += abs(started)
+        if store.setpoint_mwh > 0 and rung > 0:
+            more_mw = max(min(ladder.capacity_mw[rung] - output_mw, most_in_mw + out_mw), 0.0)
+            output_mw, out_mw = output_mw + more_mw, out_mw - more_mw
+        left_mwh = _after_mwh(store, stored_mwh, out_mw * step_h)
+        charging = rung * ((charging > 0 or left_mwh > before_mwh + 1e-9) and left_mwh < store.setpoint_mwh - 1e-9)
+        cost += ladder.switching_cost[running, rung]
+        cost += step_h * (ladder.floor_per_h[rung] + _above_minimum_per_h(ladder, rung, output_mw))
+        thermal_mwh, shed_mwh = thermal_mwh + output_mw * step_h, shed_mwh + unserved_mw * step_h
+        short_mwh, drawn_mwh = short_mwh + short_mw * step_h, drawn_mwh + max(stored_mwh - left_mwh, 0.0)
         if len(log):
-            taken_mw = (stored_mwh - left_mwh) / step_h
-            log[step, 0], log[step, 1], log[step, 3] = running, output_mw, unserved_mw
-            log[step, 2] = taken_mw * store.efficiency_out if taken_mw > 0 else taken_mw / store.efficiency_in
-        drawn_mwh, stored_mwh = drawn_mwh + max(stored_mwh - left_mwh, 0.0), max(left_mwh, 0.0)
+            log[step, 0], log[step, 1], log[step, 2], log[step, 3] = rung, output_mw, out_mw, unserved_mw
+        running, stored_mwh = rung, max(left_mwh, 0.0)
         hours[running] += step_h
     return cost, thermal_mwh, shed_mwh, short_mwh, drawn_mwh
+
+
+@compiled
+def _after_mwh(store: Store, stored_mwh: float, given_mwh: float) -> float:
+    return stored_mwh - given_mwh * (1 / store.efficiency_out if given_mwh > 0 else store.efficiency_in)
+
+
+@compiled
+def _above_minimum_per_h(ladder: Ladder, rung: int, output_mw: float) -> float:
+    """The cheapest of the running units take up what is wanted beyond their minimum."""
+    cost, left_mw = 0.0, output_mw - ladder.minimum_mw[rung]
+    for kind in range(ladder.room_mw.shape[1]):
+        own_mw = min(left_mw, ladder.room_mw[rung, kind])
+        cost, left_mw = cost + own_mw * ladder.cost_per_mwh[kind], left_mw - own_mw
+    return cost

@@ -13,11 +13,12 @@ _FEW_DESIGNS = 16  # about as many as a guided search runs
 
 class Searching:
     def __init__(self, island: Island, findings: Findings, trials: Trials, options: SizingOptions) -> None:
-        self._trials, self._seed, self._guided = trials, options.seed, None
+        self._trials, self._seed, self._guided, usual = trials, options.seed, None, 20 + 15 * len(trials.space.axes)
         if can_estimate(island, findings, options.vary, trials.results):
             estimate = Estimate(island, findings, list(options.vary), trials.space, trials.results)
-            self._guided = GuidedSearch(trials, estimate, island.load_mw.sum() * island.step_h, options.seed)
-        self._most = options.max_candidates or 20 + 15 * len(trials.space.axes)
+            self._guided = GuidedSearch(trials, estimate, options.seed)
+            usual *= 4 if estimate.is_jagged else 1  # it may need more, and they are quick
+        self._most = options.max_candidates or usual
         few = _FEW_DESIGNS if self._guided and not options.max_candidates else self._most
         self._tries_all = trials.space.size <= few
         self.is_guided = self._guided is not None and not self._tries_all

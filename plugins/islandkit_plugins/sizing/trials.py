@@ -29,6 +29,9 @@ class Trials:
     def designs(self) -> Array:
         return np.array(list(self.figures), dtype=int).reshape(-1, len(self.space.counts))
 
+    def ranked(self, goal: Goal) -> Array:
+        return np.array(sorted(self.figures, key=lambda design: goal.rank(self.figures[design])))
+
     def best(self, goal: Goal) -> Design:
         return min(self.figures, key=lambda design: goal.rank(self.figures[design]))
 
