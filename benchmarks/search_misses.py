@@ -15,7 +15,7 @@ from unittest.mock import patch
 import numpy as np
 
 import islandkit
-from islandkit_plugins.sizing import searching
+from islandkit_plugins import sizing as sizing_plugin
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from helpers import diesel, network, wind
@@ -99,7 +99,7 @@ if __name__ == "__main__":
             case = random_case(seed)
             guided = [searched(case, seed=each) for each in (1, 2)]
             around = close_around(case["plugins"]["sizing"]["vary"], guided[0]["best"])
-            with patch.object(searching, "can_estimate", lambda *_: False):
+            with patch.object(sizing_plugin, "can_estimate", lambda *_: False):
                 long = [searched(case, max_candidates=_LONG_TRIALS, **keys) for keys in ({}, {"vary": around})]
             least = min(each["objective"] or np.inf for each in guided + long)
             misses = [round((each["objective"] or np.inf) / least - 1, 5) for each in guided + long]

@@ -7,7 +7,9 @@ from islandkit.case.load import Scenario
 from islandkit.case.support import LEFT_OUT_OF_A_SCHEDULE
 from islandkit.errors import InputError, IslandkitError
 from islandkit.network.data import NetworkData
+from islandkit.network.island import Island
 from islandkit.network.sizes import with_ratings
+from islandkit.network.trace import Access, Trace
 from islandkit.network.unread import modelled, unread_warnings
 from islandkit.order import earlier_steps
 from islandkit.registry import Active
@@ -66,8 +68,10 @@ class Evaluation:
     @property
     def findings(self) -> Findings:
         """Its summaries, without tables."""
+        if self.error:
+            return Findings({}, str(self.error))
         outputs = {step: Output(entry.summary) for step, entry in self.done.items() if entry.summary is not None}
-        return Findings({} if self.error else outputs, str(self.error or ""))
+        return Findings(outputs, island=Island(Access(self.data, Trace())))
 
     def finish(self, step: str, entry: Entry) -> None:
         self.error = entry.error

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit.errors import InputError, IslandkitError, suggest
+from islandkit.network.island import Island
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,11 @@ class Findings(Mapping[str, Output]):
     """The outputs of the steps that a plugin names in `needs` or `after`. The baseline's are `baseline.<step>`.
 
     Those of a scenario that `explore` asked for have summaries but no tables. If it failed, `error` says why, and
-    looking up a result raises that message. Otherwise `error` is "".
+    looking up a result raises that message. Otherwise `error` is "", and `island` is that scenario's.
     """
 
-    def __init__(self, outputs: Mapping[str, Output], error: str = "") -> None:
-        self._outputs, self.error = outputs, error
+    def __init__(self, outputs: Mapping[str, Output], error: str = "", island: Island | None = None) -> None:
+        self._outputs, self.error, self.island = outputs, error, island
 
     def _raise_if_failed(self) -> None:
         if self.error:

@@ -76,7 +76,7 @@ class Task:
         """For `analyse` and `explore`."""
         schedule = Schedule(self.data, trace, self.solved) if self.solved else None
         island = schedule.island if schedule else Island(Access(self.data, trace))
-        return {"island": island, "schedule": schedule, "findings": Findings(self.findings)}
+        return {"island": island, "schedule": schedule, "findings": Findings(self.findings, island=island)}
 
 
 def checked(plugin: str, hook: str, output: object) -> tuple[dict[str, Any] | None, dict[str, pd.DataFrame]]:

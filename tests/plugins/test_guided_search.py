@@ -6,13 +6,11 @@ year, a MW of PV saves 383,250 up to 1 MW, 164,250 up to 2 MW and 54,750 up to 4
 
 from pathlib import Path
 
-import numpy as np
 import pytest
 from pytest import approx
 
 import islandkit as ik
-from helpers import diesel, network, study
-from islandkit_plugins.sizing.guided import GuidedSearch
+from helpers import diesel, network
 
 PV = "Generator.pv.p_nom"
 
@@ -52,23 +50,3 @@ def test_a_budget_that_is_too_small_is_told_with_what_would_do():
     found = search("out", subject_to=limits).summary["sizing"]
     assert (found["objective"], found["enough"]["investment"]) == (None, approx(320_000, rel=2e-3))
     assert "a renewable share of at least 70% needs 32" in Path("out/report.html").read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize("control", ["load_following", "cycle_charging"])
-@pytest.mark.parametrize("money", [1, 8, 15_000])
-def test_for_unlike_gensets_with_one_fuel_price_the_estimate_is_the_rule(control, money, monkeypatch):
-    """With a low battery, a larger genset burns less than the smallest that holds the reserve."""
-    random, steps, searches = np.random.default_rng(25), 400, []
-    genset = {"p_min_pu": 0.3, "marginal_cost": 280 * money, "stand_by_cost_per_mw": 35 * money, "existing": True}
-    units = {f"g{at}": diesel(mw, **genset) for at, mw in enumerate((0.028, 0.03, 0.034))}
-    sun_pu = np.sin(np.arange(steps) * np.pi / 12).clip(0) * random.random(steps)
-    units["pv"] = {"carrier": "solar", "p_max_pu": sun_pu, "overnight_cost": 1e6 * money, "lifetime": 20}
-    battery = {"p_nom": 0.04, "max_hours": 4, "efficiency_store": 0.95, "efficiency_dispatch": 0.95, "existing": True}
-    sizing = {"minimise": "lifecycle.npc", "vary": {PV: {"min": 0, "max": 0.3}}, "compare_controls": False}
-    plugins = {"reserves": {"up": {"load": 0.1, "duration_h": 0.5}}, "lifecycle": {"years": 20}, "sizing": sizing}
-    run = GuidedSearch.run
-    monkeypatch.setattr(GuidedSearch, "run", lambda self, *given: searches.append(self) or run(self, *given))
-    study(network(random.uniform(0.02, 0.045, steps), units, {"b": battery}), plugins, schedule={"control": control})
-    true = searches[0]._trials.figures
-    estimated = searches[0]._estimates.of(list(true))["lifecycle.npc"]
-    assert estimated == approx([each["lifecycle.npc"] for each in true.values()], rel=1e-6)

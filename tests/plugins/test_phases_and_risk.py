@@ -141,6 +141,17 @@ def test_the_best_design_over_all_futures_and_its_regret():
     ).summary["sizing"]
     assert (found["best"], found["objective"]) == ({"Generator.pv.p_nom": 2}, approx(2e6 + 0.2 * 1.4 * 4 * 876_000))
     assert found["regret"] == approx({"low": 1e6 - 0.8 * 1_051_200, "high": 0})
+    # In the case's own prices and weather, 2 MW of PV serve all the load under any control.
+    assert [each["objective"] for each in found["by_control"].values()] == approx([2e6] * 3)
+
+
+def test_the_search_is_guided_by_the_weather_that_its_candidates_run_in():
+    """In the case's own year, all beyond 2 MW is wasted. Over the three, a MW up to 5 saves 1,168,000 in the mean."""
+    search = {"minimise": "risk.mean_npc", "vary": {"Generator.pv.p_nom": {"min": 0, "max": 8}}}
+    dear = {"futures": {"dear": {"set": {"Generator.g.marginal_cost": 500}}}, "tornado": False}
+    results = under_risk(pv_mw=0, sizing=search, risk=dear)
+    assert results.summary["sizing"]["objective"] == approx(5e6, rel=1e-3)
+    assert results.tables["sizing/candidates"]["Generator.pv.p_nom"].iloc[0] == approx(5, abs=0.01)
 
 
 def test_a_loan_on_what_lifecycle_buys_and_saves():

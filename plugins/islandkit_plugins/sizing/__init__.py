@@ -12,7 +12,15 @@ from islandkit_plugins.sizing.aims import BUDGET, Figures, Goal, own_goal, trade
 from islandkit_plugins.sizing.estimate import Estimate, can_estimate
 from islandkit_plugins.sizing.options import SizingOptions
 from islandkit_plugins.sizing.plant import is_named
-from islandkit_plugins.sizing.screening import goals_by_future, in_all_years, quicker_candidates, regrets, screened_on
+from islandkit_plugins.sizing.screening import (
+    WITHOUT_RISK,
+    goals_by_future,
+    in_all_years,
+    in_candidates_weather,
+    quicker_candidates,
+    regrets,
+    screened_on,
+)
 from islandkit_plugins.sizing.searching import Searching
 from islandkit_plugins.sizing.section import section
 from islandkit_plugins.sizing.space import Space, can_grow
@@ -115,17 +123,25 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     named = (result for each in (*goals, *by_future.values()) for result in each.results)
     results = list(dict.fromkeys([*named, *[BUDGET] * ("lifecycle" in findings)]))
     quicker = quicker_candidates(findings, results, bool(options.phases))
+    is_guided = can_estimate(island, findings, options.vary, results)
+    weathers = (yield from in_candidates_weather(findings, results, quicker)) if is_guided else []
 
     def trials_over(phases: list[int]) -> Trials:
         return Trials(
             Space(options.vary, phases, start_year), results, quicker, lambda so_far: progress(_news(so_far, goal))
         )
 
+    def search_of(trials: Trials) -> Searching:
+        estimate = (
+            Estimate(island, findings, list(options.vary), trials.space, results, weathers) if is_guided else None
+        )
+        return Searching(trials, estimate, options)
+
     trials, at_once = trials_over(options.phases), None
     if len(options.phases) > 1:
-        yield from Searching(island, findings, at_once := trials_over(options.phases[:1]), options).run([goal])
+        yield from search_of(at_once := trials_over(options.phases[:1])).run([goal])
         yield from trials.run([trials.space.same_as(at_once.space, each) for each in at_once.figures], len(at_once))
-    searching = Searching(island, findings, trials, options)
+    searching = search_of(trials)
     is_settled = yield from searching.run([*goals, *by_future.values()])
     if trials.best_rank(goal)[0] == np.inf:
         raise IslandkitError(f"sizing: no candidate has a figure for all of {', '.join(goal.results)}.")
@@ -227,7 +243,7 @@ def _under_each_control(design: dict[str, Any], as_given: Findings, goal: Goal) 
     changes = [design | ({} if name == own else {"schedule.control": name}) for name in _CONTROLS]
     if own != "optimal":
         changes[0]["schedule.lookahead_h"] = 24
-    found = yield [each | ({"plugins.risk": False} if "risk" in as_given else {}) for each in changes]
+    found = yield [each | (WITHOUT_RISK if "risk" in as_given else {}) for each in changes]
     aim = "lifecycle.npc" if goal.result.startswith("risk.") or goal.result.endswith(".p90_dscr") else goal.result
     return {
         name: {"objective": each.value(aim)}

@@ -4,11 +4,10 @@ Differential evolution soon gathers in one of them. Here a grid is laid over the
 cell has offspring, so that hundreds of hollows are followed at once. The cells shrink, and fewer are followed.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from islandkit import Array
+from islandkit_plugins.sizing.outlook import Outlook
 from islandkit_plugins.sizing.space import Space
 
 ROUNDS = 100
@@ -18,11 +17,9 @@ _SHORTEST_MOVE = 0.03  # of the way between two other designs, which points alon
 _BEST_KEPT = 4000  # beside those followed, as a finer grid may give them a cell of their own
 
 
-def comb(
-    space: Space, badness: Callable[[Array], Array], starts: Array, draws: int, random: np.random.Generator
-) -> Array:
-    """Judges so many new designs in each round. Gives the best of each cell at the end, the least bad first."""
-    designs, bad = starts, badness(starts)
+def comb(outlook: Outlook, space: Space, starts: Array, draws: int, random: np.random.Generator) -> Array:
+    """Estimates so many new designs in each round. Gives the best of each cell at the end."""
+    designs, bad = starts, outlook.badness(starts, margin=0)
     for cell, followed in np.geomspace(
         [_LARGEST_CELL, _CELLS_FOLLOWED[0]], [SMALLEST_CELL, _CELLS_FOLLOWED[1]], ROUNDS
     ):
@@ -31,7 +28,8 @@ def comb(
         leaders = best_of_each_cell(space, designs, cell, random)[: int(followed)]
         drawn = offspring(space, designs[leaders], draws, random)
         kept = np.union1d(leaders, np.arange(min(_BEST_KEPT, len(designs))))
-        designs, bad = np.concatenate([designs[kept], drawn]), np.concatenate([bad[kept], badness(drawn)])
+        designs = np.concatenate([designs[kept], drawn])
+        bad = np.concatenate([bad[kept], outlook.badness(drawn, margin=0, is_kept=False)])
     designs = designs[np.argsort(bad, kind="stable")]
     return np.asarray(designs[best_of_each_cell(space, designs, SMALLEST_CELL, random)])
 

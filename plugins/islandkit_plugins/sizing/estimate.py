@@ -1,6 +1,6 @@
 """Quick, rough figures for any design. The search learns how the true ones differ from them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -65,7 +65,18 @@ def can_estimate(island: Island, findings: Findings, keys: Iterable[str], result
 class Estimate:
     """Years with the same plant make an era. Each era is run in its first year, and with load growth in its last."""
 
-    def __init__(self, island: Island, findings: Findings, keys: list[str], space: Space, results: list[str]) -> None:
+    def __init__(
+        self,
+        island: Island,
+        findings: Findings,
+        keys: list[str],
+        space: Space,
+        results: list[str],
+        weathers: Sequence[Island] = (),
+    ) -> None:
+        """Results over futures are the mean over `weathers`, which are the same island in other years."""
+        self._of_futures = [result for result in results if OVER_FUTURES.fullmatch(result)]
+        self._in_weathers = [Estimate(each, findings, keys, space, self._of_futures) for each in weathers]
         self._keys, self._space, self._load_mw = keys, space, island.load_mw
         self._life = life = findings["lifecycle"].summary
         totals = findings["schedule"].summary
@@ -91,14 +102,12 @@ class Estimate:
         # A measure of the work. Where each design has gensets of its own, laying them out takes longer than a year.
         own_axes = [space.axes[part.axis] for at, part in self._parts if part.axis and at >= self._first_genset]
         laying_out = _LADDER_AS_STEPS * any(axis.is_continuous for axis in own_axes)
-        self.steps_of_a_design = (island.steps + laying_out) * len(self._years_run)
+        self.steps_of_a_design = (island.steps + laying_out) * len(self._years_run) * (1 + len(weathers))
         self._growth = (1 + life["load_growth"]) ** years
         # A future is taken to change the running costs alone, by as much as it does for the island as given.
         running = life["npc_by_kind"]["running"]
         self._running_factors = {
-            result: 1 + (findings.value(result) - life["npc"]) / running
-            for result in results
-            if OVER_FUTURES.fullmatch(result) and running > 0
+            result: 1 + (findings.value(result) - life["npc"]) / running for result in self._of_futures if running > 0
         }
         self._results = {result: (str(figure_for(result)), Worst.named(result)) for result in results}
         dearest = max((genset.cost_per_mwh + genset.idling_per_mw_h for _, genset in self._gensets), default=0.0) + 1e-3
@@ -183,7 +192,10 @@ class Estimate:
             mwh = mw * hours[:, at - len(self._farms)] if len(self._farms) <= at < self._first_genset else 0 * use
             first_price, present_cost = self._prices[at].cost(part, mw, mwh, use)
             bought, worth = bought + first_price, worth + present_cost
-        return self._by_result(self._to_years @ years_run[:, :, :4].transpose(2, 0, 1), bought, worth)
+        found = self._by_result(self._to_years @ years_run[:, :, :4].transpose(2, 0, 1), bought, worth)
+        if by_weather := [each.figures(values, fuel_factor) for each in self._in_weathers]:
+            found |= {result: np.mean([each[result] for each in by_weather], axis=0) for result in self._of_futures}
+        return found
 
     def first_year(self, values: dict[str, Array], fuel_factor: float) -> tuple[pd.DataFrame, float]:
         """For one design: the MW of each kind of plant by step, and the litres of the year."""

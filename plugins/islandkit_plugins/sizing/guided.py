@@ -4,8 +4,6 @@ Thousands of designs are estimated. The few most promising are run in truth, whi
 estimate. That goes on until no corrected estimate promises to beat the best true design.
 """
 
-from functools import partial
-
 import numpy as np
 
 from islandkit import Array
@@ -21,8 +19,8 @@ _LEAST_TRIALS = 6  # fewer cannot tell how rough the truth is
 _EXPECTED_GAIN, _POSSIBLE_GAIN = 1.5e-4, 5e-4  # shares of the aim, below which a design is not worth a true run
 _MARGIN = 0.3  # standard deviations inside a limit, as a near miss is of no use
 _PATIENCE, _PATIENCE_IF_ROUGH = 3, 6  # rounds without a gain, after which a search over phases, or a rough one, ends
-_STEPS_TO_COMB, _STEPS_IF_JAGGED = 5e7, 3e8  # for each goal. A core estimates about 5e7 in a second
-_DRAWS_TO_COMB = (20, 1200)  # the least and the most in a round
+_STEPS_TO_COMB, _DRAWS_TO_COMB = 3e8, (120, 1200)  # about 6 s of one core, and the least and most draws of a round
+_SHARE_IF_SMOOTH = 1 / 6  # of that work
 _WIDE_CELL, _WIDE_BATCH, _BATCH = 0.02, 24, 8  # for true runs in a rough valley
 
 
@@ -97,10 +95,10 @@ class GuidedSearch:
 
     def _comb(self, outlook: Outlook) -> None:
         """Only the best that it finds are kept, as the others would slow every later round."""
-        estimate, badness = self._estimates.estimate, partial(outlook.badness, margin=0, is_kept=False)
-        steps = _STEPS_IF_JAGGED if estimate.is_jagged else _STEPS_TO_COMB
-        draws = int(np.clip(steps / ROUNDS / estimate.steps_of_a_design, *_DRAWS_TO_COMB))
-        self._estimates.of(comb(self._space, badness, self._estimates.designs, draws, self._random))
+        estimate = self._estimates.estimate
+        draws = np.clip(_STEPS_TO_COMB / ROUNDS / estimate.steps_of_a_design, *_DRAWS_TO_COMB)
+        draws = int(draws * (1 if estimate.is_jagged else _SHARE_IF_SMOOTH))
+        self._estimates.of(comb(outlook, self._space, self._estimates.designs, draws, self._random))
 
     def _comb_the_truth(self, goal: Goal, most_trials: int) -> Asking:
         """The estimate only tells where hollows are likely. So true runs go along the valley, then near the best."""

@@ -112,11 +112,27 @@ def _run_period(
     for kind in range(counts.shape[1]):
         for step in range(min(ladder.steps_held_at_first[kind], len(held))):
             held[step, int(counts[running, kind] == 0), kind] = ladder.owned[kind]
+    # Each step waits for the last, so its divisions are done here.
+    out_per_mwh, in_per_mwh = store.efficiency_out / step_h, 1 / store.efficiency_in / step_h
+    mwh_per_out, mwh_per_in, backed_per_mwh = 1 / out_per_mwh, 1 / in_per_mwh, store.efficiency_out / rules.duration_h
+
+    def after_mwh(stored_mwh: float, out_mw: float) -> float:
+        return stored_mwh - out_mw * (mwh_per_out if out_mw > 0 else mwh_per_in)
+
+    def above_minimum_per_h(rung: int, output_mw: float) -> float:
+        """The cheapest of the running units take up what is wanted beyond their minimum."""
+        per_h, left_mw = 0.0, output_mw - ladder.minimum_mw[rung]
+        for kind in range(counts.shape[1]):
+            own_mw = min(left_mw, ladder.room_mw[rung, kind])
+            per_h, left_mw = per_h + own_mw * ladder.cost_per_mwh[kind], left_mw - own_mw
+        return per_h
+
     for step in range(len(load_mw)):
         net_mw, before_mwh, stored_mwh = load_mw[step] - renewable_mw[step], stored_mwh, stored_mwh * store.kept_pu
-        most_out_mw = min(store.power_mw, stored_mwh * store.efficiency_out / step_h)
-        most_in_mw = min(store.power_mw, (store.usable_mwh - stored_mwh) / store.efficiency_in / step_h)
+        most_out_mw = min(store.power_mw, stored_mwh * out_per_mwh)
+        most_in_mw = min(store.power_mw, (store.usable_mwh - stored_mwh) * in_per_mwh)
         wanted_mw, least, best = net_mw - most_out_mw, np.inf, (0, 0.0, 0.0, 0.0, 0.0)
+        per_renewable_mw = 1 / (renewable_mw[step] + 1e-12)
         for turn in range(-1, len(counts)):  # what runs is tried first, as it rules most others out
             rung = running if turn < 0 else turn
             capacity_mw, floor = ladder.capacity_mw[rung], step_h * ladder.floor_per_h[rung]
@@ -134,7 +150,7 @@ def _run_period(
             for top_ups in range(3):
                 out_mw = min(max(net_mw - output_mw, -most_in_mw), most_out_mw)
                 spare_mw = output_mw + out_mw - net_mw
-                used = 1 - min(spare_mw / (renewable_mw[step] + 1e-12), 1.0) if spare_mw > 0 else 1.0
+                used = 1 - min(max(spare_mw, 0.0) * per_renewable_mw, 1.0)
                 terms = (
                     rules.reserve_mw[step],
                     used * at_risk_mw[step],
@@ -143,7 +159,7 @@ def _run_period(
                 needed_mw = (
                     max(terms[0], terms[1], terms[2]) if rules.takes_highest_term else terms[0] + terms[1] + terms[2]
                 )
-                backed_mw = _after_mwh(store, stored_mwh, out_mw * step_h) * (store.efficiency_out / rules.duration_h)
+                backed_mw = after_mwh(stored_mwh, out_mw) * backed_per_mwh
                 short_mw = max(needed_mw - capacity_mw + output_mw - min(store.power_mw - out_mw, backed_mw), 0.0)
                 if top_ups == 2 or short_mw < 1e-12 or backed_mw >= store.power_mw - out_mw:
                     break
@@ -155,7 +171,7 @@ def _run_period(
                 output_mw = min(output_mw + min(short_mw / gain, out_mw + most_in_mw * (not is_drawn)), capacity_mw)
             penalty = short_mw * rules.shortfall_cost + lacking_mw * rules.unserved_cost
             penalty += max(spare_mw - renewable_mw[step], 0.0) * rules.surplus_cost
-            total += step_h * (penalty + _above_minimum_per_h(ladder, rung, output_mw))
+            total += step_h * (penalty + above_minimum_per_h(rung, output_mw))
             if total < least:
                 least, best = total, (rung, output_mw, out_mw, lacking_mw, short_mw)
         rung, output_mw, out_mw, unserved_mw, short_mw = best
@@ -166,10 +182,10 @@ def _run_period(
         if store.setpoint_mwh > 0 and rung > 0:
             more_mw = max(min(ladder.capacity_mw[rung] - output_mw, most_in_mw + out_mw), 0.0)
             output_mw, out_mw = output_mw + more_mw, out_mw - more_mw
-        left_mwh = _after_mwh(store, stored_mwh, out_mw * step_h)
+        left_mwh = after_mwh(stored_mwh, out_mw)
         charging = rung * ((charging > 0 or left_mwh > before_mwh + 1e-9) and left_mwh < store.setpoint_mwh - 1e-9)
         cost += ladder.switching_cost[running, rung]
-        cost += step_h * (ladder.floor_per_h[rung] + _above_minimum_per_h(ladder, rung, output_mw))
+        cost += step_h * (ladder.floor_per_h[rung] + above_minimum_per_h(rung, output_mw))
         thermal_mwh, shed_mwh = thermal_mwh + output_mw * step_h, shed_mwh + unserved_mw * step_h
         short_mwh, drawn_mwh = short_mwh + short_mw * step_h, drawn_mwh + max(stored_mwh - left_mwh, 0.0)
         if len(log):
@@ -177,18 +193,3 @@ def _run_period(
         running, stored_mwh = rung, max(left_mwh, 0.0)
         hours[running] += step_h
     return cost, thermal_mwh, shed_mwh, short_mwh, drawn_mwh
-
-
-@compiled
-def _after_mwh(store: Store, stored_mwh: float, given_mwh: float) -> float:
-    return stored_mwh - given_mwh * (1 / store.efficiency_out if given_mwh > 0 else store.efficiency_in)
-
-
-@compiled
-def _above_minimum_per_h(ladder: Ladder, rung: int, output_mw: float) -> float:
-    """The cheapest of the running units take up what is wanted beyond their minimum."""
-    cost, left_mw = 0.0, output_mw - ladder.minimum_mw[rung]
-    for kind in range(ladder.room_mw.shape[1]):
-        own_mw = min(left_mw, ladder.room_mw[rung, kind])
-        cost, left_mw = cost + own_mw * ladder.cost_per_mwh[kind], left_mw - own_mw
-    return cost

@@ -3,11 +3,12 @@
 import re
 from typing import Any
 
-from islandkit import Findings
+from islandkit import Findings, IslandkitError
 from islandkit_plugins.sizing.aims import Goal
 from islandkit_plugins.sizing.trials import Asking, Trials, figures_of
 
 OVER_FUTURES = re.compile(r"risk\.((mean|worst|tail)_npc|by_future\..*\.npc)")
+WITHOUT_RISK = {"plugins.risk": False, "plugins.sizing": False}  # whose aim may need it
 _NO_TORNADO = {"plugins.risk.tornado": False}
 _FEW_YEARS = 4
 _YEARS, _ROUGH = "plugins.risk.weather_years", "plugins.lifecycle.rough"
@@ -23,6 +24,18 @@ def quicker_candidates(as_given: Findings, results: list[str], has_phases: bool)
         return rough | {"plugins.risk": False}
     is_screened = len(risk.get("by_year", {})) > _FEW_YEARS and all(map(OVER_FUTURES.fullmatch, wanted))
     return rough | _NO_TORNADO | ({_YEARS: risk["typical_years"]} if is_screened else {})
+
+
+def in_candidates_weather(as_given: Findings, results: list[str], quicker: dict[str, Any]) -> Asking:
+    """The island in each weather year that the candidates' costs are the mean of. `risk` has run these already."""
+    if not any(map(OVER_FUTURES.fullmatch, results)):
+        return []
+    if not (years := quicker.get(_YEARS) or list(as_given["risk"].summary.get("by_year", {}))[:_FEW_YEARS]):
+        return []
+    found = yield [{"period.weather_year": int(year)} | WITHOUT_RISK for year in years]
+    if errors := [each.error for each in found if each.error]:
+        raise IslandkitError(f"sizing: {errors[0]}")
+    return [each.island for each in found if each.island]
 
 
 def screened_on(quicker: dict[str, Any]) -> str:

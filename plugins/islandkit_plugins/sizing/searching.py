@@ -1,8 +1,7 @@
 """Which search a study gets: every design, the guided search, or the one from true trials alone."""
 
-from islandkit import Findings, Island
 from islandkit_plugins.sizing.aims import Goal
-from islandkit_plugins.sizing.estimate import Estimate, can_estimate
+from islandkit_plugins.sizing.estimate import Estimate
 from islandkit_plugins.sizing.guided import GuidedSearch
 from islandkit_plugins.sizing.options import SizingOptions
 from islandkit_plugins.sizing.search import Search
@@ -12,12 +11,11 @@ _FEW_DESIGNS = 16  # about as many as a guided search runs
 
 
 class Searching:
-    def __init__(self, island: Island, findings: Findings, trials: Trials, options: SizingOptions) -> None:
-        self._trials, self._seed, self._guided, usual = trials, options.seed, None, 20 + 15 * len(trials.space.axes)
-        if can_estimate(island, findings, options.vary, trials.results):
-            estimate = Estimate(island, findings, list(options.vary), trials.space, trials.results)
-            self._guided = GuidedSearch(trials, estimate, options.seed)
-            usual *= 4 if estimate.is_jagged else 1  # it may need more, and they are quick
+    def __init__(self, trials: Trials, estimate: Estimate | None, options: SizingOptions) -> None:
+        self._trials, self._seed = trials, options.seed
+        self._guided = GuidedSearch(trials, estimate, options.seed) if estimate else None
+        # A jagged cost may need many more, but a rule is quick to run.
+        usual = (20 + 15 * len(trials.space.axes)) * (4 if estimate and estimate.is_jagged else 1)
         self._most = options.max_candidates or usual
         few = _FEW_DESIGNS if self._guided and not options.max_candidates else self._most
         self._tries_all = trials.space.size <= few

@@ -34,6 +34,12 @@ def section(results: Results) -> Section | None:
     elif own["settled"]:
         ending = "Each neighbour of the best was tried."
     parts: list[Any] = [f"{own['candidates']} candidates were each run as a scenario of their own. {ending}"]
+    control = (results.manifest["case"].get("schedule") or {}).get("control", "optimal")
+    if control == "cycle_charging":
+        parts.append(
+            "Under cycle charging, a small change of size shifts every later start of a genset. So a lead of some "
+            "tenths of a percent over a nearby design is luck, and may not hold in other weather."
+        )
     if years := own.get("screened_on"):
         parts.append(f"Their figures below rest on {years}. The winner ran in every year.")
     if own["within_limits"] and (gain := (sign * (least - table.loc[~is_within, aim])).max()) > 0 and least:
@@ -94,7 +100,6 @@ def section(results: Results) -> Section | None:
         | _limits(options)
         | ({} if "path" in own else _largest_listed(options["vary"], own["best"]))
     )
-    control = (results.manifest["case"].get("schedule") or {}).get("control", "optimal")
     searched_over |= _under_other_controls(own, control)
     return Section(
         "What to buy", answer, parts=parts, priority=4, assumptions=searched_over, columns=columns, ranking=ranking
