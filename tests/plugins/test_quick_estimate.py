@@ -55,7 +55,7 @@ def searched(monkeypatch):
 @pytest.mark.parametrize(("seed", "money"), [(0, 1), (1, 8), (2, 15_000), (3, 1)])
 def test_the_estimate_is_the_rule(searched, schedule, seed, money, monkeypatch):
     monkeypatch.setattr(GuidedSearch, "_comb", lambda *_: None)
-    # The lifetime cost also pays for a battery that ends emptier than it began, which the estimate leaves out.
+    # The lifetime cost takes no credit for a first charge, so it is of another run than the one estimated.
     aim = "schedule.cost" if seed % 2 else NPC
     _, search = searched(village(seed, money), schedule, {PV: {"min": 0, "max": 0.3}}, minimise=aim)
     true = search._trials.figures
