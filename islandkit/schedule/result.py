@@ -18,6 +18,7 @@ from islandkit.network.fuel import fuel_mw, per_mwh_of_fuel
 from islandkit.network.island import Island
 from islandkit.network.trace import Access, Trace
 from islandkit.network.units import output_range_mw, running_cost_per_h
+from islandkit.schedule.names import index_of
 from islandkit.schedule.plants import ENGINE_LASTS_H, PLANT_FIELDS, Limit, Plant, central_stores, engines
 
 
@@ -28,6 +29,21 @@ class Decided:
     tables: dict[str, pd.DataFrame]
     restarts: list[int]  # steps at which it starts afresh from the real state
     ends: list[int]  # last steps of its solved horizons
+
+    def __getstate__(self) -> dict[str, Any]:
+        """As plain arrays, without columns of zeros. pandas' own way takes a tenth of a year under a controller."""
+        parts = {}
+        for name, table in self.tables.items():
+            is_used = (columns := table.to_numpy().T).any(axis=1)
+            parts[name] = table.index, table.columns.tolist(), is_used, columns[is_used]
+        return vars(self) | {"tables": parts}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state | {"tables": {}})
+        for name, (index, names, is_used, used) in state["tables"].items():
+            columns = np.zeros((len(names), len(index)), used.dtype)
+            columns[is_used] = used
+            self.tables[name] = pd.DataFrame(columns.T, index, index_of(names, None), copy=False)
 
 
 class Station(NamedTuple):

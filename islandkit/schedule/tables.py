@@ -7,8 +7,8 @@ from islandkit.arrays import Array
 from islandkit.network.attributes import RATINGS
 from islandkit.network.deferrable import deferrable_loads
 from islandkit.schedule.groups import Group
-from islandkit.schedule.model.builder import index_of
 from islandkit.schedule.model.generators import SURPLUS, UNSERVED
+from islandkit.schedule.names import index_of
 from islandkit.schedule.solve.horizon.rolling import Kept
 from islandkit.schedule.solve.problem.record import Record
 
@@ -33,7 +33,7 @@ def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> 
         block = matrix.variables.get(variable)
         return dict(zip(block.items, values.take(block.positions.T), strict=True)) if block else {}
 
-    def by_step(columns: Array, money: Array) -> Array:
+    def in_each_step(columns: Array, money: Array) -> Array:
         return np.bincount(matrix.column_step[columns], money, island.steps)
 
     units = [unit for group in groups for unit in group.units]
@@ -65,7 +65,7 @@ def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> 
     }
     for kind in ("cost", "penalty", "investment"):
         tables[kind] = {
-            account: sum((by_step(at, rates * values[at]) for rates, at in parts), np.zeros(island.steps))
+            account: sum((in_each_step(at, rates * values[at]) for rates, at in parts), np.zeros(island.steps))
             for (of_kind, account), parts in matrix.accounts.items()
             if of_kind == kind
         }

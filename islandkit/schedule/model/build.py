@@ -18,7 +18,7 @@ from islandkit.network.island import Island
 from islandkit.registry import Active
 from islandkit.schedule.groups import Group
 from islandkit.schedule.levels import guided_stores
-from islandkit.schedule.model.builder import Builder, index_of
+from islandkit.schedule.model.builder import Builder
 from islandkit.schedule.model.caps import add_caps
 from islandkit.schedule.model.commitment import add_commitment
 from islandkit.schedule.model.curves import add_curves
@@ -32,6 +32,7 @@ from islandkit.schedule.model.plants import plants
 from islandkit.schedule.model.ratings import add_ratings
 from islandkit.schedule.model.storage import add_storage
 from islandkit.schedule.model.view import Model
+from islandkit.schedule.names import index_of
 from islandkit.schedule.spans import Span
 
 

@@ -4,9 +4,9 @@ linopy takes some milliseconds for each operation, which is most of what a year 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from math import prod
 from typing import Any, Literal, NamedTuple
 
@@ -19,6 +19,7 @@ from islandkit.errors import IslandkitError
 from islandkit.network.asset import Asset
 from islandkit.schedule.levels import LEVEL
 from islandkit.schedule.model.linear import Linear, Term, parts
+from islandkit.schedule.names import index_of
 from islandkit.schedule.plants import Plant
 
 # What a row is for, where the solver must know. `minimum_times` are those of the groups, and `history` any other
@@ -31,16 +32,6 @@ def earlier(labels: Array, steps: int = 1) -> Array:
     shifted = np.full_like(labels, -1)
     shifted[steps:] = labels[: max(len(labels) - steps, 0)]
     return shifted
-
-
-def index_of(names: Iterable[str], dimension: str | None = "name") -> pd.Index:
-    """Making an index of text takes longer than most rows do, and every scenario of a sweep wants the same."""
-    return _index_of(tuple(names), dimension).view()
-
-
-@lru_cache(maxsize=256)
-def _index_of(names: tuple[str, ...], dimension: str | None) -> pd.Index:
-    return pd.Index(list(names), name=dimension, tupleize_cols=False)
 
 
 def by_step(columns: Sequence[Any], steps: int) -> Array:

@@ -9,9 +9,10 @@ from islandkit.network.curves import fuel_curve
 from islandkit.network.fuel import burns_fuel
 from islandkit.network.island import Island
 from islandkit.schedule.groups import Group
-from islandkit.schedule.model.builder import Builder, earlier, index_of
+from islandkit.schedule.model.builder import Builder, earlier
 from islandkit.schedule.model.energy import initial_charge
 from islandkit.schedule.model.linear import Term
+from islandkit.schedule.names import index_of
 
 USED, TOTAL, GUIDE, OVER, UNDER = (f"cap-{part}" for part in ("used", "total", "guide", "over", "under"))
 

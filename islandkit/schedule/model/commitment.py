@@ -10,9 +10,10 @@ from islandkit.network.asset import Asset
 from islandkit.network.island import Island
 from islandkit.network.units import hot_steps, initial_state, ramps, stand_by_cost_per_h
 from islandkit.schedule.groups import Group, ramps_can_bind
-from islandkit.schedule.model.builder import Builder, Role, by_step, earlier, index_of
+from islandkit.schedule.model.builder import Builder, Role, by_step, earlier
 from islandkit.schedule.model.linear import Term
 from islandkit.schedule.model.ramps import override
+from islandkit.schedule.names import index_of
 
 SO_FAR = "-so-far"
 _MOST_TERMS = 48

@@ -5,8 +5,9 @@ import pandas as pd
 
 from islandkit.arrays import Array
 from islandkit.network.curves import Curve
-from islandkit.schedule.model.builder import Builder, index_of
+from islandkit.schedule.model.builder import Builder
 from islandkit.schedule.model.linear import Term
+from islandkit.schedule.names import index_of
 
 
 def add_curves(build: Builder, curves: dict[str, Curve], output: Array, running: Array) -> dict[str, list[Term]]:

@@ -11,9 +11,10 @@ from islandkit.network.deferrable import deferrable_loads
 from islandkit.network.island import Island
 from islandkit.network.units import output_range_mw
 from islandkit.schedule.groups import Group
-from islandkit.schedule.model.builder import Builder, by_step, index_of
+from islandkit.schedule.model.builder import Builder, by_step
 from islandkit.schedule.model.ramps import add_ramps
 from islandkit.schedule.model.ratings import follow_ratings
+from islandkit.schedule.names import index_of
 
 UNSERVED, SURPLUS, STATION = "islandkit unserved ", "islandkit surplus ", "islandkit station "
 

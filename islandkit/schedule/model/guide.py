@@ -5,7 +5,8 @@ import numpy as np
 from islandkit.arrays import Array
 from islandkit.network.asset import Asset
 from islandkit.schedule.levels import key_of
-from islandkit.schedule.model.builder import Builder, index_of
+from islandkit.schedule.model.builder import Builder
+from islandkit.schedule.names import index_of
 
 AIM = "guide-aim"
 # A level's distance from its aim, in bands that lie ever further out.

@@ -8,7 +8,8 @@ from islandkit.network.deferrable import deferrable_loads
 from islandkit.network.island import Island
 from islandkit.network.sizes import is_extendable
 from islandkit.schedule.levels import electric_mwh_per_unit, key_of
-from islandkit.schedule.model.builder import Builder, by_step, index_of
+from islandkit.schedule.model.builder import Builder, by_step
+from islandkit.schedule.names import index_of
 from islandkit.schedule.plants import CentralStore, Limit, central_stores
 
 FLOOR, STORE_FLOOR = "storage-floor", "store-floor"

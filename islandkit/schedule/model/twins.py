@@ -9,7 +9,8 @@ import numpy as np
 
 from islandkit.arrays import Array
 from islandkit.schedule.groups import Group
-from islandkit.schedule.model.builder import Builder, by_step, index_of
+from islandkit.schedule.model.builder import Builder, by_step
+from islandkit.schedule.names import index_of
 
 
 @dataclass(frozen=True)

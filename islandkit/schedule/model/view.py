@@ -10,11 +10,12 @@ import pandas as pd
 from islandkit.arrays import Array
 from islandkit.network.asset import Asset
 from islandkit.schedule.groups import Group
-from islandkit.schedule.model.builder import Builder, CostKind, index_of
+from islandkit.schedule.model.builder import Builder, CostKind
 from islandkit.schedule.model.generators import STATION, SURPLUS, UNSERVED
 from islandkit.schedule.model.linear import Linear, of_linopy, parts
 from islandkit.schedule.model.plain import Plain
 from islandkit.schedule.model.twins import OneUnit, add_one_unit
+from islandkit.schedule.names import index_of
 from islandkit.schedule.plants import PLANT_FIELDS, Plant
 
 

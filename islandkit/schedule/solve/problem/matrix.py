@@ -67,13 +67,16 @@ class Matrix:
         columns, rates = rows.indices[rows.indptr[labels]], rows.data[rows.indptr[labels]]
         lower, upper = np.sort([flat.row_lower[labels] / rates, flat.row_upper[labels] / rates], axis=0)
         is_added = flat.is_among(of_plugins)[labels]
-        for is_in in (~is_added, is_added):
-            at = columns[is_in]
-            self.plugins_bounds = RowsAsBounds(
-                labels[is_in], at, lower[is_in], upper[is_in], self.lower[at], self.upper[at]
-            )
-            np.maximum.at(self.lower, at, lower[is_in])
-            np.minimum.at(self.upper, at, upper[is_in])
+
+        def tighten(is_in: Array) -> None:
+            np.maximum.at(self.lower, columns[is_in], lower[is_in])
+            np.minimum.at(self.upper, columns[is_in], upper[is_in])
+
+        tighten(~is_added)
+        at = columns[is_added]
+        added = labels[is_added], at, lower[is_added], upper[is_added]
+        self.plugins_bounds = RowsAsBounds(*added, lower_without=self.lower[at], upper_without=self.upper[at])
+        tighten(is_added)
         self.lower[self.lower <= -1e9], self.upper[self.upper >= 1e9] = -np.inf, np.inf
         whole = np.flatnonzero(self.is_integer)
         self.lower[whole], self.upper[whole] = np.ceil(self.lower[whole] - 1e-6), np.floor(self.upper[whole] + 1e-6)
