@@ -1,7 +1,8 @@
 """The guided search on random islands with limits that bind, against a long search. Prints JSON.
 
-Each island runs two seeds of the guided search. Then the search from true trials alone looks for better, for 80 trials,
-once over the whole ranges and once close around the best. The miss is measured against the best of them all.
+Each island runs three seeds of the default search. Three long searches then look for better: a guided one that
+estimates many times as many designs and is more patient, and two from true trials alone, over the whole ranges and
+close around the best. The miss is measured against the best of all.
 """
 
 import json
@@ -16,15 +17,26 @@ import numpy as np
 
 import islandkit
 from islandkit_plugins import sizing as sizing_plugin
+from islandkit_plugins.sizing import guided as guided_search
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from helpers import diesel, network, wind
 
 _LONG_TRIALS = 80
+_THOROUGH = {
+    "_STEPS_TO_COMB": 1e10,
+    "_DRAWS_TO_COMB": (4000, 4000),
+    "_SHARE_IF_SMOOTH": 0.5,
+    "_PATIENCE_IF_ROUGH": 30,
+    "_LEAST_TRIALS": 24,
+}
 
 
 def random_case(seed: int) -> dict[str, Any]:
-    """Six weeks of an island of 30 kW to 30 MW, in one of three currencies, under one of the three controls."""
+    """Six weeks of an island of 30 kW to 30 MW, in one of three currencies, under one of the three controls.
+
+    Half have unlike gensets with minimum times. Two in seven have plant and rules that the estimate does not know.
+    """
     random = np.random.default_rng([25, seed])
     peak_mw, money = float(f"{10 ** random.uniform(-1.5, 1.5):.2g}"), [1, 15_000, 8][seed % 4 % 3]
 
@@ -53,7 +65,7 @@ def random_case(seed: int) -> dict[str, Any]:
         "Generator.wind.p_max_pu": {"wind": {"mean_speed_ms": random.uniform(5, 9), "seed": seed}},
     }
     stores, plugins = {"b": battery}, {"reserves": {"up": {"load": 0.1, "non_guaranteed": 0.5, "duration_h": 0.5}}}
-    if seed % 7 >= 5:  # what the estimate does not know of
+    if seed % 7 >= 5:
         stores["old"] = {"p_nom": peak_mw / 10, "max_hours": 3, "efficiency_store": 0.8, "existing": True}
         battery["standing_loss"] = 0.001
         plugins["reserves"]["down"] = {"direction": "down", "load": 0.05}
@@ -97,12 +109,14 @@ if __name__ == "__main__":
         os.chdir(folder)
         for seed in range(*map(json.loads, sys.argv[1:])):
             case = random_case(seed)
-            guided = [searched(case, seed=each) for each in (1, 2)]
+            guided = [searched(case, seed=each) for each in (1, 2, 3)]
             around = close_around(case["plugins"]["sizing"]["vary"], guided[0]["best"])
             with patch.object(sizing_plugin, "can_estimate", lambda *_: False):
                 long = [searched(case, max_candidates=_LONG_TRIALS, **keys) for keys in ({}, {"vary": around})]
+            with patch.multiple(guided_search, **_THOROUGH):
+                long.append(searched(case, seed=4, max_candidates=1000))
             least = min(each["objective"] or np.inf for each in guided + long)
             misses = [round((each["objective"] or np.inf) / least - 1, 5) for each in guided + long]
-            rows.append([seed, misses, [each["candidates"] for each in guided + long]])
+            rows.append([seed, case["schedule"]["control"], misses, [each["candidates"] for each in guided + long]])
             print(*rows[-1], file=sys.stderr, flush=True)
     print(json.dumps({"rows": rows}))
