@@ -9,7 +9,8 @@ import pandas as pd
 
 from islandkit import Asset, Findings, InputError, Island, IslandkitError, Output, Plugin, Results, Section, hookimpl
 from islandkit_plugins.sizing.aims import BUDGET, Figures, Goal, own_goal, trade_off_bounds
-from islandkit_plugins.sizing.estimate import Estimate, can_estimate
+from islandkit_plugins.sizing.covered import can_estimate
+from islandkit_plugins.sizing.estimate import Estimate
 from islandkit_plugins.sizing.options import SizingOptions
 from islandkit_plugins.sizing.plant import is_named
 from islandkit_plugins.sizing.screening import (

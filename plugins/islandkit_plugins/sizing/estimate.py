@@ -1,65 +1,23 @@
 """Quick, rough figures for any design. The search learns how the true ones differ from them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
 import pandas as pd
 
 from islandkit import Array, Asset, Findings, Island
-from islandkit_plugins.sizing.aims import BUDGET, Worst, plain_result
+from islandkit_plugins.sizing.aims import BUDGET, Worst
+from islandkit_plugins.sizing.covered import figure_for
 from islandkit_plugins.sizing.ladder import ladder_of
 from islandkit_plugins.sizing.owning import Part, Prices
-from islandkit_plugins.sizing.plant import Genset, gensets_of, given, is_named
+from islandkit_plugins.sizing.plant import Batteries, Genset, gensets_of, given, is_named
 from islandkit_plugins.sizing.quick_year import Farms, Rules, run_designs
 from islandkit_plugins.sizing.screening import OVER_FUTURES
 from islandkit_plugins.sizing.space import Space
 
 _LADDER_AS_STEPS = 30_000
 _NO_LOG = np.zeros((0, 4))
-# The rough figure that stands for each result. A constant factor between them does not matter.
-_STANDS_FOR = {
-    "npc": ("lifecycle.npc", "lifecycle.npc_with_unserved", "lifecycle.lcoe_per_mwh"),
-    "investment": (BUDGET,),
-    "running_cost": ("schedule.cost", "schedule.objective", "schedule.cost_with_unserved"),
-    "thermal_mwh": ("schedule.fuel_l", "schedule.co2_t", "lifecycle.yearly_fuel_l", "lifecycle.yearly_co2_t"),
-    "renewable_share": ("schedule.renewable_share",),
-    "shed_mwh": ("schedule.unserved_mwh", "lifecycle.unserved_mwh"),
-    "shed_share": ("schedule.unserved_share",),
-}
-
-
-def figure_for(result: str) -> str | None:
-    result = plain_result(result)
-    if result.startswith("reserves.") and result.endswith(".shortfall_mwh"):
-        return "short_mwh"
-    return (
-        "npc"
-        if OVER_FUTURES.fullmatch(result)
-        else next((k for k, each in _STANDS_FOR.items() if result in each), None)
-    )
-
-
-def can_estimate(island: Island, findings: Findings, keys: Iterable[str], results: Iterable[str]) -> bool:
-    """For one bus of generators and central batteries, whose sizes are all that is varied."""
-    if "lifecycle" not in findings or len(island.assets("Bus")) > 1 or not all(map(figure_for, results)):
-        return False
-    generators, stores = island.assets("Generator"), island.assets("StorageUnit")
-    odd = ("station", "behind", "cost_curve", "marginal_cost_steps", "p_nom_extendable", "e_nom")
-    if any(store.series("inflow").any() for store in stores):
-        return False
-    if island.assets("Store") or any(name in a.attributes and a[name] for a in generators + stores for name in odd):
-        return False
-    for unit in (unit for unit in generators if island.kind(unit) == "other"):
-        if (
-            unit.varies("p_max_pu")
-            or unit.varies("marginal_cost")
-            or unit.series("p_min_pu").any()
-            or unit["must_take"]
-        ):
-            return False
-    sizes = {("Generator", "p_nom"), ("StorageUnit", "p_nom"), ("StorageUnit", "max_hours")}
-    return all((key.partition(".")[0], key.rpartition(".")[2]) in sizes for key in keys)
 
 
 class Estimate:
@@ -118,17 +76,7 @@ class Estimate:
             for name in ("p_max_pu", "non_guaranteed")
         )
         self._weather = Farms(available_pu, multiple * available_pu * at_risk)
-        least_pu, most_pu = (np.array([store[f"soc_{end}_pu"] for store in self._stores]) for end in ("min", "max"))
-        self._least_pu, self._usable_pu = least_pu, most_pu - least_pu
-        self._initial_mwh = np.array([store["state_of_charge_initial"] for store in self._stores])
-        self._setpoint_pu = np.minimum(totals.get("setpoint_pu", 0.0), most_pu) - least_pu  # above the least
-        self._efficiencies = [
-            float(np.mean([store.series(name).mean() for store in self._stores] or [1.0]))
-            for name in ("efficiency_store", "efficiency_dispatch")
-        ]
-        self._kept_pu = (
-            1 - np.mean([store.series("standing_loss").mean() for store in self._stores] or [0.0])
-        ) ** island.step_h
+        self._batteries = Batteries(self._stores, totals.get("setpoint_pu", 0.0), island.step_h)
 
     def _key_of(self, asset: Asset, attribute: str) -> str | None:
         """The last of the varied keys that sets it."""
@@ -204,9 +152,8 @@ class Estimate:
         self._year(0, sizes_mw, hours, gensets, log := np.zeros((len(self._load_mw), 4)))
         rungs, thermal_mw, store_mw, shed_mw = log.T
         there = [genset for number, genset in gensets.items() if self._is_there[number, 0]]
-        running_mw = ladder_of(tuple(there))[1][rungs.astype(int)] * [
-            genset.count * genset.rating_mw for genset in there
-        ]
+        _, running_pu = ladder_of(tuple(there))
+        running_mw = running_pu[rungs.astype(int)] * [genset.count * genset.rating_mw for genset in there]
         load_pu = thermal_mw / np.maximum(running_mw.sum(axis=1), 1e-12)
         litres = sum(
             mw @ (g.idling_l_per_mw_h + g.l_per_mwh * load_pu) for g, mw in zip(there, running_mw.T, strict=True)
@@ -236,25 +183,12 @@ class Estimate:
         for number in np.flatnonzero(is_there & (self._asset_of < self._first_genset)):
             rating_mw[:, self._asset_of[number]] += sizes_mw[:, number]
         farms_mw, stores_mw = rating_mw[:, : len(self._farms)].copy(), rating_mw[:, len(self._farms) :]
-        whole_mwh = stores_mw * hours
-        usable_mwh = whole_mwh @ self._usable_pu
-        initial_mwh = np.clip(self._initial_mwh - whole_mwh * self._least_pu, 0, whole_mwh * self._usable_pu).sum(
-            axis=1
-        )
-        fields = (
-            stores_mw.sum(axis=1),
-            usable_mwh,
-            initial_mwh,
-            *self._efficiencies,
-            self._kept_pu,
-            whole_mwh @ self._setpoint_pu,
-        )
-        stores = np.column_stack(np.broadcast_arrays(*fields))
+        stores = self._batteries.as_one(stores_mw, hours)
         running = [number for number in fleet if is_there[number]]
         ladder, running_pu = ladder_of(tuple(fleet[number] for number in running))
         rules = self._rules._replace(reserve_mw=growth * self._rules.reserve_mw)
         totals, by_rung = run_designs(growth * self._load_mw, self._weather, farms_mw, stores, ladder, rules, log)
-        cycles = totals[:, 4] / np.where(usable_mwh > 0, usable_mwh, np.inf)
+        cycles = totals[:, 4] / np.where(stores.usable_mwh > 0, stores.usable_mwh, np.inf)
         uses = np.repeat(cycles[:, None], len(self._parts), axis=1)  # no farm wears by use
         uses[:, running] = by_rung @ running_pu
         return np.hstack([totals[:, :4], uses])

@@ -8,7 +8,8 @@ import numpy as np
 from islandkit import Array
 from islandkit_plugins.sizing.aims import BUDGET, Bound, Goal
 from islandkit_plugins.sizing.correction import Correction
-from islandkit_plugins.sizing.estimate import Estimate, figure_for
+from islandkit_plugins.sizing.covered import figure_for
+from islandkit_plugins.sizing.estimate import Estimate
 from islandkit_plugins.sizing.space import Space
 from islandkit_plugins.sizing.trials import Design, Trials
 

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from islandkit import Asset, Island
+from islandkit import Array, Asset, Island
 
 
 def is_named(asset: Asset, pattern: str) -> bool:
@@ -15,6 +16,39 @@ def is_named(asset: Asset, pattern: str) -> bool:
 
 def given(asset: Asset, attribute: str, default: float = 0.0) -> float:
     return float(asset[attribute]) if attribute in asset.attributes and not np.isnan(asset[attribute]) else default
+
+
+class Store(NamedTuple):
+    """Each field is one value, or an array by design. Levels count from the least that it may hold."""
+
+    power_mw: Any
+    usable_mwh: Any
+    initial_mwh: Any
+    setpoint_mwh: Any  # to which running gensets charge it. Not above 0 without cycle charging
+    efficiency_in: float
+    efficiency_out: float
+    kept_pu: float  # of its content, from step to step
+
+
+class Batteries:
+    def __init__(self, stores: list[Asset], setpoint_pu: float, step_h: float) -> None:
+        def each(attribute: str) -> Array:
+            return np.array([store[attribute] for store in stores])
+
+        def mean(attribute: str) -> float:
+            return float(np.mean([store.series(attribute).mean() for store in stores] or [1.0]))
+
+        self._least_pu, self._initial_mwh = each("soc_min_pu"), each("state_of_charge_initial")
+        self._usable_pu = each("soc_max_pu") - self._least_pu
+        self._setpoint_pu = np.minimum(setpoint_pu - self._least_pu, self._usable_pu)
+        self._shares = mean("efficiency_store"), mean("efficiency_dispatch"), (1 - mean("standing_loss")) ** step_h
+
+    def as_one(self, power_mw: Array, hours: Array) -> Store:
+        """From their sizes by design and store."""
+        whole_mwh = power_mw * hours
+        initial_mwh = np.clip(self._initial_mwh - whole_mwh * self._least_pu, 0, whole_mwh * self._usable_pu)
+        usable_mwh, setpoint_mwh = whole_mwh @ self._usable_pu, whole_mwh @ self._setpoint_pu
+        return Store(power_mw.sum(axis=1), usable_mwh, initial_mwh.sum(axis=1), setpoint_mwh, *self._shares)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from islandkit import Array, compiled
 from islandkit_plugins.sizing.ladder import Ladder
+from islandkit_plugins.sizing.plant import Store
 
 _STEPS_WORTH_A_THREAD = 100_000
 
@@ -30,25 +31,14 @@ class Farms(NamedTuple):
     at_risk_pu: Array  # what the reserve must cover
 
 
-class Store(NamedTuple):
-    """Levels count from the least that it may hold."""
-
-    power_mw: float
-    usable_mwh: float
-    initial_mwh: float
-    efficiency_in: float
-    efficiency_out: float
-    kept_pu: float  # of its content, from step to step
-    setpoint_mwh: float  # to which running gensets charge it. 0 without cycle charging
-
-
 def run_designs(
-    load_mw: Array, farms: Farms, farms_mw: Array, stores: Array, ladder: Ladder, rules: Rules, log: Array
+    load_mw: Array, farms: Farms, farms_mw: Array, store: Store, ladder: Ladder, rules: Rules, log: Array
 ) -> tuple[Array, Array]:
     """The totals and the hours of `_run_period`, for designs with the same gensets, on all cores.
 
-    `farms_mw` and `stores` have a line for each design, the latter with the fields of a `Store`.
+    `farms_mw` has a line for each design, and the store's fields are by design.
     """
+    stores = np.column_stack(np.broadcast_arrays(*store))
     totals, hours = np.zeros((len(stores), 5)), np.zeros((len(stores), len(ladder.counts)))
 
     def run(own: slice) -> None:
