@@ -124,14 +124,27 @@ class GuidedSearch:
             design, (miss, score) = self._most_promising(outlook, hope, margin, found)
             if cost < np.inf:
                 to_beat = goal.sign * float(outlook.warped(goal.result, goal.sign * cost))
-                is_worth_it = miss == 0 and (score < to_beat - gain or len(trials) < _LEAST_TRIALS)
+                is_worth_it = miss == 0 and score < to_beat - gain
             else:
                 nearest = outlook.scores(trials.ranked(goal)[:1], 0, _MARGIN)[0][0] if len(trials) else np.inf
                 is_worth_it = miss == 0 or miss < nearest - 0.01
             found += [design] if is_worth_it else []
-        if len(found) == 1 and not goal.is_for_comparison:  # a second core would idle
-            found.append(self._most_promising(outlook, 3.0, 0.0, found)[0])
+        # Where a second core would idle, or too little is known to settle, designs of less promise are run.
+        if (found and not goal.is_for_comparison) or len(trials) < _LEAST_TRIALS:
+            found += self._between_the_best(goal)[: 2 - len(found)]
+            while len(found) < 2:
+                found.append(self._most_promising(outlook, 3.0, 0.0, found)[0])
         return found
+
+    def _between_the_best(self, goal: Goal) -> list[Design]:
+        """Half-way between the best trial and the next that is unlike it. The estimate may see a hump where none is."""
+        trials, space = self._trials, self._space
+        if self._best_cost(goal) == np.inf:
+            return []
+        ranked = trials.ranked(goal)
+        unlike = ranked[np.abs(space.points(ranked - ranked[0])).max(axis=1) > _WIDE_CELL][:1]
+        middle = self.within_budget(goal, np.vstack([ranked[0], space.buildable(space.points(unlike + ranked[0]) / 2)]))
+        return list(map(tuple, trials.untried(middle).tolist()))
 
     def _most_promising(
         self, outlook: Outlook, hope: float, margin: float, taken: list[Design]
