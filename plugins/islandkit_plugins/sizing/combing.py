@@ -20,9 +20,8 @@ _BEST_KEPT = 4000  # beside those followed, as a finer grid may give them a cell
 def comb(outlook: Outlook, space: Space, starts: Array, draws: int, random: np.random.Generator) -> Array:
     """Estimates so many new designs in each round. Gives the best of each cell at the end."""
     designs, bad = starts, outlook.badness(starts, margin=0)
-    for cell, followed in np.geomspace(
-        [_LARGEST_CELL, _CELLS_FOLLOWED[0]], [SMALLEST_CELL, _CELLS_FOLLOWED[1]], ROUNDS
-    ):
+    cells, cells_followed = np.geomspace(_LARGEST_CELL, SMALLEST_CELL, ROUNDS), np.geomspace(*_CELLS_FOLLOWED, ROUNDS)
+    for cell, followed in zip(cells, cells_followed, strict=True):
         order = np.argsort(bad, kind="stable")
         designs, bad = designs[order], bad[order]
         leaders = best_of_each_cell(space, designs, cell, random)[: int(followed)]
@@ -43,8 +42,6 @@ def best_of_each_cell(space: Space, designs: Array, cell: float, random: np.rand
 def offspring(space: Space, parents: Array, draws: int, random: np.random.Generator) -> Array:
     """Designs near to these, and more often to the first of them."""
     points = space.points(parents)
-    origins, (one, other) = (
-        points[(random.random(draws) ** 2 * len(points)).astype(int)],
-        random.choice(points, (2, draws)),
-    )
+    origins = points[(random.random(draws) ** 2 * len(points)).astype(int)]
+    one, other = random.choice(points, (2, draws))
     return space.buildable(origins + _SHORTEST_MOVE ** random.random((draws, 1)) * (one - other))

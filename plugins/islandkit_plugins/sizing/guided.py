@@ -44,7 +44,7 @@ class GuidedSearch:
         for goal in goals:
             self._survey(self._outlook(goal))
         is_settled = yield from self._settle(goals, most_trials)
-        for goal in goals:
+        for goal in (goal for goal in goals if not goal.is_for_comparison):
             if is_settled and not self._space.phased and self._outlook(goal).is_rough:
                 is_settled = yield from self._comb_the_truth(goal, most_trials)
         return is_settled
@@ -76,17 +76,18 @@ class GuidedSearch:
     def _settle(self, goals: list[Goal], most_trials: int) -> Asking:
         """Two designs are run at a time for each goal, whatever the cores."""
         trials, uncombed, costs = self._trials, list(goals), list[list[float]]()
-        while len(wanted := trials.untried(design for goal in goals for design in self._worth_a_run(goal))):
+        while True:
+            while uncombed and len(trials) >= _LEAST_TRIALS - 2:  # by now the truth has placed the limits
+                self._comb(self._outlook(uncombed.pop()))
+            if not len(wanted := trials.untried(design for goal in goals for design in self._worth_a_run(goal))):
+                return True
             if len(trials) >= most_trials:
                 return False
             yield from trials.run(wanted, most_trials)
-            while uncombed and len(trials) >= _LEAST_TRIALS - 2:  # by now the truth has placed the limits
-                self._comb(self._outlook(uncombed.pop()))
             # With phases something is always uncertain, and each trial takes several years.
             costs.append([self._best_cost(goal) for goal in goals])
             if self._space.phased and _has_stalled(costs, _PATIENCE):
-                break
-        return True
+                return True
 
     def _best_cost(self, goal: Goal) -> float:
         """Infinite while no trial is within the limits."""
@@ -114,7 +115,7 @@ class GuidedSearch:
                 break
             ranked, cell, batch = trials.ranked(goal), SMALLEST_CELL, _BATCH
             parents = ranked[best_of_each_cell(space, ranked, cell, random)[:_BATCH]]
-            drawn = offspring(space, parents, _DRAWS, random)
+            drawn = np.vstack([parents, offspring(space, parents, _DRAWS, random)])  # so that some are within budget
         return True
 
     def _worth_a_run(self, goal: Goal) -> list[Design]:

@@ -46,10 +46,8 @@ def ladder_of(gensets: tuple[Genset, ...]) -> tuple[Ladder, Array]:
 
     owned, slope, rating_mw = np.array([units[kind] for kind in kinds]), each("cost_per_mwh"), each("rating_mw")
     rating_mw = np.minimum(rating_mw, 1e6)
-    minimum_mw, idling_per_h = (
-        each("minimum_pu") * rating_mw,
-        each("idling_per_h") + each("idling_per_mw_h") * rating_mw,
-    )
+    minimum_mw = each("minimum_pu") * rating_mw
+    idling_per_h = each("idling_per_h") + each("idling_per_mw_h") * rating_mw
     # A trace of a cost stops a unit that is free to run but not needed.
     floor_per_h = idling_per_h + slope * minimum_mw + 1e-12 * (1 + abs(slope))
     counts = _sets(owned, rating_mw, idling_per_h, slope)
