@@ -16,8 +16,8 @@ from unittest.mock import patch
 import numpy as np
 
 import islandkit
-from islandkit_plugins import sizing as sizing_plugin
 from islandkit_plugins.sizing import guided as guided_search
+from islandkit_plugins.sizing import variants
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from helpers import diesel, network, wind
@@ -111,7 +111,7 @@ if __name__ == "__main__":
             case = random_case(seed)
             guided = [searched(case, seed=each) for each in (1, 2, 3)]
             around = close_around(case["plugins"]["sizing"]["vary"], guided[0]["best"])
-            with patch.object(sizing_plugin, "can_estimate", lambda *_: False):
+            with patch.object(variants, "can_estimate", lambda *_: False):
                 long = [searched(case, max_candidates=_LONG_TRIALS, **keys) for keys in ({}, {"vary": around})]
             with patch.multiple(guided_search, **_THOROUGH):
                 long.append(searched(case, seed=4, max_candidates=1000))

@@ -94,3 +94,21 @@ def test_where_the_estimate_is_not_the_rule_true_runs_go_on_until_they_gain_no_m
     )
     found, _ = searched((load, units, stores), {"control": "cycle_charging"}, vary)
     assert (found["settled"], found["objective"] < before[0]) == (True, True)
+
+
+def test_a_choice_of_catalogue_gensets_is_guided_and_keeps_to_the_budget(searched, monkeypatch):
+    monkeypatch.setattr(GuidedSearch, "_comb", lambda *_: None)
+    load, units, stores = village(0)
+    new = {"carrier": "diesel", "model": "diesel-20kW", "fuel_price_per_l": 0.6, "overnight_cost": 5e5, "lifetime": 20}
+    vary = {PV: {"min": 0, "max": 0.3}, "Generator.new.model": ["diesel-20kW", "diesel-60kW", "diesel-250kW"]}
+    found, search = searched(
+        (load, {"a": units["a"], "c": units["c"], "pv": units["pv"], "new": new}, stores),
+        {"control": "load_following"},
+        vary,
+        subject_to={"lifecycle.investment": {"max": 130_000}},
+    )
+    true = search._trials.figures
+    assert (found["guided"], max(each["lifecycle.investment"] for each in true.values()) <= 130_000) == (True, True)
+    assert search._estimates.of(list(true))[NPC] == approx([each[NPC] for each in true.values()], rel=1e-6)
+    # The battery's 160 kWh cost 48,000, and each kW of genset 500.
+    assert search._estimates.of([[0, 0], [0, 1], [0, 2]])["lifecycle.investment"] == approx([58_000, 78_000, 173_000])

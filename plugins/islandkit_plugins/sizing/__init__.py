@@ -15,9 +15,9 @@ from islandkit_plugins.sizing.options import SizingOptions
 from islandkit_plugins.sizing.plant import is_named
 from islandkit_plugins.sizing.screening import (
     WITHOUT_RISK,
+    candidates_years,
     goals_by_future,
     in_all_years,
-    in_candidates_weather,
     quicker_candidates,
     regrets,
     screened_on,
@@ -26,6 +26,7 @@ from islandkit_plugins.sizing.searching import Searching
 from islandkit_plugins.sizing.section import section
 from islandkit_plugins.sizing.space import Space, can_grow
 from islandkit_plugins.sizing.trials import Asking, Trials
+from islandkit_plugins.sizing.variants import Variant, variants_of
 from islandkit_plugins.sizing.words import (
     design_in_words,
     figure_text,
@@ -124,8 +125,9 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     named = (result for each in (*goals, *by_future.values()) for result in each.results)
     results = list(dict.fromkeys([*named, *[BUDGET] * ("lifecycle" in findings)]))
     quicker = quicker_candidates(findings, results, bool(options.phases))
-    is_guided = can_estimate(island, findings, options.vary, results)
-    weathers = (yield from in_candidates_weather(findings, results, quicker)) if is_guided else []
+    by_choice = yield from variants_of(
+        island, findings, Space(options.vary), results, candidates_years(findings, results, quicker)
+    )
 
     def trials_over(phases: list[int]) -> Trials:
         return Trials(
@@ -133,10 +135,11 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
         )
 
     def search_of(trials: Trials) -> Searching:
-        estimate = (
-            Estimate(island, findings, list(options.vary), trials.space, results, weathers) if is_guided else None
-        )
-        return Searching(trials, estimate, options)
+        keys = list(options.vary)
+        estimates = {
+            choice: Estimate(each, findings, keys, trials.space, results) for choice, each in by_choice.items()
+        }
+        return Searching(trials, estimates, options)
 
     trials, at_once = trials_over(options.phases), None
     if len(options.phases) > 1:
@@ -259,7 +262,8 @@ def estimator(island: Island, findings: Findings, options: SizingOptions) -> Cal
     results = ["lifecycle.npc", BUDGET, "schedule.renewable_share", "schedule.unserved_share"]
     if not can_estimate(island, findings, options.vary, results):
         return None
-    estimate = Estimate(island, findings, list(options.vary), Space(options.vary), results)
+    as_given = Variant(island, findings["lifecycle"].summary["timeline"], [])
+    estimate = Estimate(as_given, findings, list(options.vary), Space(options.vary), results)
 
     def at(sizes: dict[str, float], fuel_factor: float) -> Output:
         design = {key: np.array([size]) for key, size in sizes.items()}

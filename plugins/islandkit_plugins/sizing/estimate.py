@@ -1,6 +1,5 @@
 """Quick, rough figures for any design. The search learns how the true ones differ from them."""
 
-from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
@@ -15,6 +14,7 @@ from islandkit_plugins.sizing.plant import Batteries, Genset, gensets_of, given,
 from islandkit_plugins.sizing.quick_year import Farms, Rules, run_designs
 from islandkit_plugins.sizing.screening import OVER_FUTURES
 from islandkit_plugins.sizing.space import Space
+from islandkit_plugins.sizing.variants import Variant
 
 _LADDER_AS_STEPS = 30_000
 _NO_LOG = np.zeros((0, 4))
@@ -23,24 +23,19 @@ _NO_LOG = np.zeros((0, 4))
 class Estimate:
     """Years with the same plant make an era. Each era is run in its first year, and with load growth in its last."""
 
-    def __init__(
-        self,
-        island: Island,
-        findings: Findings,
-        keys: list[str],
-        space: Space,
-        results: list[str],
-        weathers: Sequence[Island] = (),
-    ) -> None:
-        """Results over futures are the mean over `weathers`, which are the same island in other years."""
+    def __init__(self, variant: Variant, findings: Findings, keys: list[str], space: Space, results: list[str]) -> None:
+        """`findings` are of the case as given. Results over futures are the mean over the variant's weathers."""
+        island, self._timeline, in_weathers = variant
         self._of_futures = [result for result in results if OVER_FUTURES.fullmatch(result)]
-        self._in_weathers = [Estimate(each, findings, keys, space, self._of_futures) for each in weathers]
+        self._in_weathers = [
+            Estimate(Variant(each, self._timeline, []), findings, keys, space, self._of_futures) for each in in_weathers
+        ]
         self._keys, self._space, self._load_mw = keys, space, island.load_mw
         self._life = life = findings["lifecycle"].summary
         totals = findings["schedule"].summary
         self._farms = [unit for unit in island.generators if island.kind(unit) in ("wind", "solar")]
         self._kinds = [island.kind(farm) for farm in self._farms]
-        sizes_mw = {part["name"]: part["size"] for part in life["timeline"] if part["component"] == "Generator"}
+        sizes_mw = {part["name"]: part["size"] for part in self._timeline if part["component"] == "Generator"}
         # A plan prepares for minimum times. A rule runs into them, and so would this estimate.
         is_ruled = not {"load_following", "cycle_charging"}.isdisjoint(totals["windows_by_method"])
         self._stores, self._gensets = island.central_stores, gensets_of(island, sizes_mw, keeps_times=is_ruled)
@@ -60,7 +55,7 @@ class Estimate:
         # A measure of the work. Where each design has gensets of its own, laying them out takes longer than a year.
         own_axes = [space.axes[part.axis] for at, part in self._parts if part.axis and at >= self._first_genset]
         laying_out = _LADDER_AS_STEPS * any(axis.is_continuous for axis in own_axes)
-        self.steps_of_a_design = (island.steps + laying_out) * len(self._years_run) * (1 + len(weathers))
+        self.steps_of_a_design = (island.steps + laying_out) * len(self._years_run) * (1 + len(in_weathers))
         self._growth = (1 + life["load_growth"]) ** years
         # A future is taken to change the running costs alone, by as much as it does for the island as given.
         running = life["npc_by_kind"]["running"]
@@ -90,7 +85,7 @@ class Estimate:
     def _parts_of(self, asset: Asset) -> list[Part]:
         start, years, key = self._life["start_year"], self._life["years"], self._key_of(asset, "p_nom")
         if key is None:
-            own = (p for p in self._life["timeline"] if (p["component"], p["name"]) == (asset.component, asset.name))
+            own = (p for p in self._timeline if (p["component"], p["name"]) == (asset.component, asset.name))
             return [
                 Part(None, p["size"], p["from_year"] - start, p["until_year"] - start, at > 0)
                 for at, p in enumerate(own)

@@ -9,7 +9,6 @@ import numpy as np
 from islandkit import Array
 from islandkit_plugins.sizing.aims import BUDGET, Goal
 from islandkit_plugins.sizing.combing import ROUNDS, SMALLEST_CELL, best_of_each_cell, comb, offspring
-from islandkit_plugins.sizing.estimate import Estimate
 from islandkit_plugins.sizing.outlook import Estimates, Outlook
 from islandkit_plugins.sizing.trials import Asking, Design, Trials
 
@@ -25,9 +24,9 @@ _WIDE_CELL, _WIDE_BATCH, _BATCH = 0.02, 24, 8  # for true runs in a rough valley
 
 
 class GuidedSearch:
-    def __init__(self, trials: Trials, estimate: Estimate, seed: int) -> None:
+    def __init__(self, trials: Trials, estimates: Estimates, seed: int) -> None:
         self._trials, self._space, self._random = trials, trials.space, np.random.default_rng(seed)
-        self._estimates = Estimates(estimate, trials.space, trials.results)
+        self._estimates = estimates
         counts, power = self._space.counts, 2 + len(self._space.phased) // 2  # so most designs are small
         spread = np.asarray(self._random.random((_FIRST_DRAWS, len(counts))) ** power * counts, dtype=int)
         self._estimates.of([*trials.figures, 0 * counts, counts - 1, *spread])

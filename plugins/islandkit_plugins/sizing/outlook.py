@@ -24,8 +24,10 @@ _USUAL_DIFFERENCE = {"npc": 0.03, "investment": 1e-6} | dict.fromkeys(_LACKS, 1.
 class Estimates:
     """The designs from which a search chooses, with their figures."""
 
-    def __init__(self, estimate: Estimate, space: Space, results: list[str]) -> None:
-        self.estimate, self._space, self._results = estimate, space, results
+    def __init__(self, by_choice: dict[Design, Estimate], space: Space, results: list[str]) -> None:
+        """There is an estimate for each choice along the axes that have no order."""
+        self._by_choice, self._space, self._results = by_choice, space, results
+        self.estimate = next(iter(by_choice.values()))  # for what they have in common
         self._rows: dict[Design, list[float]] = {}
 
     @property
@@ -34,7 +36,13 @@ class Estimates:
 
     def in_passing(self, designs: Array) -> dict[str, Array]:
         """By result. The designs are not kept."""
-        return self.estimate.figures(self._space.numbers(designs))
+        found = {result: np.empty(len(designs)) for result in self._results}
+        for choice, estimate in self._by_choice.items():
+            if (is_own := (designs[:, ~self._space.is_ordered] == choice).all(axis=1)).any():
+                figures = estimate.figures(self._space.numbers(designs[is_own]))
+                for result, column in found.items():
+                    column[is_own] = figures[result]
+        return found
 
     def of(self, designs: Iterable[Any]) -> dict[str, Array]:
         """By result."""

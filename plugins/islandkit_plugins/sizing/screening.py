@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from islandkit import Findings, IslandkitError
+from islandkit import Findings
 from islandkit_plugins.sizing.aims import Goal
 from islandkit_plugins.sizing.trials import Asking, Trials, figures_of
 
@@ -26,16 +26,11 @@ def quicker_candidates(as_given: Findings, results: list[str], has_phases: bool)
     return rough | _NO_TORNADO | ({_YEARS: risk["typical_years"]} if is_screened else {})
 
 
-def in_candidates_weather(as_given: Findings, results: list[str], quicker: dict[str, Any]) -> Asking:
-    """The island in each weather year that the candidates' costs are the mean of. `risk` has run these already."""
+def candidates_years(as_given: Findings, results: list[str], quicker: dict[str, Any]) -> list[int]:
+    """The weather years that the candidates' costs are the mean of. None if they have the case's own weather."""
     if not any(map(OVER_FUTURES.fullmatch, results)):
         return []
-    if not (years := quicker.get(_YEARS) or list(as_given["risk"].summary.get("by_year", {}))[:_FEW_YEARS]):
-        return []
-    found = yield [{"period.weather_year": int(year)} | WITHOUT_RISK for year in years]
-    if errors := [each.error for each in found if each.error]:
-        raise IslandkitError(f"sizing: {errors[0]}")
-    return [each.island for each in found if each.island]
+    return [int(year) for year in quicker.get(_YEARS) or as_given["risk"].summary.get("by_year", {})][:_FEW_YEARS]
 
 
 def screened_on(quicker: dict[str, Any]) -> str:

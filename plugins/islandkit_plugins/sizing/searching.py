@@ -4,18 +4,20 @@ from islandkit_plugins.sizing.aims import Goal
 from islandkit_plugins.sizing.estimate import Estimate
 from islandkit_plugins.sizing.guided import GuidedSearch
 from islandkit_plugins.sizing.options import SizingOptions
+from islandkit_plugins.sizing.outlook import Estimates
 from islandkit_plugins.sizing.search import Search
-from islandkit_plugins.sizing.trials import Asking, Trials
+from islandkit_plugins.sizing.trials import Asking, Design, Trials
 
 _FEW_DESIGNS = 16  # about as many as a guided search runs
 
 
 class Searching:
-    def __init__(self, trials: Trials, estimate: Estimate | None, options: SizingOptions) -> None:
+    def __init__(self, trials: Trials, by_choice: dict[Design, Estimate], options: SizingOptions) -> None:
         self._trials, self._seed = trials, options.seed
-        self._guided = GuidedSearch(trials, estimate, options.seed) if estimate else None
+        estimates = Estimates(by_choice, trials.space, trials.results) if by_choice else None
+        self._guided = GuidedSearch(trials, estimates, options.seed) if estimates else None
         # A jagged cost may need many more, but a rule is quick to run.
-        usual = (20 + 15 * len(trials.space.axes)) * (4 if estimate and estimate.is_jagged else 1)
+        usual = (20 + 15 * len(trials.space.axes)) * (4 if estimates and estimates.estimate.is_jagged else 1)
         self._most = options.max_candidates or usual
         few = _FEW_DESIGNS if self._guided and not options.max_candidates else self._most
         self._tries_all = trials.space.size <= few

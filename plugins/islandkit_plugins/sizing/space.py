@@ -39,6 +39,9 @@ class Axis:
         return self._listed[index] if self._listed else float(f"{self._first + index * self._step:.12g}")
 
     def numbers(self, indices: Array) -> Array:
+        """Choices without an order go by their positions."""
+        if not self.is_ordered:
+            return indices
         return np.take(self._listed, indices).astype(float) if self._listed else self._first + indices * self._step
 
 
@@ -116,7 +119,7 @@ class Space:
         return [positions.get(name, 0) for name in self.axes]
 
     def numbers(self, designs: Array) -> dict[str, Array]:
-        """By axis and design, where all the values are numbers."""
+        """By axis and design."""
         return {key: axis.numbers(indices) for (key, axis), indices in zip(self.axes.items(), designs.T, strict=True)}
 
     def values(self, design: Any) -> dict[str, Any]:
