@@ -15,6 +15,7 @@ from islandkit_plugins.sizing.trials import Asking, Design, Trials
 _FIRST_DRAWS, _DRAWS, _RADII = 400, 60, (0.1, 0.03, 0.01, 0.003, 0.001)
 _POPULATION, _GENERATIONS = 40, 60
 _LEAST_TRIALS = 6  # fewer cannot tell how rough the truth is
+_LEAST_IF_SHORT, _STEPS_OF_A_YEAR = 24, 8760  # a short period is rougher, and quicker to run
 _EXPECTED_GAIN, _POSSIBLE_GAIN = 1.5e-4, 5e-4  # shares of the aim, below which a design is not worth a true run
 _MARGIN = 0.3  # standard deviations inside a limit, as a near miss is of no use
 _PATIENCE, _PATIENCE_IF_ROUGH = 3, 6  # rounds without a gain, after which a search over phases, or a rough one, ends
@@ -43,8 +44,9 @@ class GuidedSearch:
         for goal in goals:
             self._survey(self._outlook(goal))
         is_settled = yield from self._settle(goals, most_trials)
+        may_be_rough = self._estimates.estimate.is_jagged and not self._space.phased
         for goal in (goal for goal in goals if not goal.is_for_comparison):
-            if is_settled and not self._space.phased and self._outlook(goal).is_rough:
+            if is_settled and may_be_rough and not self._outlook(goal).is_exact:
                 is_settled = yield from self._comb_the_truth(goal, most_trials)
         return is_settled
 
@@ -78,7 +80,9 @@ class GuidedSearch:
         while True:
             while uncombed and len(trials) >= _LEAST_TRIALS - 2:  # by now the truth has placed the limits
                 self._comb(self._outlook(uncombed.pop()))
-            if not len(wanted := trials.untried(design for goal in goals for design in self._worth_a_run(goal))):
+            if not len(
+                wanted := trials.untried(design for goal in goals for design in self._worth_a_run(goal, most_trials))
+            ):
                 return True
             if len(trials) >= most_trials:
                 return False
@@ -117,7 +121,7 @@ class GuidedSearch:
             drawn = np.vstack([parents, offspring(space, parents, _DRAWS, random)])  # so that some are within budget
         return True
 
-    def _worth_a_run(self, goal: Goal) -> list[Design]:
+    def _worth_a_run(self, goal: Goal, most_trials: int) -> list[Design]:
         """The design that is expected to be best, and the one that may be, unless the best so far is as good."""
         trials, outlook, cost, found = self._trials, self._outlook(goal), self._best_cost(goal), list[Design]()
         for hope, margin, gain in ((0.0, _MARGIN, _EXPECTED_GAIN), (1.5, 0.0, _POSSIBLE_GAIN)):
@@ -129,8 +133,10 @@ class GuidedSearch:
                 nearest = outlook.scores(trials.ranked(goal)[:1], 0, _MARGIN)[0][0] if len(trials) else np.inf
                 is_worth_it = miss == 0 or miss < nearest - 0.01
             found += [design] if is_worth_it else []
+        as_much_work = _LEAST_TRIALS * _STEPS_OF_A_YEAR / self._estimates.estimate.steps_of_a_design
+        least = max(_LEAST_TRIALS, 0 if outlook.is_exact else min(as_much_work, _LEAST_IF_SHORT, most_trials))
         # Where a second core would idle, or too little is known to settle, designs of less promise are run.
-        if (found and not goal.is_for_comparison) or len(trials) < _LEAST_TRIALS:
+        if (found and not goal.is_for_comparison) or len(trials) < least:
             found += self._between_the_best(goal)[: 2 - len(found)]
             while len(found) < 2:
                 found.append(self._most_promising(outlook, 3.0, 0.0, found)[0])

@@ -59,7 +59,7 @@ class Outlook:
 
     def __init__(self, estimates: Estimates, trials: Trials, goal: Goal) -> None:
         self.goal, self._estimates, self._space = goal, estimates, trials.space
-        self.is_rough = False  # whether the truth has hollows of its own, which the estimate does not share
+        self.is_exact = True  # until a trial shows otherwise
         self._corrections = {result: self._correction(trials, result) for result in goal.results}
 
     def warped(self, result: str, values: Any) -> Array:
@@ -80,12 +80,11 @@ class Outlook:
         designs, true = trials.designs[np.isfinite(true)], true[np.isfinite(true)]
         estimated = self._estimates.of(designs)[result]
         differences = (self.warped(result, true) - self.warped(result, estimated)) * (result != BUDGET)
-        is_rough = self._estimates.estimate.is_jagged and len(true) > 1 and bool(np.ptp(differences) > _EXACT)
-        self.is_rough |= is_rough
+        is_exact = len(true) < 2 or bool(np.ptp(differences) <= _EXACT)
+        self.is_exact &= is_exact
+        noise = _NOISE_IF_JAGGED if self._estimates.estimate.is_jagged and not is_exact else _NOISE
         usual = _USUAL_DIFFERENCE.get(str(figure_for(result)), 0.1)
-        return Correction(
-            self._places(result, designs, estimated), differences, usual, _NOISE_IF_JAGGED if is_rough else _NOISE
-        )
+        return Correction(self._places(result, designs, estimated), differences, usual, noise)
 
     def scores(self, designs: Array, hope: float, margin: float, is_kept: bool = True) -> tuple[Array, Array]:
         """By how much each design misses the limits, and its aim.
