@@ -14,13 +14,13 @@ from islandkit_plugins.sizing.estimate import Estimate
 from islandkit_plugins.sizing.options import SizingOptions
 from islandkit_plugins.sizing.plant import is_named
 from islandkit_plugins.sizing.screening import (
-    WITHOUT_RISK,
     candidates_years,
     goals_by_future,
     in_all_years,
     quicker_candidates,
     regrets,
     screened_on,
+    without_risk,
 )
 from islandkit_plugins.sizing.searching import Searching
 from islandkit_plugins.sizing.section import section
@@ -247,7 +247,7 @@ def _under_each_control(design: dict[str, Any], as_given: Findings, goal: Goal) 
     changes = [design | ({} if name == own else {"schedule.control": name}) for name in _CONTROLS]
     if own != "optimal":
         changes[0]["schedule.lookahead_h"] = 24
-    found = yield [each | (WITHOUT_RISK if "risk" in as_given else {}) for each in changes]
+    found = yield [each | without_risk(as_given) for each in changes]
     aim = "lifecycle.npc" if goal.result.startswith("risk.") or goal.result.endswith(".p90_dscr") else goal.result
     return {
         name: {"objective": each.value(aim)}

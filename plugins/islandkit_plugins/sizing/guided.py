@@ -80,9 +80,8 @@ class GuidedSearch:
         while True:
             while uncombed and len(trials) >= _LEAST_TRIALS - 2:  # by now the truth has placed the limits
                 self._comb(self._outlook(uncombed.pop()))
-            if not len(
-                wanted := trials.untried(design for goal in goals for design in self._worth_a_run(goal, most_trials))
-            ):
+            wanted = trials.untried(design for goal in goals for design in self._worth_a_run(goal, most_trials))
+            if not len(wanted):
                 return True
             if len(trials) >= most_trials:
                 return False

@@ -8,7 +8,6 @@ from islandkit_plugins.sizing.aims import Goal
 from islandkit_plugins.sizing.trials import Asking, Trials, figures_of
 
 OVER_FUTURES = re.compile(r"risk\.((mean|worst|tail)_npc|by_future\..*\.npc)")
-WITHOUT_RISK = {"plugins.risk": False, "plugins.sizing": False}  # whose aim may need it
 _NO_TORNADO = {"plugins.risk.tornado": False}
 _FEW_YEARS = 4
 _YEARS, _ROUGH = "plugins.risk.weather_years", "plugins.lifecycle.rough"
@@ -26,8 +25,13 @@ def quicker_candidates(as_given: Findings, results: list[str], has_phases: bool)
     return rough | _NO_TORNADO | ({_YEARS: risk["typical_years"]} if is_screened else {})
 
 
+def without_risk(as_given: Findings) -> dict[str, Any]:
+    """Changes for a run in one weather and future. `sizing` goes too, as its aim may need `risk`."""
+    return {"plugins.risk": False, "plugins.sizing": False} if "risk" in as_given else {}
+
+
 def candidates_years(as_given: Findings, results: list[str], quicker: dict[str, Any]) -> list[int]:
-    """The weather years that the candidates' costs are the mean of. None if they have the case's own weather."""
+    """The weather years that the candidates' costs are the mean of. Empty if they have the case's own weather."""
     if not any(map(OVER_FUTURES.fullmatch, results)):
         return []
     return [int(year) for year in quicker.get(_YEARS) or as_given["risk"].summary.get("by_year", {})][:_FEW_YEARS]

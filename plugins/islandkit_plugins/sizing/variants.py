@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from islandkit import Findings, Island
 from islandkit_plugins.sizing.covered import can_estimate
-from islandkit_plugins.sizing.screening import WITHOUT_RISK
+from islandkit_plugins.sizing.screening import without_risk
 from islandkit_plugins.sizing.space import Space
 from islandkit_plugins.sizing.trials import Asking
 
@@ -33,8 +33,7 @@ def variants_of(island: Island, as_given: Findings, space: Space, results: list[
         return {(): Variant(island, as_given["lifecycle"].summary["timeline"], [])}
     weathers = [{}, *({"period.weather_year": year} for year in years)]
     changes = [{key: axis.value(at) for (key, axis), at in zip(models.items(), own, strict=True)} for own in choices]
-    plain = WITHOUT_RISK if "risk" in as_given else {}
-    found = yield [own | weather | plain for own in changes for weather in weathers]
+    found = yield [own | weather | without_risk(as_given) for own in changes for weather in weathers]
     if not all(each.island and can_estimate(each.island, each, sizes, results) for each in found):
         return {}  # if one has failed, so will its candidates, and they say why
     islands, firsts = [each.island for each in found if each.island], range(0, len(found), len(weathers))
