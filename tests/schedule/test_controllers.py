@@ -20,6 +20,29 @@ def test_load_following_spends_the_store_first_and_charges_only_from_surplus():
     assert (column(found, "stored_mwh", "b"), found.summary["cost"]) == (approx([3, 1, 0, 0.5]), approx(300))
 
 
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("money", [1, 15_000])
+def test_wind_with_a_price_is_stored_too_and_the_dearest_is_curtailed(rule, money):
+    """Of 7 MW, 2 are used and 3 stored. So 4 MWh are paid for at 5, 1 at 40, and the genset never runs."""
+    units = {"g": diesel(4, p_min_pu=0.25, marginal_cost=100 * money)}
+    units |= {"dear": wind(3, [1, 0], marginal_cost=40 * money), "cheap": wind(4, [1, 0], marginal_cost=5 * money)}
+    found = trial(network([2, 2], units, BATTERY), control=rule)
+    assert (column(found, "stored_mwh", "b"), found.summary["cost"]) == (approx([3, 1]), approx(60 * money))
+
+
+def test_wind_that_is_dearer_than_fuel_keeps_its_price():
+    found = trial(network([2], GENSET | {"w": wind(5, marginal_cost=300)}, BATTERY), control="load_following")
+    assert found.summary["cost"] == approx(250)
+
+
+@pytest.mark.parametrize("schedule", [{"control": rule} for rule in RULES] + [{"window_h": 1}])
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_equally_efficient_stores_the_longest_lasting_goes_first(schedule, order):
+    stores = [("brief", {"p_nom": 2, "max_hours": 1}), ("lasting", {"p_nom": 1, "max_hours": 4})]
+    found = trial(network([1, 1], {"w": wind(3, [1, 0])}, dict(stores[::order])), **schedule)
+    assert [column(found, "stored_mwh", name) for name, _ in stores] == [approx([1, 1]), approx([1, 0])]
+
+
 @pytest.mark.parametrize("as_links", [False, True])
 @pytest.mark.parametrize("money", [1, 15_000])
 def test_cycle_charging_runs_flat_out_until_the_setpoint(money, as_links):

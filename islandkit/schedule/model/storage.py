@@ -14,6 +14,7 @@ from islandkit.schedule.plants import CentralStore, Limit, central_stores
 
 FLOOR, STORE_FLOOR = "storage-floor", "store-floor"
 NO_DISCHARGE = "store-no-discharge"  # always 0. With it, the solver treats a tank or a load that waits like a battery
+_LATER = 0.02  # what the last store's turn adds to its tie-breaks, at most
 
 
 def labels_of(build: Builder, store: CentralStore) -> tuple[Array, Array, Array]:
@@ -47,9 +48,11 @@ def add_storage(build: Builder, island: Island, real_time: bool, horizon_h: floa
     # Among equally cheap schedules: store spare energy, and do not cycle for nothing. A MWh drawn weighs more
     # than it can have earned by lying in store through a whole window.
     build.cost("tie_break", "", -1, stored)
-    build.cost("tie_break", "", 0.1 * island.step_h, charge)
+    turn_to_charge, turn_to_discharge = _turns(stores)
+    build.cost("tie_break", "", (0.1 + _LATER * turn_to_charge) * island.step_h, charge)
     longest_steps = min(steps, horizon_h / island.step_h)
-    build.cost("tie_break", "", (longest_steps + 1) * island.step_h * to_grid / out_efficiency, discharge)
+    weight = (longest_steps + 1) / out_efficiency + _LATER * turn_to_discharge
+    build.cost("tie_break", "", weight * island.step_h * to_grid, discharge)
 
     wear_costs = np.array([store.asset["wear_cost"] for store in stores])
     build.cost("steering", "", wear_costs * island.step_h * to_grid / out_efficiency, discharge)
@@ -60,6 +63,16 @@ def add_storage(build: Builder, island: Island, real_time: bool, horizon_h: floa
     build.rows("storage-soft-floor", items, [(1, stored), (1, missed), (-1, floor)], ">=", 0, has_floor)
     # Half the price of shedding the load that the missing energy would serve.
     build.cost("steering" if real_time else "penalty", "soc_end", 0.5 * unserved_cost * out_efficiency, missed)
+
+
+def _turns(stores: list[CentralStore]) -> Array:
+    """From 0 to 1, to charge and to discharge: the most efficient first, then the one that lasts longest, then the
+    largest. Without this, the order of the file would decide between equally efficient stores."""
+    power_mw, whole_mwh = np.array([(s.discharge_mw.value.max(), s.max_mwh.value.max()) for s in stores]).T
+    lasts_h = np.round(whole_mwh / np.clip(power_mw, 1e-12, 1e12), 6)
+    efficiencies = np.array([(s.charge_efficiency.mean(), s.discharge_efficiency.mean()) for s in stores]).T
+    names = [key_of(store.asset) for store in stores]
+    return np.argsort([np.lexsort((names, -power_mw, -lasts_h, -each)) for each in efficiencies]) / len(stores)
 
 
 def _most_mw(island: Island, limit: Limit) -> Array:

@@ -6,6 +6,7 @@ from islandkit.arrays import Array
 from islandkit.case.schema import ScheduleOptions
 from islandkit.case.support import is_guided
 from islandkit.errors import IslandkitError
+from islandkit.network.deferrable import deferrable_loads
 from islandkit.network.island import Island
 from islandkit.network.stores import capacity_mwh
 from islandkit.schedule.levels import key_of, long_stores
@@ -35,7 +36,7 @@ class Controller:
             self._setpoint_mwh += np.minimum(options.setpoint_pu * whole_mwh, store.max_mwh.value)
         self._stored_before_mwh = {0: sum(matrix.initial_mwh(store.asset) or 0.0 for store in stores) + 0.0}
         self._kept_on = np.zeros((island.steps + 1, matrix.columns("commitment-running").shape[1]))
-        self._freedom = _freedom(matrix, island)
+        self._freedom, self._overlooked = _freedom(matrix, island), _overlooked_prices(matrix, island)
         # A stored MWh outweighs any fuel that makes it, through the worst of chargers.
         worst_efficiency = min((store.charge_efficiency.min() for store in stores), default=1.0)
         self._reward_per_mwh = 10 * (matrix.penalties.dearest / matrix.penalties.money_unit + 1) / worst_efficiency
@@ -45,10 +46,10 @@ class Controller:
         first_column = self._matrix.column_start[start : start + steps + 1].astype(np.int64)
         first_row = self._matrix.row_start[start : start + steps + 1].astype(np.int64)
         stored = self._stored[start : start + steps] - first_column[0]
-        ties = TIE_WEIGHT * p.tie_cost
-        to_choose = to_charge = ties + (p.cost if p.serving_cost is None else p.serving_cost)
+        steering = TIE_WEIGHT * p.tie_cost - self._overlooked[first_column[0] : first_column[-1]]
+        to_choose = to_charge = steering + (p.cost if p.serving_cost is None else p.serving_cost)
         if stored.size:
-            to_charge = p.cost + ties
+            to_charge = p.cost + steering
             to_charge[stored] -= self._reward_per_mwh
         switches = (p.switches - (first_column - first_column[0])[p.step[p.switches[0]]]).T
         columns = Columns(
@@ -77,6 +78,21 @@ class Controller:
         self._stored_before_mwh[start + steps] = float(values[stored[-1]].sum())
         objective = float(p.cost @ values)
         return Solution(values, duals, objective, objective - left, self._rule)
+
+
+def _overlooked_prices(matrix: Matrix, island: Island) -> Array:
+    """By column. Stored energy is free, so at any price of their own, wind and sun would never be stored.
+
+    A trace of the price is left, so that the dearest farm is curtailed first.
+    """
+    overlooked = np.zeros(len(matrix.cost))
+    if island.central_stores or island.assets("Store") or deferrable_loads(island):
+        dearest = island.step_h * matrix.penalties.dearest / matrix.penalties.money_unit
+        for farm in (unit for unit in island.generators if island.kind(unit) != "other" and not unit["committable"]):
+            columns = matrix.column_of("Generator-p", farm.name)
+            if len(columns := columns[(matrix.cost[columns] > 0) & (matrix.cost[columns] < dearest)]):
+                overlooked[columns] = matrix.cost[columns] * (1 - 0.1 * TIE_WEIGHT * island.step_h / dearest)
+    return overlooked
 
 
 def _freedom(matrix: Matrix, island: Island) -> Array:
