@@ -10,6 +10,7 @@ from random_islands import random_island
 
 RULES = ("load_following", "cycle_charging")
 GENSET = {"g": diesel(4, p_min_pu=0.25, stand_by_cost=50)}
+BENT_TABLE = {25: 0.34, 50: 0.31, 75: 0.275, 100: 0.27}
 BATTERY = {"b": {"p_nom": 3, "max_hours": 2}}
 
 
@@ -151,6 +152,16 @@ def test_rounding_errors_do_not_gather_over_a_villages_weeks(seed, rule):
     rupiah = trial(village(seed, 15_000), in_rupiah, control=rule).summary
     euros = trial(village(seed, 1), VILLAGE_RESERVE, control=rule).summary
     assert (rupiah["cost"], rupiah["unserved_mwh"]) == (approx(15_000 * euros["cost"], rel=1e-6), 0)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_nor_do_they_with_fuel_tables_that_bend_both_ways(seed):
+    table = {f"fuel_l_per_kwh_{percent}": l_per_kwh for percent, l_per_kwh in BENT_TABLE.items()}
+    case = {"set": {f"Generator.g*.{name}": value for name, value in (table | {"fuel_price_per_l": 1.1}).items()}}
+    folder = village(seed, 1, steps=200)
+    ruled = trial(folder, VILLAGE_RESERVE, case=case, control="load_following").summary
+    stepwise = trial(folder, VILLAGE_RESERVE, case=case, window_h=1, effort="exact").summary
+    assert ruled["objective"] == approx(stepwise["objective"], rel=1e-6)
 
 
 @pytest.mark.parametrize("rule", RULES)

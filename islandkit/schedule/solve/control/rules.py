@@ -11,6 +11,7 @@ from islandkit.schedule.solve.problem.step_lp import PLACE, Lp, branch, new_trai
 NO_LESS, NO_MORE, HELD = 1, 2, 3
 _MOST_NODES = 3000
 _FRESH_EVERY_STEPS = 32  # rounding errors gather in a tableau that is carried on
+_MOST_DRIFT = 1e-10  # or sooner, if its values are further than this from its rows
 
 
 class Rows(NamedTuple):
@@ -84,7 +85,8 @@ def _each_step(
             lp, cost, bound = lps[phase], np.inf, np.inf
             if not stale >> phase & 1:
                 cost, bound = branch(lp, integers[:count], columns.switches[step], trail, found)
-            if cost == np.inf:  # only a fresh tableau can tell that there is no solution
+            # Only a fresh tableau can tell that there is no solution.
+            if cost == np.inf or _drift(rows, step, first, lp[5], len(integers)) > _MOST_DRIFT:
                 stale &= ~(1 << phase)
                 start_afresh(lp, rows.matrix, rows.first[step], rows.first[step + 1], first)
                 for column in range(first, end):
@@ -123,6 +125,18 @@ def _is_like_the_last(rows: Rows, columns: Columns, step: int) -> bool:
         is_like &= columns.costs[0][column] == columns.costs[0][column - width]
         is_like &= columns.costs[2][column] == columns.costs[2][column - width]
     return is_like
+
+
+@compiled_inner
+def _drift(rows: Rows, step: int, first: int, value: Array, width: int) -> float:
+    """How far the tableau's values of a step's rows are from those that its columns give."""
+    (starts, indices, rates), top, worst = rows.matrix, rows.first[step], 0.0
+    for row in range(top, rows.first[step + 1]):
+        error = value[width + row - top]
+        for entry in range(starts[row], starts[row + 1]):
+            error -= rates[entry] * value[indices[entry] - first] if indices[entry] >= first else 0.0
+        worst = max(worst, abs(error))
+    return worst
 
 
 @compiled_inner

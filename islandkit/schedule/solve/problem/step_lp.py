@@ -66,10 +66,11 @@ def dual_simplex(lp: Lp, cutoff: float) -> tuple[float, int]:
                 leaving, shortfall = row, missed
         if leaving < 0:
             break
-        entering, least, pivot = -1, np.inf, 0.0
+        # A rate that would call for a vast move is noise too, and a pivot on it would ruin the tableau.
+        entering, least, pivot, noise = -1, np.inf, 0.0, min(max(1e-5 * abs(shortfall), ZERO), 1e-6)
         for at in range(width):
             rate, variable = tableau[leaving, at], nonbasic[at]
-            if abs(rate) > ZERO and value[variable] != (upper[variable] if rate * shortfall > 0 else lower[variable]):
+            if abs(rate) > noise and value[variable] != (upper[variable] if rate * shortfall > 0 else lower[variable]):
                 ratio = abs(tableau[height, at] / rate)
                 if ratio < least - ZERO or (ratio < least + ZERO and abs(rate) > abs(pivot)):
                     entering, least, pivot = at, ratio, rate
