@@ -23,6 +23,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from helpers import diesel, network, wind
 
 _LONG_TRIALS = 80
+_L_PER_KWH = {25: 0.34, 50: 0.3, 75: 0.28, 100: 0.275}
 _THOROUGH = {
     "_STEPS_TO_COMB": 1e10,
     "_DRAWS_TO_COMB": (4000, 4000),
@@ -35,7 +36,8 @@ _THOROUGH = {
 def random_case(seed: int) -> dict[str, Any]:
     """Six weeks of an island of 30 kW to 30 MW, in one of three currencies, under one of the three controls.
 
-    Half have unlike gensets with minimum times. Two in seven have plant and rules that the estimate does not know.
+    Half have unlike gensets with minimum times. Two in seven have a second battery and a down reserve,
+    and one in five has fuel tables. One in four has a ramp limit or a second up reserve, which the estimate lacks.
     """
     random = np.random.default_rng([25, seed])
     peak_mw, money = float(f"{10 ** random.uniform(-1.5, 1.5):.2g}"), [1, 15_000, 8][seed % 4 % 3]
@@ -74,6 +76,13 @@ def random_case(seed: int) -> dict[str, Any]:
             unit |= {"marginal_cost": price(250), "start_up_cost": price(30) * unit["p_nom"]}
             unit |= {"min_up_time": int(random.integers(1, 4)), "p_min_pu": random.choice([0.25, 0.3, 0.4])}
         battery |= {"soc_min_pu": 0.1, "life_cycles": 4000}
+    for unit in (units[f"g{at}"] for at in range(3) if seed % 5 == 3):
+        table = {f"fuel_l_per_kwh_{percent}": each * random.uniform(0.97, 1.03) for percent, each in _L_PER_KWH.items()}
+        unit |= table | {"marginal_cost": 10 * money, "fuel_price_per_l": money}
+    for unit in (units[f"g{at}"] for at in range(3) if seed % 8 == 1):
+        unit["ramp_limit_up"] = 0.5
+    if seed % 8 == 6:
+        plugins["reserves"]["slow"] = {"load": 0.1, "duration_h": 2}
     return {
         "network": network([1] * 42 * 24, units, stores),
         "series": {key: {"synthetic": maker} for key, maker in made_up.items()},

@@ -36,7 +36,7 @@ SCHEDULE_RESULTS = (
     "cycles_by_store", "caps", "investment_cost", "chosen_ratings", "day_ahead", "intraday", "gap", "worst_window_gap",
     "windows", "windows_by_method", "cost_with_unserved", "unserved_share", "estimated_gap", "audited_windows",
     "depleted_mwh_by_store", "by_bus", "cables", "depleted_by_tank", "capacity_factor_by_farm",
-    "converted_mwh", "other_buses", "long_term", "setpoint_pu",
+    "converted_mwh", "other_buses", "long_term", "setpoint_pu", "penalties",
 )  # fmt: skip
 LOOKAHEAD_ADVICE = (
     "Without a look-ahead, the battery is spent by the end of each window. That typically adds about 1% to the running "

@@ -120,6 +120,11 @@ def make_schedule(
     schedule = Schedule(with_ratings(data, solved.ratings), trace, solved)
     check_schedule(schedule, solved, plugins)
     solved.summary = summarise(schedule, solved) | horizon.audit.summary() | {"windows": len(spans)}
+    penalties = solved.penalties
+    solved.summary["penalties"] = {
+        "unserved": None if penalties.serves_first else penalties.unserved,
+        "surplus": penalties.surplus,
+    }
     if options.control == "cycle_charging":
         solved.summary["setpoint_pu"] = options.setpoint_pu
     return solved

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from helpers import diesel, network, study
+from helpers import diesel, network, study, wind
+from islandkit_plugins.sizing.fuel_lines import together
 from islandkit_plugins.sizing.guided import GuidedSearch
 
 PV, BATTERY, NPC = "Generator.pv.p_nom", "StorageUnit.b.p_nom", "lifecycle.npc"
@@ -43,10 +44,10 @@ def searched(monkeypatch):
     searches, run = [], GuidedSearch.run
     monkeypatch.setattr(GuidedSearch, "run", lambda self, *given: searches.append(self) or run(self, *given))
 
-    def search(plant, schedule, vary, **options):
+    def search(plant, schedule, vary, rules=None, **options):
         sizing = {"minimise": NPC, "vary": vary, "compare_controls": False} | options
         plugins = {"reserves": {"up": {"load": 0.1, "duration_h": 0.5}}, "lifecycle": {"years": 20}, "sizing": sizing}
-        return study(network(*plant), plugins, schedule=schedule).summary["sizing"], searches.pop()
+        return study(network(*plant), plugins | (rules or {}), schedule=schedule).summary["sizing"], searches.pop()
 
     return search
 
@@ -60,6 +61,67 @@ def test_the_estimate_is_the_rule(searched, schedule, seed, money, monkeypatch):
     _, search = searched(village(seed, money), schedule, {PV: {"min": 0, "max": 0.3}}, minimise=aim)
     true = search._trials.figures
     assert search._estimates.of(list(true))[aim] == approx([each[aim] for each in true.values()], rel=1e-6)
+
+
+def fuel_table(*l_per_kwh):
+    table = {f"fuel_l_per_kwh_{percent}": each for percent, each in zip((25, 50, 75, 100), l_per_kwh, strict=True)}
+    return table | {"fuel_price_per_l": 1.1, "marginal_cost": 10}
+
+
+UP, DOWN = {"load": 0.1, "duration_h": 0.5}, {"direction": "down", "load": 0.15}
+OLD = {"p_nom": 0.008, "max_hours": 3, "efficiency_store": 0.8, "existing": True}
+# By name: changes to the assets, of which `gensets` stands for all four, and to the plugins.
+FEATURES = {
+    "an unlike battery": {"old": OLD},
+    "an equally efficient one": {"old": OLD | {"max_hours": 1, "efficiency_store": 0.95, "efficiency_dispatch": 0.92}},
+    "a battery's limits": {"b": {"soc_min_pu": 0.2, "soc_max_pu": 0.9, "soc_initial_pu": 0.5, "p_min_pu": -0.5}},
+    "one that holds no reserve": {"b": {"reserve_max_up": 0}},
+    "prices": {"b": {"wear_cost": 60, "marginal_cost": 5}, "pv": {"marginal_cost": 3}, "w": {"marginal_cost": 12}},
+    "a down reserve": {"old": OLD, "reserves": {"up": UP, "down": DOWN | {"duration_h": 0.5}}},
+    "reserves without a duration": {"reserves": {"up": {"load": 0.3}, "down": DOWN}},
+    "a long reserve": {
+        "reserves": {"up": {"non_guaranteed": 0.6, "fixed_mw": 0.003, "combine": "max", "duration_h": 2}}
+    },
+    "n-1": {"reserves": {"up": UP | {"largest_unit": "n-1"}}},
+    "a wind limit": {"wind_limits": {"c_d": 0.5}, "w": {"p_cap": 0.02}},
+    "wind that must be taken": {"w": {"must_take": True}},
+    "a convex fuel table": {"gensets": fuel_table(0.36, 0.29, 0.28, 0.285) | {"p_max_pu": 0.9}},
+    "one that bends both ways": {"gensets": fuel_table(0.34, 0.31, 0.275, 0.27)},
+    "a quadratic cost": {"gensets": {"marginal_cost_quadratic": 800}},
+    "plant that is not committable": {
+        "hydro": {"carrier": "hydro", "p_nom": 0.004, "p_max_pu": np.linspace(1, 0, 240), "marginal_cost": 20},
+        "standby": {"carrier": "diesel", "p_nom": 0.01, "marginal_cost": 900},
+    },
+}
+
+
+@pytest.mark.parametrize("control", ["load_following", "cycle_charging"])
+@pytest.mark.parametrize("feature", FEATURES)
+def test_the_estimate_is_the_rule_with(searched, feature, control, monkeypatch):
+    monkeypatch.setattr("islandkit_plugins.sizing.searching._FEW_DESIGNS", 0)
+    monkeypatch.setattr(GuidedSearch, "_survey", lambda *_: None)
+    monkeypatch.setattr(GuidedSearch, "_comb", lambda *_: None)
+    (load, units, stores), rules = village(4), {}
+    units["w"] = wind(0.025, (np.random.default_rng(1).normal(0, 0.15, 240).cumsum() % 2 - 0.5).clip(0, 1))
+    for name, own in FEATURES[feature].items():
+        group = rules if name in ("reserves", "wind_limits") else stores if name in ("b", "old") else units
+        group |= {each: group.get(each, {}) | own for each in ("aecd" if name == "gensets" else [name])}
+    vary, aim = {PV: [0.03, 0.15], BATTERY: [0.006, 0.04]}, "schedule.cost"
+    limits = {"schedule.fuel_l": {"max": 1e9}} if "fuel_price_per_l" in units["a"] else {}
+    _, search = searched((load, units, stores), {"control": control}, vary, rules, minimise=aim, subject_to=limits)
+    true = search._trials.figures
+    for result in (aim, *limits):
+        assert search._estimates.of(list(true))[result] == approx([each[result] for each in true.values()], rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_two_gensets_together_cost_the_least_of_all_ways_to_share(seed):
+    random = np.random.default_rng(seed)
+    one, other = (random.uniform(0.2, 1, (3, 4)).cumsum(axis=1) for _ in range(2))
+    both, shares_mw = together(one, other), np.linspace(one[0, 0], one[0, -1], 20_001)
+    for total_mw in np.linspace(both[0, 0], both[0, -1], 50)[1:-1]:
+        costs = np.interp(shares_mw, *one[:2]) + np.interp(total_mw - shares_mw, *other[:2], np.inf, np.inf)
+        assert np.interp(total_mw, *both[:2]) == approx(costs.min(), rel=1e-3)
 
 
 def test_a_design_has_the_same_estimate_in_any_company(searched, monkeypatch):
@@ -83,7 +145,7 @@ def test_under_cycle_charging_it_finds_the_lowest_of_all_designs(searched):
 
 def test_where_the_estimate_is_not_the_rule_true_runs_go_on_until_they_gain_no_more(searched, monkeypatch):
     load, units, stores = village(0, steps=120)
-    stores["old"] = {"p_nom": 0.01, "max_hours": 1, "efficiency_store": 0.7, "existing": True}
+    units |= {name: units[name] | {"ramp_limit_up": 0.3, "ramp_limit_start_up": 0.6} for name in "aecd"}
     vary = {PV: {"min": 0, "max": 0.3}, BATTERY: {"min": 0.01, "max": 0.1}}
     before, comb = [], GuidedSearch._comb_the_truth
     monkeypatch.setattr(GuidedSearch, "_comb", lambda *_: None)

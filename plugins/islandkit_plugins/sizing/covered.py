@@ -11,7 +11,7 @@ _STANDS_FOR = {
     "npc": ("lifecycle.npc", "lifecycle.npc_with_unserved", "lifecycle.lcoe_per_mwh"),
     "investment": (BUDGET,),
     "running_cost": ("schedule.cost", "schedule.objective", "schedule.cost_with_unserved"),
-    "thermal_mwh": ("schedule.fuel_l", "schedule.co2_t", "lifecycle.yearly_fuel_l", "lifecycle.yearly_co2_t"),
+    "fuel_l": ("schedule.fuel_l", "schedule.co2_t", "lifecycle.yearly_fuel_l", "lifecycle.yearly_co2_t"),
     "renewable_share": ("schedule.renewable_share",),
     "shed_mwh": ("schedule.unserved_mwh", "lifecycle.unserved_mwh"),
     "shed_share": ("schedule.unserved_share",),
@@ -40,12 +40,7 @@ def can_estimate(island: Island, findings: Findings, keys: Iterable[str], result
     if island.assets("Store") or any(name in a.attributes and a[name] for a in generators + stores for name in odd):
         return False
     for unit in (unit for unit in generators if island.kind(unit) == "other"):
-        if (
-            unit.varies("p_max_pu")
-            or unit.varies("marginal_cost")
-            or unit.series("p_min_pu").any()
-            or unit["must_take"]
-        ):
+        if unit.varies("marginal_cost") or unit.series("p_min_pu").any():
             return False
     sizes = {("Generator", "p_nom"), ("StorageUnit", "p_nom"), ("StorageUnit", "max_hours")}
     return all((key.partition(".")[0], key.rpartition(".")[2]) in sizes for key in keys)

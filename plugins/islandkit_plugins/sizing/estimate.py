@@ -5,13 +5,15 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from islandkit import Array, Asset, Findings, Island
+from islandkit import Array, Asset, Findings
 from islandkit_plugins.sizing.aims import BUDGET, Worst
+from islandkit_plugins.sizing.batteries import Batteries
+from islandkit_plugins.sizing.conditions import Conditions, Farms, farms_of, products_of, rules_of
 from islandkit_plugins.sizing.covered import figure_for
 from islandkit_plugins.sizing.ladder import ladder_of
 from islandkit_plugins.sizing.owning import Part, Prices
-from islandkit_plugins.sizing.plant import Batteries, Genset, gensets_of, given, is_named
-from islandkit_plugins.sizing.quick_year import Farms, Rules, run_designs
+from islandkit_plugins.sizing.plant import Genset, gensets_of, given, is_named
+from islandkit_plugins.sizing.quick_year import FIGURES, run_designs
 from islandkit_plugins.sizing.screening import OVER_FUTURES
 from islandkit_plugins.sizing.space import Space
 from islandkit_plugins.sizing.variants import Variant
@@ -33,12 +35,13 @@ class Estimate:
         self._keys, self._space, self._load_mw = keys, space, island.load_mw
         self._life = life = findings["lifecycle"].summary
         totals = findings["schedule"].summary
-        self._farms = [unit for unit in island.generators if island.kind(unit) in ("wind", "solar")]
-        self._kinds = [island.kind(farm) for farm in self._farms]
         sizes_mw = {part["name"]: part["size"] for part in self._timeline if part["component"] == "Generator"}
         # A plan prepares for minimum times. A rule runs into them, and so would this estimate.
         is_ruled = not {"load_following", "cycle_charging"}.isdisjoint(totals["windows_by_method"])
         self._stores, self._gensets = island.central_stores, gensets_of(island, sizes_mw, keeps_times=is_ruled)
+        per_mwh = [genset.full_load_per_mwh for _, genset in self._gensets] or [0.0]
+        self._farms, self._weather = farms_of(island, float(np.mean(per_mwh)))
+        self._kinds = [island.kind(farm) for farm in self._farms]
         self._assets = [*self._farms, *self._stores, *(unit for unit, _ in self._gensets)]
         self._parts = [(at, part) for at, asset in enumerate(self._assets) for part in self._parts_of(asset)]
         self._asset_of = np.array([at for at, _ in self._parts], dtype=int)
@@ -46,7 +49,7 @@ class Estimate:
         self._prices = [Prices(asset, life["discount_rate"]) for asset in self._assets]
         self._hours_keys = [(self._key_of(store, "max_hours"), store["max_hours"]) for store in self._stores]
         # Under cycle charging, a little more or less of anything shifts every later start, and the cost jumps.
-        self.is_jagged = "setpoint_pu" in totals
+        self.is_jagged = "setpoint_pu" in totals and bool(self._gensets)
         self._per_year, years = 8760 / (island.steps * island.step_h), np.arange(life["years"])
         self._worth = self._per_year * (1 + life["cost_growth"]) ** years / (1 + life["discount_rate"]) ** (years + 1.0)
         self._is_there = np.array([(part.first <= years) & (years < part.end) for _, part in self._parts])
@@ -63,15 +66,9 @@ class Estimate:
             result: 1 + (findings.value(result) - life["npc"]) / running for result in self._of_futures if running > 0
         }
         self._results = {result: (str(figure_for(result)), Worst.named(result)) for result in results}
-        dearest = max((genset.cost_per_mwh + genset.idling_per_mw_h for _, genset in self._gensets), default=0.0) + 1e-3
-        products = findings["reserves"].tables["rules"] if "reserves" in findings else pd.DataFrame()
-        self._rules, multiple = _rules(island, products, dearest)
-        available_pu, at_risk = (
-            np.array([farm.series(name) for farm in self._farms]).reshape(-1, island.steps)
-            for name in ("p_max_pu", "non_guaranteed")
-        )
-        self._weather = Farms(available_pu, multiple * available_pu * at_risk)
-        self._batteries = Batteries(self._stores, totals.get("setpoint_pu", 0.0), island.step_h)
+        dearest = max([*per_mwh, *self._weather.own["cost_per_mwh"]]) + 1e-3
+        self._rules = rules_of(island, findings, dearest)
+        self._batteries = Batteries(self._stores, totals.get("setpoint_pu", 0.0), island.step_h, products_of(findings))
 
     def _key_of(self, asset: Asset, attribute: str) -> str | None:
         """The last of the varied keys that sets it."""
@@ -120,22 +117,25 @@ class Estimate:
 
     def figures(self, values: dict[str, Array], fuel_factor: float = 1.0) -> dict[str, Array]:
         """By result and design, from the values by axis and design. The investment is exact."""
-        sizes_mw, hours = self._sizes(values)
-        years_run = np.empty((len(self._years_run), len(sizes_mw), 4 + len(self._parts)))
+        (sizes_mw, hours), farms = self._sizes(values), self._weather.with_dearer_fuel(fuel_factor)
+        years_run = np.empty((len(self._years_run), len(sizes_mw), len(FIGURES) + len(self._parts)))
         fleet_of = np.unique(sizes_mw[:, self._asset_of >= self._first_genset], axis=0, return_inverse=True)[1].ravel()
         for alike in (np.flatnonzero(fleet_of == each) for each in range(fleet_of.max() + 1)):
             fleet = self._fleet(sizes_mw[alike[0]], fuel_factor)
             for number, genset in fleet.items():
                 sizes_mw[alike, number] = genset.count * genset.rating_mw
-            years_run[:, alike] = [self._year(year, sizes_mw[alike], hours[alike], fleet) for year in self._years_run]
+            years_run[:, alike] = [
+                self._year(year, sizes_mw[alike], hours[alike], fleet, farms) for year in self._years_run
+            ]
         shares = self._is_there @ self._to_years / self._is_there.sum(axis=1, keepdims=True)
-        uses = self._per_year * np.einsum("py,ydp->pd", shares, years_run[:, :, 4:])
+        uses = self._per_year * np.einsum("py,ydp->pd", shares, years_run[:, :, len(FIGURES) :])
         bought, worth = np.zeros((2, len(sizes_mw)))
         for (at, part), mw, use in zip(self._parts, sizes_mw.T, uses, strict=True):
             mwh = mw * hours[:, at - len(self._farms)] if len(self._farms) <= at < self._first_genset else 0 * use
             first_price, present_cost = self._prices[at].cost(part, mw, mwh, use)
             bought, worth = bought + first_price, worth + present_cost
-        found = self._by_result(self._to_years @ years_run[:, :, :4].transpose(2, 0, 1), bought, worth)
+        yearly = {name: self._to_years @ years_run[:, :, at] for at, name in enumerate(FIGURES)}
+        found = self._by_result(yearly, bought, worth)
         if by_weather := [each.figures(values, fuel_factor) for each in self._in_weathers]:
             found |= {result: np.mean([each[result] for each in by_weather], axis=0) for result in self._of_futures}
         return found
@@ -143,27 +143,17 @@ class Estimate:
     def first_year(self, values: dict[str, Array], fuel_factor: float) -> tuple[pd.DataFrame, float]:
         """For one design: the MW of each kind of plant by step, and the litres of the year."""
         sizes_mw, hours = self._sizes(values)
-        gensets = self._fleet(sizes_mw[0], fuel_factor)
-        self._year(0, sizes_mw, hours, gensets, log := np.zeros((len(self._load_mw), 4)))
-        rungs, thermal_mw, store_mw, shed_mw = log.T
-        there = [genset for number, genset in gensets.items() if self._is_there[number, 0]]
-        _, running_pu = ladder_of(tuple(there))
-        running_mw = running_pu[rungs.astype(int)] * [genset.count * genset.rating_mw for genset in there]
-        load_pu = thermal_mw / np.maximum(running_mw.sum(axis=1), 1e-12)
-        litres = sum(
-            mw @ (g.idling_l_per_mw_h + g.l_per_mwh * load_pu) for g, mw in zip(there, running_mw.T, strict=True)
-        )
-        available_mw = {kind: np.zeros(len(thermal_mw)) for kind in ("solar", "wind")}
-        for (at, _), mw, is_there in zip(self._parts, sizes_mw[0], self._is_there[:, 0], strict=True):
-            if at < len(self._farms) and is_there:
-                available_mw[self._kinds[at]] += mw * self._weather.available_pu[at]
-        used_mw = np.maximum(self._load_mw - thermal_mw - store_mw - shed_mw, 0)
-        used_pu = used_mw / np.maximum(sum(available_mw.values()), 1e-12)
-        flows_mw = {kind: used_pu * mw for kind, mw in available_mw.items()}
-        flows_mw |= {"thermal": thermal_mw, "storage": np.maximum(store_mw, 0), "charging": np.minimum(store_mw, 0)}
-        is_known = all(genset.l_per_mwh for genset in there)
-        yearly_l = litres * self._rules.step_h * self._per_year if is_known else np.nan
-        return pd.DataFrame(flows_mw | {"unserved": shed_mw, "load": self._load_mw}), float(yearly_l)
+        gensets, farms = self._fleet(sizes_mw[0], fuel_factor), self._weather.with_dearer_fuel(fuel_factor)
+        log = np.zeros((len(self._load_mw), self._first_genset + 2))
+        fuel_l = self._year(0, sizes_mw, hours, gensets, farms, log)[0, FIGURES.index("fuel_l")] * self._per_year
+        stores_mw, thermal_mw, farms_mw, shed_mw = np.split(log, [len(self._stores), len(self._stores) + 1, -1], axis=1)
+        flows_mw = {kind: farms_mw * [own == kind for own in self._kinds] for kind in ("solar", "wind", "other")}
+        thermal_mw = np.hstack([thermal_mw, flows_mw.pop("other")])
+        flows_mw |= {"thermal": thermal_mw, "storage": np.maximum(stores_mw, 0), "charging": np.minimum(stores_mw, 0)}
+        by_kind = {kind: mw.sum(axis=1) for kind, mw in (flows_mw | {"unserved": shed_mw}).items()}
+        is_known = all(genset.has_fuel_table for number, genset in gensets.items() if self._is_there[number, 0])
+        is_known &= bool((farms.own["fuel_per_mwh"] >= 1e-9 * farms.own["weighed_per_mwh"]).all())
+        return pd.DataFrame(by_kind | {"load": self._load_mw}), float(fuel_l) if is_known else np.nan
 
     @property
     def discounted_load_mwh(self) -> float:
@@ -171,38 +161,34 @@ class Estimate:
         worth = self._per_year / (1 + self._life["discount_rate"]) ** np.arange(1.0, len(self._growth) + 1)
         return float(self._growth @ worth * self.load_mwh)
 
-    def _year(self, year: int, sizes_mw: Array, hours: Array, fleet: dict[int, Genset], log: Array = _NO_LOG) -> Array:
-        """By design: the running cost, the MWh from fuel, shed and lacking from the reserve, and each part's use."""
+    def _year(
+        self, year: int, sizes_mw: Array, hours: Array, fleet: dict[int, Genset], farms: Farms, log: Array = _NO_LOG
+    ) -> Array:
+        """By design: the quick year's figures, and each part's use."""
         is_there, growth = self._is_there[:, year], self._growth[year]
         rating_mw = np.zeros((len(sizes_mw), self._first_genset))
         for number in np.flatnonzero(is_there & (self._asset_of < self._first_genset)):
             rating_mw[:, self._asset_of[number]] += sizes_mw[:, number]
-        farms_mw, stores_mw = rating_mw[:, : len(self._farms)].copy(), rating_mw[:, len(self._farms) :]
-        stores = self._batteries.as_one(stores_mw, hours)
+        farms_mw, stores_mw = np.minimum(rating_mw[:, : len(self._farms)], 1e6), rating_mw[:, len(self._farms) :]
+        stores = self._batteries.at(stores_mw, hours)
         running = [number for number in fleet if is_there[number]]
         ladder, running_pu = ladder_of(tuple(fleet[number] for number in running))
         rules = self._rules._replace(reserve_mw=growth * self._rules.reserve_mw)
-        totals, by_rung = run_designs(growth * self._load_mw, self._weather, farms_mw, stores, ladder, rules, log)
-        cycles = totals[:, 4] / np.where(stores.usable_mwh > 0, stores.usable_mwh, np.inf)
-        uses = np.repeat(cycles[:, None], len(self._parts), axis=1)  # no farm wears by use
-        uses[:, running] = by_rung @ running_pu
-        return np.hstack([totals[:, :4], uses])
+        totals = run_designs(Conditions(growth * self._load_mw, farms, ladder, rules), farms_mw, stores, log)
+        by_asset = np.zeros((len(sizes_mw), len(self._assets)))  # no farm wears by use
+        by_asset[:, len(self._farms) : self._first_genset] = totals.cycles
+        uses = by_asset[:, self._asset_of]
+        uses[:, running] = totals.hours @ running_pu
+        return np.hstack([totals.figures, uses])
 
-    def _by_result(self, by_year: Array, bought: Array, worth: Array) -> dict[str, Array]:
-        """`by_year` has the first four figures of `_year`, each by year and design."""
-        (cost, thermal_mwh, shed_mwh, short_mwh), found = by_year, {BUDGET: bought}
-        load_mwh = self._growth[:, None] * self.load_mwh
-        yearly = {
-            "running_cost": cost,
-            "thermal_mwh": thermal_mwh,
-            "renewable_share": np.maximum(1 - thermal_mwh / np.maximum(load_mwh - shed_mwh, 1e-12), 0.0),
-            "shed_mwh": shed_mwh,
-            "shed_share": shed_mwh / load_mwh,
-            "short_mwh": short_mwh,
-        }
+    def _by_result(self, yearly: dict[str, Array], bought: Array, worth: Array) -> dict[str, Array]:
+        """`yearly` has the quick year's figures, each by year and design."""
+        load_mwh, shed_mwh, found = self._growth[:, None] * self.load_mwh, yearly["shed_mwh"], {BUDGET: bought}
+        yearly["renewable_share"] = np.maximum(1 - yearly["thermal_mwh"] / np.maximum(load_mwh - shed_mwh, 1e-12), 0.0)
+        yearly["shed_share"] = shed_mwh / load_mwh
         for result, (figure, worst) in self._results.items():
             if figure == "npc":
-                found[result] = worth + self._worth @ cost * self._running_factors.get(result, 1.0)
+                found[result] = worth + self._worth @ yearly["running_cost"] * self._running_factors.get(result, 1.0)
             elif worst:
                 found[result] = worst.of(yearly[figure], self._life["start_year"])
             elif result != BUDGET:
@@ -219,21 +205,3 @@ def _years_to_run(is_there: Array, load_grows: bool) -> tuple[list[int], Array]:
     if not load_grows:
         return years, np.eye(len(years))[np.searchsorted(years, every, "right") - 1]
     return years, np.stack([np.interp(every, years, column) for column in np.eye(len(years))], axis=1)
-
-
-def _rules(island: Island, products: pd.DataFrame, dearest_per_mwh: float) -> tuple[Rules, float]:
-    """All the up reserve as one product, and the multiple of non-guaranteed output in it."""
-    penalties = 40 * dearest_per_mwh, 1000 * dearest_per_mwh  # of dumping and shedding, roughly as by default
-    if products.empty or (up := products[products["direction"] == "up"]).empty:
-        return Rules(island.step_h, np.zeros(island.steps), 0.0, False, 1e-6, 0.0, *penalties), 0.0
-    net_load_mw = np.maximum(island.load_mw - island.must_take_mw, 0)
-    rules = Rules(
-        island.step_h,
-        up["fixed_mw"].sum() + up["load"].sum() * island.load_mw + up["net_load"].sum() * net_load_mw,
-        float(up["largest_unit"].notna().any()),
-        bool((up["combine"] == "max").all()),
-        max(float(up["duration_h"].max()), 1e-6),
-        float(up["shortfall_cost"].max()),
-        *penalties,
-    )
-    return rules, float(up["non_guaranteed"].sum())

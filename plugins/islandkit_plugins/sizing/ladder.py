@@ -2,31 +2,35 @@
 
 from collections import Counter
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 from math import inf, prod
 from typing import NamedTuple
 
 import numpy as np
 
 from islandkit import Array
+from islandkit_plugins.sizing.fuel_lines import together
 from islandkit_plugins.sizing.plant import Genset
 
 _ALL_SETS, _GOOD_SETS = 64, 300  # up to so many, all are tried, or the good ones. With more, only the merit order
-_NONE = Genset(0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, (0, 0), False, 0, False, 0.0, 0.0, 0.0)
 
 
 class Ladder(NamedTuple):
-    """A rung is a set of gensets. They rise by `floor_per_h` from the empty one. Kinds rise by `cost_per_mwh`."""
+    """A rung is a set of gensets. They rise by `floor_per_h` from the empty one."""
 
     counts: Array  # by rung and kind
-    room_mw: Array  # by rung and kind, above their minimum
     capacity_mw: Array  # by rung
     minimum_mw: Array
-    floor_per_h: Array  # the cost at their minimum
+    largest_mw: Array  # of its units
     share: Array  # of one unit in the output
+    floor_per_h: Array  # the cost at their minimum
+    floor_l_per_h: Array
+    width_mw: Array  # by rung and segment of its output above that
+    cost_per_mwh: Array
+    l_per_mwh: Array
+    least_per_mwh: float  # of any segment
     switching_cost: Array  # from rung to rung
     owned: Array  # by kind
-    cost_per_mwh: Array
     minimum_steps: Array  # up and down, by kind
     steps_held_at_first: Array
     first: int  # the rung before the first step
@@ -39,37 +43,62 @@ def ladder_of(gensets: tuple[Genset, ...]) -> tuple[Ladder, Array]:
     units = Counter[Genset]()
     for kind, genset in zip(kind_of, gensets, strict=True):
         units[kind] += genset.count * (genset.rating_mw > 0)
-    kinds = sorted(+units, key=lambda kind: kind.cost_per_mwh) or [_NONE]
+    kinds = sorted(+units, key=lambda kind: kind.full_load_per_mwh) or [Genset()]
 
     def each(field: str) -> Array:
         return np.array([getattr(kind, field) for kind in kinds])
 
-    owned, slope, rating_mw = np.array([units[kind] for kind in kinds]), each("cost_per_mwh"), each("rating_mw")
-    rating_mw = np.minimum(rating_mw, 1e6)
-    minimum_mw = each("minimum_pu") * rating_mw
-    idling_per_h = each("idling_per_h") + each("idling_per_mw_h") * rating_mw
+    owned, lines = np.array([units[kind] for kind in kinds]), [kind.line for kind in kinds]
+    (minimum_mw, floor_per_h, floor_l), (rating_mw, full_per_h, _) = (
+        np.transpose([line[:, end] for line in lines]) for end in (0, -1)
+    )
+    slope = (full_per_h - floor_per_h) / np.maximum(rating_mw - minimum_mw, 1e-12)
+    counts = _sets(owned, rating_mw, floor_per_h - slope * minimum_mw, slope)
     # A trace of a cost stops a unit that is free to run but not needed.
-    floor_per_h = idling_per_h + slope * minimum_mw + 1e-12 * (1 + abs(slope))
-    counts = _sets(owned, rating_mw, idling_per_h, slope)
+    floor_per_h = floor_per_h + 1e-12 * (1 + abs(slope))
     counts = counts[np.argsort(np.where(counts.any(axis=1), counts @ floor_per_h, -inf), kind="stable")]
     started = counts - counts[:, None]
     keeps_times = len(counts) == prod((owned + 1).tolist())  # else a unit that must stay off could bar every larger set
+    width_mw, cost_per_mwh, l_per_mwh = _segments(counts, lines)
     ladder = Ladder(
         counts,
-        counts * (rating_mw - minimum_mw),
         counts @ rating_mw,
         counts @ minimum_mw,
-        counts @ floor_per_h,
+        np.max((counts > 0) * rating_mw, axis=1),
         1 / np.maximum(counts.sum(axis=1), 1),
+        counts @ floor_per_h,
+        counts @ floor_l,
+        width_mw,
+        cost_per_mwh,
+        l_per_mwh,
+        float(min(cost_per_mwh[width_mw > 0], default=0)),
         np.maximum(started, 0) @ each("start_cost") + np.maximum(-started, 0) @ each("stop_cost"),
         owned,
-        slope,
         np.ascontiguousarray(each("minimum_steps").T) * keeps_times,
         each("steps_held_at_first") * keeps_times,
         int(np.argmin(np.abs(counts - owned * each("runs_at_first")).sum(axis=1))),
     )
     is_of = np.array([[kind == own for own in kind_of] for kind in kinds], dtype=float)
     return ladder, counts / np.maximum(owned, 1) @ is_of
+
+
+def _segments(counts: Array, lines: list[Array]) -> Array:
+    """By rung and segment: its width, and the cost and the litres of a MWh there."""
+
+    def of(line: Array) -> Array:
+        rises = np.diff(line)
+        return np.vstack([rises[0], rises[1:] / np.maximum(rises[0], 1e-300)])
+
+    by_kind = [of(line) for line in lines]
+    if all((np.diff(own[1]) >= -1e-9 * abs(own[1, 1:])).all() for own in by_kind):  # the cheapest is taken up first
+        every, kinds = np.hstack(by_kind), np.repeat(np.arange(len(lines)), [own.shape[1] for own in by_kind])
+        found = np.repeat(every[:, None], len(counts), axis=1)
+        found[0] *= counts[:, kinds]
+        return np.take(found, np.argsort(every[1], kind="stable"), axis=2)
+    of_units = ([lines[kind] for kind in np.repeat(np.arange(len(lines)), own)] for own in counts)
+    by_rung = [of(reduce(together, own) if own else np.zeros((3, 2))) for own in of_units]
+    most = max(own.shape[1] for own in by_rung)
+    return np.stack([np.pad(own, ((0, 0), (0, most - own.shape[1]))) for own in by_rung], axis=1)
 
 
 def _sets(owned: Array, rating_mw: Array, idling_per_h: Array, cost_per_mwh: Array) -> Array:

@@ -1,8 +1,7 @@
-"""The island's plant as the quick estimate sees it, at the sizes of any design."""
+"""The island's gensets as the quick estimate sees it, at the sizes of any design."""
 
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
-from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,97 +17,93 @@ def given(asset: Asset, attribute: str, default: float = 0.0) -> float:
     return float(asset[attribute]) if attribute in asset.attributes and not np.isnan(asset[attribute]) else default
 
 
-class Store(NamedTuple):
-    """Each field is one value, or an array by design. Levels count from the least that it may hold."""
-
-    power_mw: Any
-    usable_mwh: Any
-    initial_mwh: Any
-    setpoint_mwh: Any  # to which running gensets charge it. Not above 0 without cycle charging
-    efficiency_in: float
-    efficiency_out: float
-    kept_pu: float  # of its content, from step to step
-
-
-class Batteries:
-    def __init__(self, stores: list[Asset], setpoint_pu: float, step_h: float) -> None:
-        def each(attribute: str) -> Array:
-            return np.array([store[attribute] for store in stores])
-
-        def mean(attribute: str) -> float:
-            return float(np.mean([store.series(attribute).mean() for store in stores] or [1.0]))
-
-        self._least_pu, self._initial_mwh = each("soc_min_pu"), each("state_of_charge_initial")
-        self._usable_pu = each("soc_max_pu") - self._least_pu
-        self._setpoint_pu = np.minimum(setpoint_pu - self._least_pu, self._usable_pu)
-        self._shares = mean("efficiency_store"), mean("efficiency_dispatch"), (1 - mean("standing_loss")) ** step_h
-
-    def as_one(self, power_mw: Array, hours: Array) -> Store:
-        """From their sizes by design and store."""
-        whole_mwh = power_mw * hours
-        initial_mwh = np.clip(self._initial_mwh - whole_mwh * self._least_pu, 0, whole_mwh * self._usable_pu)
-        usable_mwh, setpoint_mwh = whole_mwh @ self._usable_pu, whole_mwh @ self._setpoint_pu
-        return Store(power_mw.sum(axis=1), usable_mwh, initial_mwh.sum(axis=1), setpoint_mwh, *self._shares)
+def records(fields: dict[str, Array]) -> Array:
+    """One array, whose items have these as attributes in a compiled loop."""
+    return np.asarray(np.rec.fromarrays(list(fields.values()), [(name, own.dtype) for name, own in fields.items()]))
 
 
 @dataclass(frozen=True)
 class Genset:
     """So many equal units. Costs are those of one."""
 
-    count: int
-    rating_mw: float
-    minimum_pu: float
-    idling_per_h: float
-    idling_per_mw_h: float
-    cost_per_mwh: float
-    start_cost: float
-    stop_cost: float
-    minimum_steps: tuple[int, int]  # up and down
-    runs_at_first: bool
-    steps_held_at_first: int
-    is_modular: bool
-    fuel_price_per_l: float
-    idling_l_per_mw_h: float
-    l_per_mwh: float
+    count: int = 0
+    rating_mw: float = 0.0
+    loads_pu: tuple[float, ...] = (0.0, 1.0)  # the least, the most, and the corners of its fuel table between them
+    l_per_mw_h: tuple[float, ...] = (0.0, 0.0)  # at those loads, for each MW of its rating
+    has_fuel_table: bool = False  # without one, the litres only tell how much more one design burns than another
+    fuel_price_per_l: float = 0.0
+    idling_per_h: float = 0.0
+    idling_per_mw_h: float = 0.0
+    cost_per_mwh: float = 0.0
+    quadratic_cost: float = 0.0
+    start_cost: float = 0.0
+    stop_cost: float = 0.0
+    minimum_steps: tuple[int, int] = (0, 0)  # up and down
+    runs_at_first: bool = False
+    steps_held_at_first: int = 0
+    is_modular: bool = False
 
     @classmethod
     def of(cls, unit: Asset, count: int, is_modular: bool, rating_mw: float, keeps_times: bool) -> "Genset":
-        """Its cost is the straight line through the ends of its fuel table."""
-        litres = {}  # an hour and MW of rating, by load
+        table = {}  # litres an hour and MW of rating, by load
         for percent in (25, 50, 75, 100):
             per_h, per_kwh = (given(unit, f"fuel_l_per_{per}_{percent}") for per in ("h", "kwh"))
             if per_h or per_kwh:
-                litres[percent / 100] = 10 * percent * per_kwh + (per_h / rating_mw if rating_mw else 0)
-        slope, intercept = np.polyfit(list(litres), list(litres.values()), 1) if len(litres) > 1 else (0.0, 0.0)
-        price, is_committable = given(unit, "fuel_price_per_l"), unit["committable"]
-        up, down = (int(unit[f"min_{way}_time"]) * (is_committable and keeps_times) for way in ("up", "down"))
+                table[percent / 100] = 10 * percent * per_kwh + (per_h / rating_mw if rating_mw else 0)
+        has_table = len(table) > 1
+        if not has_table:
+            table = {0.0: 0.0, 1.0: 1 / float(unit.series("efficiency").mean() * unit["fuel_mwh_per_l"])}
+        most_pu = float(unit.series("p_max_pu").mean())
+        least_pu = min(float(unit.series("p_min_pu").mean()), most_pu)
+        # By default, the schedule takes three secants for a quadratic cost.
+        corners_pu = np.linspace(least_pu, 1, 4).tolist() if unit["marginal_cost_quadratic"] else list(table)
+        loads_pu = (least_pu, *(load for load in corners_pu[1:-1] if least_pu < load < most_pu), most_pu)
+        up, down = (int(unit[f"min_{way}_time"]) * keeps_times for way in ("up", "down"))
         runs = unit["down_time_before"] == 0 and unit["up_time_before"] > 0
         held = up - unit["up_time_before"] if runs else down - (unit["down_time_before"] or down)
         return cls(
             count,
             rating_mw,
-            float(unit.series("p_min_pu").mean()) * is_committable,
-            float(unit.series("stand_by_cost").mean()) * is_committable,
-            float(unit["stand_by_cost_per_mw"] + price * intercept),
-            float(unit.series("marginal_cost").mean() + price * slope + unit["marginal_cost_quadratic"] * rating_mw),
-            float(unit.series("start_up_cost").mean()) * is_committable,
-            float(unit.series("shut_down_cost").mean()) * is_committable,
+            loads_pu,
+            tuple(_along(table, load) for load in loads_pu),
+            has_table,
+            given(unit, "fuel_price_per_l") * has_table,
+            float(unit.series("stand_by_cost").mean()),
+            float(unit["stand_by_cost_per_mw"] * unit["committable"]),
+            float(unit.series("marginal_cost").mean()),
+            float(unit["marginal_cost_quadratic"]),
+            float(unit.series("start_up_cost").mean()),
+            float(unit.series("shut_down_cost").mean()),
             (up, down),
             bool(runs),
             int(max(held, 0)),
             is_modular,
-            price,
-            float(intercept),
-            float(slope),
+        )
+
+    @property
+    def line(self) -> Array:
+        """At each of its loads: the MW, and the cost and the litres of an hour."""
+        rating_mw = min(self.rating_mw, 1e6)
+        output_mw, l_per_h = rating_mw * np.array([self.loads_pu, self.l_per_mw_h])
+        per_h = (
+            self.idling_per_h
+            + self.idling_per_mw_h * rating_mw
+            + self.cost_per_mwh * output_mw
+            + self.quadratic_cost * output_mw**2
+        )
+        return np.array([output_mw, per_h + self.fuel_price_per_l * l_per_h, l_per_h])
+
+    @property
+    def full_load_per_mwh(self) -> float:
+        fuel_per_mwh = self.fuel_price_per_l * self.l_per_mw_h[-1]
+        return (
+            self.cost_per_mwh
+            + self.quadratic_cost * min(self.rating_mw, 1e6)
+            + (self.idling_per_mw_h + fuel_per_mwh) / max(self.loads_pu[-1], 1e-9)
         )
 
     def with_dearer_fuel(self, factor: float) -> "Genset":
-        more = (factor - 1) * self.fuel_price_per_l
-        return replace(
-            self,
-            idling_per_mw_h=self.idling_per_mw_h + more * self.idling_l_per_mw_h,
-            cost_per_mwh=self.cost_per_mwh + more * self.l_per_mwh,
-        )
+        return replace(self, fuel_price_per_l=factor * self.fuel_price_per_l)
 
     def resized(self, size_mw: float) -> "Genset":
         return (
@@ -118,13 +113,21 @@ class Genset:
         )
 
 
+def _along(table: dict[float, float], load_pu: float) -> float:
+    """Straight between its points, and beyond the outer ones."""
+    points = list(table.items())
+    at = int(np.clip(np.searchsorted(list(table), load_pu), 1, len(points) - 1))
+    (low_pu, low), (high_pu, high) = points[at - 1 : at + 1]
+    return low + (high - low) * (load_pu - low_pu) / (high_pu - low_pu)
+
+
 def gensets_of(island: Island, sizes_mw: dict[str, float], keeps_times: bool) -> list[tuple[Asset, Genset]]:
-    """Every generator but wind and solar. The twins of one p_nom_mod are one entry, even if there are none of them.
+    """The committable generators. The twins of one p_nom_mod are one entry, even if there are none of them.
 
     `sizes_mw` has the ratings by name, as a unit that comes later has none in the first year.
     """
     families: dict[str, list[Asset]] = {}
-    for unit in (unit for unit in island.generators if island.kind(unit) not in ("wind", "solar")):
+    for unit in island.thermal_units:
         families.setdefault(unit["module_of"] if "module_of" in unit.attributes else unit.name, []).append(unit)
     found = [
         (

@@ -1,4 +1,4 @@
-"""A period under a simple rule, in well under a millisecond. It guides the search and the sliders."""
+"""A period under a simple rule, in about half a millisecond. It guides the search and the sliders."""
 
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -7,179 +7,106 @@ import numba
 import numpy as np
 
 from islandkit import Array, compiled
-from islandkit_plugins.sizing.ladder import Ladder
-from islandkit_plugins.sizing.plant import Store
+from islandkit_plugins.sizing.conditions import DOWN, UP, Conditions
+from islandkit_plugins.sizing.quick_step import Room, charge, choose, hold_after_switching, hold_at_first, new_room
+from islandkit_plugins.sizing.sources import Sources, above_minimum, after_mwh, bound_the_stores, inlined
 
+FIGURES = ("running_cost", "fuel_l", "thermal_mwh", "shed_mwh", "short_mwh")
 _STEPS_WORTH_A_THREAD = 100_000
 
 
-class Rules(NamedTuple):
-    step_h: float
-    reserve_mw: Array  # by step: the part that no decision changes
-    largest_unit: float  # 1 if the output of one unit must be covered too
-    takes_highest_term: bool
-    duration_h: float
-    shortfall_cost: float
-    surplus_cost: float
-    unserved_cost: float
+class Totals(NamedTuple):
+    """By design."""
+
+    figures: Array  # by FIGURES
+    hours: Array  # by set of gensets
+    cycles: Array  # by store's number
 
 
-class Farms(NamedTuple):
-    """Shares of the rating, by farm and step."""
+def run_designs(given: Conditions, farms_mw: Array, stores: Array, log: Array) -> Totals:
+    """For designs with the same gensets, on all cores. `farms_mw` and `stores` have a line for each design.
 
-    available_pu: Array
-    at_risk_pu: Array  # what the reserve must cover
-
-
-def run_designs(
-    load_mw: Array, farms: Farms, farms_mw: Array, store: Store, ladder: Ladder, rules: Rules, log: Array
-) -> tuple[Array, Array]:
-    """The totals and the hours of `_run_period`, for designs with the same gensets, on all cores.
-
-    `farms_mw` has a line for each design, and the store's fields are by design.
+    If `log` has lines, each gets a step's MW: of each store, of the gensets, of each farm, and shed.
     """
-    stores = np.column_stack(np.broadcast_arrays(*store))
-    totals, hours = np.zeros((len(stores), 5)), np.zeros((len(stores), len(ladder.counts)))
+    designs, sources = len(stores), stores.shape[1] + 1 + farms_mw.shape[1]
+    totals = Totals(*(np.zeros((designs, size)) for size in (len(FIGURES), len(given.ladder.counts), stores.shape[1])))
+    run_each = _run_usual if (stores.shape[1], sources) == (1, 4) else _run_any
 
     def run(own: slice) -> None:
-        _run_each(load_mw, farms, farms_mw[own], stores[own], ladder, rules, totals[own], hours[own], log)
+        room, own_totals = new_room(given, sources), Totals(*(each[own] for each in totals))
+        run_each(given, farms_mw[own], stores[own], room, own_totals, log)
 
-    threads = min(numba.config.NUMBA_NUM_THREADS, len(stores) * len(load_mw) // _STEPS_WORTH_A_THREAD, len(stores))
+    threads = min(numba.config.NUMBA_NUM_THREADS, designs * len(given.load_mw) // _STEPS_WORTH_A_THREAD, designs)
     if threads <= 1:
         run(slice(None))
     else:
-        ends = np.linspace(0, len(stores), threads + 1).astype(int)
+        ends = np.linspace(0, designs, threads + 1).astype(int)
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(run, map(slice, ends[:-1], ends[1:])))
-    return totals, hours
+    return totals
 
 
 @compiled
-def _run_each(
-    load_mw: Array,
-    farms: Farms,
-    farms_mw: Array,
-    stores: Array,
-    ladder: Ladder,
-    rules: Rules,
-    totals: Array,
-    hours: Array,
-    log: Array,
-) -> None:
+def _run_any(given: Conditions, farms_mw: Array, stores: Array, room: Room, totals: Totals, log: Array) -> None:
+    _run_each(given, farms_mw, stores, room, totals, log)
+
+
+@compiled
+def _run_usual(given: Conditions, farms_mw: Array, stores: Array, room: Room, totals: Totals, log: Array) -> None:
+    """One battery and two farms. Told so, the compiler unrolls their loops, which saves a third of the time."""
+    if stores.shape[1] == 1 and room.by_source.shape[1] == 4:
+        _run_each(given, farms_mw, stores, room, totals, log)
+
+
+@inlined
+def _run_each(given: Conditions, farms_mw: Array, stores: Array, room: Room, totals: Totals, log: Array) -> None:
+    lines = room.by_source
     for design in range(len(stores)):
-        renewable_mw, at_risk_mw, fields = np.zeros(len(load_mw)), np.zeros(len(load_mw)), stores[design]
-        for farm in range(farms_mw.shape[1]):
-            rating_mw = farms_mw[design, farm]
-            for step in range(len(load_mw)):
-                renewable_mw[step] += rating_mw * farms.available_pu[farm, step]
-                at_risk_mw[step] += rating_mw * farms.at_risk_pu[farm, step]
-        store = Store(fields[0], fields[1], fields[2], fields[3], fields[4], fields[5], fields[6])
-        found = _run_period(load_mw, renewable_mw, at_risk_mw, ladder, store, rules, hours[design], log)
-        for at in range(len(found)):
-            totals[design, at] = found[at]
+        now = Sources(stores[design], farms_mw[design], lines[0], lines[1], lines[2], lines[3], lines[4])
+        _run_period(given, now, room, Totals(totals.figures[design], totals.hours[design], totals.cycles[design]), log)
 
 
-@compiled
-def _run_period(
-    load_mw: Array,
-    renewable_mw: Array,
-    at_risk_mw: Array,
-    ladder: Ladder,
-    store: Store,
-    rules: Rules,
-    hours: Array,
-    log: Array,
-) -> tuple[float, float, float, float, float]:
-    """Stored energy is spent before fuel, and in each step the cheapest set of gensets runs.
+@inlined
+def _run_period(given: Conditions, now: Sources, room: Room, totals: Totals, log: Array) -> None:
+    """Gensets that charge stay on until the set-point is reached."""
+    running, charging, setpoint_mwh, before_mwh = given.ladder.first, 0, 0.0, 0.0
+    for at in range(len(now.stores)):
+        now.stored_mwh[at] = now.stores[at].initial_mwh
+        setpoint_mwh, before_mwh = setpoint_mwh + now.stores[at].setpoint_mwh, before_mwh + now.stored_mwh[at]
+    hold_at_first(given.ladder, room.held)
+    for step in range(len(given.load_mw)):
+        bound_the_stores(now, step > 0)
+        rung, shed_mw, short_mw = choose(given, now, room, step, running, charging)
+        hold_after_switching(given.ladder, room.held, step, running, rung)
+        if setpoint_mwh > 0 and rung > 0:
+            charge(given, now, room, step, rung, short_mw)
+        totals.figures[0] += given.ladder.switching_cost[running, rung]
+        _add_up(given, now, rung, shed_mw, short_mw[UP] + short_mw[DOWN], totals)
+        for at in range(len(now.mw) if len(log) else 0):
+            log[step, at], log[step, len(now.mw)] = now.mw[at], shed_mw
+        stored_mwh = 0.0
+        for at in range(len(now.stores)):
+            now.stored_mwh[at] = after_mwh(now, at)
+            stored_mwh += now.stored_mwh[at]
+        has_charged = charging > 0 or stored_mwh > before_mwh + 1e-9
+        running, charging, before_mwh = rung, rung * (has_charged and stored_mwh < setpoint_mwh - 1e-9), stored_mwh
 
-    Adds each set's running time to `hours`. If `log` has lines, each gets a step's set of gensets, their output, the
-    store's, and the load shed. Gives the running cost, and the MWh that are generated from fuel, shed,
-    lacking from the reserve, and drawn from the store.
-    """
-    cost = thermal_mwh = shed_mwh = short_mwh = drawn_mwh = 0.0
-    step_h, counts, stored_mwh, running, charging = rules.step_h, ladder.counts, store.initial_mwh, ladder.first, 0
-    held = np.zeros((len(load_mw) + 1, 2, counts.shape[1]), np.int16)  # by step: the units that must stay on, and off
-    for kind in range(counts.shape[1]):
-        for step in range(min(ladder.steps_held_at_first[kind], len(held))):
-            held[step, int(counts[running, kind] == 0), kind] = ladder.owned[kind]
-    # Each step waits for the last, so its divisions are done here.
-    out_per_mwh, in_per_mwh = store.efficiency_out / step_h, 1 / store.efficiency_in / step_h
-    mwh_per_out, mwh_per_in, backed_per_mwh = 1 / out_per_mwh, 1 / in_per_mwh, store.efficiency_out / rules.duration_h
 
-    def after_mwh(stored_mwh: float, out_mw: float) -> float:
-        return stored_mwh - out_mw * (mwh_per_out if out_mw > 0 else mwh_per_in)
-
-    def above_minimum_per_h(rung: int, output_mw: float) -> float:
-        """The cheapest of the running units take up what is wanted beyond their minimum."""
-        per_h, left_mw = 0.0, output_mw - ladder.minimum_mw[rung]
-        for kind in range(counts.shape[1]):
-            own_mw = min(left_mw, ladder.room_mw[rung, kind])
-            per_h, left_mw = per_h + own_mw * ladder.cost_per_mwh[kind], left_mw - own_mw
-        return per_h
-
-    for step in range(len(load_mw)):
-        net_mw, before_mwh, stored_mwh = load_mw[step] - renewable_mw[step], stored_mwh, stored_mwh * store.kept_pu
-        most_out_mw = min(store.power_mw, stored_mwh * out_per_mwh)
-        most_in_mw = min(store.power_mw, (store.usable_mwh - stored_mwh) * in_per_mwh)
-        wanted_mw, least, best = net_mw - most_out_mw, np.inf, (0, 0.0, 0.0, 0.0, 0.0)
-        per_renewable_mw = 1 / (renewable_mw[step] + 1e-12)
-        for turn in range(-1, len(counts)):  # what runs is tried first, as it rules most others out
-            rung = running if turn < 0 else turn
-            capacity_mw, floor = ladder.capacity_mw[rung], step_h * ladder.floor_per_h[rung]
-            if floor >= least:
-                break
-            total, lacking_mw = floor + ladder.switching_cost[running, rung], max(wanted_mw - capacity_mw, 0.0)
-            output_mw = min(max(wanted_mw, ladder.minimum_mw[rung]), capacity_mw)
-            at_least = ladder.cost_per_mwh[0] * (output_mw - ladder.minimum_mw[rung]) + rules.unserved_cost * lacking_mw
-            is_barred = turn == running or total + step_h * at_least >= least
-            for kind in range(0 if is_barred or turn < 0 else counts.shape[1]):
-                is_barred |= counts[rung, kind] < max(held[step, 0, kind], counts[charging, kind])
-                is_barred |= counts[rung, kind] > ladder.owned[kind] - held[step, 1, kind]
-            if is_barred:
-                continue
-            for top_ups in range(3):
-                out_mw = min(max(net_mw - output_mw, -most_in_mw), most_out_mw)
-                spare_mw = output_mw + out_mw - net_mw
-                used = 1 - min(max(spare_mw, 0.0) * per_renewable_mw, 1.0)
-                terms = (
-                    rules.reserve_mw[step],
-                    used * at_risk_mw[step],
-                    rules.largest_unit * output_mw * ladder.share[rung],
-                )
-                needed_mw = (
-                    max(terms[0], terms[1], terms[2]) if rules.takes_highest_term else terms[0] + terms[1] + terms[2]
-                )
-                backed_mw = after_mwh(stored_mwh, out_mw) * backed_per_mwh
-                short_mw = max(needed_mw - capacity_mw + output_mw - min(store.power_mw - out_mw, backed_mw), 0.0)
-                if top_ups == 2 or short_mw < 1e-12 or backed_mw >= store.power_mw - out_mw:
-                    break
-                # Where energy is what the reserve lacks, the gensets give more and the store keeps that.
-                is_drawn = out_mw > 1e-12
-                gain = (1.0 if is_drawn else store.efficiency_in * store.efficiency_out) * step_h / rules.duration_h - 1
-                if gain <= 0:
-                    break
-                output_mw = min(output_mw + min(short_mw / gain, out_mw + most_in_mw * (not is_drawn)), capacity_mw)
-            penalty = short_mw * rules.shortfall_cost + lacking_mw * rules.unserved_cost
-            penalty += max(spare_mw - renewable_mw[step], 0.0) * rules.surplus_cost
-            total += step_h * (penalty + above_minimum_per_h(rung, output_mw))
-            if total < least:
-                least, best = total, (rung, output_mw, out_mw, lacking_mw, short_mw)
-        rung, output_mw, out_mw, unserved_mw, short_mw = best
-        for kind in range(counts.shape[1] if rung != running else 0):
-            started = counts[rung, kind] - counts[running, kind]
-            for later in range(step + 1, min(step + ladder.minimum_steps[int(started < 0), kind], len(held))):
-                held[later, int(started < 0), kind] += abs(started)
-        if store.setpoint_mwh > 0 and rung > 0:
-            more_mw = max(min(ladder.capacity_mw[rung] - output_mw, most_in_mw + out_mw), 0.0)
-            output_mw, out_mw = output_mw + more_mw, out_mw - more_mw
-        left_mwh = after_mwh(stored_mwh, out_mw)
-        charging = rung * ((charging > 0 or left_mwh > before_mwh + 1e-9) and left_mwh < store.setpoint_mwh - 1e-9)
-        cost += ladder.switching_cost[running, rung]
-        cost += step_h * (ladder.floor_per_h[rung] + above_minimum_per_h(rung, output_mw))
-        thermal_mwh, shed_mwh = thermal_mwh + output_mw * step_h, shed_mwh + unserved_mw * step_h
-        short_mwh, drawn_mwh = short_mwh + short_mw * step_h, drawn_mwh + max(stored_mwh - left_mwh, 0.0)
-        if len(log):
-            log[step, 0], log[step, 1], log[step, 2], log[step, 3] = rung, output_mw, out_mw, unserved_mw
-        running, stored_mwh = rung, max(left_mwh, 0.0)
-        hours[running] += step_h
-    return cost, thermal_mwh, shed_mwh, short_mwh, drawn_mwh
+@inlined
+def _add_up(given: Conditions, now: Sources, rung: int, shed_mw: float, short_mw: float, totals: Totals) -> None:
+    ladder, farms, step_h, gensets = given.ladder, given.farms, given.rules.step_h, len(now.stores)
+    thermal_mw = now.mw[gensets]
+    per_h, l_per_h = above_minimum(ladder, rung, thermal_mw)
+    for at in range(gensets):
+        per_h += max(now.mw[at], 0.0) * now.stores[at].cost_per_mwh
+        totals.cycles[now.stores[at].number] += max(now.mw[at], 0.0) * now.stores[at].cycles_per_out
+    for farm in range(len(now.mw) - gensets - 1):
+        own, output_mw = farms.own[farm], now.mw[gensets + 1 + farm]
+        per_h, l_per_h = per_h + output_mw * own.cost_per_mwh, l_per_h + output_mw * own.l_per_mwh
+        thermal_mw += output_mw * own.is_other
+    totals.figures[0] += step_h * (ladder.floor_per_h[rung] + per_h)
+    totals.figures[1] += step_h * (ladder.floor_l_per_h[rung] + l_per_h)
+    totals.figures[2] += step_h * thermal_mw
+    totals.figures[3] += step_h * shed_mw
+    totals.figures[4] += step_h * short_mw
+    totals.hours[rung] += step_h

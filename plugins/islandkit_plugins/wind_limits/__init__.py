@@ -142,7 +142,7 @@ def analyse(island: Island, schedule: Schedule, options: WindLimitsOptions) -> O
             "capacity_factor": injected_mwh / rated_mwh if rated_mwh else None,
         }
 
-    summary = totals(slice(None))
+    summary = totals(slice(None)) | {"c_d": options.c_d}
     if len(names) > 1:
         summary["farms"] = {name: totals(slice(at, at + 1)) for at, name in enumerate(names)}
     index = island.snapshots

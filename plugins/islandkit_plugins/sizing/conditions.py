@@ -1,0 +1,125 @@
+"""What all designs with the same gensets have in common in the quick estimate: the load, the weather, the rules."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from islandkit import Array, Asset, Findings, Island
+from islandkit_plugins.sizing.ladder import Ladder
+from islandkit_plugins.sizing.plant import Genset, records
+
+UP, DOWN = 0, 1
+_AMPLE_MW = 1e6
+_SERVED_FIRST = 1000  # times any other penalty
+
+
+class Farms(NamedTuple):
+    """Here a farm is any generator that is not committable. They are in the order in which they are curtailed."""
+
+    own: Array  # records
+    available_pu: Array  # by step and farm
+    at_risk: Array  # the same: the share of its output that may vanish
+    to_raise: Array  # those that are used after the stores, cheapest first. They count from 1, and 0 is the gensets
+
+    def with_dearer_fuel(self, factor: float) -> "Farms":
+        own = self.own.copy()
+        for name in ("cost_per_mwh", "weighed_per_mwh"):
+            own[name] += (factor - 1) * own["fuel_per_mwh"]
+        return self._replace(own=own)
+
+
+def farms_of(island: Island, gensets_per_mwh: float) -> tuple[list[Asset], Farms]:
+    """The dearest is curtailed first, and else the least reliable. Wind and sun are used whatever their price."""
+    farms = [unit for unit in island.generators if not unit["committable"]]
+    as_gensets = [Genset.of(farm, 1, False, farm["p_nom"], False) for farm in farms]
+    l_per_mwh = np.array([each.l_per_mw_h[-1] / max(each.loads_pu[-1], 1e-9) for each in as_gensets])
+    cost_per_mwh = np.array([each.full_load_per_mwh for each in as_gensets])
+    is_other = np.array([island.kind(farm) == "other" for farm in farms], dtype=bool)
+    available_pu, at_risk = (
+        np.array([farm.series(name) for farm in farms], dtype=float).reshape(-1, island.steps).T
+        for name in ("p_max_pu", "non_guaranteed")
+    )
+    fields = {
+        "cap_mw": np.array([min(farm["p_cap"], _AMPLE_MW) for farm in farms], dtype=float),
+        "must_take": np.array([farm["must_take"] for farm in farms], dtype=float),
+        "is_wind": np.array([island.kind(farm) == "wind" for farm in farms], dtype=float),
+        "is_other": is_other.astype(float),
+        "cost_per_mwh": cost_per_mwh,
+        "weighed_per_mwh": np.maximum(cost_per_mwh, 0) * is_other,  # the price that the rule sees
+        "l_per_mwh": l_per_mwh * is_other,
+        "fuel_per_mwh": l_per_mwh * [each.fuel_price_per_l for each in as_gensets],
+    }
+    order = np.lexsort((-at_risk.mean(axis=0), -cost_per_mwh))
+    own = records(fields)[order]
+    prices = np.array([max(gensets_per_mwh, 1e-9), *own["weighed_per_mwh"]])
+    to_raise = np.argsort(prices, kind="stable")[(prices == 0).sum() :]
+    return [farms[at] for at in order], Farms(own, available_pu[:, order].copy(), at_risk[:, order].copy(), to_raise)
+
+
+class Rules(NamedTuple):
+    """All the reserve of one direction is one product. Pairs are up and down, and costs are per MWh."""
+
+    step_h: float
+    has_reserves: bool
+    reserve_mw: Array  # by direction and step: the part that no decision changes
+    non_guaranteed: float  # the multiples of the up reserve's other terms
+    largest_output: float
+    n_minus_1: float
+    takes_highest: bool  # of these terms, and not their sum
+    backing: tuple[float, float]  # the reserve that a store can hold, for each MW that its energy allows for a step
+    unbacked_mw: tuple[float, float]  # ample where no energy is asked for
+    shortfall_cost: tuple[float, float]
+    c_d: float  # of `wind_limits`
+    surplus_cost: float
+    unserved_cost: float
+    spare_worth: float  # of a stored MWh: a trace while the gensets are chosen,
+    charging_worth: float  # and more than its fuel while they charge
+
+
+class Conditions(NamedTuple):
+    load_mw: Array
+    farms: Farms
+    ladder: Ladder
+    rules: Rules
+
+
+def products_of(findings: Findings) -> pd.DataFrame:
+    """The reserves' rules."""
+    columns = ["direction", "non_guaranteed", "largest_unit", "combine", "duration_h", "shortfall_cost"]
+    rules = findings["reserves"].tables["rules"] if "reserves" in findings else pd.DataFrame()
+    return pd.DataFrame(columns=columns) if rules.empty else rules
+
+
+def rules_of(island: Island, findings: Findings, dearest_per_mwh: float) -> Rules:
+    products = products_of(findings)
+    up, down = (products[products["direction"] == side] for side in ("up", "down"))
+    net_load_mw, reserve_mw = np.maximum(island.load_mw - island.must_take_mw, 0), np.zeros((2, island.steps))
+    for each in products.to_dict("records"):
+        terms = np.broadcast_arrays(each["fixed_mw"], each["load"] * island.load_mw, each["net_load"] * net_load_mw)
+        reserve_mw[UP if each["direction"] == "up" else DOWN] += (np.max if each["combine"] == "max" else np.sum)(
+            terms, 0
+        )
+    up_h, down_h, up_cost, down_cost = (
+        float(max(side[name], default=0)) for name in ("duration_h", "shortfall_cost") for side in (up, down)
+    )
+    c_d = findings["wind_limits"].summary["c_d"] if "wind_limits" in findings else None
+    penalties = findings["schedule"].summary["penalties"]
+    return Rules(
+        island.step_h,
+        not products.empty,
+        reserve_mw,
+        float(up["non_guaranteed"].sum()),
+        float((up["largest_unit"] == "output").any()),
+        float((up["largest_unit"] == "n-1").any()),
+        bool((up["combine"] == "max").all()),
+        (island.step_h / (up_h or inf), island.step_h / (down_h or inf)),
+        (_AMPLE_MW * (not up_h), _AMPLE_MW * (not down_h)),
+        (up_cost, down_cost),
+        inf if c_d is None else float(c_d),
+        float(penalties["surplus"]),
+        float(penalties["unserved"] or _SERVED_FIRST * max(penalties["surplus"], up_cost, down_cost)),
+        1e-6 * dearest_per_mwh,
+        10 * dearest_per_mwh / island.step_h,
+    )
