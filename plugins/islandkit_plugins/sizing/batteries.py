@@ -1,14 +1,15 @@
 """The island's batteries as the quick estimate sees them, at the sizes of any design."""
 
+from typing import Any
+
 import numpy as np
-import pandas as pd
 
 from islandkit import Array, Asset
 from islandkit_plugins.sizing.plant import given, records
 
 
 class Batteries:
-    def __init__(self, stores: list[Asset], setpoint_pu: float, step_h: float, products: pd.DataFrame) -> None:
+    def __init__(self, stores: list[Asset], setpoint_pu: float, step_h: float, products: list[dict[str, Any]]) -> None:
         def mean(attribute: str) -> Array:
             return np.array([store.series(attribute).mean() for store in stores])
 
@@ -38,7 +39,7 @@ class Batteries:
             "weighed_per_mwh": mean("marginal_cost") + each("wear_cost") / out,
         }
         for side in ("up", "down"):
-            names = products.index[products["direction"] == side]
+            names = [product["product"] for product in products if product["direction"] == side]
             limits_mw = [sum(store[f"reserve_max_{name}"] for name in names) for store in stores]
             self._at_any_size[f"most_{side}_mw"] = np.array(limits_mw, dtype=float)
 

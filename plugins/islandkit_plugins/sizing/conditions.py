@@ -1,10 +1,9 @@
 """What all designs with the same gensets have in common in the quick estimate: the load, the weather, the rules."""
 
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from islandkit import Array, Asset, Findings, Island
 from islandkit_plugins.sizing.ladder import Ladder
@@ -59,18 +58,12 @@ def farms_of(island: Island, gensets_per_mwh: float) -> tuple[list[Asset], Farms
 
 
 class Rules(NamedTuple):
-    """All the reserve of one direction is one product. Pairs are up and down, and costs are per MWh."""
+    """Costs are per MWh."""
 
     step_h: float
-    has_reserves: bool
-    reserve_mw: Array  # by direction and step: the part that no decision changes
-    non_guaranteed: float  # the multiples of the up reserve's other terms
-    largest_output: float
-    n_minus_1: float
-    takes_highest: bool  # of these terms, and not their sum
-    backing: tuple[float, float]  # the reserve that a store can hold, for each MW that its energy allows for a step
-    unbacked_mw: tuple[float, float]  # ample where no energy is asked for
-    shortfall_cost: tuple[float, float]
+    reserves: Array  # records: one for each direction and duration
+    reserve_mw: Array  # by step and reserve: the part that no decision changes
+    shortfall_cost: tuple[float, float]  # up and down
     c_d: float  # of `wind_limits`
     surplus_cost: float
     unserved_cost: float
@@ -85,37 +78,21 @@ class Conditions(NamedTuple):
     rules: Rules
 
 
-def products_of(findings: Findings) -> pd.DataFrame:
-    """The reserves' rules."""
-    columns = ["direction", "non_guaranteed", "largest_unit", "combine", "duration_h", "shortfall_cost"]
-    rules = findings["reserves"].tables["rules"] if "reserves" in findings else pd.DataFrame()
-    return pd.DataFrame(columns=columns) if rules.empty else rules
+def products_of(findings: Findings) -> list[dict[str, Any]]:
+    """The reserves' options, each with its name as `product`."""
+    return list(findings["reserves"].tables["rules"].reset_index().to_dict("records")) if "reserves" in findings else []
 
 
 def rules_of(island: Island, findings: Findings, dearest_per_mwh: float) -> Rules:
-    products = products_of(findings)
-    up, down = (products[products["direction"] == side] for side in ("up", "down"))
-    net_load_mw, reserve_mw = np.maximum(island.load_mw - island.must_take_mw, 0), np.zeros((2, island.steps))
-    for each in products.to_dict("records"):
-        terms = np.broadcast_arrays(each["fixed_mw"], each["load"] * island.load_mw, each["net_load"] * net_load_mw)
-        reserve_mw[UP if each["direction"] == "up" else DOWN] += (np.max if each["combine"] == "max" else np.sum)(
-            terms, 0
-        )
-    up_h, down_h, up_cost, down_cost = (
-        float(max(side[name], default=0)) for name in ("duration_h", "shortfall_cost") for side in (up, down)
+    products, penalties = products_of(findings), findings["schedule"].summary["penalties"]
+    up_cost, down_cost = (
+        float(max((each["shortfall_cost"] for each in products if each["direction"] == side), default=0))
+        for side in ("up", "down")
     )
     c_d = findings["wind_limits"].summary["c_d"] if "wind_limits" in findings else None
-    penalties = findings["schedule"].summary["penalties"]
     return Rules(
         island.step_h,
-        not products.empty,
-        reserve_mw,
-        float(up["non_guaranteed"].sum()),
-        float((up["largest_unit"] == "output").any()),
-        float((up["largest_unit"] == "n-1").any()),
-        bool((up["combine"] == "max").all()),
-        (island.step_h / (up_h or inf), island.step_h / (down_h or inf)),
-        (_AMPLE_MW * (not up_h), _AMPLE_MW * (not down_h)),
+        *_reserves(island, products),
         (up_cost, down_cost),
         inf if c_d is None else float(c_d),
         float(penalties["surplus"]),
@@ -123,3 +100,27 @@ def rules_of(island: Island, findings: Findings, dearest_per_mwh: float) -> Rule
         1e-6 * dearest_per_mwh,
         10 * dearest_per_mwh / island.step_h,
     )
+
+
+def _reserves(island: Island, products: list[dict[str, Any]]) -> tuple[Array, Array]:
+    """For each duration that is asked: the products that last as long count in full, and briefer ones by their energy."""
+    asked = sorted({(each["direction"], each["duration_h"]) for each in products})
+    weights = np.zeros((len(asked), len(products)))
+    for line, (side, duration_h) in zip(weights, asked, strict=True):
+        for at, each in enumerate(products):
+            line[at] = (each["direction"] == side) * (min(each["duration_h"] / duration_h, 1) if duration_h else 1)
+    net_load_mw, known_mw = np.maximum(island.load_mw - island.must_take_mw, 0), np.zeros((island.steps, len(products)))
+    for column, each in zip(known_mw.T, products, strict=True):
+        terms = np.broadcast_arrays(each["fixed_mw"], each["load"] * island.load_mw, each["net_load"] * net_load_mw)
+        column[:] = np.max(terms, axis=0) if each["combine"] == "max" else np.sum(terms, axis=0)
+    durations_h = np.array([duration_h or inf for _, duration_h in asked], dtype=float)
+    fields = {
+        "side": np.array([UP if side == "up" else DOWN for side, _ in asked], dtype=int),
+        "non_guaranteed": weights @ [each["non_guaranteed"] for each in products],  # the multiples of the other terms
+        "largest_output": weights @ [each["largest_unit"] == "output" for each in products],
+        "n_minus_1": weights @ [each["largest_unit"] == "n-1" for each in products],
+        "takes_highest": 1.0 * (weights @ [each["combine"] == "sum" for each in products] == 0),  # and not their sum
+        "backing": island.step_h / durations_h,  # what a store can hold, for each MW that it could give for a step
+        "unbacked_mw": _AMPLE_MW * (durations_h == inf),
+    }
+    return records(fields), known_mw @ weights.T

@@ -22,7 +22,8 @@ class Room(NamedTuple):
 
 
 def new_room(given: Conditions, sources: int) -> Room:
-    moves = Moves(np.zeros((2, sources)), np.zeros((2, sources)), np.zeros((2, sources, 2)))
+    reserves = len(given.rules.reserves)
+    moves = Moves(np.zeros((2, sources)), np.zeros((2, sources)), np.zeros((2, sources, reserves)), np.zeros(reserves))
     return Room(np.zeros((5, sources)), moves, np.zeros((len(given.load_mw), 2, len(given.ladder.owned)), np.int16))
 
 
