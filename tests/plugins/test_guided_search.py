@@ -12,7 +12,7 @@ from pytest import approx
 import islandkit as ik
 from helpers import diesel, network
 
-PV = "Generator.pv.p_nom"
+PV, CABLE = "Generator.pv.p_nom", "Link.cable.p_nom"
 
 
 def search(out=None, money=1, control="optimal", **options):
@@ -35,6 +35,43 @@ def test_nothing_over_the_budget_is_scheduled():
     results = search(subject_to={"lifecycle.investment": {"max": 150_000}})
     assert results.summary["sizing"]["objective"] == approx(560_625, rel=1e-3)
     assert results.tables["sizing/candidates"][PV].max() <= 1.5
+
+
+def over_a_cable(vary, budget, **plant):
+    """The PV is across a cable, which the estimate does not cover. It costs 5,000, and 20,000 a MW."""
+    pv = {"bus": "far", "carrier": "solar", "p_max_pu": [1, 0.5, 0.25, 0], "overnight_cost": 1e5, "lifetime": 1}
+    cable = {"bus0": "far", "bus1": "island", "p_nom": 0, "overnight_cost": 2e4, "fixed_cost": 5e3, "lifetime": 1}
+    units = {"g": diesel(2, marginal_cost=100, existing=True), "pv": pv} | plant
+    folder = network([1] * 4, units, buses=("island", "far"), links={"cable": cable})
+    sizing = {"minimise": "lifecycle.npc", "vary": vary, "subject_to": {"lifecycle.investment": {"max": budget}}}
+    results = ik.run(
+        {
+            "network": folder,
+            "schedule": {},
+            "plugins": {"lifecycle": {"years": 1, "discount_rate": 0}, "sizing": sizing},
+        },
+        jobs=1,
+    )
+    return results.summary["sizing"], results.tables["sizing/candidates"]["lifecycle.investment"]
+
+
+def test_nor_is_it_where_no_estimate_guides_the_search():
+    """The budget buys 0.75 MW of each, which save 287,437.5 of 876,000."""
+    found, investments = over_a_cable({PV: {"min": 0, "max": 6}, CABLE: {"min": 0, "max": 3}}, 95_000)
+    assert (found["guided"], investments.max() <= 95_000.001) == (False, True)
+    assert found["objective"] == approx(683_562.5, rel=2e-3)
+
+
+def test_nor_where_all_designs_are_tried_and_other_plant_takes_some_of_the_budget():
+    spare = diesel(2, p_nom_mod=1, marginal_cost=500, overnight_cost=1e4, lifetime=1)
+    vary = {PV: [0, 1, 2], CABLE: [1], "Generator.spare.p_nom": [1, 2]}
+    _, investments = over_a_cable(vary, 145_000, spare=spare, other=spare | {"p_nom": 1})
+    assert sorted(investments) == approx([45_000, 55_000, 145_000])
+
+
+def test_a_price_that_is_varied_rules_nothing_out():
+    found, _ = over_a_cable({PV: [1, 2], CABLE: [1], "Generator.pv.overnight_cost": [1e4, 1e5]}, 50_000)
+    assert (found["best"][PV], found["objective"]) == (2, approx(373_500))
 
 
 def test_the_trade_off_has_the_cost_of_each_level():

@@ -9,6 +9,7 @@ import pandas as pd
 
 from islandkit import Asset, Findings, InputError, Island, IslandkitError, Output, Plugin, Results, Section, hookimpl
 from islandkit_plugins.sizing.aims import BUDGET, Figures, Goal, own_goal, trade_off_bounds
+from islandkit_plugins.sizing.budget import Budget
 from islandkit_plugins.sizing.covered import can_estimate
 from islandkit_plugins.sizing.estimate import Estimate
 from islandkit_plugins.sizing.options import SizingOptions
@@ -139,7 +140,7 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
         estimates = {
             choice: Estimate(each, findings, keys, trials.space, results) for choice, each in by_choice.items()
         }
-        return Searching(trials, estimates, options)
+        return Searching(trials, estimates, Budget(island, findings, keys, trials), options)
 
     trials, at_once = trials_over(options.phases), None
     if len(options.phases) > 1:

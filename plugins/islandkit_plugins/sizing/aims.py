@@ -83,6 +83,11 @@ class Goal:
         shortfall, cost = float(np.maximum(self.excess(figures), 0).sum()), self.cost(figures)
         return (np.inf, np.inf) if np.isnan(cost + shortfall) else (shortfall, cost)
 
+    def affordable(self, designs: Array, investment: Array) -> Array:
+        """Those that the budget allows, or else the cheapest."""
+        most = self.budget.value * (1 + 1e-9) if self.budget else np.inf
+        return np.asarray(designs[investment <= max(most, investment.min(initial=np.inf))])
+
     def with_bound(self, bound: Bound) -> "Goal":
         others = (each for each in self.bounds if (each.result, each.sign) != (bound.result, bound.sign))
         return replace(self, bounds=(*others, bound))

@@ -103,7 +103,7 @@ def rules_of(island: Island, findings: Findings, dearest_per_mwh: float) -> Rule
 
 
 def _reserves(island: Island, products: list[dict[str, Any]]) -> tuple[Array, Array]:
-    """For each duration that is asked: the products that last as long count in full, and briefer ones by their energy."""
+    """For each duration that is asked, the products that last as long count in full, and others by their energy."""
     asked = sorted({(each["direction"], each["duration_h"]) for each in products})
     weights = np.zeros((len(asked), len(products)))
     for line, (side, duration_h) in zip(weights, asked, strict=True):

@@ -5,14 +5,14 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from islandkit import Array, Asset, Findings
+from islandkit import Array, Findings
 from islandkit_plugins.sizing.aims import BUDGET, Worst
 from islandkit_plugins.sizing.batteries import Batteries
 from islandkit_plugins.sizing.conditions import Conditions, Farms, farms_of, products_of, rules_of
 from islandkit_plugins.sizing.covered import figure_for
 from islandkit_plugins.sizing.ladder import ladder_of
-from islandkit_plugins.sizing.owning import Part, Prices
-from islandkit_plugins.sizing.plant import Genset, gensets_of, given, is_named
+from islandkit_plugins.sizing.owning import Purchases
+from islandkit_plugins.sizing.plant import Genset, gensets_of
 from islandkit_plugins.sizing.quick_year import FIGURES, run_designs
 from islandkit_plugins.sizing.screening import OVER_FUTURES
 from islandkit_plugins.sizing.space import Space
@@ -27,15 +27,15 @@ class Estimate:
 
     def __init__(self, variant: Variant, findings: Findings, keys: list[str], space: Space, results: list[str]) -> None:
         """`findings` are of the case as given. Results over futures are the mean over the variant's weathers."""
-        island, self._timeline, in_weathers = variant
+        island, timeline, in_weathers = variant
         self._of_futures = [result for result in results if OVER_FUTURES.fullmatch(result)]
         self._in_weathers = [
-            Estimate(Variant(each, self._timeline, []), findings, keys, space, self._of_futures) for each in in_weathers
+            Estimate(Variant(each, timeline, []), findings, keys, space, self._of_futures) for each in in_weathers
         ]
-        self._keys, self._space, self._load_mw = keys, space, island.load_mw
+        self._load_mw = island.load_mw
         self._life = life = findings["lifecycle"].summary
         totals = findings["schedule"].summary
-        sizes_mw = {part["name"]: part["size"] for part in self._timeline if part["component"] == "Generator"}
+        sizes_mw = {part["name"]: part["size"] for part in timeline if part["component"] == "Generator"}
         # A plan prepares for minimum times. A rule runs into them, and so would this estimate.
         is_ruled = not {"load_following", "cycle_charging"}.isdisjoint(totals["windows_by_method"])
         self._stores, self._gensets = island.central_stores, gensets_of(island, sizes_mw, keeps_times=is_ruled)
@@ -43,11 +43,10 @@ class Estimate:
         self._farms, self._weather = farms_of(island, float(np.mean(per_mwh)))
         self._kinds = [island.kind(farm) for farm in self._farms]
         self._assets = [*self._farms, *self._stores, *(unit for unit, _ in self._gensets)]
-        self._parts = [(at, part) for at, asset in enumerate(self._assets) for part in self._parts_of(asset)]
+        self._purchases = Purchases(self._assets, life, timeline, keys, space)
+        self._parts = self._purchases.parts
         self._asset_of = np.array([at for at, _ in self._parts], dtype=int)
         self._first_genset = len(self._farms) + len(self._stores)
-        self._prices = [Prices(asset, life["discount_rate"]) for asset in self._assets]
-        self._hours_keys = [(self._key_of(store, "max_hours"), store["max_hours"]) for store in self._stores]
         # Under cycle charging, a little more or less of anything shifts every later start, and the cost jumps.
         self.is_jagged = "setpoint_pu" in totals and bool(self._gensets)
         self._per_year, years = 8760 / (island.steps * island.step_h), np.arange(life["years"])
@@ -70,42 +69,6 @@ class Estimate:
         self._rules = rules_of(island, findings, dearest)
         self._batteries = Batteries(self._stores, totals.get("setpoint_pu", 0.0), island.step_h, products_of(findings))
 
-    def _key_of(self, asset: Asset, attribute: str) -> str | None:
-        """The last of the varied keys that sets it."""
-        for key in reversed(self._keys):
-            component, _, rest = key.partition(".")
-            pattern, _, name = rest.rpartition(".")
-            if (component, name) == (asset.component, attribute) and is_named(asset, pattern):
-                return key
-        return None
-
-    def _parts_of(self, asset: Asset) -> list[Part]:
-        start, years, key = self._life["start_year"], self._life["years"], self._key_of(asset, "p_nom")
-        if key is None:
-            own = (p for p in self._timeline if (p["component"], p["name"]) == (asset.component, asset.name))
-            return [
-                Part(None, p["size"], p["from_year"] - start, p["until_year"] - start, at > 0)
-                for at, p in enumerate(own)
-            ]
-        end = int(np.clip(asset["retire_year"] - start, 0, years)) if given(asset, "retire_year") else years
-        if key in self._space.phased:
-            phases = self._space.phased[key].items()
-            return [Part(axis, 0.0, year - start, end if year == start else years, True) for year, axis in phases]
-        first = int(max(asset["build_year"] - start, 0))
-        return [Part(key, 0.0, first, end)] if first < end else []
-
-    def _sizes(self, values: dict[str, Array]) -> tuple[Array, Array]:
-        """By design: each part's MW, and each store's hours."""
-        designs = len(next(iter(values.values())))
-
-        def table(columns: list[tuple[str | None, float]]) -> Array:
-            found = np.empty((designs, len(columns)))
-            for column, (key, as_given) in zip(found.T, columns, strict=True):
-                column[:] = values[key] if key else as_given
-            return found
-
-        return table([(part.axis, part.given_mw) for _, part in self._parts]), table(self._hours_keys)
-
     def _fleet(self, sizes_mw: Array, fuel_factor: float) -> dict[int, Genset]:
         """One design's gensets, by their part's number."""
         fleet = {}
@@ -117,7 +80,7 @@ class Estimate:
 
     def figures(self, values: dict[str, Array], fuel_factor: float = 1.0) -> dict[str, Array]:
         """By result and design, from the values by axis and design. The investment is exact."""
-        (sizes_mw, hours), farms = self._sizes(values), self._weather.with_dearer_fuel(fuel_factor)
+        (sizes_mw, hours), farms = self._purchases.sizes(values), self._weather.with_dearer_fuel(fuel_factor)
         years_run = np.empty((len(self._years_run), len(sizes_mw), len(FIGURES) + len(self._parts)))
         fleet_of = np.unique(sizes_mw[:, self._asset_of >= self._first_genset], axis=0, return_inverse=True)[1].ravel()
         for alike in (np.flatnonzero(fleet_of == each) for each in range(fleet_of.max() + 1)):
@@ -129,11 +92,7 @@ class Estimate:
             ]
         shares = self._is_there @ self._to_years / self._is_there.sum(axis=1, keepdims=True)
         uses = self._per_year * np.einsum("py,ydp->pd", shares, years_run[:, :, len(FIGURES) :])
-        bought, worth = np.zeros((2, len(sizes_mw)))
-        for (at, part), mw, use in zip(self._parts, sizes_mw.T, uses, strict=True):
-            mwh = mw * hours[:, at - len(self._farms)] if len(self._farms) <= at < self._first_genset else 0 * use
-            first_price, present_cost = self._prices[at].cost(part, mw, mwh, use)
-            bought, worth = bought + first_price, worth + present_cost
+        bought, worth = self._purchases.costs(sizes_mw, hours, uses)
         yearly = {name: self._to_years @ years_run[:, :, at] for at, name in enumerate(FIGURES)}
         found = self._by_result(yearly, bought, worth)
         if by_weather := [each.figures(values, fuel_factor) for each in self._in_weathers]:
@@ -142,7 +101,7 @@ class Estimate:
 
     def first_year(self, values: dict[str, Array], fuel_factor: float) -> tuple[pd.DataFrame, float]:
         """For one design: the MW of each kind of plant by step, and the litres of the year."""
-        sizes_mw, hours = self._sizes(values)
+        sizes_mw, hours = self._purchases.sizes(values)
         gensets, farms = self._fleet(sizes_mw[0], fuel_factor), self._weather.with_dearer_fuel(fuel_factor)
         log = np.zeros((len(self._load_mw), self._first_genset + 2))
         fuel_l = self._year(0, sizes_mw, hours, gensets, farms, log)[0, FIGURES.index("fuel_l")] * self._per_year
@@ -170,7 +129,7 @@ class Estimate:
         for number in np.flatnonzero(is_there & (self._asset_of < self._first_genset)):
             rating_mw[:, self._asset_of[number]] += sizes_mw[:, number]
         farms_mw, stores_mw = np.minimum(rating_mw[:, : len(self._farms)], 1e6), rating_mw[:, len(self._farms) :]
-        stores = self._batteries.at(stores_mw, hours)
+        stores = self._batteries.at(stores_mw, hours[:, len(self._farms) : self._first_genset])
         running = [number for number in fleet if is_there[number]]
         ladder, running_pu = ladder_of(tuple(fleet[number] for number in running))
         rules = self._rules._replace(reserve_mw=growth * self._rules.reserve_mw)

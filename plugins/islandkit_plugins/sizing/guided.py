@@ -19,8 +19,8 @@ _LEAST_IF_SHORT, _STEPS_OF_A_YEAR = 24, 8760  # a short period is rougher, and q
 _EXPECTED_GAIN, _POSSIBLE_GAIN = 1.5e-4, 5e-4  # shares of the aim, below which a design is not worth a true run
 _MARGIN = 0.3  # standard deviations inside a limit, as a near miss is of no use
 _PATIENCE, _PATIENCE_IF_ROUGH = 3, 6  # rounds without a gain, after which a search over phases, or a rough one, ends
-_STEPS_TO_COMB, _DRAWS_TO_COMB = 3e8, (120, 1200)  # about 6 s of one core, and the least and most draws of a round
-_SHARE_IF_SMOOTH = 1 / 6  # of that work
+_STEPS_TO_COMB, _DRAWS_TO_COMB = 3e8, (120, 1200)  # about 20 s of one core, and the least and most draws of a round
+_SHARE_IF_SMOOTH = 1 / 6  # of that work. Each goal but the case's own gets half of that
 _WIDE_CELL, _WIDE_BATCH, _BATCH = 0.02, 24, 8  # for true runs in a rough valley
 
 
@@ -33,11 +33,7 @@ class GuidedSearch:
         self._estimates.of([*trials.figures, 0 * counts, counts - 1, *spread])
 
     def within_budget(self, goal: Goal, designs: Array) -> Array:
-        """Those that the budget allows, or else the cheapest."""
-        if not goal.budget:
-            return designs
-        investment = self._estimates.of(designs)[BUDGET]
-        return np.asarray(designs[investment <= max(goal.budget.value * (1 + 1e-9), investment.min())])
+        return goal.affordable(designs, self._estimates.of(designs)[BUDGET]) if goal.budget else designs
 
     def run(self, goals: list[Goal], most_trials: int) -> Asking:
         """Returns whether all are settled."""
@@ -79,7 +75,7 @@ class GuidedSearch:
         trials, uncombed, costs = self._trials, list(goals), list[list[float]]()
         while True:
             while uncombed and len(trials) >= _LEAST_TRIALS - 2:  # by now the truth has placed the limits
-                self._comb(self._outlook(uncombed.pop()))
+                self._comb(self._outlook(uncombed.pop()), not uncombed)
             wanted = trials.untried(design for goal in goals for design in self._worth_a_run(goal, most_trials))
             if not len(wanted):
                 return True
@@ -96,11 +92,11 @@ class GuidedSearch:
         shortfall, cost = self._trials.best_rank(goal) if len(self._trials) else (np.inf, np.inf)
         return np.inf if shortfall else cost
 
-    def _comb(self, outlook: Outlook) -> None:
+    def _comb(self, outlook: Outlook, is_first: bool) -> None:
         """Only the best that it finds are kept, as the others would slow every later round."""
         estimate = self._estimates.estimate
         draws = np.clip(_STEPS_TO_COMB / ROUNDS / estimate.steps_of_a_design, *_DRAWS_TO_COMB)
-        draws = int(draws * (1 if estimate.is_jagged else _SHARE_IF_SMOOTH))
+        draws = int(draws * (1 if estimate.is_jagged else _SHARE_IF_SMOOTH if is_first else _SHARE_IF_SMOOTH / 2))
         self._estimates.of(comb(outlook, self._space, self._estimates.designs, draws, self._random))
 
     def _comb_the_truth(self, goal: Goal, most_trials: int) -> Asking:

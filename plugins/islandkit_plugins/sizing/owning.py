@@ -1,12 +1,30 @@
-"""What the quick estimate counts for owning plant: each purchase, when it is there, and its present cost."""
+"""What owning a design's plant costs: each purchase, when it is there, and its present cost."""
 
 from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 import numpy as np
 
 from islandkit import Array, Asset
-from islandkit_plugins.sizing.plant import given
+from islandkit_plugins.sizing.plant import given, is_named
+from islandkit_plugins.sizing.space import Space
+
+RATINGS = dict.fromkeys(("Generator", "StorageUnit", "Link"), "p_nom") | {
+    "Store": "e_nom",
+    "Line": "s_nom",
+    "Transformer": "s_nom",
+}
+
+
+def key_of(keys: list[str], asset: Asset, attribute: str) -> str | None:
+    """The last of these varied keys that sets it."""
+    for key in reversed(keys):
+        component, _, rest = key.partition(".")
+        pattern, _, name = rest.rpartition(".")
+        if (component, name) == (asset.component, attribute) and is_named(asset, pattern):
+            return key
+    return None
 
 
 @dataclass(frozen=True)
@@ -42,8 +60,64 @@ class Prices:
         renewals = np.maximum(np.ceil((part.end - worn_out) / life - 1e-9), 0)
         last_bought = np.where(renewals > 0, worn_out + life * (renewals - 1), part.first)
         again = -(worn_out + life * renewals - part.end) / life * trend**last_bought * fall**part.end  # its salvage
-        for renewal in range(int(renewals.max())):
+        for renewal in range(int(renewals.max(initial=0))):
             again += (renewal < renewals) * (trend * fall) ** np.minimum(worn_out + life * renewal, part.end)
         bought = price * trend**part.first * (part.is_new or not self._exists)
         years = part.end - part.first if fall == 1 else fall * (fall**part.first - fall**part.end) / (1 - fall)
         return bought, bought * fall**part.first + price * self._again_pu * again + upkeep * years
+
+
+class Purchases:
+    """Of some assets, in any design."""
+
+    def __init__(
+        self, assets: list[Asset], life: dict[str, Any], timeline: list[dict[str, Any]], keys: list[str], space: Space
+    ) -> None:
+        """`life` is `lifecycle`'s summary. The `timeline` has the sizes that no key sets."""
+        self._life, self._timeline, self._space = life, timeline, space
+        self.parts = [
+            (at, part)
+            for at, asset in enumerate(assets)
+            for part in self._parts_of(asset, key_of(keys, asset, RATINGS[asset.component]))
+        ]
+        self._prices = [Prices(asset, life["discount_rate"]) for asset in assets]
+        self._hours = [
+            (key_of(keys, asset, "max_hours"), asset["max_hours"]) if asset.component == "StorageUnit" else (None, 0.0)
+            for asset in assets
+        ]
+
+    def _parts_of(self, asset: Asset, key: str | None) -> list[Part]:
+        start, years = self._life["start_year"], self._life["years"]
+        if key is None:
+            own = (p for p in self._timeline if (p["component"], p["name"]) == (asset.component, asset.name))
+            return [
+                Part(None, p["size"], p["from_year"] - start, p["until_year"] - start, at > 0)
+                for at, p in enumerate(own)
+            ]
+        end = int(np.clip(asset["retire_year"] - start, 0, years)) if given(asset, "retire_year") else years
+        if key in self._space.phased:
+            phases = self._space.phased[key].items()
+            return [Part(axis, 0.0, year - start, end if year == start else years, True) for year, axis in phases]
+        first = int(max(asset["build_year"] - start, 0))
+        return [Part(key, 0.0, first, end)] if first < end else []
+
+    def sizes(self, values: dict[str, Array]) -> tuple[Array, Array]:
+        """By design: each part's size, and each asset's hours of storage. `values` are by axis and design."""
+        designs = len(next(iter(values.values())))
+
+        def table(columns: list[tuple[str | None, float]]) -> Array:
+            found = np.empty((designs, len(columns)))
+            for column, (key, as_given) in zip(found.T, columns, strict=True):
+                column[:] = values[key] if key else as_given
+            return found
+
+        return table([(part.axis, part.given_mw) for _, part in self.parts]), table(self._hours)
+
+    def costs(self, sizes: Array, hours: Array, uses_per_year: Array) -> tuple[Array, Array]:
+        """By design: the investment, and the present cost of owning it all. The uses are by part and design."""
+        bought, worth = np.zeros((2, len(sizes)))
+        for (at, part), size, use in zip(self.parts, sizes.T, uses_per_year, strict=True):
+            mwh = np.where(hours[:, at] > 0, size, 0) * hours[:, at]
+            first_price, present_cost = self._prices[at].cost(part, size, mwh, use)
+            bought, worth = bought + first_price, worth + present_cost
+        return bought, worth

@@ -8,6 +8,7 @@ import numpy as np
 
 from islandkit import Array
 from islandkit_plugins.sizing.aims import Goal
+from islandkit_plugins.sizing.budget import Budget
 from islandkit_plugins.sizing.trials import Asking, Trials
 
 # A batch's size is fixed, so that the search is the same on any number of cores. Each weight is one trial's balance
@@ -20,9 +21,9 @@ _NEIGHBOUR = 0.05  # of a continuous range
 
 
 class Search:
-    def __init__(self, trials: Trials, goal: Goal, most_trials: int, seed: int) -> None:
+    def __init__(self, trials: Trials, goal: Goal, budget: Budget, most_trials: int, seed: int) -> None:
         self._trials, self._space, self._goal = trials, trials.space, goal
-        self._most, self._random = most_trials, np.random.default_rng(seed)
+        self._budget, self._most, self._random = budget, most_trials, np.random.default_rng(seed)
 
     def run(self) -> Asking:
         """Returns whether every neighbour of the best is known to be no better."""
@@ -48,7 +49,7 @@ class Search:
         counts = self._space.counts
         size = 4 * ((2 * len(counts) + 7) // 4) - 2
         cube = qmc.LatinHypercube(len(counts), optimization="random-cd", seed=self._random).random(size)
-        return np.concatenate([[0 * counts, counts - 1], (cube * counts).astype(int)])
+        return self._affordable(np.concatenate([[0 * counts, counts - 1], (cube * counts).astype(int)]))
 
     def _neighbours(self) -> Array:
         best, found = np.array(self._trials.best(self._goal)), []
@@ -63,12 +64,17 @@ class Search:
             found += [
                 np.where(np.arange(len(best)) == at, other, best) for other in sorted(others) if other != best[at]
             ]
-        return np.array(found)
+        return self._affordable(np.array(found, dtype=int).reshape(-1, len(best)))
+
+    def _affordable(self, designs: Array) -> Array:
+        """The best design mostly spends the whole budget, so one that is over it is cut down and not dropped."""
+        return self._budget.allowed(self._goal, self._budget.shrunk(self._goal, designs))
 
     def _draws(self, radius: float) -> Array:
         """Untried designs around the best, near and far. Each differs from it in some of the keys."""
         radii = [radius / 4, radius, 2 * radius, _FAR]
-        return self._trials.untried(self._space.around(self._trials.best(self._goal), radii, _DRAWS, self._random))
+        drawn = self._space.around(self._trials.best(self._goal), radii, _DRAWS, self._random)
+        return self._trials.untried(self._affordable(drawn))
 
     def _promising(self, radius: float) -> Array:
         from scipy.spatial.distance import cdist

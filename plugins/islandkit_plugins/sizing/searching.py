@@ -1,6 +1,7 @@
 """Which search a study gets: every design, the guided search, or the one from true trials alone."""
 
 from islandkit_plugins.sizing.aims import Goal
+from islandkit_plugins.sizing.budget import Budget
 from islandkit_plugins.sizing.estimate import Estimate
 from islandkit_plugins.sizing.guided import GuidedSearch
 from islandkit_plugins.sizing.options import SizingOptions
@@ -12,8 +13,10 @@ _FEW_DESIGNS = 16  # about as many as a guided search runs
 
 
 class Searching:
-    def __init__(self, trials: Trials, by_choice: dict[Design, Estimate], options: SizingOptions) -> None:
-        self._trials, self._seed = trials, options.seed
+    def __init__(
+        self, trials: Trials, by_choice: dict[Design, Estimate], budget: Budget, options: SizingOptions
+    ) -> None:
+        self._trials, self._budget, self._seed = trials, budget, options.seed
         estimates = Estimates(by_choice, trials.space, trials.results) if by_choice else None
         self._guided = GuidedSearch(trials, estimates, options.seed) if estimates else None
         # A jagged cost may need many more, but a rule is quick to run.
@@ -28,12 +31,12 @@ class Searching:
         trials, guided = self._trials, self._guided
         if self._tries_all:
             for goal in goals:
-                designs = trials.space.every_design()
-                yield from trials.run(guided.within_budget(goal, designs) if guided else designs, trials.space.size)
+                allowed = guided.within_budget if guided else self._budget.allowed
+                yield from trials.run(allowed(goal, trials.space.every_design()), trials.space.size)
             return True
         if guided:
             return (yield from guided.run(goals, len(trials) + self._most * len(goals)))
         is_settled = True
         for goal in goals:
-            is_settled &= yield from Search(trials, goal, len(trials) + self._most, self._seed).run()
+            is_settled &= yield from Search(trials, goal, self._budget, len(trials) + self._most, self._seed).run()
         return is_settled

@@ -1,0 +1,64 @@
+"""What a design must cost to buy, where no estimate covers the island. It is known without a schedule."""
+
+from functools import cached_property
+
+import numpy as np
+
+from islandkit import Array, Asset, Findings, Island
+from islandkit_plugins.sizing.aims import BUDGET, Goal
+from islandkit_plugins.sizing.owning import RATINGS, Purchases, key_of
+from islandkit_plugins.sizing.trials import Trials
+
+_HALVINGS = 12  # of the way back into the budget, which is as fine as a range's steps
+
+
+class Budget:
+    def __init__(self, island: Island, as_given: Findings, keys: list[str], trials: Trials) -> None:
+        self._island, self._as_given, self._trials, self._space = island, as_given, trials, trials.space
+        self._sizes = [key for key in keys if key.rpartition(".")[2] in (*RATINGS.values(), "max_hours")]
+        self._others = [key for key in keys if key not in self._sizes]
+
+    @cached_property
+    def _purchases(self) -> Purchases:
+        """An asset counts as free if the schedule chooses its size, or a key changes more of it than its size."""
+        island, life, assets = self._island, self._as_given["lifecycle"].summary, dict[tuple[str, str], Asset]()
+        for component, rating in RATINGS.items():
+            for asset in [*island.assets(component), *(a for a in island.inactive_assets(component) if a["active"])]:
+                is_changed = any(key_of([key], asset, key.rpartition(".")[2]) for key in self._others)
+                if not (is_changed or asset[f"{rating}_extendable"]):
+                    is_twin = "module_of" in asset.attributes and key_of(
+                        self._sizes, asset, rating
+                    )  # it sizes them all
+                    assets.setdefault((component, asset["module_of"] if is_twin else asset.name), asset)
+        return Purchases(list(assets.values()), life, life["timeline"], self._sizes, self._space)
+
+    def _least_investment(self, designs: Array) -> Array:
+        sizes, hours = self._purchases.sizes(self._space.numbers(designs))
+        return self._purchases.costs(sizes, hours, np.zeros(sizes.T.shape))[0]
+
+    def _applies(self, goal: Goal) -> bool:
+        """Not once a trial has cost less than was thought, as when a plugin changes prices."""
+        if not goal.budget:
+            return False
+        true = np.array([figures[BUDGET] for figures in self._trials.figures.values()])
+        return not (true < self._least_investment(self._trials.designs) * (1 - 1e-9)).any()
+
+    def allowed(self, goal: Goal, designs: Array) -> Array:
+        """Those that the budget does not rule out, or else the cheapest."""
+        return goal.affordable(designs, self._least_investment(designs)) if self._applies(goal) else designs
+
+    def shrunk(self, goal: Goal, designs: Array) -> Array:
+        """Each with its sizes cut in proportion, as far as the budget asks."""
+        if not (goal.budget and self._applies(goal)):
+            return designs
+
+        is_size = np.array([name not in self._others for name in self._space.axes])
+
+        def scaled(shares: Array) -> Array:
+            return np.where(is_size, (designs * shares[:, None]).astype(int), designs)
+
+        shares = np.zeros(len(designs))
+        for more in 0.5 ** np.arange(_HALVINGS + 1):
+            tried = np.minimum(shares + more, 1)
+            shares = np.where(self._least_investment(scaled(tried)) <= goal.budget.value * (1 + 1e-9), tried, shares)
+        return scaled(shares)
