@@ -13,6 +13,7 @@ from islandkit_plugins.sizing.fuel_lines import together
 from islandkit_plugins.sizing.plant import Genset
 
 _ALL_SETS, _GOOD_SETS = 64, 300  # up to so many, all are tried, or the good ones. With more, only the merit order
+_NO_RAMPS = np.zeros((0, 0, 3))
 
 
 class Ladder(NamedTuple):
@@ -30,6 +31,7 @@ class Ladder(NamedTuple):
     l_per_mwh: Array
     least_per_mwh: float  # of any segment
     switching_cost: Array  # from rung to rung
+    ramps: Array  # the same, or empty: the share of the output that runs on, and the MW that it may rise and fall
     owned: Array  # by kind
     minimum_steps: Array  # up and down, by kind
     steps_held_at_first: Array
@@ -73,6 +75,9 @@ def ladder_of(gensets: tuple[Genset, ...]) -> tuple[Ladder, Array]:
         l_per_mwh,
         float(min(cost_per_mwh[width_mw > 0], default=0)),
         np.maximum(started, 0) @ each("start_cost") + np.maximum(-started, 0) @ each("stop_cost"),
+        _ramps(counts, rating_mw, each("rating_mw")[:, None] * each("ramps_pu"))
+        if each("ramps_pu").min() < 1
+        else _NO_RAMPS,
         owned,
         np.ascontiguousarray(each("minimum_steps").T) * keeps_times,
         each("steps_held_at_first") * keeps_times,
@@ -80,6 +85,13 @@ def ladder_of(gensets: tuple[Genset, ...]) -> tuple[Ladder, Array]:
     )
     is_of = np.array([[kind == own for own in kind_of] for kind in kinds], dtype=float)
     return ladder, counts / np.maximum(owned, 1) @ is_of
+
+
+def _ramps(counts: Array, rating_mw: Array, limits_mw: Array) -> Array:
+    """As if the running units were evenly loaded. That is exact for one unit."""
+    (up_mw, down_mw, start_mw), run_on = limits_mw.T, np.minimum(counts, counts[:, None])
+    share = run_on @ rating_mw / np.maximum(counts @ rating_mw, 1e-300)[:, None]
+    return np.stack([share, run_on @ up_mw + (counts - run_on) @ start_mw, run_on @ down_mw], axis=-1)
 
 
 def _segments(counts: Array, lines: list[Array]) -> Array:

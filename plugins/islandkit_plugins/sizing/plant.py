@@ -39,12 +39,13 @@ class Genset:
     start_cost: float = 0.0
     stop_cost: float = 0.0
     minimum_steps: tuple[int, int] = (0, 0)  # up and down
+    ramps_pu: tuple[float, ...] = (1.0, 1.0, 1.0)  # up, down, and in a start
     runs_at_first: bool = False
     steps_held_at_first: int = 0
     is_modular: bool = False
 
     @classmethod
-    def of(cls, unit: Asset, count: int, is_modular: bool, rating_mw: float, keeps_times: bool) -> "Genset":
+    def of(cls, unit: Asset, count: int, is_modular: bool, rating_mw: float, is_ruled: bool) -> "Genset":
         table = {}  # litres an hour and MW of rating, by load
         for percent in (25, 50, 75, 100):
             per_h, per_kwh = (given(unit, f"fuel_l_per_{per}_{percent}") for per in ("h", "kwh"))
@@ -58,7 +59,7 @@ class Genset:
         # By default, the schedule takes three secants for a quadratic cost.
         corners_pu = np.linspace(least_pu, 1, 4).tolist() if unit["marginal_cost_quadratic"] else list(table)
         loads_pu = (least_pu, *(load for load in corners_pu[1:-1] if least_pu < load < most_pu), most_pu)
-        up, down = (int(unit[f"min_{way}_time"]) * keeps_times for way in ("up", "down"))
+        up, down = (int(unit[f"min_{way}_time"]) * is_ruled for way in ("up", "down"))
         runs = unit["down_time_before"] == 0 and unit["up_time_before"] > 0
         held = up - unit["up_time_before"] if runs else down - (unit["down_time_before"] or down)
         return cls(
@@ -75,6 +76,7 @@ class Genset:
             float(unit.series("start_up_cost").mean()),
             float(unit.series("shut_down_cost").mean()),
             (up, down),
+            tuple(min(given(unit, f"ramp_limit_{way}", 1), 1) if is_ruled else 1 for way in ("up", "down", "start_up")),
             bool(runs),
             int(max(held, 0)),
             is_modular,
@@ -121,7 +123,7 @@ def _along(table: dict[float, float], load_pu: float) -> float:
     return low + (high - low) * (load_pu - low_pu) / (high_pu - low_pu)
 
 
-def gensets_of(island: Island, sizes_mw: dict[str, float], keeps_times: bool) -> list[tuple[Asset, Genset]]:
+def gensets_of(island: Island, sizes_mw: dict[str, float], is_ruled: bool) -> list[tuple[Asset, Genset]]:
     """The committable generators. The twins of one p_nom_mod are one entry, even if there are none of them.
 
     `sizes_mw` has the ratings by name, as a unit that comes later has none in the first year.
@@ -130,11 +132,8 @@ def gensets_of(island: Island, sizes_mw: dict[str, float], keeps_times: bool) ->
     for unit in island.thermal_units:
         families.setdefault(unit["module_of"] if "module_of" in unit.attributes else unit.name, []).append(unit)
     found = [
-        (
-            unit,
-            Genset.of(unit, 1 + len(twins), "module_of" in unit.attributes, sizes_mw.get(unit.name, 0.0), keeps_times),
-        )
+        (unit, Genset.of(unit, 1 + len(twins), "module_of" in unit.attributes, sizes_mw.get(unit.name, 0.0), is_ruled))
         for unit, *twins in families.values()
     ]
     unbought = [unit for unit in island.inactive_assets("Generator") if unit["active"] and unit["p_nom_mod"]]
-    return found + [(unit, Genset.of(unit, 0, True, unit["p_nom_mod"], keeps_times)) for unit in unbought]
+    return found + [(unit, Genset.of(unit, 0, True, unit["p_nom_mod"], is_ruled)) for unit in unbought]

@@ -36,7 +36,7 @@ def keep_the_reserves(
         for number in range(len(rules.reserves)):
             reserve, terms_mw = rules.reserves[number], _terms_mw(given, now, step, rung, number)
             needed_mw = max(terms_mw) if reserve.takes_highest else terms_mw[0] + terms_mw[1] + terms_mw[2]
-            short_mw = needed_mw - _held_mw(now, reserve)
+            short_mw = needed_mw - _held_mw(given, now, rung, reserve)
             moves.over_mw[number] = short_mw - may_lack_mw[reserve.side]
             up_mw, down_mw = (max(up_mw, short_mw), down_mw) if reserve.side == UP else (up_mw, max(down_mw, short_mw))
             is_kept &= moves.over_mw[number] <= _TINY_MW
@@ -66,10 +66,10 @@ def _terms_mw(given: Conditions, now: Sources, step: int, rung: int, number: int
 
 
 @inlined
-def _held_mw(now: Sources, reserve: Any) -> float:
-    gensets = len(now.stores)
-    held_mw = now.high_mw[gensets] - now.mw[gensets] if reserve.side == UP else now.mw[gensets] - now.low_mw[gensets]
-    for at in range(gensets):
+def _held_mw(given: Conditions, now: Sources, rung: int, reserve: Any) -> float:
+    ladder, output_mw = given.ladder, now.mw[len(now.stores)]
+    held_mw = ladder.capacity_mw[rung] - output_mw if reserve.side == UP else output_mw - ladder.minimum_mw[rung]
+    for at in range(len(now.stores)):
         held_mw += min(_limits_mw(now, at, reserve))
     return float(held_mw)
 

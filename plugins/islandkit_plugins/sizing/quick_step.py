@@ -11,6 +11,7 @@ from islandkit_plugins.sizing.quick_reserve import Moves, keep_the_reserves
 from islandkit_plugins.sizing.sources import Sources, above_minimum, bound_the_farms, inlined, serve
 
 _ON, _OFF = 0, 1
+Before = tuple[int, float]  # the rung of the step before, and its output
 
 
 class Room(NamedTuple):
@@ -29,14 +30,14 @@ def new_room(given: Conditions, sources: int) -> Room:
 
 @inlined
 def choose(
-    given: Conditions, now: Sources, room: Room, step: int, running: int, charging: int
+    given: Conditions, now: Sources, room: Room, step: int, before: Before, charging: int
 ) -> tuple[int, float, tuple[float, float]]:
     """Sets the cheapest dispatch. Gives its rung, the MW shed, and what the two reserves lack."""
     ladder, rules, gensets, wanted_mw = given.ladder, given.rules, len(now.stores), given.load_mw[step]
     bound_the_farms(now, given.farms, step, np.inf)
     for at in range(len(now.mw)):
         wanted_mw -= now.high_mw[at] if at != gensets else 0.0
-    least, best = np.inf, (0, 0.0, (0.0, 0.0))
+    running, least, best = before[0], np.inf, (0, 0.0, (0.0, 0.0))
     for turn in range(-1, len(ladder.counts)):  # what runs is tried first, as it rules most others out
         rung = running if turn < 0 else turn
         minimum_mw, capacity_mw = ladder.minimum_mw[rung], ladder.capacity_mw[rung]
@@ -49,8 +50,8 @@ def choose(
             continue
         if turn >= 0 and _is_barred(ladder, room.held[step], rung, charging):
             continue
-        _bound_by_the_gensets(given, now, step, rung)
-        lacking_mw = serve(now, given, step, minimum_mw)
+        _bound_by_the_gensets(given, now, step, before, rung)
+        lacking_mw = serve(now, given, step, now.low_mw[gensets])
         short_mw = keep_the_reserves(given, now, room.moves, step, rung, (0.0, 0.0), False)
         total += rules.step_h * _weighed_per_h(given, now, rung, lacking_mw, short_mw)
         if total < least:
@@ -63,10 +64,12 @@ def choose(
 
 
 @inlined
-def charge(given: Conditions, now: Sources, room: Room, step: int, rung: int, short_mw: tuple[float, float]) -> None:
+def charge(
+    given: Conditions, now: Sources, room: Room, step: int, before: Before, rung: int, short_mw: tuple[float, float]
+) -> None:
     """The chosen gensets give what the stores can take. No farm gives less for it, and no reserve lacks more."""
     gensets = len(now.stores)
-    _bound_by_the_gensets(given, now, step, rung)
+    _bound_by_the_gensets(given, now, step, before, rung)
     for at in range(gensets + 1, len(now.mw)):
         now.low_mw[at] = now.mw[at]
         now.high_mw[at] = now.mw[at] if given.farms.own[at - gensets - 1].is_other else now.high_mw[at]
@@ -75,9 +78,13 @@ def charge(given: Conditions, now: Sources, room: Room, step: int, rung: int, sh
 
 
 @inlined
-def _bound_by_the_gensets(given: Conditions, now: Sources, step: int, rung: int) -> None:
-    gensets, capacity_mw = len(now.stores), given.ladder.capacity_mw[rung]
-    now.low_mw[gensets], now.high_mw[gensets] = given.ladder.minimum_mw[rung], capacity_mw
+def _bound_by_the_gensets(given: Conditions, now: Sources, step: int, before: Before, rung: int) -> None:
+    ladder, gensets, capacity_mw = given.ladder, len(now.stores), given.ladder.capacity_mw[rung]
+    now.low_mw[gensets], now.high_mw[gensets] = ladder.minimum_mw[rung], capacity_mw
+    if len(ladder.ramps):
+        ramps = ladder.ramps[before[0], rung]
+        now.low_mw[gensets] = max(ladder.minimum_mw[rung], before[1] * ramps[0] - ramps[2])
+        now.high_mw[gensets] = max(min(capacity_mw, before[1] * ramps[0] + ramps[1]), now.low_mw[gensets])
     if given.rules.c_d < np.inf:
         bound_the_farms(now, given.farms, step, given.rules.c_d * capacity_mw)
 

@@ -69,18 +69,19 @@ def _run_each(given: Conditions, farms_mw: Array, stores: Array, room: Room, tot
 @inlined
 def _run_period(given: Conditions, now: Sources, room: Room, totals: Totals, log: Array) -> None:
     """Gensets that charge stay on until the set-point is reached."""
-    running, charging, setpoint_mwh, before_mwh = given.ladder.first, 0, 0.0, 0.0
+    ladder, charging, setpoint_mwh, before_mwh = given.ladder, 0, 0.0, 0.0
+    before = ladder.first, ladder.capacity_mw[ladder.first] / 2
     for at in range(len(now.stores)):
         now.stored_mwh[at] = now.stores[at].initial_mwh
         setpoint_mwh, before_mwh = setpoint_mwh + now.stores[at].setpoint_mwh, before_mwh + now.stored_mwh[at]
-    hold_at_first(given.ladder, room.held)
+    hold_at_first(ladder, room.held)
     for step in range(len(given.load_mw)):
         bound_the_stores(now, step > 0)
-        rung, shed_mw, short_mw = choose(given, now, room, step, running, charging)
-        hold_after_switching(given.ladder, room.held, step, running, rung)
+        rung, shed_mw, short_mw = choose(given, now, room, step, before, charging)
+        hold_after_switching(ladder, room.held, step, before[0], rung)
         if setpoint_mwh > 0 and rung > 0:
-            charge(given, now, room, step, rung, short_mw)
-        totals.figures[0] += given.ladder.switching_cost[running, rung]
+            charge(given, now, room, step, before, rung, short_mw)
+        totals.figures[0] += ladder.switching_cost[before[0], rung]
         _add_up(given, now, rung, shed_mw, short_mw[UP] + short_mw[DOWN], totals)
         for at in range(len(now.mw) if len(log) else 0):
             log[step, at], log[step, len(now.mw)] = now.mw[at], shed_mw
@@ -89,7 +90,8 @@ def _run_period(given: Conditions, now: Sources, room: Room, totals: Totals, log
             now.stored_mwh[at] = after_mwh(now, at)
             stored_mwh += now.stored_mwh[at]
         has_charged = charging > 0 or stored_mwh > before_mwh + 1e-9
-        running, charging, before_mwh = rung, rung * (has_charged and stored_mwh < setpoint_mwh - 1e-9), stored_mwh
+        charging = rung * (has_charged and stored_mwh < setpoint_mwh - 1e-9)
+        before, before_mwh = (rung, now.mw[len(now.stores)]), stored_mwh
 
 
 @inlined
