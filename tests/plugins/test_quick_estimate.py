@@ -47,7 +47,9 @@ def searched(monkeypatch):
     def search(plant, schedule, vary, rules=None, **options):
         sizing = {"minimise": NPC, "vary": vary, "compare_controls": False} | options
         plugins = {"reserves": {"up": {"load": 0.1, "duration_h": 0.5}}, "lifecycle": {"years": 20}, "sizing": sizing}
-        return study(network(*plant), plugins | (rules or {}), schedule=schedule).summary["sizing"], searches.pop()
+        results = study(network(*plant), plugins | (rules or {}), schedule=schedule)
+        doubts = any("Another plugins.sizing.seed" in warning for warning in results.warnings)
+        return results.summary["sizing"] | {"doubts": doubts}, searches.pop()
 
     return search
 
@@ -82,6 +84,13 @@ FEATURES = {
     "a long reserve": {
         "reserves": {"up": {"non_guaranteed": 0.6, "fixed_mw": 0.003, "combine": "max", "duration_h": 2}}
     },
+    "reserves of two durations": {
+        "reserves": {"up": {"non_guaranteed": 0.6}, "slow": {"fixed_mw": 0.004, "duration_h": 1}}
+    },
+    "ramps of a lone genset": {
+        "gensets": {"p_nom": 0},
+        "a": {"p_nom": 0.06, "ramp_limit_up": 0.3, "ramp_limit_start_up": 0.7},
+    },
     "n-1": {"reserves": {"up": UP | {"largest_unit": "n-1"}}},
     "a wind limit": {"wind_limits": {"c_d": 0.5}, "w": {"p_cap": 0.02}},
     "wind that must be taken": {"w": {"must_take": True}},
@@ -110,8 +119,10 @@ def test_the_estimate_is_the_rule_with(searched, feature, control, monkeypatch):
     limits = {"schedule.fuel_l": {"max": 1e9}} if "fuel_price_per_l" in units["a"] else {}
     _, search = searched((load, units, stores), {"control": control}, vary, rules, minimise=aim, subject_to=limits)
     true = search._trials.figures
+    # Where two reserves of one direction bind at once, moves between two sources may stop short of the optimum.
+    rel = 1e-3 if feature == "reserves of two durations" else 1e-5
     for result in (aim, *limits):
-        assert search._estimates.of(list(true))[result] == approx([each[result] for each in true.values()], rel=1e-5)
+        assert search._estimates.of(list(true))[result] == approx([each[result] for each in true.values()], rel=rel)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -140,12 +151,12 @@ def test_under_cycle_charging_it_finds_the_lowest_of_all_designs(searched):
     found, search = searched(village(2), {"control": "cycle_charging"}, vary)
     every = search._estimates.in_passing(search._space.every_design())
     assert found["objective"] == approx(every[NPC][every["lifecycle.unserved_mwh"] == 0].min(), rel=1e-6)
-    assert (found["settled"], found["candidates"] <= 12) == (True, True)
+    assert (found["settled"], found["candidates"] <= 12, found["doubts"]) == (True, True, False)
 
 
 def test_where_the_estimate_is_not_the_rule_true_runs_go_on_until_they_gain_no_more(searched, monkeypatch):
     load, units, stores = village(0, steps=120)
-    units |= {name: units[name] | {"ramp_limit_up": 0.3, "ramp_limit_start_up": 0.6} for name in "aecd"}
+    units |= {name: units[name] | {"reserve_max_up": 0, "ramp_limit_shut_down": 0.5} for name in "aecd"}
     vary = {PV: {"min": 0, "max": 0.3}, BATTERY: {"min": 0.01, "max": 0.1}}
     before, comb = [], GuidedSearch._comb_the_truth
     monkeypatch.setattr(GuidedSearch, "_comb", lambda *_: None)
@@ -155,7 +166,7 @@ def test_where_the_estimate_is_not_the_rule_true_runs_go_on_until_they_gain_no_m
         lambda self, *given: before.append(self._best_cost(given[0])) or comb(self, *given),
     )
     found, _ = searched((load, units, stores), {"control": "cycle_charging"}, vary)
-    assert (found["settled"], found["objective"] < before[0]) == (True, True)
+    assert (found["settled"], found["objective"] < before[0], found["doubts"]) == (True, True, True)
 
 
 def test_a_choice_of_catalogue_gensets_is_guided_and_keeps_to_the_budget(searched, monkeypatch):

@@ -70,7 +70,7 @@ def _run_each(given: Conditions, farms_mw: Array, stores: Array, room: Room, tot
 def _run_period(given: Conditions, now: Sources, room: Room, totals: Totals, log: Array) -> None:
     """Gensets that charge stay on until the set-point is reached."""
     ladder, charging, setpoint_mwh, before_mwh = given.ladder, 0, 0.0, 0.0
-    before = ladder.first, ladder.capacity_mw[ladder.first] / 2
+    before = ladder.first, 0.0
     for at in range(len(now.stores)):
         now.stored_mwh[at] = now.stores[at].initial_mwh
         setpoint_mwh, before_mwh = setpoint_mwh + now.stores[at].setpoint_mwh, before_mwh + now.stored_mwh[at]

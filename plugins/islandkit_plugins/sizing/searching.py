@@ -26,6 +26,10 @@ class Searching:
         self._tries_all = trials.space.size <= few
         self.is_guided = self._guided is not None and not self._tries_all
 
+    def sees_small_hollows(self, goal: Goal) -> bool:
+        """That takes every design, or the thousands that an exact estimate can look at."""
+        return self._tries_all or (self._guided is not None and self._guided.is_exact(goal))
+
     def run(self, goals: list[Goal]) -> Asking:
         """Returns whether all are settled."""
         trials, guided = self._trials, self._guided
