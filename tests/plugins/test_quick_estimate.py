@@ -88,7 +88,7 @@ FEATURES = {
         "reserves": {"up": {"non_guaranteed": 0.6}, "slow": {"fixed_mw": 0.004, "duration_h": 1}}
     },
     "ramps of a lone genset": {
-        "gensets": {"p_nom": 0},
+        "gensets": {"p_nom": 0, "shut_down_cost": 0},
         "a": {"p_nom": 0.06, "ramp_limit_up": 0.3, "ramp_limit_start_up": 0.7},
     },
     "n-1": {"reserves": {"up": UP | {"largest_unit": "n-1"}}},

@@ -20,17 +20,20 @@ class Budget:
 
     @cached_property
     def _purchases(self) -> Purchases:
-        """An asset counts as free if the schedule chooses its size, or a key changes more of it than its size."""
         island, life, assets = self._island, self._as_given["lifecycle"].summary, dict[tuple[str, str], Asset]()
         for component, rating in RATINGS.items():
-            for asset in [*island.assets(component), *(a for a in island.inactive_assets(component) if a["active"])]:
-                is_changed = any(key_of([key], asset, key.rpartition(".")[2]) for key in self._others)
-                if not (is_changed or asset[f"{rating}_extendable"]):
-                    is_twin = "module_of" in asset.attributes and key_of(
-                        self._sizes, asset, rating
-                    )  # it sizes them all
-                    assets.setdefault((component, asset["module_of"] if is_twin else asset.name), asset)
+            unbought = [asset for asset in island.inactive_assets(component) if asset["active"]]
+            for asset in filter(self._has_a_known_price, island.assets(component) + unbought):
+                is_one_of_a_size = "module_of" in asset.attributes and key_of(self._sizes, asset, rating)
+                assets.setdefault((component, asset["module_of"] if is_one_of_a_size else asset.name), asset)
         return Purchases(list(assets.values()), life, life["timeline"], self._sizes, self._space)
+
+    def _has_a_known_price(self, asset: Asset) -> bool:
+        """Not if the schedule chooses its size, a key changes more of it than that, or its MWh set its hours."""
+        if asset.component == "StorageUnit" and ("e_nom" in asset.attributes or key_of(self._sizes, asset, "e_nom")):
+            return False
+        is_changed = any(key_of([key], asset, key.rpartition(".")[2]) for key in self._others)
+        return not (is_changed or asset[f"{RATINGS[asset.component]}_extendable"])
 
     def _least_investment(self, designs: Array) -> Array:
         sizes, hours = self._purchases.sizes(self._space.numbers(designs))
@@ -51,7 +54,6 @@ class Budget:
         """Each with its sizes cut in proportion, as far as the budget asks."""
         if not (goal.budget and self._applies(goal)):
             return designs
-
         is_size = np.array([name not in self._others for name in self._space.axes])
 
         def scaled(shares: Array) -> Array:

@@ -1,6 +1,7 @@
 """Quick, rough figures for any design. The search learns how the true ones differ from them."""
 
 from itertools import groupby
+from math import prod
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from islandkit_plugins.sizing.screening import OVER_FUTURES
 from islandkit_plugins.sizing.space import Space
 from islandkit_plugins.sizing.variants import Variant
 
-_LADDER_AS_STEPS = 30_000
+_LADDER_AS_STEPS, _FEW_FLEETS = 30_000, 100
 _NO_LOG = np.zeros((0, 4))
 
 
@@ -56,6 +57,7 @@ class Estimate:
         self.load_mwh = float(island.load_mw.sum()) * island.step_h
         # A measure of the work. Where each design has gensets of its own, laying them out takes longer than a year.
         own_axes = [space.axes[part.axis] for at, part in self._parts if part.axis and at >= self._first_genset]
+        self._has_many_fleets = prod(axis.count for axis in own_axes) > _FEW_FLEETS
         laying_out = _LADDER_AS_STEPS * any(axis.is_continuous for axis in own_axes)
         self.steps_of_a_design = (island.steps + laying_out) * len(self._years_run) * (1 + len(in_weathers))
         self._growth = (1 + life["load_growth"]) ** years
@@ -131,7 +133,7 @@ class Estimate:
         farms_mw, stores_mw = np.minimum(rating_mw[:, : len(self._farms)], 1e6), rating_mw[:, len(self._farms) :]
         stores = self._batteries.at(stores_mw, hours[:, len(self._farms) : self._first_genset])
         running = [number for number in fleet if is_there[number]]
-        ladder, running_pu = ladder_of(tuple(fleet[number] for number in running))
+        ladder, running_pu = ladder_of(tuple(fleet[number] for number in running), self._has_many_fleets)
         rules = self._rules._replace(reserve_mw=growth * self._rules.reserve_mw)
         totals = run_designs(Conditions(growth * self._load_mw, farms, ladder, rules), farms_mw, stores, log)
         by_asset = np.zeros((len(sizes_mw), len(self._assets)))  # no farm wears by use

@@ -13,6 +13,7 @@ from islandkit_plugins.sizing.fuel_lines import together
 from islandkit_plugins.sizing.plant import Genset
 
 _ALL_SETS, _GOOD_SETS = 64, 300  # up to so many, all are tried, or the good ones. With more, only the merit order
+_MOST_BENT_UNITS = 6
 _NO_RAMPS = np.zeros((0, 0, 3))
 
 
@@ -39,8 +40,11 @@ class Ladder(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def ladder_of(gensets: tuple[Genset, ...]) -> tuple[Ladder, Array]:
-    """With it comes the share of each of these gensets' units that runs, by rung. Equal units make one kind."""
+def ladder_of(gensets: tuple[Genset, ...], is_one_of_many: bool) -> tuple[Ladder, Array]:
+    """With it comes the share of each of these gensets' units that runs, by rung. Equal units make one kind.
+
+    A fuel table that is not convex takes long to lay out. For many ladders or many units, it counts as straight.
+    """
     kind_of = [replace(genset, count=0) for genset in gensets]
     units = Counter[Genset]()
     for kind, genset in zip(kind_of, gensets, strict=True):
@@ -61,6 +65,8 @@ def ladder_of(gensets: tuple[Genset, ...]) -> tuple[Ladder, Array]:
     counts = counts[np.argsort(np.where(counts.any(axis=1), counts @ floor_per_h, -inf), kind="stable")]
     started = counts - counts[:, None]
     keeps_times = len(counts) == prod((owned + 1).tolist())  # else a unit that must stay off could bar every larger set
+    if is_one_of_many or owned.sum() > _MOST_BENT_UNITS:
+        lines = [line if _is_convex(line) else line[:, [0, -1]] for line in lines]
     width_mw, cost_per_mwh, l_per_mwh = _segments(counts, lines)
     ladder = Ladder(
         counts,
@@ -94,21 +100,26 @@ def _ramps(counts: Array, rating_mw: Array, limits_mw: Array) -> Array:
     return np.stack([share, run_on @ up_mw + (counts - run_on) @ start_mw, run_on @ down_mw], axis=-1)
 
 
+def _slopes(line: Array) -> Array:
+    rises = np.diff(line)
+    return np.vstack([rises[0], rises[1:] / np.maximum(rises[0], 1e-300)])
+
+
+def _is_convex(line: Array) -> bool:
+    per_mwh = _slopes(line)[1]
+    return bool((np.diff(per_mwh) >= -1e-9 * abs(per_mwh[1:])).all())
+
+
 def _segments(counts: Array, lines: list[Array]) -> Array:
     """By rung and segment: its width, and the cost and the litres of a MWh there."""
-
-    def of(line: Array) -> Array:
-        rises = np.diff(line)
-        return np.vstack([rises[0], rises[1:] / np.maximum(rises[0], 1e-300)])
-
-    by_kind = [of(line) for line in lines]
-    if all((np.diff(own[1]) >= -1e-9 * abs(own[1, 1:])).all() for own in by_kind):  # the cheapest is taken up first
+    if all(map(_is_convex, lines)):  # the cheapest is taken up first
+        by_kind = [_slopes(line) for line in lines]
         every, kinds = np.hstack(by_kind), np.repeat(np.arange(len(lines)), [own.shape[1] for own in by_kind])
         found = np.repeat(every[:, None], len(counts), axis=1)
         found[0] *= counts[:, kinds]
         return np.take(found, np.argsort(every[1], kind="stable"), axis=2)
     of_units = ([lines[kind] for kind in np.repeat(np.arange(len(lines)), own)] for own in counts)
-    by_rung = [of(reduce(together, own) if own else np.zeros((3, 2))) for own in of_units]
+    by_rung = [_slopes(reduce(together, own) if own else np.zeros((3, 2))) for own in of_units]
     most = max(own.shape[1] for own in by_rung)
     return np.stack([np.pad(own, ((0, 0), (0, most - own.shape[1]))) for own in by_rung], axis=1)
 

@@ -81,7 +81,7 @@ def charge(
 def _bound_by_the_gensets(given: Conditions, now: Sources, step: int, before: Before, rung: int) -> None:
     ladder, gensets, capacity_mw = given.ladder, len(now.stores), given.ladder.capacity_mw[rung]
     now.low_mw[gensets], now.high_mw[gensets] = ladder.minimum_mw[rung], capacity_mw
-    if len(ladder.ramps) and step:
+    if len(ladder.ramps) and (step > 0 or before[0] == 0):  # the output before the first step is not known
         ramps = ladder.ramps[before[0], rung]
         now.low_mw[gensets] = max(ladder.minimum_mw[rung], before[1] * ramps[0] - ramps[2])
         now.high_mw[gensets] = max(min(capacity_mw, before[1] * ramps[0] + ramps[1]), now.low_mw[gensets])

@@ -1,4 +1,4 @@
-"""A period under a simple rule, in about half a millisecond. It guides the search and the sliders."""
+"""A period under a simple rule, in about a millisecond. It guides the search and the sliders."""
 
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
