@@ -64,7 +64,7 @@ def test_nor_is_it_where_no_estimate_guides_the_search():
 
 def test_nor_where_all_designs_are_tried_and_other_plant_takes_some_of_the_budget():
     spare = diesel(2, p_nom_mod=1, marginal_cost=500, overnight_cost=1e4, lifetime=1)
-    vary = {PV: [0, 1, 2], CABLE: [1], "Generator.spare.p_nom": [1, 2]}
+    vary = {PV: [0, 1, 2], CABLE: [1], "Generator.spare.p_nom": [1, 2], "Generator.pv.marginal_cost": [1]}
     _, investments = over_a_cable(vary, 145_000, spare=spare, other=spare | {"p_nom": 1})
     assert sorted(investments) == approx([45_000, 55_000, 145_000])
 

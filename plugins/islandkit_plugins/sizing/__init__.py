@@ -169,11 +169,8 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     if by_future:
         summary |= yield from regrets(trials, summary["best"], by_future)
     _warn(island, trials, summary)
-    if (
-        "schedule" in findings
-        and "setpoint_pu" in findings["schedule"].summary
-        and not searching.sees_small_hollows(goal)
-    ):
+    is_cycling = "schedule" in findings and "setpoint_pu" in findings["schedule"].summary
+    if is_cycling and not searching.sees_small_hollows(goal):
         island.warn(
             "Minor: Under cycle charging the cost jumps from one design to the next, and on this island the search "
             "cannot foresee where. Another plugins.sizing.seed may find a design that is slightly better."

@@ -1,5 +1,6 @@
 """What a design must cost to buy, where no estimate covers the island. It is known without a schedule."""
 
+import re
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,9 @@ from islandkit_plugins.sizing.aims import BUDGET, Goal
 from islandkit_plugins.sizing.owning import RATINGS, Purchases, key_of
 from islandkit_plugins.sizing.trials import Trials
 
+_OF_THE_PRICE = re.compile(
+    r"(overnight|fixed)_cost.*|price_change|existing|active|.*_year|additions|model|[pes]_nom_.*"
+)
 _HALVINGS = 12  # of the way back into the budget, which is as fine as a range's steps
 
 
@@ -29,10 +33,11 @@ class Budget:
         return Purchases(list(assets.values()), life, life["timeline"], self._sizes, self._space)
 
     def _has_a_known_price(self, asset: Asset) -> bool:
-        """Not if the schedule chooses its size, a key changes more of it than that, or its MWh set its hours."""
+        """Not if it is extendable, a key changes its price in another way, or its MWh set its hours."""
         if asset.component == "StorageUnit" and ("e_nom" in asset.attributes or key_of(self._sizes, asset, "e_nom")):
             return False
-        is_changed = any(key_of([key], asset, key.rpartition(".")[2]) for key in self._others)
+        varied = (key.rpartition(".")[2] for key in self._others)
+        is_changed = any(_OF_THE_PRICE.fullmatch(name) and key_of(self._others, asset, name) for name in varied)
         return not (is_changed or asset[f"{RATINGS[asset.component]}_extendable"])
 
     def _least_investment(self, designs: Array) -> Array:

@@ -40,15 +40,14 @@ class GuidedSearch:
         for goal in goals:
             self._survey(self._outlook(goal))
         is_settled = yield from self._settle(goals, most_trials)
-        may_be_rough = self._estimates.estimate.is_jagged and not self._space.phased
         for goal in (goal for goal in goals if not goal.is_for_comparison):
-            if is_settled and may_be_rough and not self.is_exact(goal):
+            if is_settled and not self._space.phased and self.is_rough(goal):
                 is_settled = yield from self._comb_the_truth(goal, most_trials)
         return is_settled
 
-    def is_exact(self, goal: Goal) -> bool:
-        """Whether the estimate has followed every true run so far."""
-        return self._outlook(goal).is_exact
+    def is_rough(self, goal: Goal) -> bool:
+        """Whether the cost has hollows that the estimate does not have."""
+        return self._estimates.estimate.is_jagged and not self._outlook(goal).is_exact
 
     def _outlook(self, goal: Goal) -> Outlook:
         return Outlook(self._estimates, self._trials, goal)

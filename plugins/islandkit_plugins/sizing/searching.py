@@ -28,7 +28,7 @@ class Searching:
 
     def sees_small_hollows(self, goal: Goal) -> bool:
         """That takes every design, or the thousands that an exact estimate can look at."""
-        return self._tries_all or (self._guided is not None and self._guided.is_exact(goal))
+        return self._tries_all or (self._guided is not None and not self._guided.is_rough(goal))
 
     def run(self, goals: list[Goal]) -> Asking:
         """Returns whether all are settled."""
