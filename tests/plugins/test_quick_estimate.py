@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from helpers import diesel, network, study, wind
-from islandkit_plugins.sizing.fuel_lines import together
 from islandkit_plugins.sizing.guided import GuidedSearch
+from islandkit_plugins.sizing.quick.fuel_lines import together
 
 PV, BATTERY, NPC = "Generator.pv.p_nom", "StorageUnit.b.p_nom", "lifecycle.npc"
 
@@ -96,6 +96,10 @@ FEATURES = {
     "wind that must be taken": {"w": {"must_take": True}},
     "a convex fuel table": {"gensets": fuel_table(0.36, 0.29, 0.28, 0.285) | {"p_max_pu": 0.9}},
     "one that bends both ways": {"gensets": fuel_table(0.34, 0.31, 0.275, 0.27)},
+    "hydro, which burns no fuel": {
+        "gensets": fuel_table(0.36, 0.29, 0.28, 0.285),
+        "hydro": {"carrier": "hydro", "p_nom": 0.004},
+    },
     "a quadratic cost": {"gensets": {"marginal_cost_quadratic": 800}},
     "plant that is not committable": {
         "hydro": {"carrier": "hydro", "p_nom": 0.004, "p_max_pu": np.linspace(1, 0, 240), "marginal_cost": 20},

@@ -8,13 +8,13 @@ import pandas as pd
 
 from islandkit import Array, Findings
 from islandkit_plugins.sizing.aims import BUDGET, Worst
-from islandkit_plugins.sizing.batteries import Batteries
-from islandkit_plugins.sizing.conditions import Conditions, Farms, farms_of, products_of, rules_of
 from islandkit_plugins.sizing.covered import figure_for
-from islandkit_plugins.sizing.ladder import ladder_of
 from islandkit_plugins.sizing.owning import Purchases
 from islandkit_plugins.sizing.plant import Genset, gensets_of
-from islandkit_plugins.sizing.quick_year import FIGURES, run_designs
+from islandkit_plugins.sizing.quick.batteries import Batteries
+from islandkit_plugins.sizing.quick.conditions import Conditions, Farms, farms_of, products_of, rules_of
+from islandkit_plugins.sizing.quick.ladder import ladder_of
+from islandkit_plugins.sizing.quick.year import FIGURES, run_designs
 from islandkit_plugins.sizing.screening import OVER_FUTURES
 from islandkit_plugins.sizing.space import Space
 from islandkit_plugins.sizing.variants import Variant
@@ -113,7 +113,7 @@ class Estimate:
         flows_mw |= {"thermal": thermal_mw, "storage": np.maximum(stores_mw, 0), "charging": np.minimum(stores_mw, 0)}
         by_kind = {kind: mw.sum(axis=1) for kind, mw in (flows_mw | {"unserved": shed_mw}).items()}
         is_known = all(genset.has_fuel_table for number, genset in gensets.items() if self._is_there[number, 0])
-        is_known &= bool((farms.own["fuel_per_mwh"] >= 1e-9 * farms.own["weighed_per_mwh"]).all())
+        is_known &= bool(farms.own["fuel_per_mwh"][farms.own["l_per_mwh"] > 0].all())  # only a table has a price
         return pd.DataFrame(by_kind | {"load": self._load_mw}), float(fuel_l) if is_known else np.nan
 
     @property

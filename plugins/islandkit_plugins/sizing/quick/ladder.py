@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from islandkit import Array
-from islandkit_plugins.sizing.fuel_lines import together
 from islandkit_plugins.sizing.plant import Genset
+from islandkit_plugins.sizing.quick.fuel_lines import together
 
 _ALL_SETS, _GOOD_SETS = 64, 300  # up to so many, all are tried, or the good ones. With more, only the merit order
 _MOST_BENT_UNITS = 6

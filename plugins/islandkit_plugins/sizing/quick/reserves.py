@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from islandkit import Array
-from islandkit_plugins.sizing.conditions import UP, Conditions, Rules
-from islandkit_plugins.sizing.sources import Sources, after_mwh, inlined
+from islandkit_plugins.sizing.quick.conditions import UP, Conditions, Rules
+from islandkit_plugins.sizing.quick.sources import Sources, after_mwh, inlined
 
 _TINY_MW = 1e-11
 _RAISE, _LOWER = 0, 1

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from islandkit import Array
-from islandkit_plugins.sizing.conditions import DOWN, UP, Conditions
-from islandkit_plugins.sizing.ladder import Ladder
-from islandkit_plugins.sizing.quick_reserve import Moves, keep_the_reserves
-from islandkit_plugins.sizing.sources import Sources, above_minimum, bound_the_farms, inlined, serve
+from islandkit_plugins.sizing.quick.conditions import DOWN, UP, Conditions
+from islandkit_plugins.sizing.quick.ladder import Ladder
+from islandkit_plugins.sizing.quick.reserves import Moves, keep_the_reserves
+from islandkit_plugins.sizing.quick.sources import Sources, above_minimum, bound_the_farms, inlined, serve
 
 _ON, _OFF = 0, 1
 Before = tuple[int, float]  # the rung of the step before, and its output

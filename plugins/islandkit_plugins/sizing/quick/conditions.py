@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from islandkit import Array, Asset, Findings, Island
-from islandkit_plugins.sizing.ladder import Ladder
 from islandkit_plugins.sizing.plant import Genset, records
+from islandkit_plugins.sizing.quick.ladder import Ladder
 
 UP, DOWN = 0, 1
 _AMPLE_MW = 1e6
@@ -36,6 +36,13 @@ def farms_of(island: Island, gensets_per_mwh: float) -> tuple[list[Asset], Farms
     l_per_mwh = np.array([each.l_per_mw_h[-1] / max(each.loads_pu[-1], 1e-9) for each in as_gensets])
     cost_per_mwh = np.array([each.full_load_per_mwh for each in as_gensets])
     is_other = np.array([island.kind(farm) == "other" for farm in farms], dtype=bool)
+    names_a_fuel = np.array(
+        [
+            each.has_fuel_table or farm.series("efficiency").max() < 1
+            for farm, each in zip(farms, as_gensets, strict=True)
+        ],
+        dtype=bool,
+    )
     available_pu, at_risk = (
         np.array([farm.series(name) for farm in farms], dtype=float).reshape(-1, island.steps).T
         for name in ("p_max_pu", "non_guaranteed")
@@ -47,7 +54,7 @@ def farms_of(island: Island, gensets_per_mwh: float) -> tuple[list[Asset], Farms
         "is_other": is_other.astype(float),
         "cost_per_mwh": cost_per_mwh,
         "weighed_per_mwh": np.maximum(cost_per_mwh, 0) * is_other,  # the price that the rule sees
-        "l_per_mwh": l_per_mwh * is_other,
+        "l_per_mwh": l_per_mwh * (is_other & (names_a_fuel | (not island.thermal_units))),
         "fuel_per_mwh": l_per_mwh * [each.fuel_price_per_l for each in as_gensets],
     }
     order = np.lexsort((-at_risk.mean(axis=0), -cost_per_mwh))

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numba
 
 from islandkit import Array
-from islandkit_plugins.sizing.conditions import Conditions, Farms
-from islandkit_plugins.sizing.ladder import Ladder
+from islandkit_plugins.sizing.quick.conditions import Conditions, Farms
+from islandkit_plugins.sizing.quick.ladder import Ladder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -7,9 +7,9 @@ import numba
 import numpy as np
 
 from islandkit import Array, compiled
-from islandkit_plugins.sizing.conditions import DOWN, UP, Conditions
-from islandkit_plugins.sizing.quick_step import Room, charge, choose, hold_after_switching, hold_at_first, new_room
-from islandkit_plugins.sizing.sources import Sources, above_minimum, after_mwh, bound_the_stores, inlined
+from islandkit_plugins.sizing.quick.conditions import DOWN, UP, Conditions
+from islandkit_plugins.sizing.quick.sources import Sources, above_minimum, after_mwh, bound_the_stores, inlined
+from islandkit_plugins.sizing.quick.step import Room, charge, choose, hold_after_switching, hold_at_first, new_room
 
 FIGURES = ("running_cost", "fuel_l", "thermal_mwh", "shed_mwh", "short_mwh")
 _STEPS_WORTH_A_THREAD = 100_000
