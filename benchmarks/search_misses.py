@@ -37,7 +37,7 @@ def random_case(seed: int) -> dict[str, Any]:
     """Six weeks of an island of 30 kW to 30 MW, in one of three currencies, under one of the three controls.
 
     Half have unlike gensets with minimum times. Two in seven have a second battery and a down reserve,
-    and one in five has fuel tables. One in four has a ramp limit or a second up reserve, which the estimate lacks.
+    and one in five has fuel tables. One in four has ramp limits or a second up reserve, which strain the estimate.
     """
     random = np.random.default_rng([25, seed])
     peak_mw, money = float(f"{10 ** random.uniform(-1.5, 1.5):.2g}"), [1, 15_000, 8][seed % 4 % 3]
