@@ -1,6 +1,7 @@
 """Seeded, made-up series from the few figures that a planner has. All are on the local clock."""
 
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Literal, Self
 
 import numpy as np
@@ -18,12 +19,11 @@ _PEAK_DAY = {"winter": 20, "spring": 110, "summer": 222, "autumn": 293}
 
 def red_noise(random: np.random.Generator, steps: int, step_h: float, correlation_h: float) -> Array:
     """Unit-variance noise whose correlation falls to 1/e over `correlation_h`."""
-    from scipy.signal import lfilter
-
-    keep = np.exp(-step_h / correlation_h) if correlation_h > 0 else 0.0
+    keep = float(np.exp(-step_h / correlation_h)) if correlation_h > 0 else 0.0
     shocks = random.standard_normal(steps)
     shocks[1:] *= np.sqrt(1 - keep**2)
-    return np.asarray(lfilter([1.0], [1.0, -keep], shocks))
+    # scipy.signal's filter gives the same, but takes a second to import.
+    return np.fromiter(accumulate(shocks.tolist(), lambda last, shock: keep * last + shock), float, steps)
 
 
 class _Made(Options):
