@@ -25,9 +25,8 @@ from helpers import diesel, network, wind
 _LONG_TRIALS = 80
 _L_PER_KWH = {25: 0.34, 50: 0.3, 75: 0.28, 100: 0.275}
 _THOROUGH = {
-    "_STEPS_TO_COMB": 1e10,
-    "_DRAWS_TO_COMB": (4000, 4000),
-    "_SHARE_IF_SMOOTH": 0.5,
+    "_COMB_IF_SMOOTH": (1e10, 2000, 2000),
+    "_COMB_IF_JAGGED": (1e10, 4000, 4000),
     "_PATIENCE_IF_ROUGH": 30,
     "_LEAST_TRIALS": 24,
 }

@@ -19,9 +19,9 @@ _LEAST_IF_SHORT, _STEPS_OF_A_YEAR = 24, 8760  # a short period is rougher, and q
 _EXPECTED_GAIN, _POSSIBLE_GAIN = 1.5e-4, 5e-4  # shares of the aim, below which a design is not worth a true run
 _MARGIN = 0.3  # standard deviations inside a limit, as a near miss is of no use
 _PATIENCE, _PATIENCE_IF_ROUGH = 3, 6  # rounds without a gain, after which a search over phases, or a rough one, ends
-_STEPS_TO_COMB, _DRAWS_TO_COMB = 3e8, (120, 1200)  # about 20 s of one core, and the least and most draws of a round
-_SHARE_IF_SMOOTH = 1 / 6  # of that work. Each goal but the case's own gets half of that
 _WIDE_CELL, _WIDE_BATCH, _BATCH = 0.02, 24, 8  # for true runs in a rough valley
+# The work of a comb: time steps to estimate in all, and the least and the most designs to draw in a round.
+_COMB_IF_SMOOTH, _COMB_IF_JAGGED = (2.5e7, 20, 200), (3e8, 120, 1200)
 
 
 class GuidedSearch:
@@ -98,8 +98,9 @@ class GuidedSearch:
     def _comb(self, outlook: Outlook, is_first: bool) -> None:
         """Only the best that it finds are kept, as the others would slow every later round."""
         estimate = self._estimates.estimate
-        draws = np.clip(_STEPS_TO_COMB / ROUNDS / estimate.steps_of_a_design, *_DRAWS_TO_COMB)
-        draws = int(draws * (1 if estimate.is_jagged else _SHARE_IF_SMOOTH if is_first else _SHARE_IF_SMOOTH / 2))
+        steps, least, most = _COMB_IF_JAGGED if estimate.is_jagged else _COMB_IF_SMOOTH
+        share = 1 if is_first or estimate.is_jagged else 0.5  # the first goal is the case's own
+        draws = int(share * np.clip(steps / ROUNDS / estimate.steps_of_a_design, least, most))
         self._estimates.of(comb(outlook, self._space, self._estimates.designs, draws, self._random))
 
     def _comb_the_truth(self, goal: Goal, most_trials: int) -> Asking:
