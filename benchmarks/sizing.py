@@ -18,7 +18,7 @@ def _one_more_year_s(name: str, key: str, values: list[float]) -> float:
 
 
 def controllers() -> Rows:
-    hours = [1 + at / 4 for at in range(11)]
+    hours = [1 + at / 16 for at in range(41)]  # with fewer, the noise of the first year shows
     fleet_s, published_s = (
         _one_more_year_s(name, "StorageUnit.*.max_hours", hours) for name in ("control-fleet-year", "control-published")
     )
