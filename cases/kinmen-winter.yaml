@@ -11,8 +11,8 @@ series:
 schedule: {}
 plugins:
   reserves:
-    up: {fixed_mw: 10, shortfall_cost: 1000}
-    down: {direction: down, fixed_mw: 2, shortfall_cost: 1000}
+    up: {fixed_mw: 10, duration_h: 0, shortfall_cost: 1000}
+    down: {direction: down, fixed_mw: 2, duration_h: 0, shortfall_cost: 1000}
 scenarios:
   battery in reserve:
   battery for energy: {StorageUnit.bess.reserve_max_up: 0, StorageUnit.bess.reserve_max_down: 0}

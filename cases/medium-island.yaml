@@ -3,7 +3,7 @@ title: A year of an 18-unit island
 description: The system of Psarros et al. (2021), with an assumed fleet and synthetic series.
 currency: EUR
 network: ../networks/medium-island
-schedule: {window_h: 24, effort: fast}
+schedule: {window_h: 24, lookahead_h: 0, effort: fast}  # as in the paper, each plan ends at midnight
 plugins:
   reserves:
     primary: {largest_unit: output, non_guaranteed: 1.0, combine: max, duration_h: 0.25, cost: 3, shortfall_cost: 2000}

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from islandkit.money import discounted, payback_years, rates_of_return
     from islandkit.network.asset import Asset
     from islandkit.network.attributes import Attribute
+    from islandkit.network.buses import outlets
     from islandkit.network.island import Island
     from islandkit.options import Options, Timezone
     from islandkit.pipeline import run
@@ -31,7 +32,7 @@ __all__ = [
     "Array", "Asset", "Attribute", "Battery", "Chart", "Findings", "InputError", "Island", "IslandkitError", "Linear",
     "Model", "Options", "Output", "Plant", "Plugin", "Results", "Schedule", "Section", "Sheet", "Timezone",
     "Violation", "Window", "compiled", "discounted", "exchange", "hookimpl", "key_in_words", "number",
-    "open_results", "payback_years", "quantity", "rates_of_return", "run", "share_out", "violations",
+    "open_results", "outlets", "payback_years", "quantity", "rates_of_return", "run", "share_out", "violations",
 ]  # fmt: skip
 
 # Names load on first use, so that `islandkit --help` need not wait for pandas and PyPSA.
@@ -43,6 +44,7 @@ _HOMES = {
     "money": "discounted payback_years rates_of_return",
     "network.attributes": "Attribute",
     "network.asset": "Asset",
+    "network.buses": "outlets",
     "network.island": "Island",
     "options": "Options Timezone",
     "quantities": "number quantity",

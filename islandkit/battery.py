@@ -1,5 +1,6 @@
 """The one battery model, shared by every step-by-step simulation. Powers are on the grid side."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from islandkit.arrays import compiled
@@ -35,6 +36,22 @@ class Battery(NamedTuple):
             float(store["efficiency_dispatch"]),
             float(store["standing_loss"]),
         )
+
+    def cyclic(self, end_mwh: Callable[["Battery"], float]) -> "Battery":
+        """Returns the battery with the lowest initial charge that it also ends the period with.
+
+        `end_mwh` runs a battery through the period, and returns the MWh that it then holds.
+        """
+        from scipy.optimize import brentq
+
+        def gain_mwh(start_mwh: float) -> float:
+            return end_mwh(self._replace(initial_mwh=start_mwh)) - start_mwh
+
+        tolerance_mwh = 1e-10 * self.max_mwh
+        if gain_mwh(self.min_mwh) <= tolerance_mwh:
+            return self._replace(initial_mwh=self.min_mwh)
+        start_mwh = brentq(lambda mwh: gain_mwh(mwh) - tolerance_mwh, self.min_mwh, self.max_mwh, xtol=tolerance_mwh)
+        return self._replace(initial_mwh=end_mwh(self._replace(initial_mwh=float(start_mwh))))
 
 
 @compiled

@@ -1,5 +1,6 @@
 """From a case's keys to the network that they describe."""
 
+from math import isnan
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from islandkit.case.series import apply_series, drop_leap_days, warn_of_local_se
 from islandkit.case.targets import matching, targets
 from islandkit.errors import InputError, Problems
 from islandkit.network import settle, validate
-from islandkit.network.attributes import Schema
+from islandkit.network.attributes import Attribute, Schema
 from islandkit.network.data import NetworkData
 from islandkit.network.implausible import warn_of_the_implausible
 from islandkit.network.island import Island
@@ -24,6 +25,9 @@ from islandkit.network.trace import Access, Trace
 from islandkit.options import to_seconds
 from islandkit.series.axis import Axis
 from islandkit.series.column import FileSeries
+
+_FIRST_LEVELS = ("state_of_charge_initial", "soc_initial_pu", "e_initial")
+_CYCLIC = {"StorageUnit": "cyclic_state_of_charge", "Store": "e_cyclic"}
 
 
 def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> tuple[NetworkData, list[str]]:
@@ -114,12 +118,32 @@ def _shared_axis(axis: Axis, source: Source, columns: dict[str, FileSeries], tra
 
 
 def _apply_set(case: Case, document: Document, draft: Access, problems: Problems) -> None:
+    first_levels: dict[tuple[str, str], str] = {}  # by store: where the case gives it one
     for key, value in case.set.items():
         place = document.place("set", key)
         with problems.collect(f"{place}: {key}"):
             attribute, names = targets(draft.data, key)
             name = key.rpartition(".")[2]  # the attribute's own may hold a `*`
+            _refuse_a_blank(attribute, value)
             draft.data = draft.data.with_value(attribute.component, names, name, typed(attribute, value), place)
+            if name in _FIRST_LEVELS:
+                first_levels |= {(attribute.component, each): f"{place}: {key}" for each in names}
+            elif name in _CYCLIC.values():  # the later key has the last word
+                first_levels = {(c, n): at for (c, n), at in first_levels.items() if n not in names}
+    for (component, name), place in first_levels.items():
+        if draft.data.value(component, name, _CYCLIC[component]):
+            problems.append(
+                f"{place}: '{name}' is cyclic, so it starts where the period ends. Remove this key, or set "
+                f"{_CYCLIC[component]} to false."
+            )
+
+
+def _refuse_a_blank(attribute: Attribute, value: object) -> None:
+    """It would take the attribute back to its default, which for a price is 0."""
+    may_be_absent = isinstance(attribute.default, float) and isnan(attribute.default)
+    if value is None or (isinstance(value, float) and isnan(value) and not may_be_absent):
+        none = " For none, write .nan." if may_be_absent else ' For none, write "".' * (attribute.default == "")
+        raise InputError(f"has no value. Give one, or remove the key.{none}")
 
 
 def _keep_the_hours(draft: Access, source: Source, first_series: Axis | None, place: str, inputs: Inputs) -> None:

@@ -104,7 +104,8 @@ class Document:
             given = fault["input"]
             wanted = "should be keys with values" if fault["type"] in ("model_type", "dict_type") else fault["msg"]
             text = f"{wanted.removeprefix('Input ')}, not {str(given)[:60]!r}."
-            if fault["type"] == "less_than_equal" and fault["ctx"]["le"] <= 1 < float(given) <= 100:
+            most = fault.get("ctx", {}).get({"less_than_equal": "le", "less_than": "lt"}.get(fault["type"]))
+            if most is not None and most <= 1 <= float(given) <= 100:
                 text += f" If that is a percentage, write {float(given) / 100:g}."
         return f"{self.place(*keys)}: {path}{': ' if path else ''}{text}"
 

@@ -12,6 +12,7 @@ from islandkit.network.caps import CAP_TYPES, SENSES, SIZE_TYPES, cap_of, size_l
 from islandkit.network.curves import fuel_curve
 from islandkit.network.fuel import carrier_of, per_mwh_of_fuel
 from islandkit.network.island import Island
+from islandkit.network.units import committable_generators
 
 
 def loop_faults(island: Island) -> Iterator[str]:
@@ -75,7 +76,7 @@ def _cap_faults(island: Island, limit: Asset) -> Iterator[str]:
     cap = cap_of(island, limit)
     if cap.counts_nothing:
         island.warn(limit.fault("carrier_attribute", f"is '{wanted}', which nothing has, so the limit has no effect."))
-    for unit in island.thermal_units if limit["type"] == "primary_energy" else ():
+    for unit in committable_generators(island) if limit["type"] == "primary_energy" else ():
         if per_mwh_of_fuel(island, unit) is None:
             island.warn(
                 unit.fault("carrier", f"is not in carriers, so the cap '{limit.name}' does not count its fuel.")

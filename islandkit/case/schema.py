@@ -61,9 +61,14 @@ class ScheduleOptions(Options):
         default=0.8, ge=0, le=1, description="The share of capacity that `cycle_charging` fills."
     )
     window_h: float = Field(default=24, gt=0, description="Hours that each solve decides.")
-    lookahead_h: float = Field(default=0, ge=0, description="Further hours that each solve sees.")
+    lookahead_h: float | None = Field(
+        default=None,
+        ge=0,
+        description="Further hours that each solve sees. By default 12 to 72 with a store, and else 0.",
+    )
     long_term: bool | None = Field(
-        default=None, description="Guide stores by a view of the whole period. By default on if one is cyclic."
+        default=None,
+        description="Guide stores by a view of the whole period. By default on if one is cyclic or outlasts a window.",
     )
     effort: Literal["auto", "exact", "fast"] = Field(default="auto", description="How hard each window is solved.")
     mip_gap: float = Field(default=0.0001, ge=0, lt=1, description="Share above the optimum that `exact` accepts.")

@@ -9,8 +9,8 @@ from islandkit.case.schema import ScheduleOptions
 from islandkit.errors import Problems
 from islandkit.network.asset import Asset
 from islandkit.network.attributes import RATINGS
+from islandkit.network.carried import carried, loses_both_ways
 from islandkit.network.curves import fuel_table
-from islandkit.network.fuel import is_cyclic
 from islandkit.network.island import Island
 from islandkit.network.sizes import extendables
 from islandkit.network.units import committable_links
@@ -31,6 +31,7 @@ LEFT_OUT_OF_A_SCHEDULE = (
 SCHEDULE_RESULTS = (
     "cost", "objective", "cost_by_account", "running_cost_by_unit", "renewables_cost", "average_cost_per_mwh",
     "load_mwh", "served_mwh", "unserved_mwh", "surplus_mwh", "thermal_mwh", "renewable_mwh", "curtailed_mwh",
+
     "exported_mwh", "renewable_share", "generation_mwh", "generator_mwh", "charged_mwh", "discharged_mwh", "fuel_mwh",
     "fuel_l", "fuel_l_by_unit", "co2_t", "starts", "starts_by_unit", "running_h", "running_h_by_unit",
     "cycles_by_store", "caps", "investment_cost", "chosen_ratings", "day_ahead", "intraday", "gap", "worst_window_gap",
@@ -38,10 +39,6 @@ SCHEDULE_RESULTS = (
     "depleted_mwh_by_store", "by_bus", "cables", "depleted_by_tank", "capacity_factor_by_farm",
     "converted_mwh", "other_buses", "long_term", "setpoint_pu", "penalties",
 )  # fmt: skip
-LOOKAHEAD_ADVICE = (
-    "Without a look-ahead, the battery is spent by the end of each window. That typically adds about 1% to the running "
-    "cost, which is more than the optimiser's own shortfall."
-)
 
 
 def scheduled(island: Island, component: str) -> list[Asset]:
@@ -62,7 +59,7 @@ def stations(island: Island) -> dict[str, list[Asset]]:
 def check_supported(island: Island, options: ScheduleOptions, place: str) -> None:
     problems = Problems()
     for name in ("window_h", "lookahead_h") if options.control == "optimal" else ():
-        steps = getattr(options, name) / island.step_h
+        steps = (getattr(options, name) or 0) / island.step_h
         if abs(steps - round(steps)) > 1e-3 * max(steps, 1e-9) and not is_one_window(island, options):
             problems.append(f"{place}: schedule.{name} is not a multiple of the {island.step_h:g} h step. Make it one.")
     if not island.assets("Bus"):
@@ -82,6 +79,11 @@ def check_supported(island: Island, options: ScheduleOptions, place: str) -> Non
         problems += _sizing_faults(island, asset)
     for link in committable_links(island):
         problems += _committable_link_faults(island, link, options)
+    for link in (link for link in island.assets("Link") if not loses_both_ways(island, link)):
+        is_of_energy = all(carried(island, link[port]).is_energy for port in ("bus0", "bus1"))
+        if is_of_energy and link.series("p_min_pu").min() < 0 < (efficiency := link.series("efficiency").min()) < 1:
+            text = f"is {efficiency:g}, so run backwards the link makes energy. Use one link each way, with p_min_pu 0."
+            problems.append(link.fault("efficiency", text))
     problems += loop_faults(island)
     problems += global_constraint_faults(island)
     for name, members in stations(island).items():
@@ -128,19 +130,6 @@ def is_one_window(island: Island, options: ScheduleOptions) -> bool:
     return (
         options.control == "optimal" and not options.stages and options.window_h >= island.steps * island.step_h - 1e-9
     )
-
-
-def lacks_lookahead(island: Island, options: ScheduleOptions) -> bool:
-    """Whether a battery will be emptied at the end of each window, only because the case says nothing else."""
-    has_battery = any(store["p_nom"] > 0 and not store["soc_end_pu"] > 0 for store in island.central_stores)
-    is_left_open = options.control == "optimal" and "lookahead_h" not in options.model_fields_set
-    return has_battery and is_left_open and not (is_one_window(island, options) or is_guided(island, options))
-
-
-def is_guided(island: Island, options: ScheduleOptions) -> bool:
-    """Whether a view of the whole period steers the stores."""
-    has_cyclic = any(map(is_cyclic, island.central_stores + island.assets("Store")))
-    return not is_one_window(island, options) and (has_cyclic if options.long_term is None else options.long_term)
 
 
 def one_window_fix(island: Island, options: ScheduleOptions) -> str:

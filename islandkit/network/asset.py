@@ -14,8 +14,11 @@ class Asset:
     """One generator, store, load, bus or other component, in PyPSA's units: MW, MWh and money per MWh.
 
     `asset["p_nom"]` gives a fixed value, and `asset.series("p_max_pu")` an array by step.
-    `component` is its kind, such as `Generator`, and `name` its name in the network.
+    `component` is its kind, such as `Generator`, and `name` its name in the network. An engine that the network
+    describes as a Link is a `Generator` too, and then `link` is that Link.
     """
+
+    link: "Asset | None" = None
 
     def __init__(self, access: Access, component: str, name: str) -> None:
         self._access, self.component, self.name = access, component, name
@@ -23,9 +26,12 @@ class Asset:
     def __repr__(self) -> str:
         return f"{self.component} '{self.name}'"
 
+    def _value(self, attribute: str) -> Any:
+        return self._access.value(self.component, self.name, attribute)
+
     def __getitem__(self, attribute: str) -> Any:
         """Returns the attribute's one value, or its default. Raises `InputError` if it varies in time."""
-        value = self._access.value(self.component, self.name, attribute)
+        value = self._value(attribute)
         if not isinstance(value, Series):
             return value
         if not np.array_equal(value.values[1:], value.values[:-1], equal_nan=True):
@@ -34,12 +40,12 @@ class Asset:
 
     def series(self, attribute: str) -> Array:
         """Returns the attribute by step, in its own unit, whether or not it varies. The array may be read-only."""
-        value = self._access.value(self.component, self.name, attribute)
+        value = self._value(attribute)
         return value.values if isinstance(value, Series) else np.full(self._access.data.axis.steps, value, dtype=float)
 
     def varies(self, attribute: str) -> bool:
         """Returns whether the attribute was given as a time series."""
-        return isinstance(self._access.value(self.component, self.name, attribute), Series)
+        return isinstance(self._value(attribute), Series)
 
     def set(self, attribute: str, value: Any) -> None:
         """Changes an attribute to one value, or to an array by step. Only the `prepare` hook's changes last."""

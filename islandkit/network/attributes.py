@@ -115,7 +115,7 @@ EXTRA = (
     Attribute("StorageUnit", "soc_min_pu", 0.0, "Lowest charge.", "share", minimum=0, maximum=1),
     Attribute("StorageUnit", "soc_max_pu", 1.0, "Highest charge.", "share", minimum=0, maximum=1),
     Attribute(
-        "StorageUnit", "soc_end_pu", nan, "Least charge at the end of every window.", "share", minimum=0, maximum=1
+        "StorageUnit", "soc_end_pu", nan, "Least charge at the end of every look-ahead.", "share", minimum=0, maximum=1
     ),
     Attribute(
         "StorageUnit", "soc_initial_pu", nan, "Initial charge that scales with the size.", "share", minimum=0, maximum=1
@@ -143,6 +143,10 @@ EXTRA = (
         for component in ("Generator", "StorageUnit", "Store", "Link")
     ),
     *(attribute for component in ("Link", "Line", "Transformer", "Store") for attribute in _outages(component)),
+    *(
+        Attribute(component, "renewable", False, "Whether what it gives is renewable. By default its carrier tells.")
+        for component in ("Carrier", "Generator", "StorageUnit", "Store", "Link")
+    ),
     Attribute("Bus", "active", True, "False leaves it out, with all that is attached to it."),
     Attribute("Bus", "nom_min_*", nan, "Least total size here of that carrier's extendable assets.", "MW", minimum=0),
     Attribute("Bus", "nom_max_*", nan, "Most total size here of that carrier's extendable assets.", "MW", minimum=0),
@@ -195,6 +199,8 @@ class Schema:
         self._known = {component: dict(_of_pypsa(component)[0]) for component in LIST_NAMES}
         for attribute in (*EXTRA, *self.declared):
             self._known[attribute.component][attribute.name] = attribute
+        for attribute in (each for each in self.declared if each.component == "Generator"):  # for an engine as a Link
+            self._known["Link"].setdefault(attribute.name, replace(attribute, component="Link"))
 
     def names(self, component: str) -> list[str]:
         return list(self._known[component])

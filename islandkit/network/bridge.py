@@ -72,7 +72,11 @@ def from_pypsa(network: Any, schema: Schema, place: str = "the network") -> Sour
                             value = np.nan if np.isfinite(attribute.default) else attribute.default
                             if not np.isnan(attribute.default):
                                 rows[owner][name] = value
-                    elif attribute is None or (value := typed(attribute, value)) != attribute.default:
+                    elif (
+                        attribute is None
+                        or (value := typed(attribute, value)) != attribute.default
+                        or name == "renewable"
+                    ):  # where blank, its carrier tells
                         rows[owner][name] = value
         for header, frame in held.dynamic.items():
             if frame.empty or schema.is_output(component, header):

@@ -19,9 +19,14 @@ _MOST_ENGINE_EFFICIENCY = 0.65  # no cable or inverter is as bad, and no heat en
 
 
 def outlets(link: Asset) -> list[tuple[str, Array]]:
-    """Each bus that the link feeds, with what arrives there per MW drawn at `bus0`. That may be negative."""
+    """Returns each bus that a Link feeds, with what arrives there per MW drawn at `bus0`. That may be negative."""
     numbers = sorted(int(port[1]) for name in link.attributes if (port := re.fullmatch(r"bus([1-9]\d*)", name)))
     return [(link[f"bus{n}"], link.series(f"efficiency{n if n > 1 else ''}")) for n in numbers if link[f"bus{n}"]]
+
+
+def share_arriving(link: Asset, bus: str) -> Array:
+    """What the link gives to that bus through all its outlets, per MW drawn at `bus0`."""
+    return np.asarray(np.sum([share for end, share in outlets(link) if end == bus], axis=0))
 
 
 def non_electric_buses(access: Access) -> frozenset[str]:

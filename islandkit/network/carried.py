@@ -33,11 +33,6 @@ def carried(island: Island, bus: str) -> Carried:
     return Carried(False, unit, max(gives) if gives else min(takes, default=1.0))
 
 
-def is_engine(island: Island, link: Asset) -> bool:
-    """Whether a link makes electricity from something else."""
-    return island.is_electric(link["bus1"]) and not island.is_electric(link["bus0"])
-
-
 def loses_both_ways(island: Island, link: Asset) -> bool:
     """Whether it is a two-way cable with losses. In PyPSA such a link, run backwards, makes energy."""
     efficiency, is_two_way = link.series("efficiency"), link.series("p_min_pu").min() < 0

@@ -72,7 +72,9 @@ def fuel_curve(unit: Asset) -> Curve | None:
         return None
     last = names[-1]
     if len({name.rpartition("_")[0] for name in names}) > 1:
-        raise InputError(unit.fault(names[0], f"and {last} are of two fuel tables. Keep one, and blank the other."))
+        raise InputError(
+            unit.fault(names[0], f"and {last} are of two fuel tables. Keep one. Under `set`, .nan removes a value.")
+        )
     output_mw = unit["p_nom"] * np.array([int(name.rpartition("_")[2]) for name in names]) / 100
     litres_per_h = np.array([unit[name] for name in names]) * (1000 * output_mw if "kwh" in last else 1)
     if len(names) < 2 or (np.diff(litres_per_h) <= 0).any():

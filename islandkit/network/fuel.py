@@ -9,7 +9,7 @@ from islandkit.network.asset import Asset
 from islandkit.network.buses import outlets
 from islandkit.network.carried import carried
 from islandkit.network.curves import fuel_curve
-from islandkit.network.island import Island
+from islandkit.network.island import BIOFUEL, Island
 
 
 def carrier_of(island: Island, asset: Asset) -> str:
@@ -20,17 +20,22 @@ def carrier_of(island: Island, asset: Asset) -> str:
 
 
 def per_mwh_of_fuel(island: Island, asset: Asset, attribute: str = "co2_emissions") -> float | None:
-    """An attribute of the asset's carrier, such as tonnes of CO2. None if the network does not describe the carrier."""
+    """An attribute of the asset's carrier, such as tonnes of CO2. None for a fossil carrier that is not described."""
     carriers = {carrier.name: carrier for carrier in island.assets("Carrier")}
     if (carrier := carriers.get(carrier_of(island, asset))) is None:
-        return None
+        return 0.0 if island.is_renewable(asset) else None
     return float(carrier[attribute]) if attribute in ("co2_emissions", *carrier.attributes) else 0.0
 
 
 def burns_fuel(island: Island, unit: Asset) -> bool:
     if _is_material(island, unit):
         return False
-    return island.kind(unit) not in ("wind", "solar") or fuel_curve(unit) is not None
+    if fuel_curve(unit) is not None:
+        return True
+    if island.kind(unit) in ("wind", "solar"):
+        return False
+    has_fuel = unit.link or BIOFUEL.search(carrier_of(island, unit)) or per_mwh_of_fuel(island, unit)
+    return bool(has_fuel or not island.is_renewable(unit))
 
 
 def _is_material(island: Island, asset: Asset) -> bool:
@@ -40,7 +45,7 @@ def _is_material(island: Island, asset: Asset) -> bool:
 
 
 def fuel_mw(island: Island, unit: Asset, output_mw: Array, running: Array) -> Array:
-    """Heat burnt: by the maker's table, or else output over `efficiency`. Renewables and exports burn none."""
+    """Heat burnt: by the maker's table, or else output over `efficiency`. Wind, sun, water and exports burn none."""
     if curve := fuel_curve(unit):
         return np.asarray(curve.per_h(output_mw) * running * unit["fuel_mwh_per_l"])
     return np.asarray(np.maximum(output_mw, 0) / unit.series("efficiency") * burns_fuel(island, unit))

@@ -19,7 +19,14 @@ _OF_COMMITMENT = (
 )  # fmt: skip
 _ENGINE_EFFICIENCY = 0.08, 0.62  # from the worst small petrol set to the best combined cycle
 # What a share may well reach, for those that PyPSA does not limit.
-_MOST_SHARE = {"discount_rate": 0.5, "efficiency": 7, "p_max_pu": 5, "s_max_pu": 5, "e_max_pu": 5}
+_MOST_SHARE = {
+    "discount_rate": 0.5,
+    "forced_outage_rate": 0.5,
+    "efficiency": 7,
+    "p_max_pu": 5,
+    "s_max_pu": 5,
+    "e_max_pu": 5,
+}
 
 
 def warn_of_the_implausible(island: Island, schema: Schema, is_utc: bool) -> None:
@@ -44,9 +51,6 @@ def warn_of_the_implausible(island: Island, schema: Schema, is_utc: bool) -> Non
         if loses_both_ways(island, link):
             text = "applies in each direction. In plain PyPSA this link would make energy when it runs backwards."
             island.warn(f"Minor: {link.fault('efficiency', text)}")
-        elif link.series("p_min_pu").min() < 0 and 0 < (efficiency := link.series("efficiency").min()) < 1:
-            text = f"is {efficiency:g}, so run backwards the link makes energy. Use one link each way, with p_min_pu 0."
-            island.warn(link.fault("efficiency", text))
     _warn_of_unsupplied_buses(island)
     for load in island.assets("Load"):
         if not load.series("p_set").any():

@@ -14,10 +14,15 @@ from islandkit.network.asset import Asset
 from islandkit.network.branches import Branch, branches
 from islandkit.network.buses import non_electric_buses
 from islandkit.network.data import NetworkData
+from islandkit.network.engines import engines
 from islandkit.network.trace import Access
 
 _WIND = re.compile(r"wind", re.IGNORECASE)
 _SOLAR = re.compile(r"solar|photovoltaic|(?<![a-z])pv(?![a-z])", re.IGNORECASE)
+_WATER_AND_EARTH = re.compile(
+    r"^(?!.*pump).*hydro(?!gen|carb)|geotherm|river|tidal|(?<![a-z])(ror|waves?|tides?|otec)(?![a-z])", re.IGNORECASE
+)
+BIOFUEL = re.compile(r"bio.?(mass|gas|fuel|diesel|methane|energy)|bagasse|wood", re.IGNORECASE)
 
 
 class Island:
@@ -87,8 +92,13 @@ class Island:
 
     @property
     def thermal_units(self) -> list[Asset]:
-        """The committable generators."""
-        return [unit for unit in self.generators if unit["committable"]]
+        """The committable generators, and then the committable `engines`."""
+        return [unit for unit in self.generators + self.engines if unit["committable"]]
+
+    @property
+    def engines(self) -> list[Asset]:
+        """The Links that make electricity from a fuel, each as a generator with its powers in MW of electricity."""
+        return engines(self._access, self.is_electric)
 
     @property
     def wind_farms(self) -> list[Asset]:
@@ -164,6 +174,19 @@ class Island:
             return "thermal"
         carrier = generator["carrier"]
         return "wind" if _WIND.search(carrier) else "solar" if _SOLAR.search(carrier) else "other"
+
+    def is_renewable(self, asset: Asset) -> bool:
+        """Returns whether what it gives is renewable: as its own `renewable` says, or else as its carrier does."""
+        if "renewable" in asset.attributes:
+            return bool(asset["renewable"])
+        carrier = asset.name if asset.component == "Carrier" else asset["carrier"]
+        if not carrier and "bus" in asset.attributes and not self.is_electric(asset["bus"]):
+            carrier = self.asset("Bus", asset["bus"])["carrier"]
+        for described in self.assets("Carrier"):
+            if described.name == carrier and "renewable" in described.attributes:
+                return bool(described["renewable"])
+        has_inflow = asset.component == "StorageUnit" and asset.series("inflow").any()
+        return bool(has_inflow or any(kind.search(carrier) for kind in (_WIND, _SOLAR, _WATER_AND_EARTH, BIOFUEL)))
 
     def warn(self, message: str) -> None:
         """Tells the user, on the terminal, in the manifest and in the report."""

@@ -13,6 +13,7 @@ from islandkit.network.data import NetworkData
 from islandkit.network.island import Island
 from islandkit.network.stores import capacity_mwh, floor_mwh
 from islandkit.network.trace import Access
+from islandkit.network.units import committable_generators
 
 
 def drop_inactive(draft: Access) -> None:
@@ -59,7 +60,7 @@ def fill_from_catalogue(draft: Access, problems: Problems) -> None:
 def with_added_units(data: NetworkData, problems: Problems) -> NetworkData:
     """What is added to a committable generator is a unit of its own, such as `diesel 2034`, with that `build_year`."""
     table, origins = dict(data.tables["Generator"]), dict(data.origins)
-    for unit in (unit for unit in Island(Access(data)).thermal_units if unit["additions"]):
+    for unit in (unit for unit in committable_generators(Island(Access(data))) if unit["additions"]):
         row = table[unit.name] = {key: value for key, value in table[unit.name].items() if key != "additions"}
         new = {
             key: value for key, value in row.items() if key not in ("existing", "life_used_pu", "retire_year", "p_init")
@@ -118,6 +119,7 @@ def fill_implied(island: Island, problems: Problems) -> None:
     for unit in island.assets("Generator"):
         if "non_guaranteed" not in unit.attributes:
             unit.set("non_guaranteed", float(island.kind(unit) == "wind"))
+    _spell_out_renewables(island)
     for load in island.assets("Load"):
         if "p_set" not in load.attributes:
             load.set("p_set", 0.0)
@@ -129,6 +131,14 @@ def fill_implied(island: Island, problems: Problems) -> None:
             if store["p_nom"] and not np.isclose(store["p_nom"], rating_mw):
                 problems.append(store.fault("e_nom", "contradicts p_nom times max_hours. Give two of the three."))
             store.set("p_nom", rating_mw)
+        if store["cyclic_state_of_charge"]:  # as in PyPSA, it has no given start
+            for name in {"state_of_charge_initial", "soc_initial_pu"} & set(store.attributes):
+                if store[name] and store["behind"]:
+                    text = "does not go with cyclic_state_of_charge, as its rule then decides the start. Remove one."
+                    problems.append(store.fault(name, text))
+                elif store[name]:
+                    island.warn(store.fault(name, "is not used, as a cyclic store starts where the period ends."))
+                store.set(name, None)
         if store["p_nom_extendable"]:  # its initial charge waits for its size
             if store["state_of_charge_initial"] and not np.isnan(store["soc_initial_pu"]):
                 problems.append(store.fault("soc_initial_pu", "contradicts state_of_charge_initial. Remove one."))
@@ -140,3 +150,13 @@ def fill_implied(island: Island, problems: Problems) -> None:
             store.set("state_of_charge_initial", wanted_mwh)
         if store["state_of_charge_initial"] == 0 or capacity_mwh(store) == 0:
             store.set("state_of_charge_initial", floor_mwh(store))
+
+
+def _spell_out_renewables(island: Island) -> None:
+    """A column cannot be stored with blanks, so where one asset says `renewable`, the others of its kind do too."""
+    engines = {engine.name: engine for engine in island.engines}
+    for component in ("Generator", "StorageUnit", "Store", "Link", "Carrier"):
+        if any("renewable" in asset.attributes for asset in island.assets(component)):
+            for asset in island.assets(component):
+                seen = engines.get(asset.name, asset) if component == "Link" else asset
+                asset.set("renewable", island.is_renewable(seen))

@@ -21,7 +21,14 @@ class Ramps:
 
 
 def committable_links(island: Island) -> list[Asset]:
-    return [link for link in island.assets("Link") if link["committable"]]
+    """The engines come first."""
+    links = [link for link in island.assets("Link") if link["committable"]]
+    engines = {engine.name for engine in island.engines} if links else set()
+    return sorted(links, key=lambda link: link.name not in engines)
+
+
+def committable_generators(island: Island) -> list[Asset]:
+    return [unit for unit in island.generators if unit["committable"]]
 
 
 def output_range_mw(unit: Asset) -> tuple[Array, Array]:
@@ -51,6 +58,8 @@ def ramps(unit: Asset) -> Ramps:
 
 def initial_state(unit: Asset) -> tuple[bool, int]:
     """Whether it runs before the first step, and for how many steps that has been so."""
+    if unit["p_nom"] == 0:  # it does not exist, so it has nothing to stop
+        return False, 10**9
     if unit["down_time_before"] > 0:
         return False, int(unit["down_time_before"])
     if unit["up_time_before"] > 0:

@@ -28,7 +28,15 @@ _APPLIED_ON_LOADING = (
     "p_forecast_pu",
 )
 _DETAILS_OF_A_REFUSED_FEATURE = ("maintenance_*", "cyclic_delay")
-_FOR_PLUGINS_THAT_ASK = ("reserve_max_*", "forced_outage_rate", "mttr_h", "non_guaranteed", "price", "fuel_mwh_per_l")
+_FOR_PLUGINS_THAT_ASK = (
+    "reserve_max_*",
+    "forced_outage_rate",
+    "mttr_h",
+    "non_guaranteed",
+    "price",
+    "fuel_mwh_per_l",
+    "renewable",
+)
 NEVER_MISSED = (
     *_LABELS, *_OF_AC_POWER_FLOW, *_OF_INVESTMENT, *_APPLIED_ON_LOADING, *_DETAILS_OF_A_REFUSED_FEATURE,
     *_FOR_PLUGINS_THAT_ASK,
@@ -52,6 +60,7 @@ def unread_warnings(
     """One for each attribute that one of these assets has a value for, and that is neither read nor left out."""
     seen, excused = {(r.component, r.name, r.attribute) for r in reads}, (*NEVER_MISSED, *leaves_out)
     of_plugins = tuple(f"{each.component}.{each.name}" for each in data.schema.declared)
+    of_plugins += tuple(f"Link.{each.name}" for each in data.schema.declared if each.component == "Generator")
     missed: dict[tuple[str, str], list[str]] = {}
     for component, name in sorted(assets):
         for attribute, value in data.tables[component].get(name, {}).items():

@@ -19,6 +19,7 @@ from islandkit.network.trace import Access
 from islandkit.network.units import output_range_mw, ramps
 from islandkit.series.axis import find_gaps
 
+_YEARLY_RATES = ("discount_rate", "price_change")
 _WHOLE = ("min_up_time", "min_down_time", "up_time_before", "down_time_before")
 
 
@@ -65,6 +66,8 @@ def _number_fault(island: Island, attribute: Attribute, value: float | Series) -
     if high > attribute.maximum + 1e-9:
         percent = f" If that is a percentage, write {high / 100:g}." if attribute.maximum == 1 and high <= 100 else ""
         return f"is {when(values > attribute.maximum)}. It must be at most {attribute.maximum:g}.{percent}"
+    if attribute.name in _YEARLY_RATES and high >= 1:
+        return f"is {high:g}, which is {high:.0%} a year. If that is a percentage, write {high / 100:g}."
     if attribute.name in _WHOLE and low != round(low):
         return f"is {low:g}. It counts snapshots, so give a whole number."
     return None

@@ -26,7 +26,9 @@ def _electric(results: Results, table: str, inputs: str = "") -> pd.DataFrame:
     """The columns of a table that are on electric buses. Without `inputs`, its columns are buses."""
     found = results.tables.get(f"schedule/{table}", pd.DataFrame(index=results.tables["schedule/totals"].index))
     buses, others = _buses_of(results, inputs), other_units(results)
-    return found[[name for name in found if (buses.get(name) if inputs else name) not in others]]
+    if inputs:
+        return found[[name for name in found if name in buses and buses[name] not in others]]
+    return found[[name for name in found if name not in others]]
 
 
 def _link_layers(results: Results) -> list[tuple[str, str, pd.Series, str]]:
@@ -101,6 +103,13 @@ def monthly_chart(results: Results) -> Chart | None:
     ]
     layout = {"barmode": "relative", "xaxis": {"type": "category"}, "height": 300, "showlegend": True}
     return Chart("Energy by source and month", "Month", "Energy (MWh)", bars, layout)
+
+
+def wind_and_solar_mwh(results: Results) -> float:
+    kinds = carriers_of(results.tables.get("inputs/generators"))["kind"]
+    output_mw = _electric(results, "generation_mw", "generators")
+    farms = [name for name in output_mw if kinds[name] in ("wind", "solar")]
+    return float(output_mw[farms].to_numpy().sum() * results.manifest["period"]["step_h"])
 
 
 def sources_table(results: Results) -> pd.DataFrame:

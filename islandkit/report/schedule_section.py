@@ -4,7 +4,6 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit.case.support import LOOKAHEAD_ADVICE
 from islandkit.quantities import number
 from islandkit.report import operation
 from islandkit.report.cables import cable_parts
@@ -29,10 +28,14 @@ def schedule_section(results: Results, with_parts: bool = True) -> Section | Non
     return Section(
         "Schedule",
         _answer(results, totals, ranking),
-        _figures(totals, money, _period(results)),
+        _figures(results, totals),
         _parts(results, totals, control) if with_parts else [],
         priority=-1,
-        assumptions={"Dispatch": _CONTROLS[control]} | _guide(results) | _plant(results) | _fuel_prices(results),
+        assumptions={"Dispatch": _CONTROLS[control]}
+        | (_lookahead(results) if control == "optimal" else {})
+        | _guide(results)
+        | _plant(results)
+        | _fuel_prices(results),
         columns=None if sweep is None else _columns(sweep, money),
         ranking=None if ranking is None else ranking.rename("operating cost, with shed load and shortfalls priced"),
     )
@@ -54,7 +57,6 @@ def _parts(results: Results, totals: dict[str, Any], control: str) -> list[Any]:
         operation.price_chart(results),
         operation.stages_table(results) if "day_ahead" in totals else None,
         _quality(totals, control),
-        _lookahead(results) if control == "optimal" else None,
     ]
     if sweep is not None and len(sweep) > 2:  # for two, the table of scenarios says it all
         parts += results.sweep_charts("schedule.cost", "Operating cost", f"Operating cost ({money})")
@@ -73,9 +75,10 @@ def _period(results: Results) -> str:
     return "a year" if 364 <= days <= 366 else f"in {days:.0f} days" if days >= 3 else f"in {24 * days:g} h"
 
 
-def _figures(totals: dict[str, Any], money: str, period: str) -> dict[str, str]:
+def _figures(results: Results, totals: dict[str, Any]) -> dict[str, str]:
     """The first four are always on the first page."""
-    available_mwh = totals["renewable_mwh"] + totals["curtailed_mwh"]
+    money, period = results.currency, _period(results)
+    available_mwh = operation.wind_and_solar_mwh(results) + totals["curtailed_mwh"]
     figures = {
         "Renewable share": number(totals["renewable_share"], "%"),
         f"Fuel burnt {period}": totals.get("fuel_l") and number(totals["fuel_l"], "litres", short=True),
@@ -105,13 +108,13 @@ def _quality(totals: dict[str, Any], control: str) -> str:
     )
 
 
-def _lookahead(results: Results) -> str | None:
+def _lookahead(results: Results) -> dict[str, str]:
     stores = results.tables.get("inputs/storage_units", pd.DataFrame()).reindex(columns=["soc_end_pu"])
-    if "schedule/guide_mwh" in results.tables:
-        return None
-    has_cycled = results.summary["schedule"]["discharged_mwh"] > 0 and not (stores["soc_end_pu"] > 0).any()
-    is_blind = not results.manifest["case"]["schedule"]["lookahead_h"] and results.summary["schedule"]["windows"] > 1
-    return LOOKAHEAD_ADVICE if has_cycled and is_blind else None
+    totals, options = results.summary["schedule"], results.manifest["case"]["schedule"]
+    is_kept = "schedule/guide_mwh" in results.tables or (stores["soc_end_pu"] > 0).any()
+    if options["lookahead_h"] or is_kept or totals["windows"] == 1 or not totals["discharged_mwh"] > 0:
+        return {}
+    return {"Look-ahead": "None, so stores are spent by the end of each window. That adds to the running cost"}
 
 
 def _answer(results: Results, totals: dict[str, Any], ranking: pd.Series | None) -> str:

@@ -56,7 +56,7 @@ def fuel_burnt(schedule: Schedule) -> Fuel:
         if heat_mwh := mwh_per_l(island, asset):
             litres[asset.name] = litres.get(asset.name, 0.0) + float(fuel_mwh.sum() / heat_mwh)
         elif fuel_mwh.any() and asset.component == "Generator" and asset["committable"]:
-            is_whole = False
+            is_whole &= island.is_renewable(asset)
     total_mwh = sum((fuel_mwh for _, fuel_mwh in uses), np.zeros(island.steps))
     return Fuel({"fuel_mwh": total_mwh, "co2_t": co2_t}, litres, sum(litres.values()) if litres and is_whole else None)
 
@@ -67,7 +67,7 @@ class Electricity:
 
     by_carrier: dict[str, float]
     from_engines: float = 0.0  # that links made from fuel
-    renewable: float = 0.0  # from wind and solar outside the stations
+    renewable: float = 0.0  # outside the stations
     non_renewable: float = 0.0
     exported: float = 0.0  # taken by generators that run backwards
     converted: dict[str, float] = field(default_factory=dict)  # by bus: turned for good into water, heat or the like
@@ -83,23 +83,28 @@ def electricity(schedule: Schedule) -> Electricity:
 
     for unit in (unit for unit in island.generators if island.is_electric(unit["bus"])):
         output_mwh, kind = column(schedule, "generation_mw", unit.name) * island.step_h, island.kind(unit)
-        add(unit["carrier"] or kind, float(np.maximum(output_mwh, 0).sum()), kind in ("wind", "solar"))
+        add(unit["carrier"] or kind, float(np.maximum(output_mwh, 0).sum()), island.is_renewable(unit))
         found.exported -= float(np.minimum(output_mwh, 0).sum())
     for store in depletable_stores(island):
         if island.is_electric(store["bus"]) and is_tank(island, store):
             is_plain = store.component == "Store"
             net_mw = schedule["store_mw"] if is_plain else schedule["discharge_mw"] - schedule["charge_mw"]
-            add(carrier_of(island, store), max(float(net_mw[store.name].sum()) * island.step_h, 0.0), False)
-    transfers = _transfers_mwh(schedule)
-    origins = _origins(schedule, transfers)
-    for (source, target), mwh in transfers.items():
-        if island.is_electric(target) and not island.is_electric(source):
-            for (carrier, is_renewable), share in origins[source].items():
-                if carrier:
-                    add(carrier, share * mwh, is_renewable)
-                    found.from_engines += share * mwh
+            add(
+                carrier_of(island, store),
+                max(float(net_mw[store.name].sum()) * island.step_h, 0.0),
+                island.is_renewable(store),
+            )
+    links = island.assets("Link")
+    origins = _origins(schedule, _transfers_mwh(schedule, links))
+    for link in links:
+        for (source, target), mwh in _transfers_mwh(schedule, [link]).items():
+            if island.is_electric(target) and not island.is_electric(source):
+                for (carrier, is_renewable), share in origins[source].items():
+                    if carrier:
+                        add(carrier, share * mwh, link["renewable"] if "renewable" in link.attributes else is_renewable)
+                        found.from_engines += share * mwh
     # Hydrogen that comes back as electricity was only stored.
-    drawn = _transfers_mwh(schedule, drawn=True)
+    drawn = _transfers_mwh(schedule, links, drawn=True)
     for (source, target), mwh in drawn.items():
         if island.is_electric(source) and not island.is_electric(target):
             back = sum(each for (start, end), each in drawn.items() if start == target and island.is_electric(end))
@@ -127,10 +132,10 @@ def link_electricity_mw(schedule: Schedule) -> pd.DataFrame:
     return pd.DataFrame(found, island.snapshots)
 
 
-def _transfers_mwh(schedule: Schedule, drawn: bool = False) -> dict[tuple[str, str], float]:
+def _transfers_mwh(schedule: Schedule, links: list[Asset], drawn: bool = False) -> dict[tuple[str, str], float]:
     """What links deliver from one bus to another, or with `drawn` what they take for their first outlet."""
     island, found = schedule.island, dict[tuple[str, str], float]()
-    for link in island.assets("Link"):
+    for link in links:
         flow_mwh = column(schedule, "link_mw", link.name) * island.step_h
         for bus, efficiency in outlets(link)[: 1 if drawn else None]:
             arrived_mwh = np.maximum(flow_mwh, 0) * (1 if drawn else np.maximum(efficiency, 0))
@@ -153,8 +158,7 @@ def _origins(schedule: Schedule, transfers: dict[tuple[str, str], float]) -> dic
     ]
     sources += [(s, max(depleted_mwh(schedule, s).sum(), 0)) for s in depletable_stores(island) if is_tank(island, s)]
     for asset, mwh in (source for source in sources if source[0]["bus"] in own):
-        is_renewable = asset.component == "Generator" and island.kind(asset) in ("wind", "solar")
-        key = carrier_of(island, asset) or "other", is_renewable
+        key = carrier_of(island, asset) or "other", island.is_renewable(asset)
         own[asset["bus"]][key] = own[asset["bus"]].get(key, 0.0) + float(mwh)
     mixes: dict[str, Mix] = {bus: {} for bus in own}
     for _ in own:  # a round for each link that the energy may pass through

@@ -7,6 +7,7 @@ import numpy as np
 from islandkit.arrays import Array, scaled
 from islandkit.network.areas import ends
 from islandkit.network.asset import Asset
+from islandkit.network.buses import share_arriving
 from islandkit.schedule.account import drawn_mw
 from islandkit.schedule.result import Schedule
 
@@ -58,10 +59,8 @@ def bus_totals(schedule: Schedule, cost_by_unit: dict[str, float]) -> dict[str, 
 
     found = {}
     for bus in shown:
-        units, engines = (
-            here(island.generators, bus),
-            [k for k in links if k["bus1"] == bus and not island.is_electric(k["bus0"])],
-        )
+        units = here(island.generators, bus)
+        engines = [k for k in links if not island.is_electric(k["bus0"]) and share_arriving(k, bus).max() > 0]
         net_mw = sum((schedule.inflow_mw(cable, bus) for cable in cables if bus in ends(cable)), np.zeros(island.steps))
         made_mw = [schedule["generation_mw"][unit.name] for unit in units] + [
             schedule.inflow_mw(k, bus) for k in engines

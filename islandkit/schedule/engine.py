@@ -8,17 +8,16 @@ import numpy as np
 
 from islandkit.case.penalties import penalties
 from islandkit.case.schema import ScheduleOptions
-from islandkit.case.support import LOOKAHEAD_ADVICE, lacks_lookahead, one_window_fix
+from islandkit.case.support import one_window_fix
 from islandkit.network.data import NetworkData
 from islandkit.network.fuel import is_cyclic
 from islandkit.network.island import Island
 from islandkit.network.sizes import with_ratings
 from islandkit.network.trace import Access, Trace
-from islandkit.notes import note
 from islandkit.registry import Active
 from islandkit.schedule.check import check_schedule
 from islandkit.schedule.groups import Group, find_twins, make_groups
-from islandkit.schedule.levels import guided_stores, key_of, warn_of_unguided_stores
+from islandkit.schedule.levels import guided_stores, key_of
 from islandkit.schedule.model.build import build_model
 from islandkit.schedule.result import Decided, Schedule, Solved, Station
 from islandkit.schedule.runtime_estimate import RuntimeEstimate
@@ -92,9 +91,6 @@ def make_schedule(
     estimate = RuntimeEstimate(options, data.axis.steps)
     if options.control == "optimal":
         estimate.before(int(plan.stage.matrix.is_integer.sum()) // len(spans))
-    if lacks_lookahead(plan.stage.island, options):
-        note(f"{LOOKAHEAD_ADVICE} `schedule: {{lookahead_h: 12}}` mends that.")
-    warn_of_unguided_stores(plan.stage.island, options)
 
     def after_a_window(steps: int) -> None:
         advance(steps)

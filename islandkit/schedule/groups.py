@@ -1,6 +1,6 @@
 """Identical thermal units as one group, wherever that changes no result. A committable link is a group of one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from islandkit.network.attributes import Schema
 from islandkit.network.curves import cost_curve
 from islandkit.network.data import Series
 from islandkit.network.island import Island
-from islandkit.network.units import committable_links, hot_steps, output_range_mw, ramps
+from islandkit.network.units import committable_generators, committable_links, hot_steps, output_range_mw, ramps
 from islandkit.schedule.spans import Span
 
 _MAY_DIFFER = ("up_time_before", "down_time_before", "p_init", "p_max_pu")
@@ -25,6 +25,7 @@ class Group:
     is_in: Array  # by step and unit: not in an outage
     near_outage: Array  # steps at which counts alone do not settle the minimum times
     tracked: Array  # steps at which each unit has a status of its own
+    engine: Asset | None = None  # a link that is a thermal unit, as plugins see it
 
     @property
     def name(self) -> str:
@@ -33,6 +34,10 @@ class Group:
     @property
     def is_link(self) -> bool:
         return self.units[0].component == "Link"
+
+    @property
+    def is_thermal(self) -> bool:
+        return not self.is_link or self.engine is not None
 
     @property
     def is_quick(self) -> bool:
@@ -89,7 +94,7 @@ def _likeness(island: Island, unit: Asset, options: ScheduleOptions, schema: Sch
 def find_twins(islands: list[Island], options: ScheduleOptions, schema: Schema) -> list[list[str]]:
     """Names of units that are twins on all these islands. They may differ in history and in whole outages."""
     found: list[tuple[object, Array, list[str]]] = []
-    for name in (unit.name for unit in islands[0].thermal_units):
+    for name in (unit.name for unit in committable_generators(islands[0])):
         units = [island.asset("Generator", name) for island in islands]
         likeness = [_likeness(island, unit, options, schema) for island, unit in zip(islands, units, strict=True)]
         high_mw = np.concatenate([output_range_mw(unit)[1] for unit in units])
@@ -106,7 +111,9 @@ def find_twins(islands: list[Island], options: ScheduleOptions, schema: Schema) 
 def make_groups(island: Island, twins: list[list[str]], spans: list[Span]) -> list[Group]:
     """The thermal units come first."""
     units = [[island.asset("Generator", name) for name in names] for names in twins]
-    return [_group(island, each, spans) for each in (*units, *([link] for link in committable_links(island)))]
+    engines = {engine.name: engine for engine in island.engines}
+    links = [replace(_group(island, [k], spans), engine=engines.get(k.name)) for k in committable_links(island)]
+    return [_group(island, each, spans) for each in units] + links
 
 
 def _group(island: Island, units: list[Asset], spans: list[Span]) -> Group:

@@ -3,14 +3,15 @@
 import numpy as np
 
 from islandkit.case.schema import ScheduleOptions
-from islandkit.case.support import is_guided, is_one_window
+from islandkit.case.support import is_one_window
 from islandkit.network.asset import Asset
 from islandkit.network.carried import carried
 from islandkit.network.deferrable import deferrable_loads
-from islandkit.network.fuel import is_cyclic, is_tank
+from islandkit.network.fuel import is_cyclic
 from islandkit.network.island import Island
 
 LEVEL = {"StorageUnit": "StorageUnit-state_of_charge", "Store": "Store-e", "Load": "Load-e"}  # the variables
+_LEAST_LOOKAHEAD_H, _GUIDED_LOOKAHEAD_H, _MOST_LOOKAHEAD_H = 12, 24, 72
 
 
 def key_of(store: Asset) -> str:
@@ -40,10 +41,51 @@ def lasts_h(island: Island, store: Asset) -> float:
     return float(store["e_nom"] * usable_pu / max(draw_mw, 1e-12))
 
 
+def lookahead_h(island: Island, options: ScheduleOptions) -> float:
+    """The case's own, or else enough that no store is emptied just because a window ends: twice as long as it lasts."""
+    if options.lookahead_h is not None:
+        return options.lookahead_h
+    if options.control != "optimal" or is_one_window(island, options):
+        return 0.0
+    needed_h: list[float] = [
+        _LEAST_LOOKAHEAD_H for store in island.assets("StorageUnit") if store["station"] and store["p_nom"]
+    ]
+    for store in island.central_stores + island.assets("Store") + deferrable_loads(island):
+        if 0 < (own_h := lasts_h(island, store)) < np.inf:
+            is_planned = options.long_term or is_cyclic(store) or own_h > options.window_h + _MOST_LOOKAHEAD_H
+            needed_h.append(min(2 * own_h, _GUIDED_LOOKAHEAD_H if is_planned else _MOST_LOOKAHEAD_H))
+    hours = np.ceil(max(needed_h, default=0) / _LEAST_LOOKAHEAD_H - 1e-6) * _LEAST_LOOKAHEAD_H
+    return float(np.ceil(hours / island.step_h - 1e-6) * island.step_h + 0.0)
+
+
+def seen_h(island: Island, options: ScheduleOptions) -> float:
+    """The hours that one solve sees."""
+    return options.window_h + lookahead_h(island, options) if options.control == "optimal" else island.step_h
+
+
 def long_stores(island: Island, options: ScheduleOptions) -> list[Asset]:
     """Those that outlast what a window sees. For a controller, that is a day. An endless one needs no care."""
-    seen_h = options.window_h + options.lookahead_h if options.control == "optimal" else 24
-    return [s for s in island.central_stores + island.assets("Store") if seen_h < lasts_h(island, s) < np.inf]
+    short_h = seen_h(island, options) if options.control == "optimal" else 24
+    return [s for s in island.central_stores + island.assets("Store") if short_h < lasts_h(island, s) < np.inf]
+
+
+def is_guided(island: Island, options: ScheduleOptions) -> bool:
+    """Whether a view of the whole period steers the stores."""
+    if is_one_window(island, options):
+        return False
+    if options.long_term is not None:
+        return options.long_term
+    if any(map(is_cyclic, island.central_stores + island.assets("Store"))):
+        return True
+    long = [store for store in long_stores(island, options) if not _has_end_level(store)]
+    if options.control != "optimal":  # a controller says how to run any battery, but not how to ration a reservoir
+        return any(s.component == "StorageUnit" and (s.series("inflow").any() or _is_never_charged(s)) for s in long)
+    # Water that is spent today cannot be pumped back for next week's peak, however little of it there is.
+    return bool(long) or any(_is_never_charged(s) and not _has_end_level(s) for s in island.central_stores)
+
+
+def _is_never_charged(store: Asset) -> bool:
+    return bool(store["p_nom"] > 0 and not store.series("p_min_pu").any())
 
 
 def guided_stores(island: Island, options: ScheduleOptions) -> list[Asset]:
@@ -63,14 +105,3 @@ def guided_stores(island: Island, options: ScheduleOptions) -> list[Asset]:
 
 def _has_end_level(store: Asset) -> bool:
     return store.component == "StorageUnit" and store["soc_end_pu"] > 0
-
-
-def warn_of_unguided_stores(island: Island, options: ScheduleOptions) -> None:
-    """A fuel tank is left out, as it mostly holds more than is needed."""
-    if options.long_term is not None or is_guided(island, options) or is_one_window(island, options):
-        return
-    for store in (s for s in long_stores(island, options) if not (is_tank(island, s) or _has_end_level(s))):
-        island.warn(
-            f"{store} lasts {lasts_h(island, store):,.0f} h, which is longer than the schedule looks ahead. So it is "
-            "emptied as soon as possible, which can cost far too much. `schedule: {long_term: true}` would help."
-        )

@@ -11,15 +11,16 @@ from islandkit.arrays import Array
 from islandkit.case.penalties import Penalties
 from islandkit.errors import suggest
 from islandkit.network.asset import Asset
-from islandkit.network.carried import arriving_mw
+from islandkit.network.buses import share_arriving
+from islandkit.network.carried import arriving_mw, loses_both_ways
 from islandkit.network.data import NetworkData
 from islandkit.network.deferrable import deferrable_loads
-from islandkit.network.fuel import fuel_mw, per_mwh_of_fuel
+from islandkit.network.fuel import fuel_mw, mwh_per_l, per_mwh_of_fuel
 from islandkit.network.island import Island
 from islandkit.network.trace import Access, Trace
 from islandkit.network.units import output_range_mw, running_cost_per_h
 from islandkit.schedule.names import index_of
-from islandkit.schedule.plants import ENGINE_LASTS_H, PLANT_FIELDS, Limit, Plant, central_stores, engines
+from islandkit.schedule.plants import PLANT_FIELDS, Limit, Plant, central_stores
 
 
 @dataclass
@@ -178,38 +179,36 @@ class Schedule(Mapping[str, pd.DataFrame]):
             draw_mw, owed_mwh = (column(self, table, load.name) for table in ("deferrable_mw", "owed_mwh"))
             may_wait_mwh = load["deferrable_mwh"] - owed_mwh
             plants.append(Plant(load.name, load, nothing, draw_mw, draw_mw, nothing, may_wait_mwh, nothing))
-        for link in engines(island):
-            is_on, efficiency = column(self, "link_running", link.name), link.series("efficiency")
-            low_mw, high_mw = (efficiency * is_on * side for side in output_range_mw(link))
-            made_mw, lasting = (
-                efficiency * column(self, "link_mw", link.name),
-                nothing + ENGINE_LASTS_H * link["p_nom"],
-            )
-            plants.append(
-                Plant(link.name, link, made_mw, nothing, high_mw - made_mw, made_mw - low_mw, lasting, lasting)
-            )
         for name, (component, asset, units) in self._solved.stations.items():
             figures: dict[str, Any] = {field: column(self, f"station_{field}", name) for field in PLANT_FIELDS}
             plants.append(Plant(name, self.island.asset(component, asset), units=units, **figures))
         return plants
 
     def inflow_mw(self, cable: Asset, bus: str) -> Array:
-        """Returns, by step, the MW that one of `Island.cables` gives to the bus at one of its ends."""
+        """Returns, by step, the MW that a Link, Line or Transformer gives to the bus at one of its ends."""
         flow_mw = column(self, f"{cable.component.lower()}_mw", cable.name)
         if bus == cable["bus0"]:
             return np.asarray(0.0 - flow_mw)
-        return arriving_mw(self.island, cable, flow_mw) if cable.component == "Link" else np.asarray(flow_mw)
+        if cable.component != "Link":
+            return np.asarray(flow_mw)
+        if loses_both_ways(self.island, cable):
+            return arriving_mw(self.island, cable, flow_mw)
+        return np.asarray(flow_mw * share_arriving(cable, bus))
 
     def running_totals(self, generation_mw: pd.DataFrame) -> dict[str, pd.DataFrame]:
-        """Returns `cost`, `fuel_mwh` and `co2_t` by step and generator, of these outputs at the scheduled commitment.
+        """Returns `cost`, `fuel_mwh`, `fuel_l` and `co2_t` by step and unit, of these outputs at the same commitment.
 
-        CO2 is NaN for a generator that burns fuel of a carrier that the network does not describe.
+        Litres and CO2 are NaN where the network does not describe the fuel. An engine pays the price at its fuel bus.
         """
-        totals: dict[str, dict[str, Array]] = {"cost": {}, "fuel_mwh": {}, "co2_t": {}}
+        island, totals = self.island, dict[str, dict[str, Array]](cost={}, fuel_mwh={}, fuel_l={}, co2_t={})
+        engines = {unit.name: unit for unit in island.thermal_units if unit.link}
         for name, output_mw in zip(generation_mw, generation_mw.to_numpy().T, strict=True):
-            unit = self.island.asset("Generator", name)
-            totals["cost"][name] = running_cost(self, unit, output_mw, self._solved.cost_segments)
-            totals["fuel_mwh"][name], totals["co2_t"][name] = fuel_and_co2(self, unit, output_mw)
+            unit = engines.get(name) or island.asset("Generator", name)
+            cost = running_cost(self, unit, output_mw, self._solved.cost_segments)
+            fuel_mwh, totals["co2_t"][name] = fuel_and_co2(self, unit, output_mw)
+            totals["cost"][name] = cost + fuel_mwh * column(self, "price", unit.link["bus0"]) if unit.link else cost
+            totals["fuel_mwh"][name] = fuel_mwh
+            totals["fuel_l"][name] = np.where(fuel_mwh == 0, 0.0, fuel_mwh / (mwh_per_l(island, unit) or np.nan))
         return {name: pd.DataFrame(columns, generation_mw.index) for name, columns in totals.items()}
 
 

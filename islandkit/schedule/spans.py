@@ -8,6 +8,7 @@ import numpy as np
 
 from islandkit.case.schema import ScheduleOptions
 from islandkit.network.island import Island
+from islandkit.schedule.levels import lookahead_h
 
 _BATCH_STEPS = 1000  # so few that their arrays stay in the processor's cache
 
@@ -33,7 +34,7 @@ def in_batches(steps: int) -> list[Span]:
 
 def plan_spans(island: Island, options: ScheduleOptions) -> list[Span]:
     """The windows that decide commitment, in order."""
-    steps, ahead = island.steps, round(options.lookahead_h / island.step_h)
+    steps, ahead = island.steps, round(lookahead_h(island, options) / island.step_h)
     if options.control != "optimal":
         return list(_in_turn(steps, 1, 0))
     if not options.stages:

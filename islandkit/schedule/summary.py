@@ -10,7 +10,7 @@ from islandkit.arrays import Array
 from islandkit.network.caps import caps
 from islandkit.network.carried import carried
 from islandkit.network.fuel import depletable_stores, is_tank
-from islandkit.network.units import committable_links, initial_state
+from islandkit.network.units import committable_generators, committable_links, initial_state
 from islandkit.quantities import number
 from islandkit.schedule.account import (
     amount_counted,
@@ -138,7 +138,10 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
         return float(np.asarray(power_mw).sum() * island.step_h)
 
     generation = {unit.name: column(schedule, "generation_mw", unit.name) for unit in island.generators}
-    renewables = [u for u in island.generators if island.kind(u) in ("wind", "solar") and island.is_electric(u["bus"])]
+    renewables = list(filter(island.is_renewable, island.generators))
+    farms = [u for u in island.generators if island.kind(u) in ("wind", "solar") and island.is_electric(u["bus"])]
+    available_mwh = sum(energy_mwh(unit.available_mw) for unit in farms) + 0.0
+    curtailed_mwh = max(available_mwh - sum(energy_mwh(generation[unit.name]) for unit in farms), 0.0)
     made, fuel, unserved = electricity(schedule), fuel_burnt(schedule), schedule["unserved_mw"]
     shed_mw = _total(schedule, "unserved_mw", filter(island.is_electric, unserved))
     loads = [load for load in island.assets("Load") if island.is_electric(load["bus"])]
@@ -171,12 +174,13 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
         for at, unit in enumerate(units):
             on = column(schedule, table, unit.name)
             starts[unit.name], running_h[unit.name] = int((on > was_on[:, at]).sum()), energy_mwh(on)
-    engines = [unit.name for unit in island.thermal_units if island.is_electric(unit["bus"])]
+    engines = [unit.name for unit in committable_generators(island) if island.is_electric(unit["bus"])]
     all_plants = schedule.plants
     stores = [plant for plant in all_plants if plant.kind == "store"]
-    # Storage losses are no renewable supply, and nor is the charge that a central store began with.
+    # Storage losses are no renewable supply, and nor is the charge that a battery began with. A reservoir's water is.
     of_stations_mwh = sum(energy_mwh(p.output_mw - p.intake_mw) for p in all_plants if p.units)
-    inflow_mwh = sum(energy_mwh(store.series("inflow")) for store in island.central_stores)
+    reservoirs = [s for s in island.central_stores if island.is_renewable(s) and not is_tank(island, s)]
+    inflow_mwh = sum(energy_mwh(s.series("inflow")) + max(depleted.get(s.name, 0.0), 0.0) for s in reservoirs)
     green_mwh = min(used_mwh - made.non_renewable, made.renewable + of_stations_mwh + inflow_mwh)
     decided.tables["link_electric_mw"] = links_mw = link_electricity_mw(schedule)
     plants = [link.name for link in island.assets("Link") if made.converted.get(link["bus1"])]
@@ -207,10 +211,8 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
         "surplus_mwh": energy_mwh(schedule["surplus_mw"].to_numpy() * mwh_per_unit),
         "thermal_mwh": sum(energy_mwh(generation[name]) for name in engines) + made.from_engines,
         "renewable_mwh": made.renewable,
-        "curtailed_mwh": max(
-            sum(energy_mwh(unit.available_mw) - energy_mwh(generation[unit.name]) for unit in renewables) + 0.0, 0.0
-        ),
-        "capacity_factor_by_farm": {unit.name: float(unit.series("p_max_pu").mean()) for unit in renewables},
+        "curtailed_mwh": curtailed_mwh,
+        "capacity_factor_by_farm": {unit.name: float(unit.series("p_max_pu").mean()) for unit in farms},
         "exported_mwh": made.exported,
         "renewable_share": max(green_mwh, 0.0) / used_mwh if used_mwh > 0 else None,
         "generation_mwh": made.by_carrier,

@@ -41,17 +41,19 @@ def make_tables(kept: Kept, groups: list[Group], records: dict[str, Record]) -> 
 
     def by_unit(totals: Columns) -> Columns:
         shares: Columns = {}
-        for group in (group for group in groups if group.name in totals and not group.is_link):
-            own = {unit.name: on["Generator", unit.name] for unit in group.units}
+        for group in (group for group in groups if group.name in totals and group.is_thermal):
+            own = {unit.name: on[unit.component, unit.name] for unit in group.units}
             each = totals[group.name] / np.maximum(sum(own.values(), np.zeros(island.steps)), 1)
             shares |= {name: each * is_on for name, is_on in own.items()}
         return shares
 
     power, buses = solved("Generator-p"), [bus.name for bus in island.assets("Bus")]
     output, prices = power | by_unit(power), matrix.balance_rows()
+    flows, engines = solved("Link-p"), [group.engine for group in groups if group.engine]
     tables = {
-        "generation_mw": {unit.name: output[unit.name] for unit in island.generators},
-        "running": {unit.name: on["Generator", unit.name] for unit in island.thermal_units},
+        "generation_mw": {unit.name: output[unit.name] for unit in island.generators}
+        | {engine.name: flows[engine.name] * engine.series("efficiency") for engine in engines},
+        "running": {unit.name: on[(unit.link or unit).component, unit.name] for unit in island.thermal_units},
         "link_running": {group.name: on["Link", group.name] for group in groups if group.is_link},
         "owed_mwh": {
             load.name: load["deferrable_mwh"] - values[matrix.level_of(load)] for load in deferrable_loads(island)

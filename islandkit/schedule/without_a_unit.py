@@ -21,7 +21,7 @@ _SLACK = 1e-6
 class WithoutAUnit:
     def __init__(self, matrix: Matrix, build: Builder, groups: list[Group]) -> None:
         self._matrix, self._sizes = matrix, np.array([len(group.units) for group in groups])
-        self._outputs = [matrix.column_of("Generator-p", group.name) for group in groups if not group.is_link]
+        self._outputs = [matrix.column_of(group.variable, group.name) for group in groups if group.is_thermal]
         self.rules = build.rules
         self._whole: tuple[Array, Array, Array] | None = None
         # A plugin's rows come in with its first rule. Those of a plugin that runs a station are part of the supply.

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import partial
 from importlib.metadata import version
+from math import isfinite
 from typing import Any
 
 import pandas as pd
@@ -15,6 +16,7 @@ from islandkit.case.penalties import penalties
 from islandkit.errors import IslandkitError
 from islandkit.results.results import RECOMMENDED, RESULTS_FORMAT, LazyTables, Results
 from islandkit.results.words import scenario_in_words
+from islandkit.schedule.levels import lookahead_h
 from islandkit.study.evaluation import Evaluation
 from islandkit.study.memo import Entry, Memo, digest
 from islandkit.study.output import flatten, plain
@@ -139,7 +141,10 @@ def _resolved(scenario: Scenario) -> dict[str, Any]:
     if scenario.schedule and scenario.island:
         in_force = penalties(scenario.island, scenario.schedule)
         case["schedule"] |= {"unserved_cost": in_force.unserved, "surplus_cost": in_force.surplus}
-    case["set"] = {key: str(v) if v in (float("inf"), -float("inf")) else v for key, v in scenario.case.set.items()}
+        case["schedule"]["lookahead_h"] = lookahead_h(scenario.island, scenario.schedule)
+    case["set"] = {
+        key: str(v) if isinstance(v, float) and not isfinite(v) else v for key, v in scenario.case.set.items()
+    }
     return case | {"plugins": {name: each.options.model_dump(mode="json") for name, each in scenario.plugins.items()}}
 
 

@@ -16,6 +16,7 @@ from islandkit.network.carried import arriving_mw, carried
 from islandkit.network.data import NetworkData, Series
 from islandkit.network.island import Island
 from islandkit.network.trace import Access, Trace
+from islandkit.network.units import committable_generators
 from islandkit.schedule.account import drawn_mw
 from islandkit.schedule.result import Schedule, Solved
 
@@ -110,10 +111,11 @@ def _results(data: NetworkData, solved: Solved) -> dict[str, dict[str, pd.DataFr
             1 - unserved[load["bus"]] / np.where(at_bus_mw > 0, at_bus_mw, 1)
         )
     delivered = {link.name: -arriving_mw(island, link, links[link.name].to_numpy()) for link in island.assets("Link")}
+    generators = [unit.name for unit in committable_generators(island)]
     results = {
         "Bus": {"marginal_price": schedule["price"]},
         "Load": {"p": pd.DataFrame(served, island.snapshots)},
-        "Generator": {"p": schedule["generation_mw"], "status": schedule["running"]},
+        "Generator": {"p": schedule["generation_mw"], "status": schedule["running"][generators]},
         "StorageUnit": {
             "p": schedule["discharge_mw"] - schedule["charge_mw"],
             "p_dispatch": schedule["discharge_mw"],

@@ -86,7 +86,7 @@ def test_a_figure_never_has_an_exponent(value, unit, short, text):
     ("more", "words"),
     [
         ({"replacement_cost_pu": 80}, "replacement_cost_pu is 80, which is 8,000%. If it is a percentage, write 0.8"),
-        ({"discount_rate": 6}, "write 0.06"),
+        ({"forced_outage_rate": 1}, "write 0.01"),
         ({"lifetime": 0.05}, "lifetime is 0.05, and counts in years"),
         ({"life_h": 20}, "life_h is 20, and counts in running hours"),
         (TABLE | {"fuel_l_per_kwh_25": 0.04, "fuel_l_per_kwh_100": 0.028}, "an efficiency of 357%"),
@@ -111,10 +111,9 @@ def test_an_empty_table_is_named():
 
 @pytest.mark.end_to_end
 def test_a_village_in_rupiah_is_served_and_reported_in_kw():
-    made = cli("init", "v", "--peak-kw", 30, "--fuel-price", 15_000, "--currency", "IDR")
-    assert "plainly in another currency" in made.stderr
-    assert "Warning" not in cli("init", "w", "--fuel-price", 15_000, "--exchange-rate", 17_500).stderr
-    assert "pv.overnight_cost: 22800000 /kWp" in Path("w/case.yaml").read_text()
+    made = cli("init", "v", "--peak-kw", 30, "--fuel-price", 15_000, "--currency", "IDR", "--exchange-rate", 17_500)
+    assert "Warning" not in made.stderr
+    assert "pv.overnight_cost: 22800000 /kWp" in Path("v/case.yaml").read_text()
     Path("week.yaml").write_text("extends: v\nperiod: {end: 2023-01-03}\nplugins: {sizing: {max_candidates: 6}}")
     ran = cli("run", "week.yaml", "--out", "out", "--jobs", 1)
     results = ik.open_results("out")

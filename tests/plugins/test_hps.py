@@ -22,7 +22,7 @@ def offers(found, stage):
 
 
 def test_a_steady_10_mw_offers_120_mwh_and_midday_raises_the_offer():
-    found = trial(station([0.5] * 6), {"hps": {}}, stages=STAGES)
+    found = trial(station([0.5] * 6), {"hps": {"offer_pace": False}}, stages=STAGES)
     assert offers(found, "day_ahead")[0] == approx(120)
     stored_mwh, left_mwh = column(found, "hps.stored_mwh", "b")[2], column(found, "hps.remaining_mwh", "s")[2]
     assert offers(found, "intraday")[3] == approx(stored_mwh + 80 * 0.6 + 40 * 0.5)
@@ -181,7 +181,7 @@ def test_a_paced_offer_comes_with_the_wind_and_its_rest_in_the_last_step():
 
 def test_orders_before_the_wind_draw_a_warning_and_a_pace_ends_them():
     folder = station([0, 0, 0, 0.5, 0.5, 0.5], g=diesel(40, marginal_cost=[200, 100, 100, 100, 100, 100]))
-    early, paced = (study(folder, {"hps": o}, schedule={"stages": STAGES[::2]}) for o in ({}, {"offer_pace": 0.8}))
+    early, paced = (study(folder, {"hps": o}, schedule={"stages": STAGES[::2]}) for o in ({"offer_pace": False}, {}))
     (warning,) = early.warnings
     assert "order 52 MWh from the station 's' before it can have it, in 4 h" in warning
     assert (early.summary["hps"]["imbalance_mwh"], paced.summary["hps"]["imbalance_mwh"]) == approx((52, 0))

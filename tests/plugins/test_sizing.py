@@ -89,7 +89,7 @@ def test_the_number_of_gensets_and_none_of_the_wind():
         ({"vary": {X: {"min": 2, "mx": 3}}}, "unknown key 'mx'. Did you mean 'max'"),
         ({"vary": {"Generator.h.p_nom": [1]}}, "no Generator 'h'"),
         ({"vary": {"Generator.g.pnom": [1]}}, "no attribute 'pnom'"),
-        ({"vary": {"Generator.free.p_nom": [1]}}, "more of it would be free"),
+        ({"vary": {"Generator.free.p_nom": [1]}}, "more p_nom for free"),
         ({"minimise": "lifecycle.npv"}, "no result 'lifecycle.npv'. Did you mean 'lifecycle.npc'"),
         ({"subject_to": {"schedule.renewables_share": {"min": 0.5}}}, "Did you mean 'schedule.renewable_share'"),
         ({"subject_to": {"adequacy.lole_h": {"max": 1}}}, "needs adequacy"),
@@ -125,11 +125,11 @@ def test_init_needs_no_terminal_and_loads_without_a_warning(flags):
     assert [scenario.warnings for scenario in load_study("mine").scenarios] == [[], []]
 
 
-def test_hours_of_storage_without_a_price_are_named():
+def test_hours_of_storage_without_a_price_are_refused():
     folder = network([1], {"g": diesel(existing=True)}, {"b": {"p_nom": 1, "overnight_cost": 1e5, "lifetime": 9}})
     search = {"minimise": "lifecycle.npc", "vary": {"StorageUnit.b.max_hours": [1, 2]}}
-    results = study(folder, {"lifecycle": None, "sizing": search}, schedule={})
-    assert "StorageUnit 'b': overnight_cost_per_mwh is 0 or missing" in results.warnings[0]
+    with pytest.raises(ik.InputError, match="StorageUnit 'b': overnight_cost_per_mwh is 0 or missing"):
+        study(folder, {"lifecycle": None, "sizing": search}, schedule={})
 
 
 @pytest.mark.end_to_end

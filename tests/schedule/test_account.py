@@ -81,8 +81,8 @@ def test_adequacy_takes_an_inflow_through_a_small_reservoir_and_an_endless_suppl
 @pytest.mark.parametrize(
     ("plugin", "store", "farm"),
     [
-        ("adequacy", {"cyclic_state_of_charge": True}, {"e_sum_max": 6}),
-        ("btm_storage", {"cyclic_state_of_charge": True, "marginal_cost": 5, "p_set": 1}, {"e_sum_max": 6}),
+        ("adequacy", {"state_of_charge_set": 1}, {"p_set": 1}),
+        ("btm_storage", {"marginal_cost": 5, "p_set": 1}, {"e_sum_max": 6}),
         ("market", {"marginal_cost": 5, "state_of_charge_set": 1}, {"p_set": 1}),
     ],
 )

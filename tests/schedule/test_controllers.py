@@ -8,6 +8,7 @@ import islandkit as ik
 from helpers import ROOT, column, diesel, network, study, trial, wind
 from random_islands import random_island
 
+STEP_BY_STEP = {"window_h": 1, "lookahead_h": 0, "long_term": False, "effort": "exact"}
 RULES = ("load_following", "cycle_charging")
 GENSET = {"g": diesel(4, p_min_pu=0.25, stand_by_cost=50)}
 BENT_TABLE = {25: 0.34, 50: 0.31, 75: 0.275, 100: 0.27}
@@ -72,7 +73,7 @@ def test_cycle_charging_displaces_neither_wind_nor_reserve():
 def test_load_following_is_one_step_windows_and_both_rules_pass_the_check(seed):
     folder, plugins = random_island(seed)
     case = {"set": {"StorageUnit.*.soc_end_pu": 0}} if (ROOT / folder / "storage_units.csv").exists() else {}
-    stepwise = trial(folder, plugins, case=case, window_h=1, effort="exact", unserved_cost=1e4).summary
+    stepwise = trial(folder, plugins, case=case, **STEP_BY_STEP, unserved_cost=1e4).summary
     following, cycling = (trial(folder, plugins, case=case, control=rule, unserved_cost=1e4).summary for rule in RULES)
     optimal = trial(folder, plugins, case=case, unserved_cost=1e4).summary
     assert following["objective"] == approx(stepwise["objective"], rel=1e-4)
@@ -160,7 +161,7 @@ def test_nor_do_they_with_fuel_tables_that_bend_both_ways(seed):
     case = {"set": {f"Generator.g*.{name}": value for name, value in (table | {"fuel_price_per_l": 1.1}).items()}}
     folder = village(seed, 1, steps=200)
     ruled = trial(folder, VILLAGE_RESERVE, case=case, control="load_following").summary
-    stepwise = trial(folder, VILLAGE_RESERVE, case=case, window_h=1, effort="exact").summary
+    stepwise = trial(folder, VILLAGE_RESERVE, case=case, **STEP_BY_STEP).summary
     assert ruled["objective"] == approx(stepwise["objective"], rel=1e-6)
 
 

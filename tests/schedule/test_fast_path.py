@@ -62,13 +62,6 @@ def test_the_audit_sees_what_a_coarse_search_leaves(monkeypatch):
     assert coarse["audited_windows"] == 2
 
 
-@pytest.mark.parametrize(("keys", "is_told"), [({}, True), ({"lookahead_h": 0}, False), ({"window_h": 12}, False)])
-def test_a_battery_without_a_look_ahead_is_pointed_out(keys, is_told, capsys, monkeypatch):
-    monkeypatch.setattr(notes, "_told", set())
-    trial(network(LOAD_MW, fleet(), {"bess": BATTERY}), **{"window_h": 6} | keys)
-    assert ("lookahead_h" in capsys.readouterr().err) == is_told
-
-
 def test_a_diesel_runs_flat_out_for_one_hour_and_the_battery_serves_the_other_three():
     units = {"diesel": diesel(4, p_min_pu=0.25, stand_by_cost=50)}
     found = trial(network([1, 1, 1, 1], units, {"bess": {"p_nom": 3, "max_hours": 1}}), effort="fast")

@@ -22,10 +22,8 @@ def reservoir(money=1, **store):
 @pytest.mark.parametrize("schedule", [{"window_h": 2}, {"window_h": 1}])
 def test_water_is_saved_for_the_dear_season(money, schedule):
     folder = reservoir(money, state_of_charge_initial=8)
-    assert trial(folder, long_term=True, **schedule).summary["cost"] == approx(800 * money)
-    unguided = study(folder, {}, schedule=schedule)
-    assert unguided.summary["schedule"]["cost"] == approx(2400 * money)
-    assert "StorageUnit 'lake' lasts 10 h" in unguided.warnings[0]
+    assert trial(folder, lookahead_h=0, **schedule).summary["cost"] == approx(800 * money)
+    assert trial(folder, lookahead_h=0, long_term=False, **schedule).summary["cost"] == approx(2400 * money)
 
 
 def test_a_cyclic_store_is_guided_by_itself_and_ends_as_it_began():

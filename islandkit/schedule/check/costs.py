@@ -7,7 +7,7 @@ import numpy as np
 from islandkit.arrays import Array
 from islandkit.network.curves import cost_curve
 from islandkit.network.island import Island
-from islandkit.network.units import committable_links, hot_steps
+from islandkit.network.units import committable_generators, committable_links, hot_steps
 from islandkit.schedule.check.generators import history
 from islandkit.schedule.check.violation import TOLERANCE, Violation, broken
 from islandkit.schedule.result import Schedule, Solved, column, running_cost
@@ -55,7 +55,7 @@ def check(schedule: Schedule, island: Island, solved: Solved) -> Iterator[Violat
 
 def _start_and_stop_cost(schedule: Schedule, island: Island, restarts: list[int]) -> Array:
     cost = np.zeros(island.steps)
-    for unit in island.thermal_units + committable_links(island):
+    for unit in committable_generators(island) + committable_links(island):
         on, was_on, lasted = history(schedule, unit, restarts)
         hot, per_start = hot_steps(unit, island.step_h), unit.series("start_up_cost")
         if hot is not None:

@@ -42,7 +42,8 @@ def check(schedule: Schedule, island: Island, restarts: list[int]) -> Iterator[V
         slow = [unit.name for unit in island.thermal_units if not unit["quick_start"]]
         yield from violations("commitment as planned", (running[slow] - planned[slow]).abs())
     for table, units in (("generation_mw", island.generators), ("link_mw", island.assets("Link"))):
-        before_mw = schedule.previous(table, [unit["p_init"] for unit in units])
+        engines = [np.nan] * (schedule[table].shape[1] - len(units))  # they are checked as links
+        before_mw = schedule.previous(table, [unit["p_init"] for unit in units] + engines)
         for at, unit in ((at, u) for at, u in enumerate(units) if table == "generation_mw" or u["committable"]):
             output_mw = column(schedule, table, unit.name)
             for rule, excess in _excesses(schedule, island, unit, output_mw, before_mw[:, at], restarts):

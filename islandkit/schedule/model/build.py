@@ -17,7 +17,7 @@ from islandkit.network.curves import cost_curve
 from islandkit.network.island import Island
 from islandkit.registry import Active
 from islandkit.schedule.groups import Group
-from islandkit.schedule.levels import guided_stores
+from islandkit.schedule.levels import guided_stores, seen_h
 from islandkit.schedule.model.builder import Builder
 from islandkit.schedule.model.caps import add_caps
 from islandkit.schedule.model.commitment import add_commitment
@@ -47,15 +47,15 @@ def build_model(
 ) -> Builder:
     build = Builder(island.snapshots, island.step_h, penalties, is_one_window(island, options))
     add_ratings(build, island)
-    thermal = [group for group in groups if not group.is_link]
-    add_generators(build, island, thermal)
+    generators, thermal = [group for group in groups if not group.is_link], [g for g in groups if g.is_thermal]
+    add_generators(build, island, generators)
     add_deferrable_loads(build, island)
     for add in (add_storage_units, add_stores, add_links, add_branches, add_balances):
         add(build, island)
     running = add_commitment(build, island, groups).running[:, : len(thermal)]
-    add_caps(build, island, thermal, _add_all_curves(build, island, thermal, running, options))
-    horizon_h = options.window_h + options.lookahead_h if options.control == "optimal" else island.step_h
-    add_storage(build, island, real_time, horizon_h)
+    curves = _add_all_curves(build, island, generators, running[:, : len(generators)], options)
+    add_caps(build, island, generators, curves)
+    add_storage(build, island, real_time, seen_h(island, options))
     if not real_time and (guided := guided_stores(island, options)):
         add_guide(build, guided, np.isin(np.arange(island.steps), [s.end - 1 for s in spans]))
     if constraining := [plugin for plugin in plugins if plugin.plugin.has("constrain")]:

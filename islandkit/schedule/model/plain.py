@@ -7,29 +7,45 @@ import pandas as pd
 
 from islandkit.arrays import Array
 from islandkit.network.asset import Asset
+from islandkit.network.buses import share_arriving
 from islandkit.schedule.groups import Group
 from islandkit.schedule.model.builder import Builder, by_step
 from islandkit.schedule.model.grid import BACKWARD
 from islandkit.schedule.model.linear import Linear, fitted, parts
 
 
+def thermal_output(build: Builder, groups: list[Group]) -> tuple[Array | float, Array]:
+    """By step and group: the MW of electricity for each MW of its variable, and that variable's labels.
+
+    The variable of an engine that is a Link is the fuel that it draws.
+    """
+    engines = [group.engine for group in groups if group.engine]
+    labels = build.labels("Generator-p", [group.name for group in groups if not group.engine])
+    if not engines:
+        return 1.0, labels
+    mw_per_flow = np.hstack([np.ones(labels.shape), build.series(engines, "efficiency")])
+    return mw_per_flow, np.hstack([labels, build.labels("Link-p", [engine.name for engine in engines])])
+
+
 class Plain:
     """Its figures are those of `Model`, with a `Linear` for each expression and numpy's arrays for xarray's."""
 
     def __init__(self, build: Builder, groups: list[Group], items: pd.Index, running: Array) -> None:
-        self._build, self._groups, self._items = build, groups, items
+        self._build, self._items = build, items
+        self._groups, self._units = groups, [group.engine or group.units[0] for group in groups]
         self.plants = build.plants
-        self.unit_min_mw = by_step([group.min_mw for group in groups], len(running))
-        self.unit_max_mw = by_step([group.max_mw for group in groups], len(running))
+        mw_per_flow, flows = thermal_output(build, groups)
+        self.unit_min_mw = by_step([group.min_mw for group in groups], len(running)) * mw_per_flow
+        self.unit_max_mw = by_step([group.max_mw for group in groups], len(running)) * mw_per_flow
         self.running = Linear(((1, running),), items)
-        self.output_mw = Linear(((1, build.labels("Generator-p", list(items))),), items)
+        self.output_mw = Linear(((mw_per_flow, flows),), items)
         self.capacity_mw = self.running * self.unit_max_mw
         self.headroom_mw = self.capacity_mw - self.output_mw
         self.footroom_mw = self.output_mw - self.running * self.unit_min_mw
 
     def per_unit(self, attribute: str) -> Array:
         """Returns an attribute of one unit, by step and group."""
-        return self._build.series([group.units[0] for group in self._groups], attribute)
+        return self._build.series(self._units, attribute)
 
     def generation_mw(self, generator: str) -> Linear:
         """Returns the output of a generator that is not committable."""
@@ -38,12 +54,12 @@ class Plain:
         return Linear(((1, self._build.labels("Generator-p", [generator])[:, 0]),))
 
     def inflow_mw(self, cable: Asset, bus: str) -> Linear:
-        """Returns what one of `Island.cables` gives to the bus at one of its ends."""
+        """Returns what a Link, Line or Transformer gives to the bus at one of its ends."""
         build, is_link = self._build, cable.component == "Link"
         flow = build.labels("Link-p" if is_link else f"{cable.component}-s", [cable.name])[:, 0]
         if bus == cable["bus0"] or not is_link:
             return Linear(((-1 if bus == cable["bus0"] else 1, flow),))
-        terms = [(efficiency := cable.series("efficiency"), flow)]
+        terms = [(efficiency := share_arriving(cable, bus), flow)]
         if BACKWARD in build.variables and cable.name in build.variables[BACKWARD].items:
             terms.append((efficiency**2 - 1, build.labels(BACKWARD, [cable.name])[:, 0]))
         return Linear(tuple(terms))

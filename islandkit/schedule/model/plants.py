@@ -6,18 +6,16 @@ from islandkit.arrays import Array
 from islandkit.network.asset import Asset
 from islandkit.network.deferrable import deferrable_loads
 from islandkit.network.island import Island
-from islandkit.network.units import output_range_mw
 from islandkit.schedule.model.builder import Builder
 from islandkit.schedule.model.linear import Linear
 from islandkit.schedule.model.storage import labels_of
-from islandkit.schedule.plants import ENGINE_LASTS_H, CentralStore, Limit, Plant, central_stores, engines
+from islandkit.schedule.plants import CentralStore, Limit, Plant, central_stores
 
 
 def plants(build: Builder, island: Island) -> list[Plant]:
     return [
         *(_store(build, store) for store in central_stores(island)),
         *(_load(build, load) for load in deferrable_loads(island) if island.is_electric(load["bus"])),
-        *(_engine(build, link) for link in engines(island)),
     ]
 
 
@@ -52,19 +50,3 @@ def _limit(build: Builder, limit: Limit) -> Linear | Array:
 def _load(build: Builder, load: Asset) -> Plant:
     drawn, may_wait = (_variable(build.labels(name, [load.name])[:, 0]) for name in ("Load-p", "Load-e"))
     return Plant(load.name, load, 0 * drawn, drawn, drawn, 0 * drawn, may_wait, 0 * drawn)
-
-
-def _engine(build: Builder, link: Asset) -> Plant:
-    efficiency, (low_mw, high_mw) = link.series("efficiency"), output_range_mw(link)
-    flow, running = _variable(build.labels("Link-p", [link.name])[:, 0]), _variable(build.running(link.name))
-    lasting = 0 * flow + ENGINE_LASTS_H * link["p_nom"]
-    return Plant(
-        link.name,
-        link,
-        output_mw=flow * efficiency,
-        intake_mw=0 * flow,
-        headroom_mw=(running * high_mw - flow) * efficiency,
-        footroom_mw=(flow - running * low_mw) * efficiency,
-        deliverable_mwh=lasting,
-        absorbable_mwh=lasting,
-    )

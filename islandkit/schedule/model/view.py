@@ -13,7 +13,7 @@ from islandkit.schedule.groups import Group
 from islandkit.schedule.model.builder import Builder, CostKind
 from islandkit.schedule.model.generators import STATION, SURPLUS, UNSERVED
 from islandkit.schedule.model.linear import Linear, of_linopy, parts
-from islandkit.schedule.model.plain import Plain
+from islandkit.schedule.model.plain import Plain, thermal_output
 from islandkit.schedule.model.twins import OneUnit, add_one_unit
 from islandkit.schedule.names import index_of
 from islandkit.schedule.plants import PLANT_FIELDS, Plant
@@ -73,9 +73,7 @@ class Model:
 
     @cached_property
     def _one_unit(self) -> OneUnit:
-        return add_one_unit(
-            self._build, self._groups, self._running, self._build.labels("Generator-p", list(self.groups))
-        )
+        return add_one_unit(self._build, self._groups, self._running, thermal_output(self._build, self._groups)[1])
 
     @property
     def any_running(self) -> Any:
@@ -85,7 +83,8 @@ class Model:
     @property
     def unit_output_mw(self) -> Any:
         """By snapshot and group: no less than the MW of one running unit. It is exact where a row presses it down."""
-        return self._labelled(Linear(((1, self._one_unit.output),), self.groups))
+        mw_per_flow = thermal_output(self._build, self._groups)[0]
+        return self._labelled(Linear(((mw_per_flow, self._one_unit.output),), self.groups))
 
     @property
     def unserved_mw(self) -> Any:
@@ -108,7 +107,8 @@ class Model:
 
     def units(self, group: str) -> list[Asset]:
         """Returns the twins in a group."""
-        return self._groups[int(self.groups.get_loc(group))].units
+        found = self._groups[int(self.groups.get_loc(group))]
+        return [found.engine] if found.engine else found.units
 
     def per_unit(self, attribute: str) -> Any:
         """Returns an attribute of one unit, by snapshot and group. Twins agree in every declared attribute."""
@@ -123,7 +123,7 @@ class Model:
         return self._labelled(self.plain.generation_mw(generator))
 
     def inflow_mw(self, cable: Asset, bus: str) -> Any:
-        """Returns the expression for the MW that one of `Island.cables` gives to the bus at one of its ends."""
+        """Returns the expression for the MW that a Link, Line or Transformer gives to the bus at one end."""
         return self._labelled(self.plain.inflow_mw(cable, bus))
 
     def add_cost(self, expression: Any, kind: CostKind = "cost", *, rule: str = "") -> None:

@@ -10,11 +10,13 @@ from pydantic import Field
 from islandkit import Array, Attribute, Battery, InputError, Island, Options, Output, Plugin, Results, Section, hookimpl
 from islandkit_plugins.adequacy.convolution import exact_risk
 from islandkit_plugins.adequacy.credit import cable_capacity, firm_capacity_mw, levelled_mw, load_carrying_mw
-from islandkit_plugins.adequacy.grid import Grid, make_grid, ways
-from islandkit_plugins.adequacy.plant import check_outage_data, electric, engines, nodes_of, stores_of
-from islandkit_plugins.adequacy.sampling import ENERGY, HOURS, Totals, at_bus, rating_mw, sample
+from islandkit_plugins.adequacy.grid import Grid, make_grid
+from islandkit_plugins.adequacy.layout import Layout, lay_out
+from islandkit_plugins.adequacy.plant import check_outage_data, electric
+from islandkit_plugins.adequacy.refusals import beyond_the_method, energy_that_may_run_out
+from islandkit_plugins.adequacy.sampling import ENERGY, HOURS, Totals, at_bus, rating_mw, sample, start_cyclic_stores
 from islandkit_plugins.adequacy.section import section
-from islandkit_plugins.adequacy.system import System, make_system
+from islandkit_plugins.adequacy.system import make_system
 
 _LEAST_WITH_LOSS = 100  # with fewer, the standard error is itself too rough to stop on
 _MOST_CABLES_VALUED = 6
@@ -25,7 +27,7 @@ _RESULTS = (
 )  # fmt: skip
 _OF_ECONOMIC_DISPATCH = (
     "*cost*", "fuel_*", "efficiency", "min_*_time", "*_time_before", "cold_start_h", "ramp_limit_*", "p_init",
-    "must_take", "Generator.p_min_pu", "e_sum_min", "soc_end_pu", "Link.bus?", "Link.efficiency?",
+    "must_take", "Generator.p_min_pu", "e_sum_m??", "soc_end_pu", "Link.bus?", "Link.efficiency?",
     "Line.[xrbg]", "Transformer.[xrbg]", "v_ang_*", "*phase_shift*",
 )  # fmt: skip
 
@@ -69,40 +71,29 @@ def declare() -> Plugin:
 @hookimpl
 def prepare(island: Island, options: AdequacyOptions) -> None:
     check_outage_data(island, needs_mttr=options.method == "monte_carlo")
-    if options.method == "convolution" and island.assets("StorageUnit"):
-        raise InputError(
-            "convolution takes no storage. Use `method: monte_carlo`, or set the stores' `active` to false."
-        )
     if not island.assets("Load"):
         raise InputError("the network has no load. Add one.")
-    if options.method != "monte_carlo" and len(nodes_of(island)) > 1:
-        island.warn(
-            f"Adequacy's {options.method} treats the network as one bus. `method: monte_carlo` knows the cables."
-        )
-    if engines(island):
-        island.warn("Adequacy takes it that a link which burns fuel never runs out of it.")
-    counted = [store.asset.name for store in stores_of(island) if store.asset.component == "Store"]
-    if options.method == "convolution" and counted:
-        island.warn("Adequacy's convolution leaves out Store components. `method: monte_carlo` counts them.")
-    feeding = {link["bus0"] for link in island.assets("Link") if island.is_electric(link["bus1"])}
-    feeding -= {link["bus0"] for link in engines(island)}
-    for store in (store for store in island.assets("Store") if store["bus"] in feeding and store.name not in counted):
-        island.warn(f"Adequacy leaves out {store}, as it is not alone on its bus with one link in and one out.")
+    layout = lay_out(island)
+    problems = list(beyond_the_method(island, layout, options.method))
+    problems += energy_that_may_run_out(island, layout) if options.method != "load_levelling" else []
+    if problems:
+        raise InputError(*problems)
 
 
 @hookimpl
 def analyse(island: Island, options: AdequacyOptions) -> Output:
-    levelling = _load_levelling(island)
+    layout = lay_out(island)
+    is_one_bus = sum(bus in layout.demand_mw for area in island.areas for bus in area) == 1
+    levelling = _load_levelling(island, layout.total_mw) if is_one_bus else {}
     if options.method == "load_levelling":
         return Output({"load_levelling_credit_mw": 0.0} | levelling)
     if options.method == "convolution":
-        system = make_system(island)
+        system = make_system(island, layout)
         by_step = np.array(exact_risk(-system.need_mw, system.capacity_mw, system.outage_rate)) * island.step_h
         summary: dict[str, Any] = {"lole_h": by_step[0].sum(), "eens_mwh": by_step[1].sum()}
     else:
-        is_grid = len(nodes_of(island)) > 1
-        summary, by_step = _monte_carlo(island, make_grid(island) if is_grid else make_system(island), options)
-    load_mwh = island.load_mw.sum() * island.step_h
+        summary, by_step = _monte_carlo(island, layout, options)
+    load_mwh = layout.total_mw.sum() * island.step_h
     summary["eens_share"] = summary["eens_mwh"] / load_mwh if load_mwh else None
     risk = pd.DataFrame({"lole_h": by_step[0], "eens_mwh": by_step[1]}, island.snapshots)
     by_month_and_hour = risk.groupby([risk.index.month.rename("month"), risk.index.hour.rename("hour")]).sum()
@@ -111,11 +102,11 @@ def analyse(island: Island, options: AdequacyOptions) -> Output:
     )
 
 
-def _load_levelling(island: Island) -> dict[str, float]:
+def _load_levelling(island: Island, demand_mw: Array) -> dict[str, float]:
     """The cut in the peak load that the stores give. A battery behind a meter gives none, as it cannot charge from
     the grid."""
     stores = [store for store in electric(island, "StorageUnit") if not store["behind"]]
-    load_mw, day = island.load_mw, pd.factorize(island.snapshots.normalize())[0]
+    load_mw, day = demand_mw, pd.factorize(island.snapshots.normalize())[0]
     for store in stores:
         battery = Battery.of(store, inflow_is_added=True)
         share = store["p_nom"] / (sum(s["p_nom"] for s in stores if s["station"] == store["station"]) or 1) or 1
@@ -124,15 +115,17 @@ def _load_levelling(island: Island) -> dict[str, float]:
         load_mw = levelled_mw(
             load_mw, day, battery._replace(charge_mw=charge_mw, discharge_mw=discharge_mw), island.step_h
         )
-    return {"load_levelling_credit_mw": island.load_mw.max() - load_mw.max()} if stores else {}
+    return {"load_levelling_credit_mw": demand_mw.max() - load_mw.max()} if stores else {}
 
 
-def _monte_carlo(island: Island, system: System | Grid, options: AdequacyOptions) -> tuple[dict[str, Any], Array]:
-    has_stores, can_fail = len(system.stores) > 0, len(system.key) > 0
+def _monte_carlo(island: Island, layout: Layout, options: AdequacyOptions) -> tuple[dict[str, Any], Array]:
+    system = make_grid(island, layout) if len(layout.demand_mw) > 1 else make_system(island, layout)
+    start_cyclic_stores(system, options.seed, [at for at, store in enumerate(layout.stores) if store.is_cyclic])
+    has_stores, can_fail = not all(store.is_tank for store in layout.stores), len(system.key) > 0
     variants = [(True, 0.0), (False, 0.0)] if has_stores else [(False, 0.0)]
     unit_weights = np.eye(len(variants)).tolist()
 
-    least_samples = _passes_to_see_every_cable_fail(island) if isinstance(system, Grid) else 0
+    least_samples = _passes_to_see_every_cable_fail(island, layout)
 
     def is_precise(totals: Totals) -> bool:
         error_mwh = totals.error(unit_weights[0], ENERGY)
@@ -170,7 +163,7 @@ def _monte_carlo(island: Island, system: System | Grid, options: AdequacyOptions
 
     summary: dict[str, Any] = {**measures(0), "samples": totals.samples}
     if isinstance(system, Grid):
-        summary |= _by_bus_and_cable(island, system, totals, options)
+        summary |= _by_bus_and_cable(island, layout, system, totals, options)
     if has_stores:
         # Where no load is lost even without the stores, any firm capacity does as well as they do.
         is_defined = totals.mean[1, ENERGY] > 0
@@ -183,29 +176,31 @@ def _monte_carlo(island: Island, system: System | Grid, options: AdequacyOptions
     return summary, totals.by_step / totals.samples
 
 
-def _passes_to_see_every_cable_fail(island: Island) -> float:
+def _passes_to_see_every_cable_fail(island: Island, layout: Layout) -> float:
     """One rare repair of months may hold most of the EENS. Until many are drawn, the spread tells nothing of it."""
     least = 0.0
-    for way in (way for way in ways(island) if 0 < way["forced_outage_rate"] < 1):
+    for way in (way.asset for way in layout.ways if way.asset and 0 < way.asset["forced_outage_rate"] < 1):
         rate = way["forced_outage_rate"]
         failures = (island.steps - 1) * island.step_h * rate / (way["mttr_h"] * (1 - rate))
         least = max(least, _LEAST_WITH_LOSS / (1 - (1 - rate) * np.exp(-failures)))
     return least
 
 
-def _by_bus_and_cable(island: Island, grid: Grid, totals: Totals, options: AdequacyOptions) -> dict[str, Any]:
-    buses, first = nodes_of(island), np.eye(len(totals.mean))[0].tolist()
+def _by_bus_and_cable(
+    island: Island, layout: Layout, grid: Grid, totals: Totals, options: AdequacyOptions
+) -> dict[str, Any]:
+    buses, first = list(layout.demand_mw), np.eye(len(totals.mean))[0].tolist()
     by_bus: dict[str, dict[str, float]] = {bus: {} for bus in buses}
     for at, bus in enumerate(buses):
         for measure, name, unit in ((HOURS, "lole", "h"), (ENERGY, "eens", "mwh")):
             by_bus[bus][f"{name}_{unit}"] = totals.mean[0, at_bus(at, measure)]
             by_bus[bus][f"{name}_se_{unit}"] = totals.error(first, at_bus(at, measure))
     cables, named = {}, [(cable.component, cable.name) for cable in island.cables if cable.component != "Transformer"]
-    for at, way in enumerate(ways(island) if options.cable_efc and len(named) <= _MOST_CABLES_VALUED else ()):
-        if (way.component, way.name) in named:
+    for at, way in enumerate(layout.ways if options.cable_efc and len(named) <= _MOST_CABLES_VALUED else ()):
+        if way.asset and (way.asset.component, way.asset.name) in named:
             found = cable_capacity(grid, at, options.seed, totals)
             own = (buses[found[0]], *found[1:]) if found else (None, None, None)
-            cables[way.name] = dict(zip(("bus", "efc_mw", "efc_se_mw"), own, strict=True))
+            cables[way.asset.name] = dict(zip(("bus", "efc_mw", "efc_se_mw"), own, strict=True))
     return {"by_bus": by_bus, "cables": cables}
 
 

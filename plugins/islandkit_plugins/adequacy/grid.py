@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islandkit import Array, Asset, Island
-from islandkit_plugins.adequacy.plant import ample_mw, electric, engine_mw, engines, generator_mw, nodes_of, stores_of
+from islandkit import Array, Island
+from islandkit_plugins.adequacy.layout import Layout
+from islandkit_plugins.adequacy.plant import ample_mw, electric, generator_mw
 from islandkit_plugins.adequacy.system import BLOCK, failures, storage
 
 
@@ -34,52 +35,41 @@ class Grid(NamedTuple):
     channel: Array
     capacity_mw: Array
     peak_mw: Array
+    tanks: int  # the first so many stores, which stay when the storage is taken away
     store_node: Array
     stores: Array
     inflow_mwh: Array
 
 
-def ways(island: Island) -> list[Asset]:
-    """Every Line, Transformer and Link between two nodes."""
-    nodes, links = nodes_of(island), island.assets("Link")
-    return [
-        way for way in (*(b.asset for b in island.branches), *links) if way["bus0"] in nodes and way["bus1"] in nodes
-    ]
-
-
-def make_grid(island: Island) -> Grid:
-    buses, stores, ample, ones = nodes_of(island), stores_of(island), ample_mw(island), np.ones(island.steps)
+def make_grid(island: Island, layout: Layout) -> Grid:
+    buses, stores, ample, ones = list(layout.demand_mw), layout.stores, ample_mw(island), np.ones(island.steps)
     sites = {store.home: store for store in stores if store.home[1]}
     node: dict[object, int] = {name: at for at, name in enumerate([*buses, *sites])}
     need_mw = np.zeros((island.steps, len(node)))
-    need_mw[:, : len(buses)] = np.stack([island.load_at([bus]) for bus in buses], axis=1)
-    failing = [(link, node[link["bus1"]], engine_mw(island, link)) for link in engines(island)]
+    need_mw[:, : len(buses)] = np.stack(list(layout.demand_mw.values()), axis=1)
+    failing = [(supply.asset, node[supply.node], supply.capacity_mw) for supply in layout.supplies]
     for unit in electric(island, "Generator"):
         home = ("station", unit["station"]) if unit["station"] else ("behind", unit.name)
         capacity_mw = np.maximum(unit.available_mw, 0) if home in sites and home[0] == "behind" else generator_mw(unit)
         failing.append((unit, node.get(home, node[unit["bus"]]), np.nan_to_num(capacity_mw, posinf=ample)))
     for _, at, capacity_mw in failing:
         need_mw[:, at] -= capacity_mw
-    arcs, limits_mw = [], {(b.asset.component, b.asset.name): b.limit_mw for b in island.branches}
-    for at, way in enumerate(ways(island)):
-        gain, forward_mw, backward_mw = ones, *[limits_mw.get((way.component, way.name), ones)] * 2
-        if way.component == "Link":
-            gain, rating_mw = np.clip(way.series("efficiency"), 1e-9, 1), min(way["p_nom"], ample)
-            forward_mw, backward_mw = rating_mw * way.series("p_max_pu"), -rating_mw * way.series("p_min_pu")
-        start, end = node[way["bus0"]], node[way["bus1"]]
-        arcs += [(start, end, gain, forward_mw), (end, start, gain, backward_mw)]
-        failing.append((way, len(node) + at, ones))
+    arcs = []
+    for at, way in enumerate(layout.ways):
+        start, end = node[way.start], node[way.end]
+        arcs += [(start, end, way.gain, way.forward_mw), (end, start, way.gain, way.backward_mw)]
+        failing += [(way.asset, len(node) + at, ones)] if way.asset else []
     for (kind, name), store in sites.items():
         out_mw, in_mw = store.asset["station_capacity_mw"], store.asset["station_absorption_mw"]
         out_mw, in_mw = (island.asset("Generator", name)["p_cap"], 0) if kind == "behind" else (out_mw, in_mw)
         site, bus = node[kind, name], node[store.bus]
         arcs += [(site, bus, ones, out_mw * ones), (bus, site, ones, in_mw * ones)]
     for at, store in enumerate(stores):
-        failing += [(part, len(node) + len(arcs) // 2 + at, ones) for part in (store.asset, *store.links)]
+        failing += [(part, len(node) + len(arcs) // 2 + at, ones) for part in store.parts]
     gains, ratings_mw = (np.array([arc[at] for arc in arcs]).reshape(-1, island.steps).T.copy() for at in (2, 3))
     ratings_mw, firsts = np.clip(ratings_mw, 0, ample), np.arange(0, island.steps, BLOCK)
     share = np.zeros(len(node))
-    for store in stores:
+    for store in (store for store in stores if not store.is_tank):
         share[node[store.bus]] += store.battery.discharge_mw
     return Grid(
         step_h=island.step_h,
@@ -94,7 +84,8 @@ def make_grid(island: Island) -> Grid:
         block_gain=np.minimum.reduceat(gains, firsts),
         block_rating_mw=np.minimum.reduceat(ratings_mw, firsts),
         **failures(failing, island.steps),
-        store_node=np.array([node.get(store.home, node[store.bus]) for store in stores], np.int64),
+        tanks=sum(store.is_tank for store in stores),
+        store_node=np.array([node.get(store.home, node[store.node or store.bus]) for store in stores], np.int64),
         **storage(stores, island),
     )
 

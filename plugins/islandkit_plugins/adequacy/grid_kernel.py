@@ -99,8 +99,8 @@ def _along(
 @compiled
 def simulate_grid(
     grid: Grid, seed: int, first: int, count: int, shifts_mw: Array, with_storage: Array
-) -> tuple[Array, Array]:
-    """As `simulate`. After the system's three measures come each bus's hours and energy."""
+) -> tuple[Array, Array, Array, Array]:
+    """As `simulate`, but for the deficits. After the system's three measures come each bus's hours and energy."""
     (steps, nodes), arcs, blocks, stores = grid.need_mw.shape, len(grid.tail), len(grid.block_need_mw), grid.stores
     tail, head, step_h, first_store = grid.tail, grid.head, grid.step_h, nodes + arcs // 2
     losses, by_step = np.zeros((count, len(shifts_mw), 3 + 2 * grid.buses)), np.zeros((2, steps))
@@ -108,10 +108,11 @@ def simulate_grid(
     most_out_mw, gain, room_mw, sent_mw = np.zeros(first_store), np.zeros(arcs), np.zeros(arcs), np.zeros(arcs)
     spare_mw, short_mw, offered_mw, wanted_mw = np.zeros(nodes), np.zeros(nodes), np.zeros(nodes), np.zeros(nodes)
     paths, stored_mwh, power_mw = np.zeros((3, nodes)), np.zeros(len(stores)), np.zeros(len(stores))
+    end_mwh = np.zeros(len(stores))
     for sample in range(count):
         draw(grid, seed, first + sample, unused, by_block, out_mw)
         for variant in range(len(shifts_mw)):
-            in_use = len(stores) if with_storage[variant] else 0
+            in_use = len(stores) if with_storage[variant] else grid.tanks
             for store in range(in_use):
                 stored_mwh[store] = stores[store, 4]
             is_full, last_loss = in_use == 0, -2
@@ -194,8 +195,10 @@ def simulate_grid(
                             own[4 + 2 * bus] += step_h * short_mw[bus]
                         by_step[0, step] += step_h * (variant == 0)
                         by_step[1, step] += step_h * lacking_mw * (variant == 0)
+            for store in range(in_use if variant == 0 else 0):
+                end_mwh[store] += stored_mwh[store]
         for block in range(blocks):
             if by_block[2, block]:
                 out_mw[:, block * BLOCK : (block + 1) * BLOCK] = 0
         by_block[:] = 0
-    return losses, by_step
+    return losses, by_step, np.zeros(1), end_mwh

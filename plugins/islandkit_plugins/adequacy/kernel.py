@@ -88,11 +88,12 @@ def battery_at(stores: Array, at: int) -> Battery:
 @compiled
 def simulate(
     system: System, seed: int, first: int, count: int, shifts_mw: Array, with_storage: Array, edges: int, top_mw: float
-) -> tuple[Array, Array, Array]:
+) -> tuple[Array, Array, Array, Array]:
     """Run samples through several variants of the system, on the same draws. A variant adds `shifts_mw` of load.
 
     Gives hours, energy and events of loss by sample and variant; the first variant's hours and energy by step;
-    and the count and sum of the last variant's deficits, in `edges` bins up to `top_mw` and one above.
+    and the count and sum of the last variant's deficits, in `edges` bins up to `top_mw` and one above;
+    and the sum over the samples of each store's last level in the first variant.
     """
     need, step_h, stores, store_site = system.need_mw, system.step_h, system.stores, system.store_site
     site_mw, cap_mw, intake_mw, is_behind = (
@@ -110,7 +111,7 @@ def simulate(
         np.zeros((1 + sites + len(stores), steps)),
     )
     stored_mwh, spare_mw, room_mw, drawn_mw = (np.zeros(len(stores)), np.zeros(sites), np.zeros(sites), np.zeros(sites))
-    worst_mw = np.zeros(blocks)
+    worst_mw, end_mwh = np.zeros(blocks), np.zeros(len(stores))
     own_mw = np.zeros(len(stores))  # -1 where the store's step is settled
     for sample in range(count):
         draw(system, seed, first + sample, change_mw, by_block, out_mw)
@@ -179,9 +180,11 @@ def simulate(
                             edge = int(min(short_mw / top_mw, 1.0) * edges)
                             deficits[0, edge] += 1
                             deficits[1, edge] += short_mw
+            for store in range(in_use if variant == 0 else 0):
+                end_mwh[store] += stored_mwh[store]
         for block in range(blocks):
             if by_block[2, block]:
                 out_mw[:, block * BLOCK : (block + 1) * BLOCK] = 0
         change_mw[:] = 0
         by_block[:] = 0
-    return losses, by_step, deficits
+    return losses, by_step, deficits, end_mwh

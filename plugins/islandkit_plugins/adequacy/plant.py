@@ -1,11 +1,12 @@
-"""What adequacy counts of a network: supplies, stores of both kinds, and the ways between buses."""
+"""The generators and stores on electric buses, as adequacy counts them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from islandkit import Array, Asset, Battery, InputError, Island
+from islandkit import Array, Asset, Battery, InputError, Island, outlets
 
+CENTRAL = ("station", "")
 _CAN_FAIL = ("Generator", "StorageUnit", "Store", "Link", "Line", "Transformer")
 
 
@@ -14,10 +15,13 @@ class Stored(NamedTuple):
 
     asset: Asset
     bus: str  # where it meets the grid
-    home: tuple[str, str]  # ("behind", its farm), ("station", its station), or ("station", "") for a central one
+    home: tuple[str, str]  # ("behind", its farm), ("station", its station), or `CENTRAL`
     battery: Battery
     inflow_mw: Array
-    links: tuple[Asset, ...] = ()
+    is_cyclic: bool
+    parts: tuple[Asset, ...]  # it is out while any of these is
+    node: str = ""  # where it lies, if that is not `bus`
+    is_tank: bool = False  # it holds water or the like for a load, so it is no part of the storage that is valued
 
 
 def generator_mw(unit: Asset) -> Array:
@@ -29,20 +33,6 @@ def generator_mw(unit: Asset) -> Array:
 
 def electric(island: Island, component: str) -> list[Asset]:
     return [asset for asset in island.assets(component) if island.is_electric(asset["bus"])]
-
-
-def engines(island: Island) -> list[Asset]:
-    """The links that make electricity from fuel. One that burns hydrogen made on the island counts as storage
-    instead."""
-    links = island.assets("Link")
-    sources = [
-        asset for c in ("Generator", "Store") for asset in island.assets(c) if not island.is_electric(asset["bus"])
-    ]
-    made_here = {link["bus1"] for link in links if island.is_electric(link["bus0"])}
-    fuelled = {asset["bus"] for asset in sources if asset.component == "Generator" or asset["bus"] not in made_here}
-    for _ in links:
-        fuelled |= {link["bus1"] for link in links if link["bus0"] in fuelled and not island.is_electric(link["bus1"])}
-    return [link for link in links if link["bus0"] in fuelled and island.is_electric(link["bus1"])]
 
 
 def check_outage_data(island: Island, needs_mttr: bool) -> None:
@@ -58,26 +48,17 @@ def check_outage_data(island: Island, needs_mttr: bool) -> None:
 
 def ample_mw(island: Island) -> float:
     """Stands for an endless rating."""
-    return float(1000 * (np.abs(island.load_mw).max() + 1))
-
-
-def engine_mw(island: Island, link: Asset) -> Array:
-    return np.asarray(min(link["p_nom"], ample_mw(island)) * link.series("p_max_pu") * link.series("efficiency"))
+    return float(1000 * (sum(np.abs(load.series("p_set")).max() for load in island.assets("Load")) + 1))
 
 
 def stores_of(island: Island) -> list[Stored]:
     """In the order that they act: behind a meter, in a station, and then central ones, the longest lasting first."""
-    found = [
-        Stored(
-            s,
-            s["bus"],
-            ("behind", s["behind"]) if s["behind"] else ("station", s["station"]),
-            Battery.of(s, inflow_is_added=True),
-            s.series("inflow"),
-        )
-        for s in electric(island, "StorageUnit")
-    ]
-    found += filter(None, (_as_battery(island, store) for store in island.assets("Store")))
+    found = [as_stored(island, store) for store in electric(island, "StorageUnit")]
+    for store in island.assets("Store"):
+        if links := _links_of(island, store):
+            found.append(_with_links(island, store, *links))
+        elif island.is_electric(store["bus"]):
+            found.append(as_stored(island, store))
 
     def turn(store: Stored) -> tuple[bool, bool, str, float, str]:
         asset, own = store.asset, store.battery
@@ -89,42 +70,39 @@ def stores_of(island: Island) -> list[Stored]:
     return sorted(found, key=turn)
 
 
-def _as_battery(island: Island, store: Asset) -> Stored | None:
-    """One that is alone on its bus works through its two links. Any other on an electric bus has no limit on power."""
-    bus, ample = store["bus"], ample_mw(island)
-    into, out = ([link for link in island.assets("Link") if link[end] == bus] for end in ("bus1", "bus0"))
+def as_stored(island: Island, store: Asset) -> Stored:
+    """On its own bus. A Store has no limit on power."""
+    if store.component == "StorageUnit":
+        home = ("behind", store["behind"]) if store["behind"] else ("station", store["station"])
+        battery = Battery.of(store, inflow_is_added=True)
+        return Stored(
+            store, store["bus"], home, battery, store.series("inflow"), store["cyclic_state_of_charge"], (store,)
+        )
+    ample = ample_mw(island)
+    whole_mwh = min(store["e_nom"], ample * island.steps * island.step_h)
+    least_mwh, most_mwh = whole_mwh * store.series("e_min_pu").max(), whole_mwh * store.series("e_max_pu").min()
+    first_mwh = max(store["e_initial"], least_mwh)
+    battery = Battery(ample, ample, least_mwh, most_mwh, first_mwh, 1.0, 1.0, store["standing_loss"])
+    return Stored(store, store["bus"], CENTRAL, battery, np.zeros(island.steps), store["e_cyclic"], (store,))
+
+
+def _links_of(island: Island, store: Asset) -> tuple[Asset, Asset] | None:
+    """The links in and out, if it is alone on its bus and both join that to one electric bus alone."""
+    bus, links = store["bus"], island.assets("Link")
+    into = [link for link in links if any(end == bus for end, _ in outlets(link))]
+    out = [link for link in links if link["bus0"] == bus]
     others = [a for c in ("Generator", "Load", "StorageUnit", "Store") for a in island.assets(c) if a["bus"] == bus]
     others += [a for c in ("Line", "Transformer") for a in island.assets(c) if bus in (a["bus0"], a["bus1"])]
-    whole_mwh = min(store["e_nom"], ample * island.steps * island.step_h)
-    levels = whole_mwh * store.series("e_min_pu").max(), whole_mwh * store.series("e_max_pu").min(), store["e_initial"]
-    if (
-        (len(others), len(into), len(out)) == (1, 1, 1)
-        and into[0]["bus0"] == out[0]["bus1"]
-        and island.is_electric(out[0]["bus1"])
-    ):
-        links, bus = (*into, *out), out[0]["bus1"]
-        gains = [float(link.series("efficiency").mean()) for link in links]
-        powers_mw = [min(link["p_nom"], ample) * link.series("p_max_pu").min() for link in links]
-    elif island.is_electric(bus):
-        links, gains, powers_mw = (), [1.0, 1.0], [ample, ample]
-    else:
+    if (len(others), len(into), len(out)) != (1, 1, 1) or any(len(outlets(link)) > 1 for link in into + out):
         return None
-    least_mwh, most_mwh, first_mwh = levels
-    first_mwh = max(first_mwh, least_mwh)
-    battery = Battery(
-        powers_mw[0],
-        powers_mw[1] * gains[1],
-        least_mwh,
-        most_mwh,
-        first_mwh,
-        gains[0],
-        gains[1],
-        store["standing_loss"],
+    return (into[0], out[0]) if into[0]["bus0"] == out[0]["bus1"] and island.is_electric(out[0]["bus1"]) else None
+
+
+def _with_links(island: Island, store: Asset, into: Asset, out: Asset) -> Stored:
+    alone = as_stored(island, store)
+    gain_in, gain_out = (float(link.series("efficiency").mean()) for link in (into, out))
+    in_mw, out_mw = (min(link["p_nom"], ample_mw(island)) * link.series("p_max_pu").min() for link in (into, out))
+    battery = alone.battery._replace(
+        charge_mw=in_mw, discharge_mw=out_mw * gain_out, charge_efficiency=gain_in, discharge_efficiency=gain_out
     )
-    return Stored(store, bus, ("station", ""), battery, np.zeros(island.steps), links)
-
-
-def nodes_of(island: Island) -> list[str]:
-    """The electric buses, but for those that only hold a Store."""
-    inner = {store.asset["bus"] for store in stores_of(island) if store.links}
-    return [bus.name for bus in island.assets("Bus") if island.is_electric(bus.name) and bus.name not in inner]
+    return alone._replace(bus=out["bus1"], battery=battery, parts=(store, into, out))

@@ -4,19 +4,21 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import numba
 import numpy as np
 
-from islandkit import Array
+from islandkit import Array, Battery
 from islandkit_plugins.adequacy.grid import Grid
 from islandkit_plugins.adequacy.grid_kernel import simulate_grid
 from islandkit_plugins.adequacy.kernel import simulate
 from islandkit_plugins.adequacy.system import System
 
 CHUNK, EDGES = 500, 4096
+_CYCLIC_SAMPLES = 100
 HOURS, ENERGY, EVENTS = range(3)
 
 
@@ -36,6 +38,7 @@ class Totals:
     products: Array  # by variant, variant and measure
     by_step: Array
     deficits: Array
+    end_mwh: Array  # by store
 
     @property
     def mean(self) -> Array:
@@ -60,9 +63,9 @@ def sample(
     top_mw, threads, size = rating_mw(system) or 1.0, numba.config.NUMBA_NUM_THREADS, len(variants)
     measures = 3 + 2 * system.buses if isinstance(system, Grid) else 3
 
-    def chunk(first: int, count: int) -> tuple[Array, Array, Array]:
+    def chunk(first: int, count: int) -> tuple[Array, Array, Array, Array]:
         if isinstance(system, Grid):
-            return *simulate_grid(system, seed, first, count, shifts_mw, with_storage), np.zeros(1)
+            return simulate_grid(system, seed, first, count, shifts_mw, with_storage)
         return simulate(system, seed, first, count, shifts_mw, with_storage, EDGES, top_mw)
 
     totals = Totals(
@@ -73,16 +76,17 @@ def sample(
         np.zeros((size, size, measures)),
         np.zeros((2, len(system.need_mw))),
         np.zeros((2, EDGES + 1)),
+        np.zeros(len(system.stores)),
     )
     firsts = iter(range(0, most, CHUNK))
-    running: deque[Future[tuple[Array, Array, Array]]] = deque()
+    running: deque[Future[tuple[Array, Array, Array, Array]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         while not (totals.samples and is_enough(totals)):
             for first in islice(firsts, 2 * threads - len(running)):
                 running.append(pool.submit(chunk, first, min(CHUNK, most - first)))
             if not running:
                 break
-            losses, by_step, deficits = running.popleft().result()
+            losses, by_step, deficits, end_mwh = running.popleft().result()
             totals.first = totals.first if totals.samples else losses[0]
             centred = losses - totals.first
             totals.samples += len(losses)
@@ -91,10 +95,23 @@ def sample(
             totals.products += np.einsum("sam,sbm->abm", centred, centred)
             totals.by_step += by_step
             totals.deficits += deficits
+            totals.end_mwh += end_mwh
         pool.shutdown(cancel_futures=True)
     return totals
 
 
 def rating_mw(system: System | Grid) -> float:
-    """The discharge rating of all stores together."""
-    return float(system.stores[:, 1].sum())
+    """The discharge rating of all stores together, but for the tanks."""
+    return float(system.stores[system.tanks if isinstance(system, Grid) else 0 :, 1].sum())
+
+
+def start_cyclic_stores(system: System | Grid, seed: int, cyclic: list[int]) -> None:
+    """Starts each of these stores, in place, at the level that it ends a pass with on average."""
+
+    def end_mwh(store: int, battery: Battery) -> float:
+        system.stores[store] = battery
+        totals = sample(system, seed, [(True, 0.0)], _CYCLIC_SAMPLES if len(system.key) else 1)
+        return float(totals.end_mwh[store] / totals.samples)
+
+    for store in cyclic * min(len(cyclic), 2):  # one store's start bears on another's end
+        system.stores[store] = Battery(*system.stores[store]).cyclic(partial(end_mwh, store))

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from islandkit import Array, Asset, Battery, Island
-from islandkit_plugins.adequacy.plant import Stored, ample_mw, electric, engine_mw, engines, generator_mw, stores_of
+from islandkit_plugins.adequacy.layout import Layout
+from islandkit_plugins.adequacy.plant import Stored, ample_mw, electric, generator_mw
 
 STEADY, VARYING = -1, 0  # where a unit's outages are booked. Sites follow from 1, and then stores
 BLOCK = 32  # steps that are skipped together when no loss is possible
@@ -57,8 +58,8 @@ def storage(stores: list[Stored], island: Island) -> dict[str, Array]:
     }
 
 
-def make_system(island: Island) -> System:
-    stores = stores_of(island)
+def make_system(island: Island, layout: Layout) -> System:
+    stores = layout.stores
     homes = [store.home for store in stores]
     sites = list(dict.fromkeys(homes))
     site_mw, cap_mw, intake_mw = (
@@ -66,9 +67,9 @@ def make_system(island: Island) -> System:
         np.full(len(sites), np.inf),
         np.full(len(sites), np.inf),
     )
-    need_mw, failing = island.load_mw, []
-    for link in engines(island):
-        need_mw = need_mw - (capacity_mw := engine_mw(island, link))
+    need_mw, failing = layout.total_mw, []
+    for link, _, capacity_mw in layout.supplies:
+        need_mw = need_mw - capacity_mw
         failing.append((link, VARYING if np.ptp(capacity_mw) else STEADY, capacity_mw))
     for unit in electric(island, "Generator"):
         home = ("station", unit["station"]) if unit["station"] else ("behind", unit.name)
@@ -86,7 +87,7 @@ def make_system(island: Island) -> System:
         if home[0] == "station" and home[1]:
             cap_mw[sites.index(home)] = store.asset["station_capacity_mw"]
             intake_mw[sites.index(home)] = store.asset["station_absorption_mw"]
-        failing += [(part, 1 + len(sites) + at, np.ones(island.steps)) for part in (store.asset, *store.links)]
+        failing += [(part, 1 + len(sites) + at, np.ones(island.steps)) for part in store.parts]
     margin_mw = np.minimum(site_mw, cap_mw[:, None]).sum(axis=0) - need_mw
     units = failures(failing, island.steps)
     units["peak_mw"] *= units["channel"] <= len(sites)

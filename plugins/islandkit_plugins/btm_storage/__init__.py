@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import Field
 
 from islandkit import (
+    Array,
     Asset,
     Battery,
     Findings,
@@ -75,6 +76,7 @@ def analyse(island: Island, schedule: Schedule, findings: Findings) -> Output:
     fleet = Fleet(island, schedule, down_mw)
     tables: dict[str, dict[str, Any]] = {"charge_mw": {}, "discharge_mw": {}, "stored_mwh": {}, "injected_mw": {}}
     available_mwh = alone_mwh = 0.0
+    depleted_mwh = {}
     for name, stores in _stores_by_farm(island).items():
         farm = island.asset("Generator", name)
         scheduled_mw, available_mw = generation[name].to_numpy(), farm.available_mw
@@ -84,7 +86,9 @@ def analyse(island: Island, schedule: Schedule, findings: Findings) -> Output:
         limit_mw = np.where(is_held, scheduled_mw, np.minimum(setpoint_mw, scheduled_mw + fleet.room_mw(farm["bus"])))
         wanted_mw, extra_mw = limit_mw - available_mw, np.zeros(island.steps)
         for store in stores:
-            power_mw, stored_mwh = follow_limit(Battery.of(store), wanted_mw, step_h)
+            battery = _starting(store, wanted_mw, step_h)
+            power_mw, stored_mwh = follow_limit(battery, wanted_mw, step_h)
+            depleted_mwh[store.name] = battery.initial_mwh - stored_mwh[-1]
             wanted_mw, extra_mw = wanted_mw - power_mw, extra_mw + np.maximum(power_mw, 0)
             tables["charge_mw"][store.name] = np.maximum(-power_mw, 0)
             tables["discharge_mw"][store.name] = np.maximum(power_mw, 0)
@@ -111,31 +115,27 @@ def analyse(island: Island, schedule: Schedule, findings: Findings) -> Output:
         "curtailment_avoided_share": charged_mwh / (available_mwh - alone_mwh) if available_mwh > alone_mwh else None,
         "renewable_share": totals["renewable_share"] + discharged_mwh / served_mwh if served_mwh > 0 else None,
         "cycles_by_store": {name: _cycles(island, name, mw) for name, mw in frames["discharge_mw"].items()},
-        "depleted_mwh_by_store": {
-            name: island.asset("StorageUnit", name)["state_of_charge_initial"] - mwh.iloc[-1]
-            for name, mwh in frames["stored_mwh"].items()
-        },
+        "depleted_mwh_by_store": depleted_mwh,
         "cost_saved": saved["cost"],
         "fuel_saved_mwh": saved["fuel_mwh"],
-        "fuel_saved_l": _litres_saved(totals, before["fuel_mwh"].sum(), after["fuel_mwh"].sum()),
+        "fuel_saved_l": None if totals["fuel_l"] is None else saved["fuel_l"],
         "co2_saved_t": saved["co2_t"],
         "co2_t": None if totals["co2_t"] is None else totals["co2_t"] - saved["co2_t"],
     }
     return Output(summary, frames)
 
 
+def _starting(store: Asset, wanted_mw: Array, step_h: float) -> Battery:
+    battery = Battery.of(store)
+    if not store["cyclic_state_of_charge"]:
+        return battery
+    return battery.cyclic(lambda tried: float(follow_limit(tried, wanted_mw, step_h)[1][-1]))
+
+
 def _cycles(island: Island, store: str, discharge_mw: pd.Series) -> float:
     battery = Battery.of(island.asset("StorageUnit", store))
     usable_mwh = battery.max_mwh - battery.min_mwh
     return float(discharge_mw.sum() * island.step_h / battery.discharge_efficiency / usable_mwh) if usable_mwh else 0.0
-
-
-def _litres_saved(totals: dict[str, Any], before_mwh: pd.Series, after_mwh: pd.Series) -> float | None:
-    """The litres saved, taking each unit's litres to fall in proportion to its fuel."""
-    if totals["fuel_l"] is None:
-        return None
-    burners = before_mwh.index[before_mwh > 0]
-    return float(sum(totals["fuel_l_by_unit"][name] * (1 - after_mwh[name] / before_mwh[name]) for name in burners))
 
 
 @hookimpl

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from islandkit import Array, Island, Schedule
+from islandkit import Array, Island, Schedule, outlets
 from islandkit_plugins.btm_storage.grid import Grid
 
 _SLICES = 8  # a unit's room is priced in so many slices, since its cost may curve
@@ -24,8 +24,10 @@ class Fleet:
             from_before = np.append(unit["p_init"], output_mw[:-1]) - unit["p_nom"] * unit.series("ramp_limit_down")
             to_next = np.append((output_mw - unit["p_nom"] * unit.series("ramp_limit_up"))[1:], np.nan)
             floor_mw[:, at] = np.fmax.reduce([floor_mw[:, at], from_before, to_next, unit.series("p_set")])
+            if unit.link and len(outlets(unit.link)) > 1:  # its heat is still wanted
+                floor_mw[:, at] = self.output_mw[:, at]
         self._floor_mw = np.minimum(floor_mw, self.output_mw)
-        self._grid = Grid(island, schedule) if len(island.assets("Bus")) > 1 and units else None
+        self._grid = Grid(island, schedule) if sum(map(len, island.areas)) > 1 and units else None
 
     def room_mw(self, bus: str) -> Array:
         """How much more the island can take at this bus."""

@@ -9,11 +9,12 @@ class Grid:
     def __init__(self, island: Island, schedule: Schedule) -> None:
         self._buses = [bus.name for bus in island.assets("Bus")]
         self._steps, lines = island.steps, island.branches
-        # Links with several outputs, ramps or set flows stay as scheduled.
+        # Engines are among the units. Links with several outputs, ramps or set flows stay as scheduled.
         links = [
             k
             for k in island.assets("Link")
             if not k["bus2"]
+            and island.is_electric(k["bus0"])
             and np.isnan([k.series("ramp_limit_up"), k.series("ramp_limit_down"), k.series("p_set")]).all()
         ]
         flows = [schedule[f"{line.asset.component.lower()}_mw"][line.asset.name].to_numpy() for line in lines]

@@ -5,20 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from islandkit import (
-    Array,
-    Asset,
-    Findings,
-    Island,
-    Model,
-    Output,
-    Plugin,
-    Results,
-    Schedule,
-    Section,
-    Window,
-    hookimpl,
-)
+from islandkit import Array, Asset, Island, Model, Output, Plugin, Results, Schedule, Section, Window, hookimpl
 from islandkit_plugins.explain.minimum_times import breaks_a_minimum_time
 from islandkit_plugins.explain.section import section
 
@@ -90,11 +77,10 @@ def _nested(by_reason: pd.Series) -> dict[str, Any]:
 
 
 @hookimpl
-def analyse(island: Island, schedule: Schedule, findings: Findings) -> Output:
+def analyse(island: Island, schedule: Schedule) -> Output:
     reasons, order = _reasons(island, schedule)
-    fuel_mwh = schedule.running_totals(schedule["generation_mw"][reasons.columns])["fuel_mwh"]
-    litres = pd.Series(findings["schedule"].summary["fuel_l_by_unit"], dtype=float).reindex(reasons.columns)
-    fuel_l = fuel_mwh * (litres / fuel_mwh.sum()).where(fuel_mwh.sum() > 0, 0)
+    burnt = schedule.running_totals(schedule["generation_mw"][reasons.columns])
+    fuel_mwh, fuel_l = burnt["fuel_mwh"], burnt["fuel_l"]
 
     def by_reason(amount: Any) -> list[float]:
         return [np.where(reasons == reason, amount, 0).sum() for reason in order]

@@ -21,7 +21,7 @@ class Investment(Outlay):
 
 class Debt(Options):
     share: float = Field(gt=0, le=1, description="Of the investment that no grant pays.")
-    rate: float = Field(ge=0, le=1, description="Interest, as a share per year. With `inflation` it is nominal.")
+    rate: float = Field(ge=0, lt=1, description="Interest, as a share per year. With `inflation` it is nominal.")
     years: int = Field(ge=1, description="It is repaid in equal yearly sums, from year 1.")
 
 
@@ -38,13 +38,13 @@ class Project(Options):
     )
     debt: Debt | None = Field(default=None, description="A loan.")
     inflation: float = Field(
-        default=0, gt=-0.5, le=1, description="A share per year. Cash flows and returns are then nominal."
+        default=0, gt=-0.5, lt=1, description="A share per year. Cash flows and returns are then nominal."
     )
     years: int = Field(default=20, ge=1, le=100, description="Lifetime.")
-    discount_rate: float = Field(default=0.08, gt=-1, le=1, description="A share per year.")
+    discount_rate: float = Field(default=0.08, gt=-1, lt=1, description="A share per year.")
     tax_rate: float = Field(default=0, ge=0, lt=1, description="On income.")
     om_share: float = Field(
-        default=0, ge=0, le=1, description="Yearly operation and maintenance, as a share of the investment."
+        default=0, ge=0, lt=1, description="Yearly operation and maintenance, as a share of the investment."
     )
     depreciation_years: int | None = Field(default=None, ge=1, description="Linear. By default the lifetime.")
     replacement_tax: Literal["none", "deducted", "depreciated"] = Field(

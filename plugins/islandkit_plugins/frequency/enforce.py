@@ -59,7 +59,8 @@ def add_limits(model: Model, island: Island, side: Side, options: FrequencyOptio
     short = linopy.add_variables(0, coords=[steps], name=f"{name}-short")
     model.add_cost(short * (_PRICE_OVER_UNSERVED * model.unserved_cost * island.step_h), "steering")
 
-    nothing, outputs = 0 * short, [model.generation_mw(unit.name) for unit in generators]
+    nothing = 0 * short
+    outputs = [model.inflow_mw(u.link, u["bus"]) if u.link else model.generation_mw(u.name) for u in generators]
     idle = [nothing] * len(side.cables)
     is_there = [nothing + model.by_step(is_spinning(unit)) for unit in generators] + [nothing + 1] * len(plants + idle)
     limits_mw = zip(outputs, map(most_mw, generators), strict=True)

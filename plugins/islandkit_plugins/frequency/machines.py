@@ -63,7 +63,7 @@ def _is_condenser(unit: Asset) -> bool:
 
 def other_generators(island: Island) -> list[Asset]:
     """Non-committable generators that hold the frequency or may trip, such as hydro, an import or a condenser."""
-    free = [unit for unit in island.generators if not unit["committable"]]
+    free = [unit for unit in island.generators + island.engines if not unit["committable"]]
     return [unit for unit in free if _responds(unit) or (_may_trip(unit) and island.is_electric(unit["bus"]))]
 
 
@@ -79,7 +79,7 @@ def is_spinning(unit: Asset) -> Array:
 
 
 def storing(plants: list[Plant], side: Side) -> list[Plant]:
-    """The stores and stations. A load that can wait is too slow to count, and an engine as a Link is not simulated."""
+    """The stores and stations. A load that can wait is too slow to count."""
     return [plant for plant in plants if plant.kind in ("store", "station") and plant.bus in side.buses]
 
 
@@ -105,9 +105,14 @@ def plant_machine(island: Island, plant: Plant, options: FrequencyOptions) -> Ma
 
 def check_data(island: Island, options: FrequencyOptions) -> None:
     assets = [asset for component in ("Generator", "StorageUnit", "Store") for asset in island.assets(component)]
+    assets += island.engines
     if faults := [fault for asset in assets for fault in _faults(asset, options)]:
         raise InputError(*faults)
-    firm = [u for u in island.generators if island.kind(u) in ("thermal", "other") and island.is_electric(u["bus"])]
+    firm = [
+        u
+        for u in island.generators + island.engines
+        if island.kind(u) in ("thermal", "other") and island.is_electric(u["bus"])
+    ]
     stores = [store for store in island.central_stores if store["p_nom"] > 0]
     for attribute, effect, units in (("inertia_s", "no inertia", firm), ("droop_pu", "no response", firm + stores)):
         if lacking := [f"'{unit.name}'" for unit in units if attribute not in unit.attributes and unit["p_nom"] > 0]:
@@ -117,9 +122,6 @@ def check_data(island: Island, options: FrequencyOptions) -> None:
     ):
         text = "is not counted, as it is never available. If it spins without output, give it the carrier `condenser`."
         island.warn(unit.fault("inertia_s", text + " It must not be committable." * unit["committable"]))
-    for link in island.assets("Link"):
-        if island.is_electric(link["bus1"]) and not island.is_electric(link["bus0"]):
-            island.warn(f"Frequency does not simulate the trip of {link}. Describe that engine as a Generator.")
     if unseen := [store.name for store in island.assets("StorageUnit") if store["behind"] and _responds(store)]:
         island.warn(f"Frequency leaves out '{unseen[0]}', as the operator does not see a battery behind a meter.")
 
@@ -189,7 +191,7 @@ def operation_of(schedule: Schedule, side: Side, options: FrequencyOptions) -> O
         mw, is_on = output[unit.name], schedule["running"][unit.name]
         rows.append((machine(unit, options), is_on, mw, capacity_mw[unit.name] - mw, mw - minimum_mw[unit.name]))
     for unit in here(other_generators(island), side):
-        mw, limit_mw = output[unit.name], most_mw(unit)
+        mw, limit_mw = schedule.inflow_mw(unit.link, unit["bus"]) if unit.link else output[unit.name], most_mw(unit)
         rows.append((machine(unit, options), is_spinning(unit), mw, 0 * mw if limit_mw is None else limit_mw - mw, mw))
     for plant in storing(schedule.plants, side):
         own, usable_mwh = (

@@ -62,7 +62,9 @@ def attributes() -> list[Attribute]:
             Attribute(component, "response_s", nan, "Time constant of that response.", "s", minimum=0),
         ]
     found.append(Attribute("Generator", "may_trip", True, "Whether its loss is an event. For wind and solar, false."))
-    found.append(Attribute("Link", "may_trip", True, "Between two areas: whether its loss is an event."))
+    found.append(
+        Attribute("Link", "may_trip", True, "Of an engine, or between two areas: whether its loss is an event.")
+    )
     found.append(Attribute("Line", "may_trip", False, "Whether its loss is an event, if that would split its area."))
     return found + [
         Attribute(c, "may_trip", False, "Whether its loss while discharging is an event.")

@@ -91,7 +91,7 @@ def analyse(island: Island, schedule: Schedule, options: HpsOptions) -> Output:
             **money,
             "net_revenue": money["sales"] - money["purchases"] - money["imbalance_cost"],
         }
-    if options.offer_pace is None:
+    if options.offer_pace is False:
         _warn_of_early_orders(island, schedule)
     summary: dict[str, Any] = {
         key: sum(own[key] for own in by_station.values()) for key in next(iter(by_station.values()))

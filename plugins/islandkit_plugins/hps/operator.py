@@ -101,6 +101,10 @@ def add_stations(model: Model, island: Island, stations: list[Station], priority
 def _steering_price(island: Island, priority: str) -> tuple[float, float]:
     """A price per MWh that puts the station in its place in the merit order, and a margin that is small beside it."""
     costs = [(island.kind(unit), float(unit.series("marginal_cost").mean())) for unit in island.generators]
+    for engine in (unit for unit in island.thermal_units if unit.link):
+        fuel = [unit for unit in island.generators if engine.link and unit["bus"] == engine.link["bus0"]]
+        price = min((unit.series("marginal_cost").mean() for unit in fuel), default=0.0)
+        costs.append(("thermal", float((engine.series("marginal_cost") + price / engine.series("efficiency")).mean())))
     thermal = min((cost for kind, cost in costs if kind == "thermal" and cost > 0), default=np.inf)
     outside = [0.0, *(cost for kind, cost in costs if kind in ("wind", "solar") and cost < thermal)]
     margin = 0.1 * (thermal - max(outside)) if np.isfinite(thermal) else 1e-3

@@ -1,12 +1,14 @@
 """A hybrid station: its options and parts, what it offers, and how it meets an order."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from islandkit import Array, Asset, Battery, InputError, Island, Options, exchange
+
+_USUAL_PACE = 0.8
 
 
 class StationOptions(Options):
@@ -36,15 +38,18 @@ class HpsOptions(Options):
         default=[0.6, 0.5, 0.4], min_length=1, description="Shares of the forecast that are offered."
     )
     coefficient_h: float = Field(default=8, gt=0, description="Hours for which each holds. The last holds on.")
-    offer_pace: float | None = Field(
-        default=None,
-        gt=0,
-        le=1,
-        description="Releases an offer no faster than this share of the forecast so far. By default all at once.",
+    offer_pace: Annotated[float, Field(gt=0, le=1)] | Literal[False] = Field(
+        default=_USUAL_PACE,
+        description="Releases an offer no faster than this share of the forecast so far. `false`: all at once.",
     )
     priority: Literal["outside", "station"] = Field(
         default="outside", description="Whose renewables go first: the stations', or those outside them."
     )
+
+    @field_validator("offer_pace", mode="before")
+    @classmethod
+    def _blank_is_the_default(cls, pace: object) -> object:
+        return _USUAL_PACE if pace is None else pace
 
 
 @dataclass(frozen=True)
@@ -111,10 +116,10 @@ def forecast_offer_mwh(forecast_mw: Array, step_h: float, coefficients: list[flo
     return float((forecast_mw * np.array(coefficients)[part.astype(int)]).sum() * step_h)
 
 
-def released_mwh(offer_mwh: float, forecast_mw: Array, step_h: float, pace: float | None) -> Array:
+def released_mwh(offer_mwh: float, forecast_mw: Array, step_h: float, pace: float | Literal[False]) -> Array:
     """By step: how much of the forecast's part becomes available. What a pace holds back comes in the last step."""
     so_far_mwh = np.minimum(
-        np.inf if pace is None else pace * np.cumsum(forecast_mw) * step_h, np.full(len(forecast_mw), offer_mwh)
+        np.inf if pace is False else pace * np.cumsum(forecast_mw) * step_h, np.full(len(forecast_mw), offer_mwh)
     )
     so_far_mwh[-1] = offer_mwh
     return np.asarray(np.diff(so_far_mwh, prepend=0.0))

@@ -77,6 +77,8 @@ def _faults(asset: Asset) -> Iterator[str]:
         yield asset.fault(
             "additions", "does not go with a committable link. List the later ones, each with a build_year."
         )
+    if asset.component == "Link" and given(asset, "capacity_fade_pu"):
+        yield asset.fault("capacity_fade_pu", "is for generators and stores. Remove it from this link.")
     for name, least in _LEAST_LIFE.items():
         if (life := given(asset, name, inf)) < least:
             yield asset.fault(name, f"is {life:g}, which is no life. Give a longer one, or leave it blank.")

@@ -17,7 +17,7 @@ SCALE, OWNED_SIZE = "lifecycle_scale_pu", "lifecycle_owned"
 
 class LifecycleOptions(Options):
     years: int = Field(default=25, ge=1, le=100, description="The project's life.")
-    discount_rate: float = Field(default=0.06, gt=-0.5, le=1, description="Real, as a share per year.")
+    discount_rate: float = Field(default=0.06, gt=-0.5, lt=1, description="Real, as a share per year.")
     load_growth: float = Field(default=0, gt=-0.5, le=0.5, description="A share per year, from year 2.")
     cost_growth: float = Field(
         default=0, gt=-0.5, le=0.5, description="Of running costs, above inflation, from year 2."

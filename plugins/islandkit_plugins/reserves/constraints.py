@@ -11,11 +11,8 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
     providers = [unit.name for unit in island.thermal_units] + [plant.name for plant in model.plain.plants]
     if repeated := [name for name in providers if providers.count(name) > 1]:
         raise InputError(f"reserves: two units, stores or stations are called '{repeated[0]}'. Rename one.")
-    feeds_power = {
-        link["bus0"]
-        for link in island.assets("Link")
-        if island.is_electric(link["bus1"]) and link.name not in providers
-    }
+    links = [link for link in island.assets("Link") if link.name not in providers]
+    feeds_power = {link["bus0"] for link in links if island.is_electric(link["bus1"])}
     stores = [s for s in island.assets("Store") if island.is_electric(s["bus"]) or s["bus"] in feeds_power]
     for store in (store for store in stores if store.name not in providers):
         island.warn(f"{store} holds no reserve, as it is not alone on a bus with one link in and one out.")

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from islandkit import Array, Linear, Model
-from islandkit_plugins.reserves.options import Product, units_at_risk
+from islandkit_plugins.reserves.options import Product
 
 
 def covered(model: Model, product: Product) -> Array:
@@ -41,7 +41,7 @@ class Largest:
             return self._known[name]
         largest = self._known[name] = plain.add_variable(name)
         for plant, quantity in zip(plain.plants, of_plants, strict=True):
-            if (units := units_at_risk(plant)) and product.covers(plant.bus):
+            if (units := plant.units) and product.covers(plant.bus):
                 plain.add_constraint(f"{name}-of-{plant.name}", quantity, "<=", units * largest)
         if not (is_here := covered(self._model, product)).any():
             return largest

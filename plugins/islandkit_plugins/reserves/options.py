@@ -27,7 +27,7 @@ class Product(Options):
         default=None, min_length=1, description="Its terms and providers are only those here. By default all."
     )
     combine: Literal["sum", "max"] = Field(default="sum", description="How the terms make the requirement.")
-    duration_h: float = Field(default=0, ge=0, description="How long a store must be able to keep it up.")
+    duration_h: float = Field(default=0.25, ge=0, description="How long a store must be able to keep it up.")
     cost: float = Field(default=0, ge=0, description="Per MW and hour held.", json_schema_extra={"unit": "/MWh"})
     shortfall_cost: float | None = Field(
         default=None,
@@ -113,8 +113,3 @@ def plant_limit_mw(island: Island, plant: Plant, product: str) -> float:
     """A station may give what its stores together may."""
     stores = [s for s in island.assets("StorageUnit") if s["station"] == plant.name] if plant.units else [plant.asset]
     return float(sum(inf if store.component == "Store" else store[f"reserve_max_{product}"] for store in stores))
-
-
-def units_at_risk(plant: Plant) -> int:
-    """How many units share its output, of which one may trip. 0 for a store or a load."""
-    return 1 if plant.kind == "engine" else plant.units

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit import Array, Island, Schedule, Violation, violations
-from islandkit_plugins.reserves.options import Product, plant_limit_mw, shortest_duration_h, units_at_risk
+from islandkit_plugins.reserves.options import Product, plant_limit_mw, shortest_duration_h
 
 
 def held_mw(schedule: Schedule, name: str) -> pd.DataFrame:
@@ -38,9 +38,9 @@ def required_mw(schedule: Schedule, name: str, product: Product) -> Array:
         is_here = np.array([product.covers(unit["bus"]) for unit in island.thermal_units], dtype=bool)
         losses = list((generation[thermal].to_numpy() + own_mw[:, : len(thermal)]).T[is_here])
         losses += [
-            (p.output_mw + own_mw[:, at]) / units_at_risk(p)
+            (p.output_mw + own_mw[:, at]) / p.units
             for at, p in enumerate(schedule.plants, len(thermal))
-            if units_at_risk(p) and product.covers(p.bus)
+            if p.units and product.covers(p.bus)
         ]
         largest_mw = np.max([largest_mw, *losses], axis=0)
     terms = np.broadcast_arrays(

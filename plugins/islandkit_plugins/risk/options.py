@@ -13,7 +13,9 @@ class Future(Options):
 
 
 class Scale(Options):
-    fuel_price: float = Field(default=1, gt=0, description="Of the fuel tables' price, or else of the marginal cost.")
+    fuel_price: float = Field(
+        default=1, gt=0, description="Of the fuel tables' price, or else of the marginal cost. Renewables keep theirs."
+    )
     load: float = Field(default=1, gt=0, description="Of every load.")
     wind: float = Field(default=1, ge=0, description="Of the wind farms' output.")
     sun: float = Field(default=1, ge=0, description="Of the solar plants' output.")

@@ -48,11 +48,21 @@ def apply_scale(island: Island, scale: Scale) -> None:
             if (factor := scale.wind if kind == "wind" else scale.sun) != 1:
                 unit.set("p_max_pu", factor * unit.series("p_max_pu"))
                 _multiply(unit, ("p_forecast_pu", "p_min_pu"), factor)
+        elif island.is_renewable(unit):
+            continue
         elif any(name.startswith("fuel_l_per_") for name in unit.attributes):
             _multiply(unit, ("fuel_price_per_l",), scale.fuel_price)
         else:
             costs = ("marginal_cost", "marginal_cost_quadratic", "cost_curve", "marginal_cost_steps")
             _multiply(unit, costs, scale.fuel_price)
+    for engine in island.engines:  # where its fuel has no price, its own cost stands for that
+        bus = engine.link and engine.link["bus0"]
+        sources = [asset for asset in island.generators + island.assets("Store") if asset["bus"] == bus]
+        if not island.is_renewable(engine) and not any(each.series("marginal_cost").any() for each in sources):
+            _multiply(engine, ("marginal_cost",), scale.fuel_price)
+    for tank in island.assets("Store"):
+        if not island.is_electric(tank["bus"]) and not island.is_renewable(tank):
+            _multiply(tank, ("marginal_cost",), scale.fuel_price)
     for load in island.assets("Load"):
         _multiply(load, ("p_set", "p_forecast", "deferrable_mwh", "p_max_mw"), scale.load)
     for asset in (asset for component in _PRICED for asset in island.assets(component)):
@@ -69,7 +79,7 @@ def tornado(island: Island, findings: Findings, scale: Scale) -> Asking:
         (name, move)
         for name, factor in FACTORS.items()
         for move in (-factor.swing, factor.swing, *(factor.further if "baseline.lifecycle" in findings else ()))
-        if name not in absent and (name != "discount_rate" or -0.5 < life["discount_rate"] + move <= 1)
+        if name not in absent and (name != "discount_rate" or -0.5 < life["discount_rate"] + move < 1)
     ]
     found = yield [
         {"plugins.lifecycle.discount_rate": life["discount_rate"] + move}

@@ -12,7 +12,7 @@ from islandkit_plugins.sizing.aims import BUDGET, Figures, Goal, own_goal, trade
 from islandkit_plugins.sizing.budget import Budget
 from islandkit_plugins.sizing.covered import can_estimate
 from islandkit_plugins.sizing.estimate import Estimate
-from islandkit_plugins.sizing.options import SizingOptions
+from islandkit_plugins.sizing.options import Range, SizingOptions
 from islandkit_plugins.sizing.plant import is_named
 from islandkit_plugins.sizing.screening import (
     candidates_years,
@@ -45,6 +45,7 @@ _OF_MONEY = (
     "lifecycle.npc_with_unserved",
     "lifecycle.lcoe_per_mwh",
     "lifecycle.saving",
+    "lifecycle.investment",
     "risk.mean_npc",
     "risk.tail_npc",
     "risk.worst_npc",
@@ -77,7 +78,7 @@ def prepare(island: Island, options: SizingOptions) -> None:
         except InputError as error:
             raise InputError(f"vary: {key}: {error}") from None
         for asset in named if is_size(key) or attribute == "model" else ():
-            _check_price(island, asset, attribute, options)
+            _check_price(asset, attribute, options.vary[key], options)
             if options.phases and can_grow(key) and asset["build_year"]:
                 raise InputError(
                     asset.fault("build_year", "does not go with phases, which choose the years. Remove it.")
@@ -102,20 +103,23 @@ def _check_years(island: Island, options: SizingOptions) -> None:
             )
 
 
-def _check_price(island: Island, asset: Asset, varied: str, options: SizingOptions) -> None:
+def _check_price(asset: Asset, varied: str, choices: Range | list[Any], options: SizingOptions) -> None:
     """Without a price, the largest size would win."""
-    prices = [name for name in asset.attributes if name.startswith(("overnight_cost", "fom_cost", "fixed_cost"))]
-    if options.aim in _OF_MONEY:
-        if not prices:
-            raise InputError(asset.fault("overnight_cost", "is missing, so more of it would be free. Give its price."))
-        is_by_energy = varied == "max_hours" and "e_nom" not in asset.attributes
-        if not any(asset[name] > 0 for name in prices if name.endswith("_per_mwh") or not is_by_energy):
-            price = "overnight_cost_per_mwh" if is_by_energy else "overnight_cost"
-            island.warn(
-                asset.fault(price, f"is 0 or missing, so the search gets more {varied} for free. Give a price.")
-            )
     if "existing" in asset.attributes and asset["existing"]:
         raise InputError(asset.fault("existing", "is true, so more of it would be free. Vary a new asset beside it."))
+    prices = ["overnight_cost", "fom_cost"]
+    if asset.component == "StorageUnit":
+        of_capacity = ["overnight_cost_per_mwh", "fom_cost_per_mwh"]
+        is_capacity_given = "e_nom" in asset.attributes
+        if varied == "e_nom" or (varied == "max_hours" and not is_capacity_given):
+            prices = of_capacity + prices * (varied == "e_nom" and "max_hours" in asset.attributes)
+        elif not is_capacity_given:
+            prices += of_capacity
+    is_all_or_none = isinstance(choices, list) and len(set(choices) - {0}) < 2
+    prices += ["fixed_cost"] * (is_all_or_none or varied == "model")
+    if options.aim in _OF_MONEY and not any(name in asset.attributes and asset[name] > 0 for name in prices):
+        text = f"is 0 or missing, so the search would get more {varied} for free. Give its price."
+        raise InputError(asset.fault(prices[0], text))
 
 
 @hookimpl
@@ -252,8 +256,6 @@ def _under_each_control(design: dict[str, Any], as_given: Findings, goal: Goal) 
     """What a better controller is worth. One that the case rules out is left out."""
     own = next((name for name in as_given["schedule"].summary["windows_by_method"] if name in _CONTROLS), "optimal")
     changes = [design | ({} if name == own else {"schedule.control": name}) for name in _CONTROLS]
-    if own != "optimal":
-        changes[0]["schedule.lookahead_h"] = 24
     found = yield [each | without_risk(as_given) for each in changes]
     aim = "lifecycle.npc" if goal.result.startswith("risk.") or goal.result.endswith(".p90_dscr") else goal.result
     return {

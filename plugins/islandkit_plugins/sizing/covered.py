@@ -35,7 +35,7 @@ def can_estimate(island: Island, findings: Findings, keys: Iterable[str], result
         return False
     generators, stores = island.assets("Generator"), island.assets("StorageUnit")
     odd = ("station", "behind", "cost_curve", "marginal_cost_steps", "p_nom_extendable", "e_nom")
-    if any(store.series("inflow").any() for store in stores):
+    if any(map(island.is_renewable, stores + island.thermal_units)):
         return False
     if island.assets("Store") or any(name in a.attributes and a[name] for a in generators + stores for name in odd):
         return False

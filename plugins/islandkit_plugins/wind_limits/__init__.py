@@ -21,6 +21,7 @@ from islandkit import (
     Section,
     Violation,
     hookimpl,
+    outlets,
     violations,
 )
 from islandkit_plugins.wind_limits.section import section
@@ -102,16 +103,14 @@ def _room_mw(schedule: Schedule, area: Area) -> Array:
     room_mw = island.load_at(area.buses) - schedule["generation_mw"][taken].sum(axis=1)
     room_mw -= schedule.minimum_mw[area.units].sum(axis=1)
     of_stores = {plant.asset["bus"] for plant in schedule.plants if plant.asset.component == "Store"}
-    for link in (
-        link for link in island.assets("Link") if link["bus1"] not in of_stores and link["bus0"] not in of_stores
-    ):
-        if len(inside := [link[end] for end in ("bus0", "bus1") if link[end] in area.buses]) == 1:
-            room_mw += np.maximum(-schedule.inflow_mw(link, inside[0]), 0)
+    for link in island.assets("Link"):
+        ends = {link["bus0"], *(bus for bus, _ in outlets(link))}
+        if len(inside := ends & set(area.buses)) == 1 and not ends & of_stores:
+            room_mw += np.maximum(-schedule.inflow_mw(link, inside.pop()), 0)
     for plant in (plant for plant in schedule.plants if plant.bus in area.buses):
         if plant.kind == "load":
             room_mw -= plant.asset.series("p_set")
-        least_mw = {"store": plant.output_mw, "engine": plant.output_mw - plant.footroom_mw}.get(plant.kind, 0.0)
-        room_mw += plant.intake_mw - least_mw
+        room_mw += plant.intake_mw - plant.output_mw * (plant.kind == "store")
     return np.asarray(room_mw)
 
 

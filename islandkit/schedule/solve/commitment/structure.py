@@ -12,13 +12,13 @@ from islandkit.arrays import Array
 from islandkit.network.asset import Asset
 from islandkit.network.deferrable import deferrable_loads
 from islandkit.network.island import Island
+from islandkit.network.linked import tank_of
 from islandkit.network.sizes import is_extendable, rating
 from islandkit.network.units import initial_state
 from islandkit.schedule.groups import Group
 from islandkit.schedule.levels import key_of
 from islandkit.schedule.model.builder import by_step
 from islandkit.schedule.model.storage import NO_DISCHARGE
-from islandkit.schedule.plants import tank_of
 from islandkit.schedule.solve.problem.implied_integers import implied_integers
 from islandkit.schedule.solve.problem.matrix import Matrix
 from islandkit.schedule.solve.problem.window import Problem
@@ -176,7 +176,7 @@ def _followed(matrix: Matrix, island: Island) -> Iterator[_Followed]:
         charge, discharge = (matrix.column_of(f"StorageUnit-{part}", store.name) for part in ("p_store", "p_dispatch"))
         rates = store.series("inflow"), store.series("efficiency_store"), 1 / store.series("efficiency_dispatch")
         yield _Followed(store, charge, discharge, rates)
-    for tank in filter(None, (tank_of(island, store) for store in island.assets("Store"))):
+    for tank in filter(None, (tank_of(island.assets, store) for store in island.assets("Store"))):
         if is_known(tank.asset, tank.into, tank.out) and not any(load["deferrable_mwh"] for load in tank.loads):
             out = (
                 matrix.column_of("Link-p", tank.out.name)

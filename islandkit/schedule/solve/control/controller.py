@@ -4,12 +4,11 @@ import numpy as np
 
 from islandkit.arrays import Array
 from islandkit.case.schema import ScheduleOptions
-from islandkit.case.support import is_guided
 from islandkit.errors import IslandkitError
 from islandkit.network.deferrable import deferrable_loads
 from islandkit.network.island import Island
 from islandkit.network.stores import capacity_mwh
-from islandkit.schedule.levels import key_of, long_stores
+from islandkit.schedule.levels import is_guided, key_of, long_stores
 from islandkit.schedule.model.guide import OVER, UNDER
 from islandkit.schedule.plants import central_stores
 from islandkit.schedule.solve.control.rules import HELD, NO_LESS, NO_MORE, Charging, Columns, Rows, follow_the_rule

@@ -110,5 +110,5 @@ class Stage:
         named = "; ".join(self.matrix.describe(label) for label in labels[:3])
         return (
             f"{text}. It would have one without {named}{' and more' if len(labels) > 3 else ''}. "
-            "Loosen that rule, or set schedule.lookahead_h so that earlier windows prepare for it."
+            "Loosen that rule, or lengthen schedule.lookahead_h so that earlier windows prepare for it."
         )

@@ -36,6 +36,7 @@ def farms_of(island: Island, gensets_per_mwh: float) -> tuple[list[Asset], Farms
     l_per_mwh = np.array([each.l_per_mw_h[-1] / max(each.loads_pu[-1], 1e-9) for each in as_gensets])
     cost_per_mwh = np.array([each.full_load_per_mwh for each in as_gensets])
     is_other = np.array([island.kind(farm) == "other" for farm in farms], dtype=bool)
+    is_fossil = np.array([not island.is_renewable(farm) for farm in farms], dtype=bool)
     names_a_fuel = np.array(
         [
             each.has_fuel_table or farm.series("efficiency").max() < 1
@@ -52,10 +53,11 @@ def farms_of(island: Island, gensets_per_mwh: float) -> tuple[list[Asset], Farms
         "must_take": np.array([farm["must_take"] for farm in farms], dtype=float),
         "is_wind": np.array([island.kind(farm) == "wind" for farm in farms], dtype=float),
         "is_other": is_other.astype(float),
+        "is_fossil": is_fossil.astype(float),
         "cost_per_mwh": cost_per_mwh,
         "weighed_per_mwh": np.maximum(cost_per_mwh, 0) * is_other,  # the price that the rule sees
-        "l_per_mwh": l_per_mwh * (is_other & (names_a_fuel | (not island.thermal_units))),
-        "fuel_per_mwh": l_per_mwh * [each.fuel_price_per_l for each in as_gensets],
+        "l_per_mwh": l_per_mwh * (is_other & is_fossil & (names_a_fuel | (not island.thermal_units))),
+        "fuel_per_mwh": l_per_mwh * [each.fuel_price_per_l for each in as_gensets] * is_fossil,
     }
     order = np.lexsort((-at_risk.mean(axis=0), -cost_per_mwh))
     own = records(fields)[order]

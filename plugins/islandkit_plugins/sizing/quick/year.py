@@ -105,7 +105,7 @@ def _add_up(given: Conditions, now: Sources, rung: int, shed_mw: float, short_mw
     for farm in range(len(now.mw) - gensets - 1):
         own, output_mw = farms.own[farm], now.mw[gensets + 1 + farm]
         per_h, l_per_h = per_h + output_mw * own.cost_per_mwh, l_per_h + output_mw * own.l_per_mwh
-        thermal_mw += output_mw * own.is_other
+        thermal_mw += output_mw * own.is_fossil
     totals.figures[0] += step_h * (ladder.floor_per_h[rung] + per_h)
     totals.figures[1] += step_h * (ladder.floor_l_per_h[rung] + l_per_h)
     totals.figures[2] += step_h * thermal_mw
