@@ -1,7 +1,7 @@
 """Array types, and the compiler for step-by-step loops."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -14,6 +14,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The first value of a counter in a compiled loop. Given a plain 0, numba compiles the callees again, for that 0.
 counter = cast(Callable[[int], int], np.int64)
+
+_NOT_KEPT = "compiled loops cannot be kept, so each run compiles them anew. Set NUMBA_CACHE_DIR to a folder with room."
 
 
 @cache
@@ -47,10 +49,20 @@ def _cached(function: Function, **options: object) -> Function:
     _announce_compiling()
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # numba found no folder that it may write to
-        note("compiled loops cannot be kept, so each run compiles them anew. Set NUMBA_CACHE_DIR to a writable folder.")
+        note(_NOT_KEPT)
         return cast(Function, numba.njit(**options)(function))
+    if kept := getattr(dispatcher, "_cache", None):  # numba has no public way to survive a full disk
+        kept.save_overload = partial(_save_if_possible, kept.save_overload)
+    return cast(Function, dispatcher)
+
+
+def _save_if_possible(save: Callable[..., None], *compiled_code: object) -> None:
+    try:
+        save(*compiled_code)
+    except OSError:
+        note(_NOT_KEPT)
 
 
 def compiled_inner(function: Function) -> Function:

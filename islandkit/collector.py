@@ -1,8 +1,12 @@
 """How soon memory is tidied. At Python's default, a tenth of a short run goes on scanning imported modules."""
 
 import gc
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+_lock = threading.Lock()
+_before: list[tuple[int, int, int]] = []  # the caller's thresholds, once for each run in progress
 
 
 def collect_rarely() -> None:
@@ -15,10 +19,14 @@ def collect_rarely() -> None:
 
 @contextmanager
 def collecting_rarely() -> Iterator[None]:
-    """The same for a caller's process, whose own setting is restored afterwards."""
-    thresholds = gc.get_threshold()
-    collect_rarely()
+    """The same for a caller's process, whose own setting is restored when the last of its threads is done."""
+    with _lock:
+        _before.append(_before[0] if _before else gc.get_threshold())
+        collect_rarely()
     try:
         yield
     finally:
-        gc.set_threshold(*thresholds)
+        with _lock:
+            thresholds = _before.pop()
+            if not _before:
+                gc.set_threshold(*thresholds)

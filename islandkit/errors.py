@@ -9,6 +9,13 @@ class IslandkitError(Exception):
     """A run failed for a reason that the message explains."""
 
 
+class MachineError(IslandkitError):
+    """Memory, a disk, a worker or a cluster gave out. That says nothing about the case, and a later run may succeed."""
+
+
+OUT_OF_MEMORY = "there is not enough memory. Try fewer --jobs, a shorter `period`, or a longer `period.step_h`."
+
+
 class InputError(IslandkitError):
     """Bad input. Each of `problems` names a place, what is wrong there, and the fix."""
 

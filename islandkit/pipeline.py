@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+import threading
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing
 from functools import partial
@@ -10,19 +11,21 @@ from typing import Any
 
 from islandkit.case.load import Study, load_study
 from islandkit.collector import collecting_rarely
-from islandkit.errors import InputError
+from islandkit.errors import InputError, MachineError
 from islandkit.report.contents import recommended_scenario
 from islandkit.report.kilowatts import has_a_small_load, text_in_kw
 from islandkit.report.page import render
-from islandkit.results.folder import check_destination
+from islandkit.results.folder import check_destination, holds_results
 from islandkit.results.results import LazyTables, Results, open_results, save
 from islandkit.study.collect import collect, keep_recommended
 from islandkit.study.memo import Memo, resume_folder
 from islandkit.study.progress import Lines, Progress
 from islandkit.study.sharing import SharedWork
-from islandkit.study.solved_network import netcdf_bytes
+from islandkit.study.solved_network import write_netcdf
 from islandkit.study.sweep import in_detail, run_sweep, scenario_to_show
 from islandkit.study.workers import Workers
+
+_IN_USE: dict[Path, threading.Lock] = {}  # threads that write to one folder take turns
 
 
 def run(
@@ -69,9 +72,10 @@ def run_study(
     is_show_given, show = bool(show or study.case.show), scenario_to_show(study, show)
     if any(each.island and has_a_small_load(each.island.load_mw.mean()) for each in study.scenarios[:1]):
         progress.in_units = text_in_kw
-    if out:
-        check_destination(out, study.has_many_scenarios)
     with ExitStack() as stack:
+        if out:
+            stack.enter_context(_IN_USE.setdefault(out.resolve(), threading.Lock()))
+            check_destination(out, study.has_many_scenarios, study.inputs.hashes)
         cache = None
         if study.has_many_scenarios:
             cache = resume_folder(out) or Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -80,6 +84,8 @@ def run_study(
         work = SharedWork(Memo(cache), workers, progress)
 
         sweep = run_sweep(study, work, show, details)
+        if sweep.interruption and out and holds_results(out):
+            raise MachineError(f"{sweep.interruption} The earlier results in {out} are untouched.")
         results = collect(study, sweep, work, details)
         best = None if is_show_given else recommended_scenario(results, study.registry)
         if best and best != sweep.shown.scenario.name:
@@ -87,8 +93,9 @@ def run_study(
             if not recommended.error:  # else the report says that it shows another
                 keep_recommended(results, sweep, recommended, work.memo)
         if out:
+            check_destination(out, study.has_many_scenarios, study.inputs.hashes)  # a future may have read more
             progress.start("writing", 0)
-            netcdf = partial(netcdf_bytes, sweep.shown.data, sweep.solved)
+            netcdf = partial(write_netcdf, sweep.shown.data, sweep.solved)
             save(results, render(results, study.registry), netcdf, out)
 
         if details:  # the memo that they are read from goes now

@@ -15,7 +15,7 @@ import pluggy
 from pydantic import BaseModel
 
 from islandkit import hookspecs
-from islandkit.errors import InputError, IslandkitError, suggest
+from islandkit.errors import OUT_OF_MEMORY, InputError, IslandkitError, MachineError, suggest
 from islandkit.network.attributes import LIST_NAMES, Attribute
 from islandkit.options import Options
 
@@ -101,6 +101,8 @@ class Loaded:
             yield
         except IslandkitError:
             raise
+        except MemoryError as error:
+            raise MachineError(OUT_OF_MEMORY) from error
         except Exception as error:
             raise IslandkitError(
                 f"the plugin '{self.name}' failed in its {hook} hook: {type(error).__name__}: {error}"

@@ -133,7 +133,7 @@ def fields_of(case: Mapping[str, Any]) -> Iterator[Field]:
         yield Field("Project", "Load growth a year", ("plugins", "lifecycle", "load_growth"), "percent")
         yield Field("Project", "First year", ("plugins", "lifecycle", "start_year"))
     for key, value in (case.get("set") or {}).items():
-        if not isinstance(value, bool) and _NUMBER_AND_UNIT.fullmatch(str(value)):
+        if value is None or (not isinstance(value, bool) and _NUMBER_AND_UNIT.fullmatch(str(value))):
             yield Field(
                 "Prices and lives",
                 in_words(key),
@@ -162,7 +162,7 @@ def _of_the_search(case: Mapping[str, Any], has_lifecycle: bool) -> Iterator[Fie
     for key, sizes in (value_at(case, (*search, "vary")) or {}).items():
         if isinstance(sizes, Mapping):
             for end, words in (("max", "at most"), ("step", "in steps of")):
-                if end in sizes:
+                if end in sizes or (end == "max" and "first_max" in sizes):
                     yield Field(
                         "Sizes to try", f"{in_words(key)}, {words}", (*search, "vary", key, end), unit=_unit(key)
                     )

@@ -12,7 +12,7 @@ from islandkit.app.fields import in_words
 from islandkit.app.jobs import CANCEL, PULSE, RESULTS, STATE
 from islandkit.app.workspace import CASE, read_json, write_whole
 from islandkit.collector import collect_rarely
-from islandkit.errors import IslandkitError
+from islandkit.errors import OUT_OF_MEMORY, IslandkitError
 from islandkit.quantities import unit_by_name
 from islandkit.study.output import flatten
 from islandkit.study.progress import Progress
@@ -74,6 +74,8 @@ def main(run: Path) -> None:
     collect_rarely()
     try:
         outcome = _run(run)
+    except MemoryError:
+        _end(run, "failed", fault=OUT_OF_MEMORY)
     except Exception as error:
         _end(
             run, "failed", fault=str(error) if isinstance(error, IslandkitError) else f"{type(error).__name__}: {error}"

@@ -131,7 +131,7 @@ def _sliders(folder: Path, version: str) -> Sliders:
     assert scenario.island is not None
     for key, sizes in scenario.plugins["sizing"].options.vary.items():
         low, high, step = (
-            (min(sizes), max(sizes), None) if isinstance(sizes, list) else (sizes.min, sizes.max, sizes.step)
+            (min(sizes), max(sizes), None) if isinstance(sizes, list) else (sizes.min, sizes.top, sizes.step)
         )
         step = step or 10 ** np.floor(np.log10((high - low or 1) / 20))
         unit, scale = (

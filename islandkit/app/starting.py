@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
 from islandkit import limits
 from islandkit.app.editing import mark_examples
@@ -21,6 +21,7 @@ from islandkit.case.new_study import NewStudy, Wishes
 from islandkit.case.schema import SeriesSource
 from islandkit.case.starter import write_schema
 from islandkit.errors import InputError
+from islandkit.options import Options
 from islandkit.report.charts import figure
 from islandkit.results.parts import Chart
 from islandkit.series.families import find_table
@@ -34,7 +35,15 @@ _OPTIONS = {
     "stamps": "A stamp marks", "start": "First date", "step_h": "Step (h)", "fill_gaps_h": "Fill gaps up to (h)",
     "sheet": "Sheet", "encoding": "Encoding", "latitude": "Latitude", "longitude": "Longitude",
 }  # fmt: skip
+_OF_THE_PAGE = {
+    "exchange_rate": "Your money per euro", "own_prices": "I have my own prices", "rating_kw": "Turbines' rating (kW)",
+    "height_m": "Measured at (m)",
+}  # fmt: skip
 Built = TypeVar("Built")
+
+
+class _Turbines(Options):
+    rating_kw: float = Field(gt=0)
 
 
 class TooLargeError(Exception):
@@ -42,11 +51,10 @@ class TooLargeError(Exception):
 
 
 def _ask(option: str, example: str) -> str:
-    return (
-        f"“{_OPTIONS[option]}”" + f", such as {example}" * (example != "NAME")
-        if option in _OPTIONS
-        else f"`{option}` in the case"
-    )
+    option = re.sub(r"^(load|pv|wind)_", "", option)
+    if not (words := (_OPTIONS | _OF_THE_PAGE).get(option)):
+        return f"`{option}` in the case"
+    return f"“{words}”" + f", such as {example}" * (example not in ("NAME", "RATE", ""))
 
 
 def _checked(build: Callable[[], Built]) -> Built:
@@ -96,7 +104,10 @@ def _source(workspace: Workspace, kind: str, given: dict[str, Any]) -> dict[str,
         source["pv"] = {}
     if kind == "wind" and given.get("height_m"):
         source["power_curve"] = {"height_m": given["height_m"], "hub_height_m": given["height_m"]}
-    typed = _checked(lambda: SeriesSource(**source)).model_dump(exclude_unset=True, mode="json")
+    of_wind = {"unit": source.pop("unit")} if kind == "wind" and source.get("unit") == "m/s" else {}
+    if kind == "wind" and given.get("rating_kw"):
+        of_wind["rating_kw"] = _checked(lambda: _Turbines(rating_kw=given["rating_kw"])).rating_kw
+    typed = _checked(lambda: SeriesSource(**source)).model_dump(exclude_unset=True, mode="json") | of_wind
     return typed | ({"power_curve": {"height_m": typed["power_curve"]["height_m"]}} if "power_curve" in typed else {})
 
 
@@ -108,9 +119,8 @@ def preview(workspace: Workspace, kind: str, given: dict[str, Any]) -> dict[str,
     """The file's columns, and the chosen one as it is understood, or else what stands in the way."""
     found: dict[str, Any] = {"columns": []}
     try:
-        source = SeriesSource(
-            **{key: value for key, value in _source(workspace, kind, given).items() if key != "power_curve"}
-        )
+        of_the_plant = ("power_curve", "rating_kw", *["unit"] * (kind == "wind"))
+        source = SeriesSource(**{k: v for k, v in _source(workspace, kind, given).items() if k not in of_the_plant})
         with suppress(InputError):  # told below
             table = find_table(read_grid(Path(str(source.file)), source.reading, _ask))
             found["columns"] = [name for at, name in enumerate(table.names) if name and at != table.stamp_column]
@@ -127,7 +137,7 @@ def preview(workspace: Workspace, kind: str, given: dict[str, Any]) -> dict[str,
         return found | {
             "fault": f"It peaks at {values.max():g}. Choose a “Unit” per kWp, or tick that this is a weather file."
         }
-    unit, factor = {"load": ("kW", 1000), "pv": ("kW per kWp", 1), "wind": ("as in the file", 1)}[kind]
+    unit, factor = {"load": ("kW", 1000), "pv": ("kW per kWp", 1), "wind": ("as in the file", 1 / column.factor)}[kind]
     series = pd.Series(factor * values, column.axis.index)
     chart = Chart(
         "",
@@ -150,7 +160,7 @@ def create_island(workspace: Workspace, given: dict[str, Any]) -> list[str]:
     wishes = _checked(lambda: Wishes(**figures))
     files = dict(given.get("files", {}))
     study = NewStudy(
-        wishes, {kind: _source(workspace, kind, files[kind]) for kind in ("load", "pv", "wind") if kind in files}
+        wishes, {kind: _source(workspace, kind, files[kind]) for kind in ("load", "pv", "wind") if kind in files}, _ask
     )
 
     def write(folder: Path) -> None:

@@ -11,7 +11,7 @@ from islandkit.case.inputs import Inputs
 from islandkit.case.period import end_seconds, own_axis, shared_part, study_axis
 from islandkit.case.rescale import fit_fuel_tables, share_out_totals
 from islandkit.case.schema import Case
-from islandkit.case.series import apply_series, drop_leap_days, warn_of_local_series, with_own_series_laid
+from islandkit.case.series import apply_series, check_local_series, drop_leap_days, local_offset_h, with_own_series_laid
 from islandkit.case.targets import matching, targets
 from islandkit.errors import InputError, Problems
 from islandkit.network import settle, validate
@@ -51,10 +51,11 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
             axis = _shared_axis(study_axis(source, first, case.period), source, columns, trace)
     draft = Access(NetworkData(axis or Axis(0, 3600, 1), source.tables, schema, source.origins, is_utc), trace)
     if is_utc:
-        warn_of_local_series(case, document, columns, trace)
+        check_local_series(case, document, columns, trace, problems)
     if axis and case.period.step_h:
         _keep_the_hours(draft, source, first, document.place("period", "step_h"), inputs)
-    apply_series(case, document, inputs, draft, problems, has_axis=axis is not None)
+    local_h = (local_offset_h(columns) or 0.0) if is_utc else 0.0
+    apply_series(case, document, inputs, draft, problems, axis is not None, local_h)
     if case.period.weather_year and not draft.data.weather_years and not problems:
         place = document.place("period", "weather_year")
         problems.append(f"{place}: period.weather_year needs a file under `series` that holds several whole years.")

@@ -17,7 +17,7 @@ from islandkit.network.data import Series
 from islandkit.network.sheets import network_files, read_sheets
 from islandkit.network.source import Source, Timed
 from islandkit.series.axis import Axis, overlap, resample
-from islandkit.series.column import FileSeries, without_gaps
+from islandkit.series.column import FileSeries, as_typical, without_gaps
 from islandkit.series.convert import converted, in_m_per_s
 from islandkit.series.pv import pv_series
 from islandkit.series.read_options import Ask, in_case
@@ -88,6 +88,7 @@ class Inputs:
                 series = in_m_per_s(
                     self.once((path, options), lambda: read_column(file, options, self._ask)), source, self._ask
                 )
+            series = as_typical(series) if source.typical else series
             if not is_given:
                 self.record(path)
             self.note(*(f"{series.place}, column '{series.column}': {note}" for note in series.notes))
@@ -104,8 +105,13 @@ class Inputs:
         )
         return years if len(years) > 1 else []
 
-    def series(self, source: SeriesSource, target: Axis, in_utc: bool = False, year: int | None = None) -> Series:
-        """A case's series on the study's axis. The power curve acts before averaging, as it is not linear."""
+    def series(
+        self, source: SeriesSource, target: Axis, in_utc: bool = False, year: int | None = None, local_h: float = 0.0
+    ) -> Series:
+        """A case's series on the study's axis. The power curve acts before averaging, as it is not linear.
+
+        `local_h` is the offset of the clock that a synthetic series follows, unless it has a zone of its own.
+        """
         years = self.weather_years(source) if year else []
         if years and year not in years:
             raise InputError(
@@ -115,7 +121,9 @@ class Inputs:
 
         def make() -> Series:
             if source.synthetic:
-                offset_h = standard_offset_h(source.timezone, target.index[0].year) if source.timezone and in_utc else 0
+                offset_h = 0.0 if source.synthetic.wind else local_h
+                if source.timezone and in_utc:
+                    offset_h = standard_offset_h(source.timezone, target.index[0].year)
                 local = replace(target, start_s=target.start_s + round(3600 * offset_h))
                 axis, values, place = target, source.synthetic.makers[0].make(local), "a synthetic series"
             else:
@@ -131,7 +139,7 @@ class Inputs:
                 Timed(axis, converted(values, overlap(axis, target), source, place, self._ask)), target, place
             )
 
-        return self.once((source, target, in_utc, year), make)
+        return self.once((source, target, in_utc, year, local_h), make)
 
     def laid(self, timed: Timed, target: Axis, place: str) -> Series:
         def make() -> Series:

@@ -1,5 +1,6 @@
 """Putting a case's series, and the network's own, on the study's axis."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,20 +17,37 @@ from islandkit.series.axis import Axis
 from islandkit.series.column import FileSeries
 from islandkit.series.read_options import TO_SHARE
 
+_PLAINLY_LOCAL_H = 2  # from UTC. Nearer, the sun cannot tell a local clock from UTC
 
-def warn_of_local_series(case: Case, document: Document, columns: dict[str, FileSeries], trace: Trace) -> None:
+
+def local_offset_h(columns: Mapping[str, FileSeries]) -> float | None:
+    """The island's clock against UTC, by the series' keys: as a file states it, the load's first, or by the sun."""
+    stated = (columns[key].local_offset_h for key in sorted(columns, key=lambda key: not key.startswith("Load.")))
+    by_the_sun = (column.offset_by_the_sun_h() for key, column in columns.items() if key.endswith(".p_max_pu"))
+    return next(filter(None, stated), None) or next((hours for hours in by_the_sun if hours is not None), None)
+
+
+def check_local_series(
+    case: Case, document: Document, columns: dict[str, FileSeries], trace: Trace, problems: Problems
+) -> None:
+    """Where other series are in UTC. A synthetic one without a zone follows the local clock, if that is known."""
+    offset_h, has_measured_load = local_offset_h(columns), any(key.startswith("Load.") for key in columns)
     for key, series in case.series.items():
-        follows_the_clock = series.synthetic and not series.synthetic.wind and not series.timezone
-        if follows_the_clock or (key in columns and not columns[key].is_utc):
-            trace.warn(
-                f"{document.place('series', key)}: {key} has no time zone, while other series are in UTC. "
-                "It is taken as UTC: set its `timezone` to say so, or to shift it."
-            )
-            return
+        is_made_up = series.synthetic and not series.synthetic.wind and not series.timezone and offset_h is None
+        if not is_made_up and (key not in columns or columns[key].is_utc):
+            continue
+        place, text = document.place("series", key), f"{key} has no time zone, while other series are in UTC."
+        if abs(offset_h or 0) >= _PLAINLY_LOCAL_H or (
+            series.synthetic and series.synthetic.solar and has_measured_load
+        ):
+            local = f" The island's clock seems to be UTC{offset_h:+g}." if offset_h else ""
+            problems.append(f"{place}: {text}{local} Give its `timezone`, like Asia/Manila or UTC.")
+        else:
+            trace.warn(f"{place}: {text} It is taken as UTC: set its `timezone` to say so, or to shift it.")
 
 
 def apply_series(
-    case: Case, document: Document, inputs: Inputs, draft: Access, problems: Problems, has_axis: bool
+    case: Case, document: Document, inputs: Inputs, draft: Access, problems: Problems, has_axis: bool, local_h: float
 ) -> None:
     for key, series in case.series.items():
         place = document.place("series", key)
@@ -39,7 +57,7 @@ def apply_series(
                 raise InputError(f"{attribute.name} cannot vary in time. Put one value under `set`.")
             draft.data = draft.data.with_value(attribute.component, names, attribute.name, None, place)
             if has_axis:
-                values = inputs.series(series, draft.data.axis, draft.data.is_utc, case.period.weather_year)
+                values = inputs.series(series, draft.data.axis, draft.data.is_utc, case.period.weather_year, local_h)
                 if years := inputs.weather_years(series):
                     draft.data = replace(draft.data, weather_years={**draft.data.weather_years, key: years})
                 if attribute.name.endswith("_pu") and series.file and not series.power_curve:

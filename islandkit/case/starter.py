@@ -3,6 +3,8 @@
 import json
 import re
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +20,20 @@ _SCHEMA_FILE = "case.schema.json"
 SCHEMA_LINE = f"# yaml-language-server: $schema={_SCHEMA_FILE}\n"
 
 
-def check_is_empty(folder: Path) -> None:
+@contextmanager
+def filling(folder: Path) -> Iterator[None]:
+    """Makes a new folder, or takes an empty one. If filling it fails, it is left as it was."""
     if folder.exists() and (not folder.is_dir() or any(not f.name.startswith(".") for f in folder.iterdir())):
         raise InputError(f"{folder}: is not an empty folder. Choose a new one.")
+    is_new = not folder.exists()
+    folder.mkdir(parents=True, exist_ok=True)
+    before = set(folder.iterdir())
+    try:
+        yield
+    except BaseException:
+        for path in [folder] if is_new else set(folder.iterdir()) - before:
+            shutil.rmtree(path, ignore_errors=True) if path.is_dir() else path.unlink()
+        raise
 
 
 def copy_study(source: str, folder: Path) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from islandkit.cli.flags import from_flags
+from islandkit.cli.flags import as_flag, from_flags
 
 _FILE = click.Path(exists=True, dir_okay=False)
 
@@ -16,10 +16,13 @@ _FILE = click.Path(exists=True, dir_okay=False)
 @click.option("--peak-mw", type=float, help="Peak load, for a synthetic year of it. By default 2.")
 @click.option("--peak-kw", type=float, help="The same in kW.")
 @click.option("--latitude", type=float, help="Degrees north, for a synthetic year of sun. By default 36.")
-@click.option("--wind-speed-ms", type=float, help="Mean at hub height, for a synthetic year of wind. By default 7.")
-@click.option("--fuel-price", type=float, help="Per litre. By default 1.")
-@click.option("--currency", help="Names the money. By default EUR.")
+@click.option(
+    "--wind-speed-ms", type=float, help="Mean at hub height, for a synthetic year of wind. By default none is offered."
+)
+@click.option("--fuel-price", type=float, help="Per litre. By default an example of 1 euro.")
+@click.option("--currency", help="Names the money. Any but EUR needs one of the next two options.")
 @click.option("--exchange-rate", type=float, help="Your money per euro, to convert the example prices.")
+@click.option("--own-prices", is_flag=True, default=None, help="Leave the prices blank, to fill in your own.")
 @click.option("--load", type=_FILE, help="Your own load.")
 @click.option("--load-column")
 @click.option("--load-unit", help="Such as kW, if the file does not say.")
@@ -28,31 +31,39 @@ _FILE = click.Path(exists=True, dir_okay=False)
 @click.option("--pv", type=_FILE, help="In its place: PV output per unit.")
 @click.option("--pv-column")
 @click.option("--pv-unit", help="Such as W/kWp.")
-@click.option("--wind", type=_FILE, help="Your own wind speeds.")
+@click.option("--wind", type=_FILE, help="Your own wind speeds, or turbines' output.")
 @click.option("--wind-column")
+@click.option("--wind-unit", help="Such as m/s or kW, if the file does not say.")
+@click.option("--wind-rating-kw", type=click.FloatRange(0, min_open=True), help="Of the turbines whose output it is.")
 @click.option("--wind-height-m", type=float, help="At which they were measured. By default the file's, or else 10.")
 @click.option("--from", "source", metavar="CASE", help="Copy this case instead, with all that it reads.")
 def init(folder: Path, source: str | None, **flags: Any) -> None:
     """Write a study into DIR that answers what to buy. On a terminal, it asks for what no option gives."""
     from islandkit.case.new_study import NewStudy, Wishes
-    from islandkit.case.starter import check_is_empty, copy_study, write_schema
+    from islandkit.case.starter import copy_study, filling, write_schema
 
     given = {name: value for name, value in flags.items() if value is not None}
     if source and given:
         raise click.UsageError("--from copies a case as it is, so it takes no other option.")
-    check_is_empty(folder)
-    if source:
-        copy_study(source, folder)
-    else:
-        sources = _sources(given)
-        if sys.stdin is not None and sys.stdin.isatty():
-            _ask_for_the_rest(given, sources, Wishes())
-        study = NewStudy(from_flags(Wishes, given), sources)
-        study.write(folder)
-        write_schema(folder)
-        for remark in study.remarks:
-            click.echo(f"Warning: {remark}", err=True)
+    with filling(folder):
+        if source:
+            copy_study(source, folder)
+        else:
+            sources = _sources(given)
+            if sys.stdin is not None and sys.stdin.isatty():
+                _ask_for_the_rest(given, sources, Wishes())
+            study = NewStudy(from_flags(Wishes, given), sources, _as_option)
+            study.write(folder)
+            write_schema(folder)
+            for remark in study.remarks:
+                click.echo(f"Warning: {remark}", err=True)
     click.echo(f"Wrote {folder / 'case.yaml'}. Edit it, then: islandkit run {folder}", err=True)
+
+
+def _as_option(option: str, example: str) -> str:
+    if any(option == parameter.name for parameter in init.params):
+        return as_flag(option, example).rstrip()
+    return f"`{option.partition('_')[2]}: {example}` in the case, after starting without this file"
 
 
 def _sources(given: dict[str, Any]) -> dict[str, dict[str, Any]]:
@@ -67,9 +78,9 @@ def _sources(given: dict[str, Any]) -> dict[str, dict[str, Any]]:
     for name in ("load", "pv", "wind"):
         if name in given:
             sources[name] = {"file": given.pop(name)}
-        for option in (option for option in ("column", "unit") if f"{name}_{option}" in given):
+        for option in (option for option in ("column", "unit", "rating_kw") if f"{name}_{option}" in given):
             if name not in sources:
-                raise click.UsageError(f"--{name}-{option} needs --{name} FILE.")
+                raise click.UsageError(f"--{name}-{option.replace('_', '-')} needs --{name} FILE.")
             sources[name][option] = given.pop(f"{name}_{option}")
     if "wind_height_m" in given:
         if "wind" not in sources:
@@ -82,8 +93,10 @@ def _ask_for_the_rest(given: dict[str, Any], sources: dict[str, Any], defaults: 
     for name, series, question in (
         ("peak_mw", "load", "Peak load, in MW"),
         ("latitude", "pv", "Latitude, in degrees north"),
-        ("wind_speed_ms", "wind", "Mean wind speed at hub height, in m/s"),
-        ("fuel_price", "", "Fuel price per litre"),
+        ("wind_speed_ms", "wind", "Mean wind speed at hub height, in m/s, or 0 for no wind"),
     ):
         if name not in given and series not in sources:
             given[name] = click.prompt(question, default=float(getattr(defaults, name)), err=True)
+    if "fuel_price" not in given:
+        example = given.get("exchange_rate", None if "own_prices" in given else 1.0)
+        given["fuel_price"] = click.prompt("Fuel price per litre", default=example, type=float, err=True)

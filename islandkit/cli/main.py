@@ -8,7 +8,7 @@ import click
 from islandkit.cli import app, browse, init, series, studies, synthesize
 from islandkit.cli.encoding import never_fail_to_print
 from islandkit.collector import collect_rarely
-from islandkit.errors import InputError, IslandkitError
+from islandkit.errors import OUT_OF_MEMORY, InputError, IslandkitError
 
 
 def _remember_debug(context: click.Context, _: click.Parameter, value: bool) -> None:
@@ -54,6 +54,8 @@ class Commands(click.Group):
             if isinstance(error, OSError):
                 what = f"{error.filename}: {error.strerror}" if error.filename and not error.filename2 else error
                 message = f"{what}. Earlier results are untouched."
+            elif isinstance(error, MemoryError):
+                message = OUT_OF_MEMORY
             elif isinstance(error, IslandkitError):
                 message = str(error)
             else:

@@ -1,6 +1,7 @@
 """To and from `pypsa.Network`. The only place that imports PyPSA, which takes seconds."""
 
 import logging
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +16,8 @@ from islandkit.network.attributes import LIST_NAMES, Schema
 from islandkit.network.data import NetworkData, Series
 from islandkit.network.source import Source, Timed, steps_text, typed
 
+NETCDF_LOCK = threading.RLock()  # the netCDF library crashes if two threads are in it
+
 
 @contextmanager
 def quiet_pypsa() -> Iterator[Any]:
@@ -22,8 +25,8 @@ def quiet_pypsa() -> Iterator[Any]:
     import pypsa
 
     loggers = [logging.getLogger(name) for name in ("pypsa", "linopy")]
-    levels = [logger.level for logger in loggers]
-    with warnings.catch_warnings(), pypsa.option_context("general.allow_network_requests", False):
+    with NETCDF_LOCK, warnings.catch_warnings(), pypsa.option_context("general.allow_network_requests", False):
+        levels = [logger.level for logger in loggers]
         warnings.simplefilter("ignore", FutureWarning)
         warnings.simplefilter("ignore", DeprecationWarning)
         for logger in loggers:

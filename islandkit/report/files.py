@@ -9,6 +9,7 @@ from islandkit.registry import Registry
 from islandkit.report.contents import Contents
 from islandkit.report.page import in_brief, render
 from islandkit.report.workbook import write_workbook
+from islandkit.results.folder import note_workbook
 from islandkit.results.results import Results
 
 __all__ = ["in_brief", "save_report", "save_workbook"]
@@ -22,6 +23,7 @@ def save_workbook(results: Results, registry: Registry, file: Path, is_hourly: b
     if is_hourly and "schedule" not in results.summary:
         raise InputError("the case has no `schedule`, so there are no hourly results. Ask for the workbook without.")
     _write_whole(file, ".xlsx", lambda path: write_workbook(Contents.of(results, registry), path, is_hourly))
+    note_workbook(file)
 
 
 def _write_whole(file: Path, suffix: str, write: Callable[[Path], object]) -> None:

@@ -2,18 +2,23 @@
 
 import ctypes
 import glob
+import hashlib
 import json
 import os
 import shutil
 import signal
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
+from typing import Any
 
 from islandkit.errors import InputError, writing
+from islandkit.files.whole import written_whole
+from islandkit.notes import note
 
-MANIFEST = "manifest.json"
+MANIFEST, WORKBOOK = "manifest.json", "report.xlsx"
 _ALWAYS_WRITTEN = (MANIFEST, "summary.json", "network.nc", "report.html")
 _MOST_LINKED = 1000
 
@@ -26,12 +31,45 @@ def _files(folder: Path) -> set[str]:
     return found
 
 
-def _ours(folder: Path) -> set[str]:
+def _manifest(folder: Path) -> dict[str, Any]:
+    """Empty unless islandkit wrote results there."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
-        if "islandkit" in manifest["packages"]:
-            return {MANIFEST, *manifest["files"]}
-    return set()
+        if "islandkit" in manifest["packages"] and isinstance(manifest["files"], list):
+            return dict(manifest)
+    return {}
+
+
+def holds_results(folder: Path) -> bool:
+    return bool(_manifest(folder))
+
+
+def _digest(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()
+
+
+def _ours(folder: Path) -> set[str]:
+    """The workbook is ours until somebody changes it."""
+    if not (manifest := _manifest(folder)):
+        return set()
+    is_unchanged = (folder / WORKBOOK).is_file() and manifest.get("workbook") == _digest(folder / WORKBOOK)
+    return {MANIFEST, *manifest["files"], *[WORKBOOK] * is_unchanged}
+
+
+def note_workbook(file: Path) -> None:
+    """If it lies among results, it goes when they are replaced."""
+    if file.name == WORKBOOK and (manifest := _manifest(file.parent)):
+        with written_whole(file.parent / MANIFEST) as partial:
+            text = json.dumps(manifest | {"workbook": _digest(file)}, indent=2, ensure_ascii=False)
+            partial.write_text(text + "\n", encoding="utf-8")
+
+
+def _set_workbook_aside(out: Path) -> None:
+    """One that may hold the user's own work is kept, under a name that does not pass for the new results'."""
+    if (out / WORKBOOK).is_file() and holds_results(out) and WORKBOOK not in _ours(out):
+        names = (out / f"earlier-report{f'-{number}' * (number > 1)}.xlsx" for number in count(1))
+        kept = (out / WORKBOOK).rename(next(name for name in names if not name.exists()))
+        note(f"{out / WORKBOOK} is of the earlier results, and may hold your changes. It is now {kept.name}.")
 
 
 def _refuse_clashes(out: Path, names: set[str]) -> None:
@@ -44,8 +82,14 @@ def _refuse_clashes(out: Path, names: set[str]) -> None:
             )
 
 
-def check_destination(out: Path, is_sweep: bool) -> None:
+def check_destination(out: Path, is_sweep: bool, inputs: Iterable[str]) -> None:
     """Refuses a folder that the results could not be written to, before a long run is wasted."""
+    replaced = {(out / name).resolve() for name in (*_ours(out), *_ALWAYS_WRITTEN)}
+    if read := [file for file in inputs if Path(file).resolve() in replaced]:
+        raise InputError(
+            f"{read[0]}: the case reads this, and the results would replace it. Copy it out of {out}, or choose "
+            "another --out."
+        )
     nearest = next(path for path in (out.absolute(), *out.absolute().parents) if path.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(f"{nearest}: is not a folder that can be written to. Choose another --out.")
@@ -72,6 +116,7 @@ def replacing(out: Path) -> Iterator[Path]:
                 os.fsync(stream.fileno())  # a full disk may only show now
         _refuse_clashes(out, written)
         with _uninterrupted():
+            _set_workbook_aside(out)
             if not out.exists():
                 new.rename(out)
             elif can_swap and _link_others(out, new):

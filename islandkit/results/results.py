@@ -154,7 +154,7 @@ def _as_json(value: Any) -> bytes:
     return (json.dumps(value, indent=2, allow_nan=False, ensure_ascii=False) + "\n").encode()
 
 
-def save(results: Results, report_html: str, netcdf: Callable[[], bytes], out: Path) -> None:
+def save(results: Results, report_html: str, write_network: Callable[[Path], None], out: Path) -> None:
     with replacing(out) as folder:
 
         def write(table: pd.DataFrame, file: str) -> Layout:
@@ -179,7 +179,7 @@ def save(results: Results, report_html: str, netcdf: Callable[[], bytes], out: P
             write(pd.concat(parts.values()), "sweep.csv")
         write_bytes(_as_json(results.summary), "summary.json")
         with writing(out / "network.nc"):
-            write_bytes(netcdf(), "network.nc")
+            write_network(folder / "network.nc")
         write_bytes(report_html.encode(), "report.html")
         results.manifest["files"] = sorted(f.relative_to(folder).as_posix() for f in folder.rglob("*") if f.is_file())
         write_bytes(_as_json(results.manifest), MANIFEST)

@@ -42,6 +42,7 @@ class Clock:
     columns: set[int]
     wall_s: Array  # as the file's clock showed it
     states_its_zone: bool = False
+    offset_h: float = 0.0  # of the file's clock from UTC, without summer time
 
 
 def read_clock(table: Table, options: ReadOptions, ask: Ask) -> Clock | None:
@@ -62,7 +63,8 @@ def read_clock(table: Table, options: ReadOptions, ask: Ask) -> Clock | None:
     early_s = 0.0 if numbered_from_1 else _step_if_stamps_end_it(table, stamps, columns, options, ask)
     seconds, is_utc = _in_utc(table, stamps, columns, options.timezone, early_s, counts_hours)
     states_its_zone = bool(~np.isnan(stamps.offset_s[0]) or _ZONE.search(" ".join(table.names[at] for at in columns)))
-    return Clock(seconds, is_utc, columns, wall_s - early_s, states_its_zone)
+    offset_h = float(np.nanmin(wall_s - early_s - seconds, initial=np.inf)) / 3600
+    return Clock(seconds, is_utc, columns, wall_s - early_s, states_its_zone, offset_h if abs(offset_h) < 24 else 0.0)
 
 
 def _close_days_at_midnight(stamps: Stamps) -> None:

@@ -33,6 +33,7 @@ class FileSeries:
     factor: float = 1.0  # and by what factor
     utc_offset_h: float | None = None  # of stamps that are not UTC, if the file says
     stamps_offset_h: float | None = None  # the standard offset of the zone that the user gave, if that was used
+    local_offset_h: float = 0.0  # of the local clock, where the stamps, the header or `timezone` show one beside UTC
     is_typical: bool = False  # a whole year that stands for any year
     is_dated: bool = True  # False for a typical year that has not been given one
     description: tuple[str, ...] = ()  # what the file says of the column
@@ -48,6 +49,17 @@ class FileSeries:
             return self
         axis = replace(self.axis, start_s=self.axis.start_s - round(3600 * self.utc_offset_h))
         return replace(self, axis=axis, is_utc=True)
+
+    def offset_by_the_sun_h(self) -> float | None:
+        """The whole hours that put its middle of the day at noon. None unless it is in UTC and dark at night."""
+        if not self.is_utc or self.axis.step_s > 3600 or self.axis.steps * self.axis.step_s < DAY_S:
+            return None
+        values, hour = np.nan_to_num(self.values), self.axis.index.hour.to_numpy()
+        by_hour = np.bincount(hour, values, 24)
+        if values.min() < -0.05 * values.max() or not by_hour.max() or (by_hour < 0.01 * by_hour.max()).sum() < 5:
+            return None
+        noon_h = np.angle(by_hour @ np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)) * 24 / (2 * np.pi) % 24
+        return float(np.round(12 - noon_h))
 
     def in_year(self, year: int) -> "FileSeries":
         start_s, end_s = (
@@ -92,6 +104,14 @@ class FileSeries:
         order = np.argsort(own_s, kind="stable")
         at = order[np.minimum(np.searchsorted(own_s[order], wanted_s), len(order) - 1)]
         return replace(self, axis=axis, values=self.values[at], lines=self.lines[at])
+
+
+def as_typical(series: FileSeries) -> FileSeries:
+    if series.axis.steps * series.axis.step_s < 365 * DAY_S:
+        raise InputError(f"{series.place}: covers only {series.axis}, so it is no typical year. Give a whole year.")
+    return replace(
+        series, is_typical=True, notes=(*series.notes, "taken as a typical year, laid on the study's by date")
+    )
 
 
 def without_gaps(series: FileSeries, target: Axis, fill_h: float, ask: Ask) -> tuple[Array, list[str]]:

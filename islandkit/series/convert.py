@@ -12,7 +12,8 @@ from islandkit.series.column import FileSeries
 from islandkit.series.power_curve import PowerCurve
 from islandkit.series.pv import Pv
 from islandkit.series.read_options import Ask, ReadOptions
-from islandkit.series.stated import height_m, is_the_conversion, speed_unit
+from islandkit.series.stated import height_m, is_the_conversion, rating_kw, speed_unit
+from islandkit.series.units import unit_in_text
 
 _LOWEST_HUB_M = 10
 
@@ -50,10 +51,28 @@ class SeriesOptions(ReadOptions):
         return self.pv.model_copy(update=site) if self.pv else None
 
 
+def why_no_speed(column: FileSeries) -> str | None:
+    """What shows that a column of wind is a turbine's output."""
+    if speed_unit(column.description[:2]):
+        return None
+    if unit := next(filter(None, map(unit_in_text, column.description[:1])), None) or ("%" * (column.unit == "%")):
+        return f"is in {unit}"
+    if rating_kw(column.description):
+        return "is in kW"
+    is_long = column.axis.steps * column.axis.step_s >= 86_400
+    highest = np.nanmax(column.values) / column.factor
+    return "never exceeds 1.1" if is_long and 0 < highest <= 1.1 and not speed_unit(column.description) else None
+
+
 def in_m_per_s(column: FileSeries, options: SeriesOptions, ask: Ask) -> FileSeries:
     """Wind speeds by the unit that the file states. If it states their height too, that is checked."""
     if not (curve := options.power_curve):
         return column
+    if not options.unit and options.scale == 1 and (why := why_no_speed(column)):
+        raise InputError(
+            f"{column.place}: column '{column.column}' {why}, so it is output and no wind speed. Remove the power "
+            "curve, or choose another column."
+        )
     if column.unit and not options.unit:  # a title's kW is of something else
         column = replace(column, values=column.values / column.factor, unit=None, factor=1.0)
     unit, factor = speed_unit(column.description) or ("", 1.0)

@@ -79,7 +79,8 @@ def on_axis(
 ) -> FileSeries:
     if clock is None:
         axis, is_utc = bare_axis(len(values), grid, options, ask)
-        return FileSeries(grid.place, name, axis, values, lines, is_utc, tuple(grid.notes))
+        local_h = standard_offset_h(options.timezone, axis.index[0].year) if options.timezone else 0.0
+        return FileSeries(grid.place, name, axis, values, lines, is_utc, tuple(grid.notes), local_offset_h=local_h)
     seconds, wall_s, site = clock.seconds, clock.wall_s, site_of(grid)
     start_s, start_is_utc = to_seconds(options.start, options.timezone) if options.start else (None, False)
     fills_a_year = len(np.unique(seconds // DAY_S)) in (365, 366) and np.nanmin(seconds) % DAY_S < 3600
@@ -117,7 +118,9 @@ def on_axis(
         series = replace(series, stamps_offset_h=standard_offset_h(options.timezone, series.axis.index[0].year))
     elif offset_h == 0:
         series = replace(series, stamps_offset_h=0.0)
-    return replace(series, notes=tuple(dict.fromkeys(grid.notes)))
+    given_h = standard_offset_h(options.timezone, series.axis.index[0].year) if options.timezone else 0.0
+    local_h = given_h or clock.offset_h or offset_h or 0.0
+    return replace(series, notes=tuple(dict.fromkeys(grid.notes)), local_offset_h=local_h)
 
 
 def _in_the_given_zone(series: FileSeries, site: Site, timezone: str) -> FileSeries:

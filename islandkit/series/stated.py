@@ -23,6 +23,7 @@ _SUNLIGHT = re.compile(
 )
 _FAHRENHEIT = re.compile(r"(?i)(?:°|deg(?:rees?)?[ _.]?)F\b|fahrenheit|[\[(]F[\])]")
 _HEIGHT = re.compile(r"(?i)(?<![\d.,])(\d{1,3}(?:\.\d)?)[ _]?m(?:et(?:er|re)s?)?(?![a-z/\d^])(?! ?(?:/|s-1))")
+_CAPACITY = re.compile(r"(?i)capacity:? (\d+(?:\.\d+)?) ?kW\b")
 _OF_WIND = re.compile(r"(?i)wind|speed|vent|viento")
 
 
@@ -40,7 +41,27 @@ def description(table: Table, position: int) -> tuple[str, ...]:
     is_wind = _OF_WIND.search(name) or name[:2].casefold() == "ws" or len(table.names) <= 2
     of_wind = [line for line in lines if is_wind and _OF_WIND.search(line) and speed_unit([line])]
     texts = [name, *table.header_cells(position)[:3], *beside, *named, *of_wind[: len(of_wind) == 1]]
+    texts[1:1] = _of_renewables_ninja(table, name)
     return tuple(unicodedata.normalize("NFKC", text).replace("−", "-") for text in texts)
+
+
+def _of_renewables_ninja(table: Table, name: str) -> list[str]:
+    """Its last comment lists the columns' units and the request's parameters."""
+    lines = [",".join(row) for row in table.preamble]
+    if not any("renewables.ninja" in line.casefold() for line in lines):
+        return []
+    stated = dict(re.findall(r'(\w+)"?: ?"?([^,"{}]+)', " ".join(line for line in lines if "params" in line)))
+    found = [stated.get(name, "")]
+    if name == "wind_speed" and "height" in stated:
+        found.append(f"{stated['height']} m")
+    if name == "electricity" and "capacity" in stated:
+        found.append(f"capacity {stated['capacity']} kW")
+    return found
+
+
+def rating_kw(texts: Sequence[str]) -> float | None:
+    """The size of the plant that a column is the output of."""
+    return next((float(found[1]) for found in map(_CAPACITY.search, texts) if found), None)
 
 
 def without_unit(name: str) -> str:

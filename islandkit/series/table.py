@@ -58,6 +58,8 @@ def choose_column(table: Table, wanted: str | None, time_columns: set[int], fix:
     place = table.grid.place
     others = [at for at in range(len(table.names)) if at not in time_columns]
     if wanted is not None:
+        if wanted.isdigit() and wanted in table.names and table.names.index(wanted) != int(wanted) - 1:
+            table.grid.notes.append(f"column {wanted} is taken to be the one headed '{wanted}'")
         for tidy in (str, fold, lambda name: fold(_BRACKETS.sub("", name))):
             found = [at for at in others if tidy(table.names[at]) in (wanted, fold(wanted))]
             if len(found) == 1:

@@ -42,7 +42,7 @@ def unit_of(table: Table, position: int, time_columns: set[int], options: ReadOp
     return options.unit or stated
 
 
-def _in_text(text: str) -> str | None:
+def unit_in_text(text: str) -> str | None:
     text = _SPELT_APART.sub(lambda found: re.sub(r"[ ._-]", "", found[0]), text)
     found = (
         None
@@ -59,8 +59,8 @@ def _of_cells(table: Table, position: int) -> str | None:
 def _of_header(table: Table, position: int) -> str | None:
     if _OF_MONEY.search(table.names[position]):
         return None
-    of_rows = (_in_text(cell) for cell in table.header_cells(position) if _WHOLE.fullmatch(cell))
-    return _in_text(table.names[position]) or next(of_rows, None)
+    of_rows = (unit_in_text(cell) for cell in table.header_cells(position) if _WHOLE.fullmatch(cell))
+    return unit_in_text(table.names[position]) or next(of_rows, None)
 
 
 def _of_units_column(table: Table, position: int) -> str | None:
@@ -76,7 +76,7 @@ def _of_units_column(table: Table, position: int) -> str | None:
             continue
         others = [other for other in range(len(table.names)) if other != position and is_numeric(other)]
         if at == position + 1 or (at == position - 1 and not is_numeric(at - 1)) or not others:
-            units = {_in_text(cell): line for cell, line in zip(table.column(at), table.lines, strict=True) if cell}
+            units = {unit_in_text(cell): line for cell, line in zip(table.column(at), table.lines, strict=True) if cell}
             if len(units) > 1:
                 listed = " and ".join(f"{unit or 'another'} (line {line})" for unit, line in units.items())
                 raise InputError(
@@ -99,7 +99,7 @@ def _of_title(table: Table, position: int, time_columns: set[int], ask: Ask) -> 
         for text in re.split(r"[,;] ", " ".join(row)) if len(row) <= 3 else ():
             gives_a_size = re.search(r"(?i)\d\s*[kMG]?Wh?p?\b|W[hp]?\s*[\])]?\s*[:=]?\s*[\d.,]+\s*$", text)
             is_meant = len(columns) == 1 or _SAYS_OF_ALL.search(text) or (name and name.casefold() in text.casefold())
-            if is_meant and not gives_a_size and (unit := _in_text(text)) and unit != "%":
+            if is_meant and not gives_a_size and (unit := unit_in_text(text)) and unit != "%":
                 found.setdefault(unit, text)
     if len(found) > 1:
         said = " and ".join(f"'{text[:60]}'" for text in found.values())

@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
-from islandkit.errors import InputError, IslandkitError
+from islandkit.errors import InputError, IslandkitError, MachineError
 from islandkit.notes import note
 
 WAIT_FOR_WORKERS_S = 120.0
@@ -51,15 +51,15 @@ class Cluster:
         if threads:
             self._last_had_workers_s = time.monotonic()
         elif time.monotonic() - self._last_had_workers_s > WAIT_FOR_WORKERS_S:
-            raise IslandkitError(
+            raise MachineError(
                 f"the Dask scheduler has had no worker for {WAIT_FOR_WORKERS_S:g} s. {start_one}. {_RESUME}"
             )
         else:
             note(f"the Dask scheduler has no worker. Waiting up to {WAIT_FOR_WORKERS_S:g} s. {start_one}")
         return int(threads)
 
-    def _closed(self) -> IslandkitError:
-        return IslandkitError(f"the Dask scheduler at {self._address} closed during the run. {_RESUME}")
+    def _closed(self) -> MachineError:
+        return MachineError(f"the Dask scheduler at {self._address} closed during the run. {_RESUME}")
 
     def close(self) -> None:
         with suppress(Exception):  # the scheduler may be gone

@@ -6,7 +6,7 @@ from functools import partial
 
 from islandkit.case.load import Study
 from islandkit.case.scenarios import Changes
-from islandkit.errors import IslandkitError
+from islandkit.errors import IslandkitError, MachineError
 from islandkit.order import in_order
 from islandkit.study.evaluation import Evaluation
 from islandkit.study.exploration import Exploration
@@ -98,6 +98,9 @@ class Evaluator:
 
 def _lack_in_baseline(name: str, evaluation: Evaluation) -> IslandkitError | None:
     baseline = evaluation.baseline
+    looked_at = evaluation.scenario.plugins[name].looks_at if name != "schedule" else ()
+    if baseline and isinstance(baseline.error, MachineError) and any(s.startswith("baseline.") for s in looked_at):
+        return baseline.error
     for need in evaluation.scenario.plugins[name].needs if name != "schedule" and baseline else ():
         step = need.removeprefix("baseline.")
         is_own = evaluation is baseline and step == name

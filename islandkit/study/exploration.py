@@ -7,7 +7,7 @@ from typing import Any
 
 from islandkit import limits
 from islandkit.case.scenarios import Changes
-from islandkit.errors import IslandkitError
+from islandkit.errors import IslandkitError, MachineError
 from islandkit.network.trace import Trace
 from islandkit.study.evaluation import Evaluation
 from islandkit.study.memo import Entry, Memo, digest
@@ -32,6 +32,9 @@ class Exploration:
     def ask(self, answers: list[Evaluation] | None) -> list[Changes] | None:
         """Hands over the last batch's results. Gives the next batch, or None once the hook has returned or failed."""
         self.evaluated += answers or []
+        if lost := [each.error for each in answers or () if isinstance(each.error, MachineError)]:
+            self._outcome.error = lost[0]  # the hook would take it for a bad design, and choose among the rest
+            return None
         findings: list[Findings] | None = None if answers is None else [each.findings for each in answers]
         try:
             with self.plugin.plugin.blamed("explore"):

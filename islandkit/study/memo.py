@@ -10,7 +10,7 @@ from typing import Any
 
 from platformdirs import user_cache_path
 
-from islandkit.errors import IslandkitError, writing
+from islandkit.errors import IslandkitError, MachineError, writing
 from islandkit.network.data import NetworkData
 from islandkit.network.trace import Read, digest_of_read
 from islandkit.study.tasks import Outcome
@@ -97,7 +97,7 @@ class Memo:
     def add(self, key: str, data: NetworkData, outcome: Outcome) -> Entry:
         name, has_detail = entry_name(key, outcome.reads, data), outcome.detail is not None
         entry = Entry(key, name, outcome.reads, outcome.summary, outcome.warnings, has_detail, outcome.error)
-        if outcome.error and not outcome.reads:
+        if isinstance(outcome.error, MachineError) or (outcome.error and not outcome.reads):
             return entry  # a worker's failure says nothing about other scenarios
         self._index(entry)
         if self._folder is None:
@@ -114,5 +114,5 @@ class Memo:
             try:
                 self._details = {entry.name: pickle.loads(_whole_content(self._folder / f"{entry.name}.detail"))}
             except OSError as error:
-                raise IslandkitError(f"the resume cache changed during the run ({error}). Run it again.") from error
+                raise MachineError(f"the resume cache changed during the run ({error}). Run it again.") from error
         return self._details.get(entry.name)

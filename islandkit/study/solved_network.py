@@ -1,7 +1,6 @@
 """The island with its schedule, as a network that plain PyPSA opens."""
 
 import re
-import tempfile
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ import pandas as pd
 
 from islandkit.arrays import Array
 from islandkit.network.attributes import LIST_NAMES, RATINGS
-from islandkit.network.bridge import columns_of, quiet_pypsa
+from islandkit.network.bridge import NETCDF_LOCK, columns_of, quiet_pypsa
 from islandkit.network.carried import arriving_mw, carried
 from islandkit.network.data import NetworkData, Series
 from islandkit.network.island import Island
@@ -32,19 +31,18 @@ def solved_network(data: NetworkData, solved: Solved | None) -> Any:
     return network
 
 
-def netcdf_bytes(data: NetworkData, solved: Solved | None) -> bytes:
+def write_netcdf(data: NetworkData, solved: Solved | None, path: Path) -> None:
     """As PyPSA writes it through xarray. Importing those two would take longer than a week's schedule."""
     import netCDF4
 
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            with netCDF4.Dataset(path := Path(folder, "network.nc"), "w") as file:
-                file.setncatts(_attributes(solved))
-                for name, (dimensions, values) in _variables(data, solved).items():
-                    _write_variable(file, name, dimensions, values)
-        except RuntimeError as error:  # netCDF's word for a full disk
-            raise OSError(f"could not be written ({error})") from error
-        return path.read_bytes()
+    variables = _variables(data, solved)
+    with NETCDF_LOCK:  # in memory, as netCDF tells nothing of why a write failed
+        file = netCDF4.Dataset(path.name, "w", memory=0)
+        file.setncatts(_attributes(solved))
+        for name, (dimensions, values) in variables.items():
+            _write_variable(file, name, dimensions, values)
+        content = bytes(file.close())
+    path.write_bytes(content)
 
 
 def _write_variable(file: Any, name: str, dimensions: tuple[str, ...], values: Array) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from islandkit.case.load import Study
-from islandkit.errors import InputError, IslandkitError, suggest
+from islandkit.errors import InputError, IslandkitError, MachineError, suggest
 from islandkit.schedule.result import Solved
 from islandkit.study.evaluation import Evaluation
 from islandkit.study.evaluator import Evaluator
@@ -17,6 +17,10 @@ class Sweep:
     evaluations: list[Evaluation]
     shown: Evaluation  # whose tables are kept and drawn
     solved: Solved | None  # the shown scenario's schedule
+
+    @property
+    def interruption(self) -> MachineError | None:
+        return next((each.error for each in self.evaluations if isinstance(each.error, MachineError)), None)
 
     @property
     def is_whole(self) -> bool:
@@ -40,6 +44,8 @@ def run_sweep(study: Study, work: SharedWork, show: str, all_details: bool) -> S
     Evaluator(study, work).evaluate_with_baselines(list(evaluations.values()))
     if error := evaluations[show].error:
         finished = [name for name, each in evaluations.items() if not each.error]
+        if isinstance(error, MachineError) and set(finished) <= {study.case.baseline}:
+            raise error
         if not finished and (not study.is_sweep or isinstance(error, InputError)):
             raise error
         if not finished:

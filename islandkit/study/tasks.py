@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from islandkit.case.schema import ScheduleOptions
-from islandkit.errors import IslandkitError
+from islandkit.errors import OUT_OF_MEMORY, IslandkitError, MachineError
 from islandkit.network.data import NetworkData
 from islandkit.network.island import Island
 from islandkit.network.trace import Access, Read, Trace
@@ -53,6 +53,8 @@ class Task:
             outcome.detail = detail if self.keep_detail else None
         except IslandkitError as error:
             outcome.error = error
+        except MemoryError:
+            outcome.error = MachineError(OUT_OF_MEMORY)
         except Exception as error:
             outcome.error = IslandkitError(f"the step {self.step} failed: {type(error).__name__}: {error}")
             outcome.error.__cause__ = error

@@ -14,7 +14,7 @@ from typing import Any
 import cloudpickle
 
 from islandkit.collector import collect_rarely
-from islandkit.errors import IslandkitError
+from islandkit.errors import IslandkitError, MachineError
 from islandkit.study.cluster import Cluster
 from islandkit.study.tasks import Outcome, Task, code_version
 
@@ -34,7 +34,7 @@ def _work(packed: bytes) -> Outcome:
     task, code = pickle.loads(packed)
     if code != _code_of(task):
         text = "a worker has other versions of islandkit, its plugins or its libraries. Install the same on all."
-        return Outcome(error=IslandkitError(text))
+        return Outcome(error=MachineError(text))
     return task.run()  # type: ignore[no-any-return]
 
 
@@ -46,7 +46,7 @@ def _outcome(future: Future[Outcome]) -> Outcome:
     if not _has_failed(future):
         return future.result()
     error = "its task was cancelled" if future.cancelled() else repr(future.exception())
-    return Outcome(error=IslandkitError(f"a worker failed: {error}"))
+    return Outcome(error=MachineError(f"a worker failed: {error}"))
 
 
 def _start_worker(parent: int, will_schedule: bool) -> None:
@@ -143,6 +143,6 @@ class Workers:
                 # One death takes the whole pool down. Trying each task alone finds the one at fault.
                 self.close()
                 for job in lost:
-                    died = IslandkitError("its worker died, perhaps out of memory. Try fewer --jobs.")
+                    died = MachineError("its worker died, perhaps out of memory. Try fewer --jobs.")
                     yield from [(job[0], Outcome(error=died))] if is_retry else self._on_cores([job], is_retry=True)
                 lost = []

@@ -18,7 +18,7 @@ export async function home(page) {
     fault, element("div", {class: "actions"}, examples));
 }
 
-const UNITS = {load: ["", "kW", "MW", "W", "kWh", "MWh"], pv: ["", "W/kWp", "kW/kWp", "%"], wind: null};
+const UNITS = {load: ["", "kW", "MW", "W", "kWh", "MWh"], pv: ["", "W/kWp", "kW/kWp", "%"], wind: ["", "m/s", "kW", "MW", "kW/kWp", "%"]};
 const RARE = {
   timezone: "Time zone", start: "First date", step_h: "Step (h)", fill_gaps_h: "Fill gaps up to (h)", sheet: "Sheet", encoding: "Encoding",
   date_order: ["Dates", {"": "", day_first: "day first", month_first: "month first"}],
@@ -30,9 +30,10 @@ const RARE = {
 function series(kind, title, figure, mostMb) {
   const fault = faultLine(), chart = element("div"), facts = element("div", {class: "aside", role: "status"});
   const own = {column: field("Column", select([]))}, rare = {};
-  if (UNITS[kind]) own.unit = field("Unit", select(UNITS[kind]));
+  own.unit = field("Unit", select(UNITS[kind]));
   if (kind === "pv") own.is_weather = field("This is a weather file", element("input", {type: "checkbox"}));
   if (kind === "wind") own.height_m = field("Measured at (m)", element("input"));
+  if (kind === "wind") own.rating_kw = field("Turbines' rating (kW)", element("input", {placeholder: "if it is their output"}));
   for (const [name, how] of Object.entries({...RARE, ...(kind === "pv" ? {latitude: "Latitude", longitude: "Longitude"} : {})}))
     rare[name] = Array.isArray(how) ? field(how[0], select(how[1])) : field(how, element("input"));
   const more = element("details", {}, element("summary", {}, "Dates, time zone and gaps"), element("div", {class: "grid narrow"}, Object.values(rare)));
@@ -85,14 +86,15 @@ export async function newIsland(page) {
   const {upload_mb: mostMb} = await ask("home"), fault = faultLine(), peakUnit = select(["kW", "MW"], "kW", {"aria-label": "Unit of the peak"});
   const entry = (label, example, ...after) => field(label, element("input", {placeholder: example}), ...after);
   const fields = {
-    name: entry("Name of the study", ""), currency: entry("Currency", "EUR"), fuel_price: entry("Fuel price per litre", "1"),
-    exchange_rate: entry("Your money per euro (for examples)", "1"), peak_mw: entry("Peak load", "2000", peakUnit),
-    latitude: entry("Latitude, in degrees north", "36"), wind_speed_ms: entry("Mean speed at hub height (m/s)", "7"),
+    name: entry("Name of the study", ""), currency: entry("Currency", "EUR"), fuel_price: entry("Fuel price per litre", "1 euro"),
+    exchange_rate: entry("Your money per euro", ""), peak_mw: entry("Peak load", "2000", peakUnit),
+    latitude: entry("Latitude, in degrees north", "36"), wind_speed_ms: entry("Mean speed at hub height (m/s)", "no wind"),
+    own_prices: field("I have my own prices", element("input", {type: "checkbox"})),
   };
   const cards = {load: series("load", "Load", fields.peak_mw, mostMb), pv: series("pv", "Sun", fields.latitude, mostMb), wind: series("wind", "Wind", fields.wind_speed_ms, mostMb)};
   const create = action("Create the study", fault, async () => {
     if (Object.values(cards).some(card => card.hasFault())) throw new Error("Settle what is marked in red above, or remove that file.");
-    const {name, ...figures} = Object.fromEntries(Object.entries(fields).map(([key, each]) => [key, each.hidden ? "" : each.input.value.trim()]));
+    const {name, ...figures} = Object.fromEntries(Object.entries(fields).map(([key, each]) => [key, each.hidden ? "" : each.input.type === "checkbox" ? each.input.checked : each.input.value.trim()]));
     if (figures.peak_mw && peakUnit.value === "kW" && !isNaN(figures.peak_mw)) figures.peak_mw /= 1000;
     const files = Object.fromEntries(Object.entries(cards).map(([kind, card]) => [kind, card.given()]).filter(([, given]) => given));
     Object.values(fields).forEach(each => each.blame());
@@ -109,6 +111,6 @@ export async function newIsland(page) {
   }, {class: "main"});
   fill(page, element("h1", {}, "Start an island"),
     element("p", {class: "aside"}, "Grey figures are examples, and stand for what you leave empty. A series without a file is made up: good for a first look, and no ground for an investment."),
-    element("div", {class: "grid"}, fields.name, fields.currency, fields.fuel_price, fields.exchange_rate),
+    element("div", {class: "grid"}, fields.name, fields.currency, fields.fuel_price, fields.exchange_rate, fields.own_prices),
     Object.values(cards), element("div", {class: "actions fixed"}, create, fault));
 }

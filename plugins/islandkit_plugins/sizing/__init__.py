@@ -38,6 +38,7 @@ from islandkit_plugins.sizing.words import (
     size_text,
 )
 
+_MOST_DOUBLINGS = 5
 _CONTROLS = ("optimal", "load_following", "cycle_charging")
 _COMPONENTS = ("Generator", "StorageUnit", "Store", "Link", "Line", "Transformer", "Load", "Bus")
 _OF_MONEY = (
@@ -134,10 +135,7 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
         island, findings, Space(options.vary), results, candidates_years(findings, results, quicker)
     )
 
-    def trials_over(phases: list[int]) -> Trials:
-        return Trials(
-            Space(options.vary, phases, start_year), results, quicker, lambda so_far: progress(_news(so_far, goal))
-        )
+    doubled: list[str] = []
 
     def search_of(trials: Trials) -> Searching:
         keys = list(options.vary)
@@ -146,12 +144,24 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
         }
         return Searching(trials, estimates, Budget(island, findings, keys, trials), options)
 
-    trials, at_once = trials_over(options.phases), None
-    if len(options.phases) > 1:
-        yield from search_of(at_once := trials_over(options.phases[:1])).run([goal])
-        yield from trials.run([trials.space.same_as(at_once.space, each) for each in at_once.figures], len(at_once))
-    searching = search_of(trials)
-    is_settled = yield from searching.run([*goals, *by_future.values()])
+    def search(phases: list[int], aims: list[Goal], earlier: Trials | None = None) -> Asking:
+        """Widens each range that has no `max` while a best design lies at its top. Returns the last search."""
+        space = Space(options.vary, phases, start_year, doubled)
+        trials = Trials(space, results, quicker, lambda so_far: progress(_news(so_far, goal)))
+        if earlier:
+            yield from trials.run([space.same_as(earlier.space, each) for each in earlier.figures], len(earlier))
+        while True:
+            searching = search_of(trials)
+            is_settled = yield from searching.run(aims)
+            narrow = {key for aim in aims for key in trials.space.too_narrow_for(trials.best(aim))}
+            keys = [key for key in options.vary if key in narrow and doubled.count(key) < _MOST_DOUBLINGS]
+            if not keys or (options.max_candidates and not is_settled):
+                return trials, searching, is_settled
+            doubled.extend(keys)
+            trials.space = Space(options.vary, phases, start_year, doubled)
+
+    at_once = (yield from search(options.phases[:1], [goal]))[0] if len(options.phases) > 1 else None
+    trials, searching, is_settled = yield from search(options.phases, [*goals, *by_future.values()], at_once)
     if trials.best_rank(goal)[0] == np.inf:
         raise IslandkitError(f"sizing: no candidate has a figure for all of {', '.join(goal.results)}.")
     summary = {"settled": is_settled, "guided": searching.is_guided, "aim": goal.result}
@@ -180,6 +190,10 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
             "cannot foresee where. Another plugins.sizing.seed may find a design that is slightly better."
         )
     summary |= {"candidates": len(trials), "at_edge": _at_edge(island, trials, goal)}
+    axes = trials.space.axes
+    summary["widened_to"] = {
+        key: axes[name].value(axes[name].count - 1) for name, key in trials.space.key_of.items() if key in doubled
+    }
     if options.compare_controls and "schedule" in findings:
         summary["by_control"] = yield from _under_each_control(summary["best"], findings, goal)
     return Output(summary, {"candidates": _table(trials, goal)}, chosen=summary["best"])

@@ -14,18 +14,27 @@ _WHOLE_LIFE = re.compile(r"(lifecycle|risk|finance)\.")
 
 class Range(Options):
     min: float = Field(description="The least to try. 0 allows buying none.")
-    max: float = Field(description="The most to try.")
+    max: float | None = Field(default=None, description="The most to try.")
+    first_max: float | None = Field(
+        default=None, description="Without `max`: the most to try at first. It is doubled while the best lies there."
+    )
     step: float | None = Field(
         default=None, gt=0, description="For whole turbines or gensets: only `min` plus whole steps."
     )
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if self.min > self.max:
-            raise ValueError(f"min ({self.min:g}) is above max ({self.max:g}). Swap them.")
-        if self.step and 0 < self.max - self.min < self.step * (1 - 1e-9):
+        if self.max is None and not (self.first_max is not None and self.first_max > self.min):
+            raise ValueError("give a max, or a first_max above min.")
+        if self.min > self.top:
+            raise ValueError(f"min ({self.min:g}) is above max ({self.top:g}). Swap them.")
+        if self.step and 0 < self.top - self.min < self.step * (1 - 1e-9):
             raise ValueError(f"a step of {self.step:g} does not fit between min and max. Widen them.")
         return self
+
+    @property
+    def top(self) -> float:
+        return (self.first_max or 0.0) if self.max is None else self.max
 
 
 class Limit(Options):

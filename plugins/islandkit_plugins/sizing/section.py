@@ -96,7 +96,7 @@ def section(results: Results) -> Section | None:
         (None, None) if results.sweep is None else _compared(results.sweep, list(own["best"]), name, sign)
     )
     searched_over = (
-        _ranges(options["vary"])
+        _ranges(options["vary"], own.get("widened_to", {}))
         | _limits(options)
         | ({} if "path" in own else _largest_listed(options["vary"], own["best"]))
     )
@@ -183,13 +183,14 @@ def _by_control(own: dict[str, Any], y_label: str, money: str) -> list[Any]:
     ]
 
 
-def _ranges(vary: dict[str, Any]) -> dict[str, str]:
+def _ranges(vary: dict[str, Any], widened_to: dict[str, float]) -> dict[str, str]:
     texts = []
     for key, values in vary.items():
         name = label(key).partition(" (")[0]
         if isinstance(values, dict):
             step = f" in steps of {size_text(key, values['step'])}" if values.get("step") else ""
-            texts.append(f"{name} {size_text(key, values['min'])} to {size_text(key, values['max'])}{step}")
+            top = widened_to.get(key, values["first_max"]) if values["max"] is None else values["max"]
+            texts.append(f"{name} {size_text(key, values['min'])} to {size_text(key, top)}{step}")
         else:
             texts.append(f"{name} {', '.join(size_text(key, value) for value in values)}")
     return {"Sizes searched": "; ".join(texts)}

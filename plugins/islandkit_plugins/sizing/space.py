@@ -11,6 +11,7 @@ from islandkit import Array
 from islandkit_plugins.sizing.options import Range
 
 _LEAST_ADDITION = 0.015  # of its range. Nobody builds less
+_NEAR_THE_TOP = 0.95
 _FINEST = 2000  # steps across a continuous range, at least
 
 
@@ -21,14 +22,16 @@ def can_grow(key: str) -> bool:
 class Axis:
     """Every value that one key may take, in order. A continuous range has a great many round ones."""
 
-    def __init__(self, choices: Range | list[Any]) -> None:
+    def __init__(self, choices: Range | list[Any], doublings: int = 0) -> None:
+        """A doubled range keeps its step, so that a design keeps its position."""
+        self.is_open = isinstance(choices, Range) and choices.max is None
         self.is_range = isinstance(choices, Range)
-        self.is_continuous = isinstance(choices, Range) and choices.step is None and choices.min < choices.max
+        self.is_continuous = isinstance(choices, Range) and choices.step is None and choices.min < choices.top
         if isinstance(choices, Range):
-            span = choices.max - choices.min
+            span = choices.top - choices.min
             step = choices.step or 10.0 ** np.floor(np.log10((span or 1) / _FINEST))
             self._first, self._step, self._listed = choices.min, step, None
-            self.count = int(span / step + 1e-6) + 1
+            self.count = int(span * 2**doublings / step + 1e-6) + 1
             self.is_ordered = True
         else:
             self.is_ordered = all(isinstance(each, int | float) and not isinstance(each, bool) for each in choices)
@@ -46,12 +49,21 @@ class Axis:
 
 
 class Space:
-    def __init__(self, vary: dict[str, Range | list[Any]], phases: Sequence[int] = (), start_year: int = 0) -> None:
-        """With phases, each size that can be added to has an axis for each of them."""
+    def __init__(
+        self,
+        vary: dict[str, Range | list[Any]],
+        phases: Sequence[int] = (),
+        start_year: int = 0,
+        doubled: Sequence[str] = (),
+    ) -> None:
+        """With phases, each size that can be added to has an axis for each. `doubled` has a key for each doubling."""
         self.start_year, self.axes = start_year, dict[str, Axis]()
+        self.key_of: dict[str, str] = {}  # by axis
         self.phased = {key: {year: f"{key} in {year}" for year in phases} for key in vary if phases and can_grow(key)}
         for key, choices in vary.items():
-            self.axes |= {name: Axis(choices) for name in (self.phased[key].values() if key in self.phased else [key])}
+            names = list(self.phased[key].values()) if key in self.phased else [key]
+            self.axes |= {name: Axis(choices, doubled.count(key)) for name in names}
+            self.key_of |= dict.fromkeys(names, key)
         self.counts = np.array([axis.count for axis in self.axes.values()])
         self.is_ordered = np.array([axis.is_ordered for axis in self.axes.values()])
         # From each phase's addition to the size that is then there. Other axes stay as they are.
@@ -59,6 +71,13 @@ class Space:
         for own in ([names.index(name) for name in each.values()] for each in self.phased.values()):
             self._so_far[np.ix_(own, own)] = np.triu(np.ones((len(own), len(own))))
         self.size = prod(self.counts.tolist())
+
+    def too_narrow_for(self, design: Any) -> set[str]:
+        """The keys without a `max` whose value in this design lies near the top of their range."""
+        axes = zip(self.axes.items(), design, strict=True)
+        return {
+            self.key_of[name] for (name, axis), at in axes if axis.is_open and at >= _NEAR_THE_TOP * (axis.count - 1)
+        }
 
     def nearest(self, points: Array) -> Array:
         """The designs nearest to these points, as the position of each key's value."""
