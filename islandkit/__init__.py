@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from islandkit.arrays import Array, compiled, share_out
     from islandkit.battery import Battery, exchange
     from islandkit.errors import InputError, IslandkitError
+    from islandkit.figures import Label, number, report_unit
     from islandkit.hookspecs import hookimpl
     from islandkit.money import discounted, payback_years, rates_of_return
     from islandkit.network.asset import Asset
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from islandkit.network.island import Island
     from islandkit.options import Options, Timezone
     from islandkit.pipeline import run
-    from islandkit.quantities import number, quantity
+    from islandkit.quantities import quantity
     from islandkit.registry import Plugin
     from islandkit.results.parts import Chart, Section, Sheet
     from islandkit.results.results import Results, open_results
@@ -29,10 +30,10 @@ if TYPE_CHECKING:
     from islandkit.study.output import Findings, Output
 
 __all__ = [
-    "Array", "Asset", "Attribute", "Battery", "Chart", "Findings", "InputError", "Island", "IslandkitError", "Linear",
-    "Model", "Options", "Output", "Plant", "Plugin", "Results", "Schedule", "Section", "Sheet", "Timezone",
-    "Violation", "Window", "compiled", "discounted", "exchange", "hookimpl", "key_in_words", "number",
-    "open_results", "outlets", "payback_years", "quantity", "rates_of_return", "run", "share_out", "violations",
+    "Array", "Asset", "Attribute", "Battery", "Chart", "Findings", "InputError", "Island", "IslandkitError", "Label",
+    "Linear", "Model", "Options", "Output", "Plant", "Plugin", "Results", "Schedule", "Section", "Sheet", "Timezone",
+    "Violation", "Window", "compiled", "discounted", "exchange", "hookimpl", "key_in_words", "number", "open_results",
+    "outlets", "payback_years", "quantity", "rates_of_return", "report_unit", "run", "share_out", "violations",
 ]  # fmt: skip
 
 # Names load on first use, so that `islandkit --help` need not wait for pandas and PyPSA.
@@ -47,7 +48,8 @@ _HOMES = {
     "network.buses": "outlets",
     "network.island": "Island",
     "options": "Options Timezone",
-    "quantities": "number quantity",
+    "quantities": "quantity",
+    "figures": "Label number report_unit",
     "registry": "Plugin",
     "results.parts": "Chart Section Sheet",
     "results.words": "key_in_words",

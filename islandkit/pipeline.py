@@ -12,8 +12,8 @@ from typing import Any
 from islandkit.case.load import Study, load_study
 from islandkit.collector import collecting_rarely
 from islandkit.errors import InputError, MachineError
+from islandkit.figures import is_a_small_load, written_in_kw
 from islandkit.report.contents import recommended_scenario
-from islandkit.report.kilowatts import has_a_small_load, text_in_kw
 from islandkit.report.page import render
 from islandkit.results.folder import check_destination, holds_results
 from islandkit.results.results import LazyTables, Results, open_results, save
@@ -70,9 +70,8 @@ def run_study(
     progress: Progress,
 ) -> Results:
     is_show_given, show = bool(show or study.case.show), scenario_to_show(study, show)
-    if any(each.island and has_a_small_load(each.island.load_mw.mean()) for each in study.scenarios[:1]):
-        progress.in_units = text_in_kw
-    with ExitStack() as stack:
+    is_small = any(each.island and is_a_small_load(each.island.load_mw.mean()) for each in study.scenarios[:1])
+    with written_in_kw(is_small), ExitStack() as stack:
         if out:
             stack.enter_context(_IN_USE.setdefault(out.resolve(), threading.Lock()))
             check_destination(out, study.has_many_scenarios, study.inputs.hashes)

@@ -1,14 +1,11 @@
-"""Reading and writing values with a unit, like `60 kW` or `1300 /kW`. A bare number is in its key's own unit."""
+"""Reading values with a unit, like `60 kW` or `1300 /kW`. A bare number is in its key's own unit."""
 
 import re
-from math import floor, inf, isnan, log10
-from numbers import Real
 from typing import Any
 
 from islandkit.errors import InputError
 
 _WATTS = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
-_LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _WITH_UNIT = re.compile(
     r"(?P<figure>.*?[\d.])\s*(?P<per>/|per\s)?\s*(?P<prefix>[kmg]?)(?:w(?P<energy>h)|wp?|va)"
     r"(?P<time>\s*/\s*(?:h|a|y|yr|year))?",
@@ -82,27 +79,3 @@ def quantity(key: str, value: Any) -> Any:
         return value
     as_given = f"{'/' * bool(given['per'])}MW{'h' * bool(given['energy'])}"
     return in_unit(value, unit_by_name(key) or as_given, key)
-
-
-def number(value: float | None, unit: str = "", *, short: bool = False) -> str:
-    """Returns a figure as text, with three significant digits or all the whole ones. The unit `%` takes a share.
-
-    `short` rounds the whole ones too, as suits money: 456,000 or 12.3 million. Under 0.1 MW or MWh is told in kW or
-    kWh.
-    """
-    if value is None or not isinstance(value, Real) or isnan(value):
-        return "none"
-    value = 100 * value if unit == "%" else value
-    if unit in ("MW", "MWh") and 1e-9 <= abs(value) < 0.1:
-        value, unit = 1000 * value, unit.replace("M", "k")
-    value = float(f"{value:.3g}") if short else value
-    size = abs(value)
-    if short and 1e6 <= size < inf:
-        scale, word = next(each for each in _LARGE if size >= each[0])
-        return number(value / scale, f"{word} {unit}".rstrip())
-    if size >= 99.95:
-        text = f"{value:,.0f}"
-    else:
-        text = "0" if size < 1e-9 else f"{value:.{2 - floor(log10(size))}f}"
-        text = text.rstrip("0").rstrip(".") if "." in text else text
-    return f"{text}{'' if unit in ('', '%') else ' '}{unit}"

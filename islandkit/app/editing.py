@@ -143,7 +143,7 @@ def _tried(workspace: Workspace, study: Path, texts: dict[str, str]) -> tuple[li
         except InputError as error:
             problems, warnings = list(error.problems), []
         folder = re.compile(rf"{re.escape(str(draft))}[\\/]?")
-        return [folder.sub("", text) for text in problems], [folder.sub("", text) for text in warnings]
+        return [folder.sub("", text) for text in problems], [folder.sub("", str(each)) for each in warnings]
 
 
 def _field_of(problem: str, fields: list[Field], rows: dict[int, str]) -> str:

@@ -55,15 +55,15 @@ def _inputs(manifest: dict[str, Any]) -> dict[str, Any]:
 def _run(run: Path) -> dict[str, Any]:
     from islandkit.case.load import load_study
     from islandkit.pipeline import run_study
-    from islandkit.report.contents import Contents, without_money_units
+    from islandkit.report.contents import Contents
 
     study = load_study(run / CASE if (run / CASE).exists() else run.parents[1] / CASE)
     results = run_study(study, run / RESULTS, None, None, None, False, _ToTheLog())
     contents = Contents.of(results, study.registry)
     results.write_workbook(run / RESULTS / "report.xlsx")
     return {
-        "answers": [without_money_units(line) for line in contents.answers],
-        "figures": {without_money_units(k): without_money_units(v) for k, v in contents.headline_figures.items()},
+        "answers": contents.answers,
+        "figures": contents.headline_figures,
         "warnings": contents.bad_news,
         "inputs": _inputs(contents.results.manifest),
     }

@@ -14,10 +14,11 @@ from islandkit.app.fields import in_words
 from islandkit.app.workspace import CASE
 from islandkit.case.load import Scenario, Study, load_study
 from islandkit.errors import InputError
+from islandkit.figures import Label, number, written_in_kw
 from islandkit.network.trace import Trace
-from islandkit.quantities import number, unit_by_name
+from islandkit.quantities import unit_by_name
 from islandkit.report.charts import carrier_colours, figure
-from islandkit.report.kilowatts import chart_in_kw
+from islandkit.report.units import chart_in_units
 from islandkit.results.parts import Chart
 from islandkit.series.axis import Axis
 from islandkit.study.evaluation import Evaluation
@@ -67,7 +68,7 @@ class Sliders:
         chart = Chart(
             "",
             "",
-            "Power (MW)",
+            Label("Power", "MW"),
             [*traces, {"series": week["load"], "name": "load", "carrier": "load"}],
             {"height": 300},
         )
@@ -82,8 +83,8 @@ class Sliders:
             "Renewable share": number(figures["renewable_share"], "%"),
             "Load not served": number(figures["unserved_share"], "%") if figures["unserved_share"] > 1e-9 else "none",
         }
-        is_small = flows_mw["load"].max() < _SMALL_MW
-        return {"figures": shown, "figure": figure(chart_in_kw(chart) if is_small else chart, carrier_colours(None))}
+        with written_in_kw(flows_mw["load"].max() < _SMALL_MW):
+            return {"figures": shown, "figure": figure(chart_in_units(chart), carrier_colours(None))}
 
     def changes(self, given: dict[str, Any]) -> dict[str, Any]:
         """The keys of a case that runs this design in truth. The baseline gets the fuel price alone."""

@@ -25,12 +25,13 @@ from islandkit.network.trace import Access, Trace
 from islandkit.options import to_seconds
 from islandkit.series.axis import Axis
 from islandkit.series.column import FileSeries
+from islandkit.warning import StudyWarning
 
 _FIRST_LEVELS = ("state_of_charge_initial", "soc_initial_pu", "e_initial")
 _CYCLIC = {"StorageUnit": "cyclic_state_of_charge", "Store": "e_cyclic"}
 
 
-def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> tuple[NetworkData, list[str]]:
+def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> tuple[NetworkData, list[StudyWarning]]:
     """The checked network, and warnings about it. Raises `InputError` with every fault that it finds."""
     problems = Problems()
     source, columns = _read_files(case, document, inputs, schema, problems)
@@ -40,7 +41,9 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
     dated = sorted((column for column in columns.values() if column.is_dated), key=lambda column: column.is_typical)
     axis, first, trace = None, dated[0].axis if dated else None, Trace(warnings=list(source.warnings))
     for key, column in columns.items():
-        trace.warnings += [f"{document.place('series', key)}: series {key}: {text}" for text in column.warnings]
+        trace.warnings += [
+            StudyWarning(text, f"{document.place('series', key)}: series {key}") for text in column.warnings
+        ]
     with problems.collect(document.place("period")):
         if columns and not dated and not own_axis(source) and not (case.period.start and case.period.end):
             raise InputError(
@@ -82,7 +85,7 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
     elif axis:
         _check_the_sound_assets(draft.data, bad_values)
     Problems(problems + bad_values).raise_any()
-    warn_of_the_implausible(Island(draft), schema, is_utc)
+    warn_of_the_implausible(Island(draft), schema, is_utc, local_h)
     return draft.data, draft.trace.warnings
 
 
@@ -153,11 +156,11 @@ def _keep_the_hours(draft: Access, source: Source, first_series: Axis | None, pl
     own_s, step_s = own.step_s if own else 3600, draft.data.axis.step_s
     if own_s != step_s and counts_in_steps(draft.data):
         draft.data = in_longer_steps(draft.data, step_s / own_s)
-        text = f"{place}: the network's ramps and minimum times are taken per {own_s / 3600:g} h, and keep their hours"
+        text = f"the network's ramps and minimum times are taken per {own_s / 3600:g} h, and keep their hours"
         if own_axis(source):
-            inputs.note(text)
+            inputs.note(f"{place}: {text}")
         else:
-            draft.trace.warn(f"{text}. Give them under `set` if they are per {step_s / 3600:g} h.")
+            draft.trace.warn(f"{text}.", place, fix=f"Give them under `set` if they are per {step_s / 3600:g} h.")
 
 
 def _check_the_sound_assets(data: NetworkData, problems: Problems) -> None:
@@ -183,7 +186,8 @@ def _apply_maintenance(case: Case, document: Document, draft: Access, problems: 
                     raise InputError("ends before it starts. Swap the dates.")
                 is_in &= (starts_s + axis.step_s <= from_s) | (starts_s >= to_s)
             if is_in.all() and outages:
-                island.warn(f"{place} lies outside the period, {axis}.")
+                text = f"maintenance of {pattern} lies outside the period, {axis}."
+                draft.trace.warn(text, document.place("maintenance", pattern))
             for name in matching(draft.data, "Generator", pattern):
                 unit = island.asset("Generator", name)
                 for attribute in ("p_max_pu", "p_forecast_pu", *(() if unit["committable"] else ("p_min_pu",))):

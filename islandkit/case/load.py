@@ -24,6 +24,7 @@ from islandkit.network.island import Island
 from islandkit.network.trace import Access, Trace
 from islandkit.order import in_order
 from islandkit.registry import Active, Registry, activate
+from islandkit.warning import StudyWarning
 
 _ISLAND_KEYS = ("network", "period", "series", "set", "maintenance", "forecasts")
 
@@ -35,7 +36,7 @@ class Scenario:
     case: Case
     document: Document
     data: NetworkData | None = None  # None if the scenario is faulty
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[StudyWarning] = field(default_factory=list)
     plugins: dict[str, Active] = field(default_factory=dict)  # in running order
     problems: tuple[str, ...] = ()
     choices: tuple[Choice, ...] = ()
@@ -124,7 +125,7 @@ def load_study(case: str | Path | Mapping[str, Any], network: Any = None, plugin
     for name in set(registry.extra_names) - named:
         for scenario in scenarios:
             scenario.warnings.append(
-                f"The plugin '{name}' is loaded but not used. Name it under `plugins` in the case."
+                StudyWarning(f"The plugin '{name}' is loaded but not used.", fix="Name it under `plugins` in the case.")
             )
     return study
 

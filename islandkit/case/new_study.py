@@ -15,8 +15,8 @@ from islandkit.case.load import load_study
 from islandkit.case.new_series import KEYS, WIND_LOSSES, OwnFiles
 from islandkit.case.starter import SCHEMA_LINE
 from islandkit.errors import InputError, writing
+from islandkit.figures import number
 from islandkit.options import Options, Timezone
-from islandkit.quantities import number
 from islandkit.series.read_options import Ask, in_case
 
 _GENSETS, _GENSET_OVER_PEAK = 3, 0.5  # any two of them meet the peak

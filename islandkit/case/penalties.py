@@ -10,6 +10,7 @@ from islandkit.case.schema import ScheduleOptions
 from islandkit.network.dearest import dearest_supply
 from islandkit.network.island import Island
 from islandkit.network.units import output_range_mw
+from islandkit.warning import StudyWarning
 
 _USUAL_PENALTY = 10_000.0  # per MWh. It suits euros and dollars
 _USUAL_DEAREST = 250.0  # per MWh of diesel power, in the same money
@@ -49,17 +50,17 @@ def penalties(island: Island, options: ScheduleOptions) -> Penalties:
     return Penalties(unserved, surplus, shortfall, dearest, serves_first=options.unserved_cost is None)
 
 
-def shedding_warnings(island: Island, options: ScheduleOptions, document: Document) -> Iterator[str]:
+def shedding_warnings(island: Island, options: ScheduleOptions, document: Document) -> Iterator[StudyWarning]:
     """Where the case's own penalty makes it cheaper to shed load than to serve it."""
     if options.unserved_cost is None:
         return
-    start = (
-        f"{document.place('schedule', 'unserved_cost')}: schedule.unserved_cost is {options.unserved_cost:,.0f} per MWh"
-    )
+    place = document.place("schedule", "unserved_cost")
+    start = f"schedule.unserved_cost is {options.unserved_cost:,.0f} per MWh"
     fix = "Raise it, or remove it so that it follows the prices."
     asset, dearest = dearest_supply(island)
     if options.unserved_cost <= dearest:
-        yield f"{start}, but a MWh from {asset} costs {dearest:,.0f}. So shedding load is the cheaper choice. {fix}"
+        text = f"{start}, but a MWh from {asset} costs {dearest:,.0f}. So shedding load is the cheaper choice."
+        yield StudyWarning(text, place, fix)
         return
     least_mw, is_covered = np.full(island.steps, np.inf), np.zeros(island.steps, dtype=bool)
     load_mw = island.load_mw - island.must_take_mw
@@ -73,7 +74,9 @@ def shedding_warnings(island: Island, options: ScheduleOptions, document: Docume
     dumping_cost = (least_mw - load_mw) * surplus_cost + least_mw * dearest
     sheds = ~is_covered & (load_mw > 0) & np.isfinite(least_mw) & (load_mw * options.unserved_cost < dumping_cost)
     if (sheds := sheds & (load_mw < least_mw)).any():
-        yield (
+        yield StudyWarning(
             f"{start}, and schedule.surplus_cost is {surplus_cost:,.0f}. In {sheds.sum() * island.step_h:g} h the load "
-            f"is so far below a genset's minimum that shedding it is cheaper than dumping the rest. {fix}"
+            "is so far below a genset's minimum that shedding it is cheaper than dumping the rest.",
+            place,
+            fix,
         )

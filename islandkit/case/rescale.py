@@ -8,12 +8,12 @@ import numpy as np
 
 from islandkit.case.targets import targets
 from islandkit.errors import InputError
+from islandkit.figures import number
 from islandkit.network.attributes import FUEL_TABLE_PERCENT, RATINGS
 from islandkit.network.caps import CAP_TYPES
 from islandkit.network.data import NetworkData, Row
 from islandkit.network.source import typed
 from islandkit.network.trace import Access
-from islandkit.quantities import number
 
 _TABLE = tuple(f"fuel_l_per_h_{percent}" for percent in FUEL_TABLE_PERCENT)
 
@@ -37,9 +37,11 @@ def fit_fuel_tables(draft: Access, network: NetworkData, sets: Sequence[Mapping[
         for key in keys:
             draft.data = draft.data.with_value("Generator", [name], key, row[key] * now_mw / given_mw)
         draft.trace.warn(
-            f"{draft.data.origin('Generator', name, keys[0])}: Generator '{name}': fuel_l_per_h is that of a unit of "
+            f"Generator '{name}': fuel_l_per_h is that of a unit of "
             f"{number(given_mw, 'MW')}, so it is scaled to {number(now_mw, 'MW')}. Its start and stand-by costs are "
-            "not. fuel_l_per_kwh and stand_by_cost_per_mw follow the size."
+            "not.",
+            draft.data.origin("Generator", name, keys[0]),
+            fix="fuel_l_per_kwh and stand_by_cost_per_mw follow the size.",
         )
 
 
@@ -73,6 +75,8 @@ def share_out_totals(draft: Access, share: float, set_keys: Sequence[str]) -> No
         if (value := data.value(component, name, key)) and np.isfinite(value):
             draft.data = draft.data.with_value(component, [name], key, value * share)
             draft.trace.warn(
-                f"{data.origin(component, name, key)}: {component} '{name}': {key} is for all of the network's "
-                f"snapshots, so the period gets {share:.1%} of it. Give the period's own under `set`."
+                f"{component} '{name}': {key} is for all of the network's "
+                f"snapshots, so the period gets {share:.1%} of it.",
+                data.origin(component, name, key),
+                fix="Give the period's own under `set`.",
             )

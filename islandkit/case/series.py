@@ -43,7 +43,7 @@ def check_local_series(
             local = f" The island's clock seems to be UTC{offset_h:+g}." if offset_h else ""
             problems.append(f"{place}: {text}{local} Give its `timezone`, like Asia/Manila or UTC.")
         else:
-            trace.warn(f"{place}: {text} It is taken as UTC: set its `timezone` to say so, or to shift it.")
+            trace.warn(f"{text} It is taken as UTC.", place, fix="Set its `timezone` to say so, or to shift it.")
 
 
 def apply_series(
@@ -62,12 +62,18 @@ def apply_series(
                     draft.data = replace(draft.data, weather_years={**draft.data.weather_years, key: years})
                 if attribute.name.endswith("_pu") and series.file and not series.power_curve:
                     rating_mw = draft.data.tables[attribute.component][names[0]].get("p_nom")
-                    values = _per_unit(values, series, inputs.column(series), rating_mw, f"{place}: {key}", draft.trace)
+                    values = _per_unit(values, series, inputs.column(series), rating_mw, place, key, draft.trace)
                 draft.data = draft.data.with_value(attribute.component, names, attribute.name, values)
 
 
 def _per_unit(
-    values: Series, series: SeriesSource, column: FileSeries, rating_mw: float | None, place: str, trace: Trace
+    values: Series,
+    series: SeriesSource,
+    column: FileSeries,
+    rating_mw: float | None,
+    place: str,
+    key: str,
+    trace: Trace,
 ) -> Series:
     """Converts a series of power for a per-unit attribute. The file may be of 1 kW of plant, or of a larger one."""
     peak = float(np.abs(values.values).max())
@@ -91,7 +97,7 @@ def _per_unit(
         if rating_mw and rating_mw != 1 and peak <= 1.25 * rating_mw
         else ""
     )
-    trace.warn(f"{place} {text} Divide it by the MW of the plant that it was measured on.{example}")
+    trace.warn(f"{key} {text}", place, fix=f"Divide it by the MW of the plant that it was measured on.{example}")
     return values
 
 

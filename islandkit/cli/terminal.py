@@ -11,7 +11,7 @@ from rich.text import Text
 
 from islandkit.case.load import Study
 from islandkit.registry import Registry
-from islandkit.report.contents import MINOR, Contents, without_money_units
+from islandkit.report.contents import Contents
 from islandkit.report.tables import as_text
 from islandkit.results.results import Results
 from islandkit.study.collect import merged_warnings
@@ -45,9 +45,8 @@ def progress_bar() -> Iterator[Progress]:
         yield _Bar(bar)
 
 
-def _warn(warning: str) -> None:
-    is_minor = warning.startswith(MINOR)
-    click.echo(f"Warning{' (minor)' * is_minor}: {warning.removeprefix(MINOR)}", err=True)
+def _warn(warning: str, is_minor: bool) -> None:
+    click.echo(f"Warning{' (minor)' * is_minor}: {warning}", err=True)
 
 
 def _ranked(contents: Contents) -> Table | None:
@@ -56,7 +55,7 @@ def _ranked(contents: Contents) -> Table | None:
     texts = as_text(scenarios.iloc[:_MOST_SCENARIOS, :_MOST_COLUMNS])
     table = Table(box=None, title=Text(f"Ranked by {contents.ranking.name}:"), title_justify="left")
     for head, (_, column) in zip(texts, scenarios.items(), strict=False):
-        table.add_column(Text(without_money_units(head)), justify="right" if column.dtype.kind in "if" else "left")
+        table.add_column(Text(head), justify="right" if column.dtype.kind in "if" else "left")
     for row in texts.itertuples(index=False, name=None):
         table.add_row(*map(Text, row))
     return table
@@ -66,24 +65,24 @@ def show_early_warnings(study: Study) -> list[str]:
     """Those about the input come before anything is solved, so that nobody waits for a wrong answer."""
     warnings = merged_warnings({each: each.warnings for each in study.scenarios if each.data})[:_MOST_WARNINGS]
     for warning in warnings:
-        _warn(warning)
-    return warnings
+        _warn(str(warning), warning.is_minor)
+    return list(map(str, warnings))
 
 
 def show_results(results: Results, registry: Registry, told: list[str]) -> None:
     contents, console = Contents.of(results, registry), Console(highlight=False, markup=False)
     warnings = [warning for warning in results.warnings if warning not in told]
     for warning in (*warnings[:_MOST_WARNINGS], *contents.failures):
-        _warn(warning)
+        _warn(warning, warning in results.manifest["minor_warnings"])
     if len(warnings) > _MOST_WARNINGS:
         click.echo(f"{len(warnings) - _MOST_WARNINGS} more warnings are in the report.", err=True)
     for line in (*contents.answers, "", *filter(None, [results.manifest["case"]["description"], contents.shown])):
-        console.print(without_money_units(line), soft_wrap=True)
+        console.print(line, soft_wrap=True)
     figures = Table(show_header=False, box=None)
     figures.add_column()
     figures.add_column(justify="right")
     for label, value in (item for section in contents.sections for item in contents.figures_of(section)):
-        figures.add_row(Text(without_money_units(label)), Text(without_money_units(value)))
+        figures.add_row(Text(label), Text(value))
     console.print(figures)
     if ranked := _ranked(contents):
         console.print("", ranked)

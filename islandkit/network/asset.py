@@ -8,6 +8,7 @@ from islandkit.arrays import Array, scaled
 from islandkit.errors import InputError
 from islandkit.network.data import Series
 from islandkit.network.trace import Access
+from islandkit.warning import Placed
 
 
 class Asset:
@@ -57,7 +58,7 @@ class Asset:
 
     def fault(self, attribute: str, text: str) -> str:
         """Returns a message for an `InputError` or a warning, which starts with the value's file and line."""
-        return f"{self._access.data.origin(self.component, self.name, attribute)}: {self}: {attribute} {text}"
+        return Placed.at(self._access.data.origin(self.component, self.name, attribute), f"{self}: {attribute} {text}")
 
     @property
     def attributes(self) -> list[str]:

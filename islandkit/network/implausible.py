@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit.arrays import Array
+from islandkit.figures import number
 from islandkit.network.areas import ends, joined
 from islandkit.network.asset import Asset
 from islandkit.network.attributes import LIST_NAMES, RATINGS, Schema
@@ -12,7 +13,6 @@ from islandkit.network.carried import carried, loses_both_ways
 from islandkit.network.curves import fuel_curve, fuel_table
 from islandkit.network.island import Island
 from islandkit.network.sizes import is_extendable
-from islandkit.quantities import number
 
 _OF_COMMITMENT = (
     "start_up_cost", "shut_down_cost", "stand_by_cost", "stand_by_cost_per_mw", "min_up_time", "min_down_time",
@@ -29,7 +29,7 @@ _MOST_SHARE = {
 }
 
 
-def warn_of_the_implausible(island: Island, schema: Schema, is_utc: bool) -> None:
+def warn_of_the_implausible(island: Island, schema: Schema, is_utc: bool, local_offset_h: float) -> None:
     generators = island.assets("Generator")
     fleet_mw = sum(asset["p_nom"] for asset in generators + island.assets("StorageUnit"))
     peak_mw = island.load_mw.max()
@@ -50,11 +50,11 @@ def warn_of_the_implausible(island: Island, schema: Schema, is_utc: bool) -> Non
     for link in island.assets("Link"):
         if loses_both_ways(island, link):
             text = "applies in each direction. In plain PyPSA this link would make energy when it runs backwards."
-            island.warn(f"Minor: {link.fault('efficiency', text)}")
+            island.warn(link.fault("efficiency", text), minor=True)
     _warn_of_unsupplied_buses(island)
     for load in island.assets("Load"):
         if not load.series("p_set").any():
-            island.warn(load.fault("p_set", "is 0 or not given. Give it in the network, or under `series`."))
+            island.warn(load.fault("p_set", "is 0 or not given."), fix="Give it in the network, or under `series`.")
         elif load.series("p_set").mean() < 0:
             island.warn(load.fault("p_set", "is negative on average. Demand counts as positive."))
     for unit in generators:
@@ -74,10 +74,14 @@ def warn_of_the_implausible(island: Island, schema: Schema, is_utc: bool) -> Non
             if island.steps > 24:
                 island.warn(unit.fault("p_max_pu", "is 1 in every step. Is its series missing?"))
         elif kind == "solar" and island.steps * island.step_h >= 24 and island.step_h <= 3:
-            hour = island.snapshots.hour
+            hour = (island.snapshots + pd.Timedelta(hours=local_offset_h)).hour
             shines_at_midnight = available_pu[(hour == 0) | (hour == 23)].sum() > 0.01 * available_pu.sum()
             if shines_at_midnight and not _has_polar_days(island, available_pu):
-                zone = "The axis is UTC, which may explain it." if is_utc else "Check its time zone."
+                zone = (
+                    "The axis is UTC, which may explain it."
+                    if is_utc and not local_offset_h
+                    else "Check its time zone."
+                )
                 island.warn(unit.fault("p_max_pu", f"has sun at midnight. {zone}"))
 
 

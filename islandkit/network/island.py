@@ -16,6 +16,7 @@ from islandkit.network.buses import non_electric_buses
 from islandkit.network.data import NetworkData
 from islandkit.network.engines import engines
 from islandkit.network.trace import Access
+from islandkit.warning import Placed
 
 _WIND = re.compile(r"wind", re.IGNORECASE)
 _SOLAR = re.compile(r"solar|photovoltaic|(?<![a-z])pv(?![a-z])", re.IGNORECASE)
@@ -188,6 +189,10 @@ class Island:
         has_inflow = asset.component == "StorageUnit" and asset.series("inflow").any()
         return bool(has_inflow or any(kind.search(carrier) for kind in (_WIND, _SOLAR, _WATER_AND_EARTH, BIOFUEL)))
 
-    def warn(self, message: str) -> None:
-        """Tells the user, on the terminal, in the manifest and in the report."""
-        self._access.trace.warn(message)
+    def warn(self, message: str, *, fix: str = "", minor: bool = False) -> None:
+        """Tells the user, on the terminal, in the manifest and in the report.
+
+        The report's first page has the message alone, and leaves out a `minor` one. `fix` says which key to change.
+        """
+        text, place = (message.text, message.place) if isinstance(message, Placed) else (message, "")
+        self._access.trace.warn(text, place, fix=fix, minor=minor)

@@ -25,7 +25,7 @@ def drop_inactive(draft: Access) -> None:
         for name, row in list(kept.items()):
             if buses := [value for key, value in row.items() if re.fullmatch(r"bus\d*", key) and value in off]:
                 place = data.origin("Bus", buses[0], "active")
-                draft.trace.warn(f"{place}: Bus '{buses[0]}' is not active, so {component} '{name}' is left out too.")
+                draft.trace.warn(f"Bus '{buses[0]}' is not active, so {component} '{name}' is left out too.", place)
                 del kept[name]
         dropped = {name: row for name, row in table.items() if name not in kept}
         draft.data = replace(
@@ -51,7 +51,7 @@ def fill_from_catalogue(draft: Access, problems: Problems) -> None:
             text = f"is a wind turbine. Name it in the wind's series instead: `power_curve: {{model: {row['model']}}}`."
             problems.append(unit.fault("model", text))
         elif "p_nom" in row and {"carrier", "committable", "marginal_cost", "p_max_pu"} & set(row):
-            draft.trace.warn(unit.fault("model", f"'{row['model']}' is not in the catalogue, so it is only a label."))
+            Island(draft).warn(unit.fault("model", f"'{row['model']}' is not in the catalogue, so it is only a label."))
         else:
             text = f"'{row['model']}' is no genset of `islandkit catalogue`. {suggest(row['model'], gensets())}"
             problems.append(unit.fault("model", text))
@@ -137,7 +137,9 @@ def fill_implied(island: Island, problems: Problems) -> None:
                     text = "does not go with cyclic_state_of_charge, as its rule then decides the start. Remove one."
                     problems.append(store.fault(name, text))
                 elif store[name]:
-                    island.warn(store.fault(name, "is not used, as a cyclic store starts where the period ends."))
+                    island.warn(
+                        store.fault(name, "is not used, as a cyclic store starts where the period ends."), minor=True
+                    )
                 store.set(name, None)
         if store["p_nom_extendable"]:  # its initial charge waits for its size
             if store["state_of_charge_initial"] and not np.isnan(store["soc_initial_pu"]):

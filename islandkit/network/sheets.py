@@ -16,6 +16,7 @@ from islandkit.network.attributes import LIST_NAMES, Attribute, Schema, plain_un
 from islandkit.network.source import Source, Timed, steps_text, typed
 from islandkit.quantities import split_unit
 from islandkit.series.stamps import DAY_S, excel_seconds, fold, parse_stamps, split_stamp
+from islandkit.warning import StudyWarning
 
 _COMPONENTS = {fold(list_name): component for component, list_name in LIST_NAMES.items()}
 _MARK_FIX = "Write it without a thousands mark, and with other than three decimals."
@@ -103,7 +104,9 @@ def _grids(path: Path, source: Source, problems: Problems) -> dict[str, Grid]:
         elif fold(owner) in (*_COMPONENTS, "snapshots"):
             return key
         elif close := get_close_matches(fold(owner), _COMPONENTS, n=1, cutoff=0.75):
-            source.warnings.append(f"{place} is not used. Did you mean '{LIST_NAMES[_COMPONENTS[close[0]]]}'?")
+            source.warnings.append(
+                StudyWarning(f"{place} is not used.", fix=f"Did you mean '{LIST_NAMES[_COMPONENTS[close[0]]]}'?")
+            )
         return None
 
     if path.is_dir():
@@ -153,7 +156,11 @@ def _read_components(component: str, grid: Grid, source: Source, schema: Schema,
     sheet = _sheet(grid, {"name", fold(component), *map(fold, schema.names(component))})
     if not sheet.rows:
         if component in ("Generator", "Load", "StorageUnit", "Store", "Link", "Line"):
-            source.warnings.append(f"{grid.place}: has no rows, so it adds no {component}. Fill it in, or remove it.")
+            source.warnings.append(
+                StudyWarning(
+                    f"the table has no rows, so it adds no {component}.", grid.place, "Fill it in, or remove it."
+                )
+            )
         return
     folded = [fold(cell) for cell in sheet.header]
     name_at = folded.index("name") if "name" in folded else 0

@@ -13,6 +13,7 @@ from islandkit.network.attributes import Attribute, Schema, plain_unit
 from islandkit.quantities import in_unit, is_power_or_energy
 from islandkit.series.axis import Axis, fit_axis, lacks_leap_days, show
 from islandkit.series.stamps import fold
+from islandkit.warning import StudyWarning
 
 _TRUE = frozenset({"true", "1", "1.0", "yes", "y", "vrai", "wahr", "verdadero", "vero", "αληθεσ"})
 _FALSE = frozenset({"false", "0", "0.0", "no", "n", "faux", "falsch", "falso", "ψευδεσ"})
@@ -34,7 +35,7 @@ class Source:
     stamped_axis: Axis | None = None  # what the snapshots say, where the weightings overrule it
     lacks_leap_days: bool = False
     problems: Problems = field(default_factory=Problems)  # those that leave the rest fit to be checked
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[StudyWarning] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def add(self, component: str, name: str, place: str) -> dict[str, Any]:
@@ -74,7 +75,7 @@ class Source:
         ]
         close += [stems[key] for key in get_close_matches(fold(header.rpartition("_")[0]), stems, n=1, cutoff=0.8)]
         if close:
-            self.warnings.append(f"{place}: column '{header}' is not used. Did you mean '{close[0]}'?")
+            self.warnings.append(StudyWarning(f"column '{header}' is not used.", place, f"Did you mean '{close[0]}'?"))
         return header
 
     def set_snapshots(self, seconds: Array | None, weights: dict[str, Array], lines: Array, place: str) -> Array:
@@ -95,16 +96,17 @@ class Source:
         if weight_h != 1 and abs(weight_h / step_h - 1) > 0.01:
             self.stamped_axis, self.axis = self.axis, Axis(self.axis.start_s, round(weight_h * 3600), len(lines))
             self.warnings.append(
-                f"{place}: the snapshots are {step_h:g} h apart but weighted {weight_h:g}, so each step counts as "
-                f"{weight_h:g} h. The results are stamped {weight_h:g} h apart, from the first snapshot on."
+                StudyWarning(
+                    f"the snapshots are {step_h:g} h apart but weighted {weight_h:g}, so each step counts as "
+                    f"{weight_h:g} h. The results are stamped {weight_h:g} h apart, from the first snapshot on.",
+                    place,
+                )
             )
             self.lacks_leap_days = False
             return np.argsort(np.argsort(positions))
         if weights and abs(weight_h / step_h - 1) > 0.01:
-            self.warnings.append(
-                f"{place}: the weightings are 1, but each step counts as the {step_h:g} h between snapshots. "
-                f"Set them to {step_h:g} to get the same from plain PyPSA."
-            )
+            text = f"the weightings are 1, but each step counts as the {step_h:g} h between snapshots."
+            self.warnings.append(StudyWarning(text, place, f"Set them to {step_h:g} to get the same from plain PyPSA."))
         return positions
 
     def whole_axis(self, seconds: Array, lines: Array, place: str) -> tuple[Axis, Array]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from islandkit.network.data import NetworkData, Series
+from islandkit.warning import StudyWarning
 
 
 class Read(NamedTuple):
@@ -16,11 +17,11 @@ class Read(NamedTuple):
 @dataclass
 class Trace:
     reads: set[Read] = field(default_factory=set)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[StudyWarning] = field(default_factory=list)
 
-    def warn(self, message: str) -> None:
-        if message not in self.warnings:
-            self.warnings.append(message)
+    def warn(self, text: str, place: str = "", *, fix: str = "", minor: bool = False) -> None:
+        if (warning := StudyWarning(text, place, fix, minor)) not in self.warnings:
+            self.warnings.append(warning)
 
 
 @dataclass

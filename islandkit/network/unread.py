@@ -9,6 +9,7 @@ import numpy as np
 from islandkit.network.attributes import RATINGS
 from islandkit.network.data import NetworkData, Series
 from islandkit.network.trace import Read
+from islandkit.warning import StudyWarning
 
 # What no step is expected to read. A pattern is `attribute` or `Component.attribute`.
 _LABELS = ("type", "carrier", "Bus.x", "Bus.y", "Bus.unit", "Bus.location", "Carrier.color", "Carrier.nice_name")
@@ -56,7 +57,7 @@ def modelled(reads: Iterable[Read]) -> set[tuple[str, str]]:
 
 def unread_warnings(
     data: NetworkData, step: str, assets: set[tuple[str, str]], reads: Iterable[Read], leaves_out: Sequence[str]
-) -> list[str]:
+) -> list[StudyWarning]:
     """One for each attribute that one of these assets has a value for, and that is neither read nor left out."""
     seen, excused = {(r.component, r.name, r.attribute) for r in reads}, (*NEVER_MISSED, *leaves_out)
     of_plugins = tuple(f"{each.component}.{each.name}" for each in data.schema.declared)
@@ -73,7 +74,8 @@ def unread_warnings(
         listed = ", ".join(f"'{name}'" for name in names[:_MOST_NAMED])
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
         place = data.origin(component, names[0], attribute)
-        warnings.append(f"{place}: {component} {listed}{more}: {attribute} is set, but {step} takes no account of it.")
+        text = f"{component} {listed}{more}: {attribute} is set, but {step} takes no account of it."
+        warnings.append(StudyWarning(text, place))
     return warnings
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from islandkit.quantities import number
+from islandkit.figures import Label, number
 from islandkit.results.parts import Chart
 from islandkit.results.results import Results
 
@@ -17,21 +17,21 @@ def cable_parts(results: Results) -> list[Any]:
     if not (cables := totals.get("cables")):
         return []
     of_buses = {
-        "load_mwh": "Load (MWh)",
-        "generated_mwh": "Generated (MWh)",
-        "imported_mwh": "Imported (MWh)",
-        "exported_mwh": "Exported (MWh)",
-        "other_mwh": "To stores and plants (MWh)",
-        "unserved_mwh": "Not served (MWh)",
-        "running_cost": f"Fuel and stand-by ({results.currency})",
+        "load_mwh": Label("Load", "MWh"),
+        "generated_mwh": Label("Generated", "MWh"),
+        "imported_mwh": Label("Imported", "MWh"),
+        "exported_mwh": Label("Exported", "MWh"),
+        "other_mwh": Label("To stores and plants", "MWh"),
+        "unserved_mwh": Label("Not served", "MWh"),
+        "running_cost": Label("Fuel and stand-by", results.currency),
     }
     of_cables = {
         "from": "From",
         "to": "To",
-        "rating_mw": "Rating (MW)",
-        "forward_mwh": "Delivered (MWh)",
-        "backward_mwh": "Delivered back (MWh)",
-        "losses_mwh": "Losses (MWh)",
+        "rating_mw": Label("Rating", "MW"),
+        "forward_mwh": Label("Delivered", "MWh"),
+        "backward_mwh": Label("Delivered back", "MWh"),
+        "losses_mwh": Label("Losses", "MWh"),
         "use_share": "Use (%)",
         "at_limit_h": "At its limit (h)",
     }
@@ -59,7 +59,7 @@ def _flows(results: Results, cables: dict[str, Any]) -> Chart | None:
         if flow.any()
     ]
     return (
-        Chart("Flow in the cables", "Time", "Power (MW)", traces[:_MOST_CURVES], {"showlegend": True})
+        Chart("Flow in the cables", "Time", Label("Power", "MW"), traces[:_MOST_CURVES], {"showlegend": True})
         if traces
         else None
     )

@@ -115,8 +115,8 @@ def figure(chart: Chart, colours: dict[str, str]) -> dict[str, Any]:
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
         "showlegend": len(traces) > 1,
         "height": 340,
-        "xaxis": axis | {"title": {"text": chart.x_label, "standoff": 6}},
-        "yaxis": axis | {"title": {"text": chart.y_label, "standoff": 6}},
+        "xaxis": axis | {"title": {"text": str(chart.x_label), "standoff": 6}},
+        "yaxis": axis | {"title": {"text": str(chart.y_label), "standoff": 6}},
     }
     if chart.x_label == "Year":
         layout["xaxis"] |= {"separatethousands": False}

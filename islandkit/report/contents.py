@@ -1,22 +1,20 @@
 """What a report says, whether it becomes a page, a workbook or lines on the terminal."""
 
-import re
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import pandas as pd
 
 from islandkit.errors import IslandkitError
+from islandkit.figures import Label, written_in_kw
 from islandkit.registry import Registry
-from islandkit.report.kilowatts import is_small, section_in_kw, text_in_kw
 from islandkit.report.schedule_section import schedule_section
 from islandkit.report.sweep_section import sweep_section
-from islandkit.report.wording import for_a_client, section_worded
+from islandkit.report.units import is_small, section_in_units
 from islandkit.results.parts import Section
-from islandkit.results.results import NO_CURRENCY, Results, as_reported
+from islandkit.results.results import Results, as_reported
 from islandkit.results.words import asset_in_words
+from islandkit.warning import StudyWarning
 
-MINOR = "Minor: "  # how a warning begins that need not worry a client
 _USUAL_FIGURES, _MOST_FIGURES, _MOST_OF_A_SECTION, _OF_THE_SCHEDULE = 10, 12, 5, 4  # on the first page
 _MOST_COLUMNS = 8
 
@@ -26,40 +24,37 @@ class Contents:
     results: Results  # of the scenario that the report is about
     sections: list[Section]  # by priority
     failures: list[str]  # a message for each plugin that could not write its section
+    is_in_kw: bool
 
     @classmethod
     def of(cls, results: Results, registry: Registry, with_operation: bool = True) -> "Contents":
         """The charts and tables of how the island runs take a while, and no ranking rests on them."""
         results = as_reported(results)
-
         failures: list[str] = []
-        is_in_kw = is_small(results)
 
-        def retold(section: Section | None) -> Section | None:
+        def in_units(section: Section | None) -> Section | None:
             if section is None:
                 return None
             try:
-                return section_worded(section_in_kw(section) if is_in_kw else section)
+                return section_in_units(section)
             except Exception as error:  # a plugin's chart must not cost the run its results
                 failures.append(f"The section '{section.title}' cannot be drawn: {type(error).__name__}: {error}")
-                return retold(replace(section, parts=())) if section.parts else None
+                return in_units(replace(section, parts=())) if section.parts else None
 
-        sections = [retold(schedule_section(results, with_operation)), retold(sweep_section(results))]
-        for name in results.manifest["plugins"]:
-            try:
-                sections.append(retold(_checked(registry.load(name).call("report", results=results))))
-            except IslandkitError as error:
-                failures.append(f"The report lacks the section of '{name}': {error}")
+        with written_in_kw(is_in_kw := is_small(results)):
+            sections = [in_units(schedule_section(results, with_operation)), in_units(sweep_section(results))]
+            for name in results.manifest["plugins"]:
+                try:
+                    sections.append(in_units(_checked(registry.load(name).call("report", results=results))))
+                except IslandkitError as error:
+                    failures.append(f"The report lacks the section of '{name}': {error}")
         # Of equals the later comes first, as it builds on the earlier.
-        return cls(results, sorted(filter(None, reversed(sections)), key=lambda each: -each.priority), failures)
+        ordered = sorted(filter(None, reversed(sections)), key=lambda each: -each.priority)
+        return cls(results, ordered, failures, is_in_kw)
 
     def describe(self, scenario: str) -> str:
-        words = self.results.describe(scenario)
-        return text_in_kw(words) if self.is_in_kw else words
-
-    @cached_property
-    def is_in_kw(self) -> bool:
-        return is_small(self.results)
+        with written_in_kw(self.is_in_kw):
+            return self.results.describe(scenario)
 
     @property
     def title(self) -> str:
@@ -126,19 +121,22 @@ class Contents:
         return found | {name: text for each in self.sections for name, text in each.assumptions.items()}
 
     @property
-    def own_warnings(self) -> list[str]:
+    def own_warnings(self) -> list[StudyWarning]:
         """Those of the shown scenario, and of whatever failed."""
-        manifest, sweep = self.results.manifest, self.results.summary.get("sweep")
-        if not sweep or "shown_warnings" not in manifest:
-            return [*self.results.warnings, *self.failures]
-        failed = f"{len(sweep['failed'])} of the {sweep['scenarios']:,} scenarios failed. Only the others are compared."
-        return [*manifest["shown_warnings"], *sweep["errors"], *[failed] * bool(sweep["failed"]), *self.failures]
+        failures = self.failures
+        if sweep := self.results.summary.get("sweep"):
+            failed = (
+                f"{len(sweep['failed'])} of the {sweep['scenarios']:,} scenarios failed. Only the others are compared."
+            )
+            failures = [*sweep["errors"], *[failed] * bool(sweep["failed"]), *failures]
+        own = [StudyWarning(**each) for each in self.results.manifest["shown_warnings"]]
+        return [*own, *map(StudyWarning, failures)]
 
     @property
     def bad_news(self) -> list[str]:
         """The warnings that a client must see, in a client's words."""
-        told = [for_a_client(warning) for warning in self.own_warnings if not warning.startswith(MINOR)]
-        return [text_in_kw(text) if self.is_in_kw else text for text in dict.fromkeys(told)]
+        texts = dict.fromkeys(warning.text for warning in self.own_warnings if not warning.is_minor)
+        return [text[:1].upper() + text[1:] if text.partition(" ")[0].isalpha() else text for text in texts]
 
     def scenarios(self) -> pd.DataFrame | None:
         """Indexed like the sweep, the best first. Each is ranked among those with the same circumstances."""
@@ -150,7 +148,7 @@ class Contents:
             for head, column in table.reindex(results.sweep.index).items():
                 is_telling = column.nunique(dropna=False) > 1 or (not found and column.notna().any())
                 if is_telling:  # two sections may both give the fuel, in different units
-                    found.setdefault(head.partition(" (")[0], column)
+                    found.setdefault(head.text if isinstance(head, Label) else head, column)
         if not found:
             return None
         table = pd.concat([results.sweep.index.to_series(name="Scenario").map(self.describe), *found.values()], axis=1)
@@ -178,11 +176,3 @@ def recommended_scenario(results: Results, registry: Registry) -> str | None:
     if results.sweep is None or len(results.sweep) < 2:
         return None
     return Contents.of(results, registry, with_operation=False).recommended
-
-
-def without_money_units(text: str) -> str:
-    """If a case names no currency, its money stands bare."""
-    if NO_CURRENCY not in text:
-        return text
-    text = re.sub(rf"{NO_CURRENCY}(/| per )", "per ", text).replace(f" ({NO_CURRENCY})", "")
-    return re.sub(rf" ?{NO_CURRENCY}", "", text)

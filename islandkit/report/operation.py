@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from islandkit.quantities import number
+from islandkit.figures import Label, number
 from islandkit.report.cables import cable_flows_mw
 from islandkit.report.charts import carriers_of
 from islandkit.results.parts import Chart
@@ -73,7 +73,7 @@ def dispatch_chart(results: Results) -> Chart:
         for name, carrier, mw, side in _layers(results)
     ]
     load = {"series": results.tables["schedule/totals"]["load_mw"], "name": "load", "carrier": "load"}
-    return Chart("Dispatch", "Time", "Power (MW)", [*traces, load])
+    return Chart("Dispatch", "Time", Label("Power", "MW"), [*traces, load])
 
 
 def energy_by_month_mwh(results: Results) -> pd.DataFrame:
@@ -87,10 +87,10 @@ def energy_by_month_mwh(results: Results) -> pd.DataFrame:
 def steps_table(results: Results) -> pd.DataFrame:
     """Each step's load, flows by source, generators' output, stores' levels and cables' flows."""
     totals, generation_mw = results.tables["schedule/totals"], _electric(results, "generation_mw", "generators")
-    columns = {"Load (MW)": totals["load_mw"]} | {f"{name} (MW)": mw for name, _, mw, _ in _layers(results)}
-    columns |= {f"Output of {name} (MW)": mw for name, mw in generation_mw.items()}
-    columns |= {f"Level of {name} ({unit})": level for name, (level, unit) in _levels(results).items()}
-    columns |= {f"Flow in {name} (MW)": mw for name, mw in cable_flows_mw(results)}
+    columns = {Label("Load", "MW"): totals["load_mw"]} | {Label(name, "MW"): mw for name, _, mw, _ in _layers(results)}
+    columns |= {Label(f"Output of {name}", "MW"): mw for name, mw in generation_mw.items()}
+    columns |= {Label(f"Level of {name}", unit): level for name, (level, unit) in _levels(results).items()}
+    columns |= {Label(f"Flow in {name}", "MW"): mw for name, mw in cable_flows_mw(results)}
     return pd.DataFrame(columns).rename_axis("Start of the step" + " (UTC)" * results.manifest["period"]["utc"])
 
 
@@ -102,7 +102,7 @@ def monthly_chart(results: Results) -> Chart | None:
         for name, carrier, _, _ in _layers(results)
     ]
     layout = {"barmode": "relative", "xaxis": {"type": "category"}, "height": 300, "showlegend": True}
-    return Chart("Energy by source and month", "Month", "Energy (MWh)", bars, layout)
+    return Chart("Energy by source and month", "Month", Label("Energy", "MWh"), bars, layout)
 
 
 def wind_and_solar_mwh(results: Results) -> float:
@@ -116,17 +116,20 @@ def sources_table(results: Results) -> pd.DataFrame:
     total_mwh = energy_by_month_mwh(results).sum()
     if curtailed_mwh := results.summary["schedule"]["curtailed_mwh"]:
         total_mwh["curtailed wind and solar"] = curtailed_mwh
-    table = {"Energy (MWh)": total_mwh, "Share of the load (%)": 100 * total_mwh / (total_mwh["load"] or np.nan)}
+    table = {
+        Label("Energy", "MWh"): total_mwh,
+        "Share of the load (%)": 100 * total_mwh / (total_mwh["load"] or np.nan),
+    }
     return pd.DataFrame(table).rename_axis("Source")
 
 
 def units_table(results: Results) -> pd.DataFrame:
     totals = results.summary["schedule"]
     heads = {
-        "generator_mwh": "Energy (MWh)",
+        "generator_mwh": Label("Energy", "MWh"),
         "running_h_by_unit": "Running (h)",
         "starts_by_unit": "Starts",
-        "fuel_l_by_unit": "Fuel (litres)",
+        "fuel_l_by_unit": Label("Fuel", "litres"),
     }
     table = pd.DataFrame({head: pd.Series(totals.get(key, {}), dtype=float) for key, head in heads.items()})
     links = [name for name in totals.get("running_h_by_unit", {}) if name not in totals["generator_mwh"]]
@@ -147,7 +150,7 @@ def other_buses_table(results: Results) -> pd.DataFrame:
         bus: {
             "Demand": number(own["demand"], own["unit"]),
             "Not served": number(own["unserved"], own["unit"]) if own["unserved"] > 1e-6 else "none",
-            "Electricity used (MWh)": own["electricity_mwh"],
+            Label("Electricity used", "MWh"): own["electricity_mwh"],
         }
         for bus, own in results.summary["schedule"].get("other_buses", {}).items()
         if own["demand"]
@@ -159,7 +162,10 @@ def stores_table(results: Results) -> pd.DataFrame:
     table = pd.DataFrame(
         {"Full cycles": pd.Series(results.summary["schedule"].get("cycles_by_store", {}), dtype=float)}
     )
-    for head, name in (("Charged (MWh)", "schedule/charge_mw"), ("Discharged (MWh)", "schedule/discharge_mw")):
+    for head, name in (
+        (Label("Charged", "MWh"), "schedule/charge_mw"),
+        (Label("Discharged", "MWh"), "schedule/discharge_mw"),
+    ):
         if name in results.tables:
             table[head] = (
                 _electric(results, name.partition("/")[2], "storage_units").sum() * results.manifest["period"]["step_h"]
@@ -188,9 +194,7 @@ def charge_charts(results: Results) -> list[Chart]:
             {"series": level, "name": name} for name, (level, of) in levels.items() if of == unit and name not in long
         ]
         title, label = ("State of charge", "Stored energy") if unit == "MWh" else ("Tank level", "Stored")
-        charts.append(
-            Chart(title, "Time", f"{label} ({unit})", [own[0] | {"carrier": "storage"}, *own[1:_MOST_STORES]])
-        )
+        charts.append(Chart(title, "Time", Label(label, unit), [own[0] | {"carrier": "storage"}, *own[1:_MOST_STORES]]))
     for name in long[:_MOST_STORES]:
         (level, unit), whole = levels[name], {"xaxis": {"range": [str(aims.index[0]), str(aims.index[-1])]}}
         traces = [
@@ -199,8 +203,8 @@ def charge_charts(results: Results) -> list[Chart]:
         ]
         value = [{"series": results.tables["schedule/storage_value"][name], "name": name}]
         charts += [
-            Chart(f"Level of {name}", "Time", f"Stored ({unit})", traces, whole),
-            Chart(f"Value of what {name} holds", "Time", f"Value ({results.currency}/{unit})", value, whole),
+            Chart(f"Level of {name}", "Time", Label("Stored", unit), traces, whole),
+            Chart(f"Value of what {name} holds", "Time", Label("Value", f"{results.currency}/{unit}"), value, whole),
         ]
     return charts
 
@@ -209,7 +213,7 @@ def owed_chart(results: Results) -> Chart | None:
     if (owed := results.tables.get("schedule/owed_mwh")) is None:
         return None
     traces = [{"series": owed[name], "name": name} for name in _electric(results, "owed_mwh", "loads")]
-    return Chart("Loads that wait", "Time", "Energy owed (MWh)", traces) if traces else None
+    return Chart("Loads that wait", "Time", Label("Energy owed", "MWh"), traces) if traces else None
 
 
 def commitment_chart(results: Results) -> Chart | None:
@@ -231,7 +235,9 @@ def price_chart(results: Results) -> Chart:
     usual = 1.5 * max(prices.quantile(0.9).max(), average.quantile(0.99))  # shortfalls set far higher prices
     layout = {"yaxis": {"range": [min(0, prices.quantile(0.05).min()), usual]}} if usual > 0 else {}
     traces.append({"series": average, "name": "average"})
-    return Chart("Marginal and average operating cost", "Time", f"Cost ({results.currency}/MWh)", traces, layout)
+    return Chart(
+        "Marginal and average operating cost", "Time", Label("Cost", f"{results.currency}/MWh"), traces, layout
+    )
 
 
 def stages_table(results: Results) -> pd.DataFrame:
@@ -239,8 +245,8 @@ def stages_table(results: Results) -> pd.DataFrame:
     plans = {name: totals[key] for key, name in (("day_ahead", "day ahead"), ("intraday", "intraday")) if key in totals}
     stages = pd.DataFrame(plans | {"real time": {key: totals[key] for key in totals["day_ahead"]}}, dtype=float).T
     columns = {
-        f"Operating cost ({results.currency})": stages["cost"],
-        "Unserved (MWh)": stages["unserved_mwh"],
+        Label("Operating cost", results.currency): stages["cost"],
+        Label("Unserved", "MWh"): stages["unserved_mwh"],
         "Renewable share (%)": 100 * stages["renewable_share"],
     }
     return pd.DataFrame(columns).rename_axis("Stage")

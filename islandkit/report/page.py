@@ -8,15 +8,15 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from islandkit.figures import written_in_kw
 from islandkit.registry import Registry
 from islandkit.report.charts import carrier_colours, figure
-from islandkit.report.contents import Contents, without_money_units
-from islandkit.report.kilowatts import chart_in_kw
+from islandkit.report.contents import Contents
 from islandkit.report.operation import monthly_chart
 from islandkit.report.tables import as_text, asset_tables
-from islandkit.report.wording import chart_worded, table_worded
+from islandkit.report.units import chart_in_units
 from islandkit.results.parts import Chart
-from islandkit.results.results import NO_CURRENCY, RECOMMENDED, Results
+from islandkit.results.results import RECOMMENDED, Results
 
 _MOST_ROWS, _MOST_WARNINGS, _MOST_ASSET_TABLES = 200, 40, 15
 _ON_THE_FIRST_PAGE, _WARNINGS_ON_THE_FIRST_PAGE = 8, 5
@@ -67,14 +67,6 @@ def _short_paths(value: Any) -> Any:
     return "/".join(Path(value).parts[-2:]) if isinstance(value, str) and Path(value).is_absolute() else value
 
 
-def _bare_money(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {_bare_money(key): _bare_money(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_bare_money(item) for item in value]
-    return without_money_units(value) if isinstance(value, str) else value
-
-
 class _Body:
     """The sections' parts for the template, and the figures that plotly draws into them, in the same order."""
 
@@ -85,7 +77,8 @@ class _Body:
         self._colours = carrier_colours(results.tables.get("inputs/generators"))
         has_room = "schedule" in results.summary and contents.scenarios() is None
         opening = monthly_chart(results) if has_room else None
-        opening = opening and chart_worded(chart_in_kw(opening) if contents.is_in_kw else opening)
+        with written_in_kw(contents.is_in_kw):
+            opening = opening and chart_in_units(opening)
         self.opening = [self._part(opening)] if opening else []
         self.sections = []
         for section in contents.sections:
@@ -117,7 +110,7 @@ def _assets(results: Results, in_kw: bool) -> dict[str, dict[str, Any]]:
     found = {}
     for name in (name for name in results.tables if name.startswith("inputs/")):
         if tables := list(asset_tables(results.tables[name], results.currency, in_kw)):
-            listed = [_table(table_worded(table)) for table in tables[:_MOST_ASSET_TABLES]]
+            listed = [_table(table) for table in tables[:_MOST_ASSET_TABLES]]
             found[name.removeprefix("inputs/").replace("_", " ")] = {
                 "tables": listed,
                 "is_cut": len(tables) > len(listed),
@@ -125,12 +118,11 @@ def _assets(results: Results, in_kw: bool) -> dict[str, dict[str, Any]]:
     return found
 
 
-def _filled(template: str, results: Results, values: dict[str, Any], **verbatim: Any) -> str:
+def _filled(template: str, values: dict[str, Any], **verbatim: Any) -> str:
     import jinja2
 
     loader = jinja2.PackageLoader("islandkit.report", ".")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
-    values = _bare_money(values) if results.currency == NO_CURRENCY else values
     return environment.get_template(template).render(values, **verbatim)
 
 
@@ -145,7 +137,7 @@ def in_brief(results: Results, registry: Registry) -> str:
         "figures": contents.headline_figures,
         "scenarios": None if ranked is None else _table(ranked.head(_ON_THE_FIRST_PAGE)),
     }
-    return _filled("brief.html", results, values)
+    return _filled("brief.html", values)
 
 
 def render(results: Results, registry: Registry) -> str:
@@ -153,7 +145,7 @@ def render(results: Results, registry: Registry) -> str:
     body, results = _Body(contents), contents.results
     manifest, bad_news = results.manifest, [*contents.bad_news, *body.failures]
     serious = bad_news[:_WARNINGS_ON_THE_FIRST_PAGE]
-    every = dict.fromkeys([*contents.own_warnings, *body.failures, *results.warnings])
+    every = dict.fromkeys([*map(str, contents.own_warnings), *body.failures, *results.warnings])
     others = [warning for warning in every if warning not in serious]
     case = _short_paths(manifest["case"] | manifest["swept"])
     values = {
@@ -174,7 +166,6 @@ def render(results: Results, registry: Registry) -> str:
     }
     return _filled(
         "page.html",
-        results,
         values,
         manifest=manifest,
         tables_folder=RECOMMENDED if RECOMMENDED in manifest else "",

@@ -4,11 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit.quantities import number
+from islandkit.figures import Label, number, report_unit
 from islandkit.report import operation
 from islandkit.report.cables import cable_parts
 from islandkit.results.parts import Section
 from islandkit.results.results import Results
+from islandkit.results.words import asset_in_words
 
 _MOST_LISTED = 4
 _CONTROLS = {
@@ -59,7 +60,7 @@ def _parts(results: Results, totals: dict[str, Any], control: str) -> list[Any]:
         _quality(totals, control),
     ]
     if sweep is not None and len(sweep) > 2:  # for two, the table of scenarios says it all
-        parts += results.sweep_charts("schedule.cost", "Operating cost", f"Operating cost ({money})")
+        parts += results.sweep_charts("schedule.cost", "Operating cost", Label("Operating cost", money))
         parts += results.sweep_charts("schedule.renewable_share", "Renewable share", "Share of load (%)", scale=100)
     return [part for part in parts if part is not None and not (isinstance(part, pd.DataFrame) and part.empty)]
 
@@ -85,7 +86,9 @@ def _figures(results: Results, totals: dict[str, Any]) -> dict[str, str]:
         f"Fuel and running costs {period}": number(totals["cost"], money, short=True),
         "Load not served": number(totals["unserved_mwh"], "MWh") if totals["unserved_mwh"] > 1e-6 else "none",
         "Wind and solar curtailed": available_mwh and number(totals["curtailed_mwh"] / available_mwh, "%"),
-        "Running costs per MWh, without capital or upkeep": number(totals["average_cost_per_mwh"], f"{money}/MWh"),
+        f"Running costs per {report_unit('MWh')[0]}, without capital or upkeep": number(
+            totals["average_cost_per_mwh"], f"{money}/MWh"
+        ),
         f"CO₂ {period}": totals["co2_t"] and number(totals["co2_t"], "t"),
     }
     return {name: text for name, text in figures.items() if text}
@@ -135,7 +138,12 @@ def _answer(results: Results, totals: dict[str, Any], ranking: pd.Series | None)
 
 def _columns(sweep: pd.DataFrame, money: str) -> pd.DataFrame:
     own = sweep.reindex(columns=[f"schedule.{key}" for key in ("cost", "fuel_l", "renewable_share", "unserved_mwh")])
-    heads = [f"Running costs ({money})", "Fuel (litres)", "Renewable share (%)", "Not served (MWh)"]
+    heads = [
+        Label("Running costs", money),
+        Label("Fuel", "litres"),
+        Label("Renewable share", "%"),
+        Label("Not served", "MWh"),
+    ]
     return (own.astype(float) * [1, 1, 100, 1]).round(6).set_axis(heads, axis=1)
 
 
@@ -156,7 +164,9 @@ def _plant(results: Results) -> dict[str, str]:
     series, factors = results.manifest["case"].get("series", {}), []
     for name, share in farms.head(_MOST_LISTED).items():
         hub_m = (series.get(f"Generator.{name}.p_max_pu", {}).get("power_curve") or {}).get("hub_height_m")
-        factors.append(f"{name} {number(share, '%')}" + (f" at a hub height of {hub_m:g} m" if hub_m else ""))
+        factors.append(
+            f"{asset_in_words(name)} {number(share, '%')}" + (f" at a hub height of {hub_m:g} m" if hub_m else "")
+        )
     return found | ({"Capacity factors": f"{', '.join(factors)}, before curtailment"} if factors else {})
 
 
@@ -170,6 +180,7 @@ def _fuel_prices(results: Results) -> dict[str, str]:
     for name, attribute, per in kinds:
         prices = thermal.reindex(columns=[attribute, f"{attribute} (mean)"]).astype(float).stack().dropna()
         if len(prices := prices[prices > 0]):
-            low = f"{number(prices.min())} to " if prices.nunique() > 1 else ""
-            return {name: f"{low}{number(prices.max(), f'{results.currency}/{per}')}"}
+            unit = f"{results.currency}/{per}"
+            low = f"{number(prices.min() * report_unit(unit)[1])} to " if prices.nunique() > 1 else ""
+            return {name: f"{low}{number(prices.max(), unit)}"}
     return {}

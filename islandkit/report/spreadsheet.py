@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit.errors import InputError, IslandkitError
-from islandkit.report.contents import without_money_units
+from islandkit.figures import Label
 from islandkit.results.parts import Sheet
 
 _MOST_CHARACTERS, _MOST_IN_A_NAME, _MOST_ROWS = 32_767, 31, 1_048_575  # Excel's limits
@@ -22,11 +22,12 @@ _OF_A_HEAD = {"bold": True, "text_wrap": True, "font_color": "white", "bg_color"
 
 
 def _bare(head: Any) -> str:
-    return re.sub(r" \([^()]*\)$", "", str(head))
+    """A head that is text has its unit in brackets, and that may hold brackets itself."""
+    return head.text if isinstance(head, Label) else re.sub(r" \((?:[^()]|\([^()]*\))*\)$", "", str(head))
 
 
 def _text(value: Any) -> str:
-    return _NOT_IN_XML.sub("\ufffd", without_money_units(str(value)))[:_MOST_CHARACTERS]
+    return _NOT_IN_XML.sub("\ufffd", str(value))[:_MOST_CHARACTERS]
 
 
 def _tab_names(sheets: Sequence[Sheet]) -> list[str]:
@@ -72,7 +73,9 @@ class _Book:
             )
         columns, lines = [table.index.to_series(), *(column for _, column in table.items())], dict[int, int]()
         for at, (head, column) in enumerate(zip(heads, columns, strict=True)):
-            texts = {row: value for row, value in enumerate(column.iloc[:500], 1) if isinstance(value, str)}
+            texts = {
+                row: str(value) for row, value in enumerate(column.iloc[:500], 1) if isinstance(value, str | Label)
+            }
             width = min(max([16, *map(len, texts.values())]) + 2, _WIDEST_TEXT if at else _WIDEST_LABEL)
             for row, text in (texts | {0: f"{head}   "}).items():  # not every program fits a row to its text
                 lines[row] = max(lines.get(row, 1), len(wrap(text, width - 3)))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from islandkit.quantities import number
-from islandkit.report.kilowatts import table_in_kw
+from islandkit.figures import Label, number, written_in_kw
+from islandkit.report.units import table_in_units
 
 _MOST_ASSETS_ACROSS = 4
 _NOT_SHOWN = (
@@ -18,35 +18,35 @@ _NOT_SHOWN = (
     "p_nom_mod",
 )  # islandkit's own notes, and a size that it has split into units
 _ATTRIBUTES = {
-    "p_nom": "Rating (MW)", "e_nom": "Capacity (MWh)", "s_nom": "Rating (MVA)", "max_hours": "Duration (h)",
-    "p_set": "Power (MW)", "p_cap": "Export cap (MW)",
-    "p_min_pu": "Minimum load (share)", "p_max_pu": "Availability (share)", "committable": "Starts and stops",
-    "p_forecast_pu": "Forecast availability (share)", "p_forecast": "Forecast power (MW)",
-    "marginal_cost": "Marginal cost ({money}/MWh)", "marginal_cost_quadratic": "Quadratic cost ({money}/MW²h)",
-    "stand_by_cost": "Cost of a running hour ({money})", "start_up_cost": "Cost of a start ({money})",
-    "shut_down_cost": "Cost of a stop ({money})", "cold_start_cost": "Cost of a cold start ({money})",
-    "min_up_time": "Minimum up time (steps)", "min_down_time": "Minimum down time (steps)",
-    "up_time_before": "Running before the period (steps)", "down_time_before": "Off before the period (steps)",
-    "efficiency_store": "Charging efficiency", "efficiency_dispatch": "Discharging efficiency",
-    "soc_min_pu": "Lowest charge (share)", "soc_max_pu": "Highest charge (share)",
-    "soc_initial_pu": "Initial charge (share)", "soc_end_pu": "Charge at a window's end (share)",
-    "state_of_charge_initial": "Initial charge (MWh)", "behind": "Behind the meter of",
-    "mttr_h": "Mean time to repair (h)", "fuel_price_per_l": "Fuel price ({money}/litre)",
-    "co2_emissions": "CO₂ (t/MWh of fuel)", "non_guaranteed": "Output that may vanish (share)",
-    "overnight_cost": "Price ({money}/{rating})", "fom_cost": "Yearly upkeep ({money}/{rating})",
-    "lifetime": "Life (years)", "bus0": "From bus", "bus1": "To bus",
+    "p_nom": ("Rating", "MW"), "e_nom": ("Capacity", "MWh"), "s_nom": ("Rating", "MVA"), "max_hours": ("Duration", "h"),
+    "p_set": ("Power", "MW"), "p_cap": ("Export cap", "MW"), "p_min_pu": ("Minimum load", "share"),
+    "p_max_pu": ("Availability", "share"), "committable": ("Starts and stops", ""),
+    "p_forecast_pu": ("Forecast availability", "share"), "p_forecast": ("Forecast power", "MW"),
+    "marginal_cost": ("Marginal cost", "{money}/MWh"), "marginal_cost_quadratic": ("Quadratic cost", "{money}/MW²h"),
+    "stand_by_cost": ("Cost of a running hour", "{money}"), "start_up_cost": ("Cost of a start", "{money}"),
+    "shut_down_cost": ("Cost of a stop", "{money}"), "cold_start_cost": ("Cost of a cold start", "{money}"),
+    "min_up_time": ("Minimum up time", "steps"), "min_down_time": ("Minimum down time", "steps"),
+    "up_time_before": ("Running before the period", "steps"), "down_time_before": ("Off before the period", "steps"),
+    "efficiency_store": ("Charging efficiency", ""), "efficiency_dispatch": ("Discharging efficiency", ""),
+    "soc_min_pu": ("Lowest charge", "share"), "soc_max_pu": ("Highest charge", "share"),
+    "soc_initial_pu": ("Initial charge", "share"), "soc_end_pu": ("Charge at a window's end", "share"),
+    "state_of_charge_initial": ("Initial charge", "MWh"), "behind": ("Behind the meter of", ""),
+    "mttr_h": ("Mean time to repair", "h"), "fuel_price_per_l": ("Fuel price", "{money}/litre"),
+    "co2_emissions": ("CO₂", "t/MWh of fuel"), "non_guaranteed": ("Output that may vanish", "share"),
+    "overnight_cost": ("Price", "{money}/{rating}"), "fom_cost": ("Yearly upkeep", "{money}/{rating}"),
+    "lifetime": ("Life", "years"), "bus0": ("From bus", ""), "bus1": ("To bus", ""),
 }  # fmt: skip
 _PATTERNS = (
-    (r"fuel_l_per_h_(\d+)", r"Fuel at \1% load (litres/h)"),
-    (r"fuel_l_per_kwh_(\d+)", r"Fuel at \1% load (litres/kWh)"),
-    (r"stand_by_cost_per_mw", "Cost of a running hour, by size ({money}/MW)"),
-    (r"reserve_max_(.*)", r"Most \1 reserve (MW)"),
-    (r"overnight_cost_per_mwh", "Price of capacity ({money}/MWh)"),
-    (r"fom_cost_per_mwh", "Yearly upkeep of capacity ({money}/MWh)"),
-    (r"(.*)_mwh", r"\1 (MWh)"),
-    (r"(.*)_mw", r"\1 (MW)"),
-    (r"(.*)_pu", r"\1 (share)"),
-    (r"(.*)_([hs])", r"\1 (\2)"),
+    (r"fuel_l_per_h_(\d+)", r"Fuel at \1% load", "litres/h"),
+    (r"fuel_l_per_kwh_(\d+)", r"Fuel at \1% load", "litres/kWh"),
+    (r"stand_by_cost_per_mw", r"Cost of a running hour, by size", "{money}/MW"),
+    (r"reserve_max_(.*)", r"Most \1 reserve", "MW"),
+    (r"overnight_cost_per_mwh", r"Price of capacity", "{money}/MWh"),
+    (r"fom_cost_per_mwh", r"Yearly upkeep of capacity", "{money}/MWh"),
+    (r"(.*)_mwh", r"\1", "MWh"),
+    (r"(.*)_mw", r"\1", "MW"),
+    (r"(.*)_pu", r"\1", "share"),
+    (r"(.*)_([hs])", r"\1", r"\2"),
 )
 
 
@@ -66,38 +66,40 @@ def as_text(table: pd.DataFrame, exact: bool = False) -> pd.DataFrame:
     """A column whose figures reach millions is given in millions, so that its digits can be compared."""
     columns = []
     for head, column in table.items():
-        has_unit = re.fullmatch(r"(.*) \(([^()]*)\)", str(head))
+        has_unit = isinstance(head, Label) and head.unit
         if has_unit and not exact and column.dtype.kind in "if" and (top := column.abs().max()) >= 1e6:
             scale, word = (1e9, "billion") if top >= 1e9 else (1e6, "million")
             texts = [
                 "" if pd.isna(value) else f"{value / scale:,.{1 if top >= 100 * scale else 2}f}" for value in column
             ]
-            head = f"{has_unit[1]} ({word} {has_unit[2]})"
+            head = Label(head.text, f"{word} {head.unit}")
         else:
             texts = [cell(value, exact) for value in column]
         columns.append(pd.Series(texts, table.index, name=str(head), dtype=object))
     return pd.concat(columns, axis=1) if columns else table
 
 
-def attribute_in_words(column: str, currency: str, rating: str) -> str:
+def attribute_in_words(column: str, currency: str, rating: str) -> Label:
     name = column.removesuffix(" (mean)")
-    found = (re.sub(pattern, words, name) for pattern, words in _PATTERNS if re.fullmatch(pattern, name))
-    text = (_ATTRIBUTES.get(name) or next(found, name)).replace("_", " ")
-    text = text.replace("{rating}", rating).replace("{money}", currency)
-    return text[:1].upper() + text[1:] + ", mean" * (name != column)
+    matches = ((re.fullmatch(pattern, name), text, unit) for pattern, text, unit in _PATTERNS)
+    by_pattern = ((found.expand(text), found.expand(unit)) for found, text, unit in matches if found)
+    text, unit = _ATTRIBUTES.get(name) or next(by_pattern, (name, ""))
+    text = text[:1].upper() + text[1:].replace("_", " ") + ", mean" * (name != column)
+    return Label(text, unit.replace("{rating}", rating).replace("{money}", currency))
 
 
 def assets_in_words(assets: pd.DataFrame, currency: str, in_kw: bool) -> pd.DataFrame:
     rating = "MVA" if "s_nom" in assets else "MWh" if "e_nom" in assets and "max_hours" not in assets else "MW"
     assets = assets.drop(columns=list(_NOT_SHOWN), errors="ignore")
     assets = assets.rename(columns=lambda column: attribute_in_words(column, currency, rating))
-    return table_in_kw(assets, with_index=False) if in_kw else assets
+    with written_in_kw(in_kw):
+        return table_in_units(assets)
 
 
 def asset_tables(assets: pd.DataFrame, currency: str, in_kw: bool = False) -> Iterator[pd.DataFrame]:
     """An attribute in each row and a few assets across, so that none is cut off. Equal assets share a column."""
     assets = assets_in_words(assets, currency, in_kw)
-    texts = as_text(assets.round({column: 4 for column in assets if column.endswith(", mean")}), exact=True)
+    texts = as_text(assets.round({column: 4 for column in assets if column.text.endswith(", mean")}), exact=True)
     alike: dict[tuple[str, ...], list[str]] = {}
     for name, *row in texts.itertuples(name=None):
         alike.setdefault(tuple(row), []).append(str(name))

@@ -1,18 +1,17 @@
 """report.xlsx: what a bank opens. Its sheets have plain heads, and those with the results' own names are hidden."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from islandkit.figures import Label, written_in_kw
 from islandkit.report.contents import Contents
-from islandkit.report.kilowatts import table_in_kw
 from islandkit.report.operation import energy_by_month_mwh, steps_table, units_table
 from islandkit.report.spreadsheet import write_sheets
 from islandkit.report.tables import assets_in_words
-from islandkit.report.wording import table_worded
+from islandkit.report.units import table_in_units
 from islandkit.results.parts import Sheet
 from islandkit.results.results import Results
 from islandkit.study.output import flatten
@@ -48,34 +47,27 @@ def _assumptions(contents: Contents, of_plugins: list[Sheet]) -> Sheet:
     return Sheet(_ASSUMPTIONS, _pairs("Assumption", "Value", rows), formulas)
 
 
-def _of_the_schedule(contents: Contents, is_hourly: bool) -> Iterator[Sheet]:
-    def readable(table: pd.DataFrame) -> pd.DataFrame:
-        return table_worded(table_in_kw(table, with_index=False) if contents.is_in_kw else table)
-
-    def with_unit(table: pd.DataFrame, unit: str) -> pd.DataFrame:
-        return table.rename(columns=lambda name: f"{name[:1].upper()}{name[1:]} ({unit})")
-
-    results = contents.results
-    months = readable(with_unit(table_worded(energy_by_month_mwh(results)), "MWh"))
-    yield Sheet("Energy by source", months, chart=[head.rpartition(" (")[0] for head in months.columns[:-1]])
-    yield Sheet("Running of the units", readable(units_table(results)))
+def _of_the_schedule(results: Results, is_hourly: bool) -> Iterator[Sheet]:
+    months = energy_by_month_mwh(results).rename(columns=lambda name: Label(name[:1].upper() + name[1:], "MWh"))
+    yield Sheet("Energy by source", table_in_units(months), chart=[head.text for head in months.columns[:-1]])
+    yield Sheet("Running of the units", table_in_units(units_table(results)))
     if is_hourly:
-        yield Sheet("Hourly", readable(steps_table(results)))
+        yield Sheet("Hourly", table_in_units(steps_table(results)))
 
 
 def _for_people(contents: Contents, is_hourly: bool) -> Iterator[Sheet]:
     results, of_plugins = contents.results, [sheet for section in contents.sections for sheet in section.sheets]
     yield _summary(contents)
     yield _assumptions(contents, [sheet for sheet in of_plugins if sheet.title == _ASSUMPTIONS])
-    yield from (replace(each, table=table_worded(each.table)) for each in of_plugins if each.title != _ASSUMPTIONS)
+    yield from (each for each in of_plugins if each.title != _ASSUMPTIONS)
     if (scenarios := contents.scenarios()) is not None:
         yield Sheet("Scenarios", scenarios.set_index(scenarios.columns[0]))
     if "schedule" in results.summary:
-        yield from _of_the_schedule(contents, is_hourly)
+        yield from _of_the_schedule(results, is_hourly)
     for name in (name for name in results.tables if name.startswith("inputs/")):
         if len((assets := assets_in_words(results.tables[name], results.currency, contents.is_in_kw)).columns):
             title = f"Inputs, {name.removeprefix('inputs/').replace('_', ' ')}"
-            yield Sheet(title, table_worded(assets.rename_axis("Name")))
+            yield Sheet(title, assets.rename_axis("Name"))
 
 
 def _for_programs(results: Results) -> Iterator[Sheet]:
@@ -94,4 +86,6 @@ def _for_programs(results: Results) -> Iterator[Sheet]:
 
 
 def write_workbook(contents: Contents, path: Path, is_hourly: bool = False) -> None:
-    write_sheets(list(_for_people(contents, is_hourly)), list(_for_programs(contents.results)), path)
+    with written_in_kw(contents.is_in_kw):
+        for_people = list(_for_people(contents, is_hourly))
+    write_sheets(for_people, list(_for_programs(contents.results)), path)

@@ -6,10 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from islandkit.figures import Label
+
 
 @dataclass(frozen=True)
 class Chart:
-    """A plotly chart. Both labels carry their units.
+    """A plotly chart. An axis whose label is a `Label` is drawn in the report's units.
 
     A trace is a dict of plotly's keys, by default a line. In place of `x` and `y` it may have `series`, a pandas
     Series, which gets zoom buttons if it is over time; a table over time is drawn as a heat map.
@@ -17,18 +19,18 @@ class Chart:
     """
 
     title: str
-    x_label: str
-    y_label: str
+    x_label: str | Label
+    y_label: str | Label
     traces: Sequence[dict[str, Any]]
     layout: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A sheet of the workbook. The table's index is its first column, and heads carry their units in brackets.
+    """A sheet of the workbook. The table's index is its first column, and a `Label` gives a head its unit.
 
     The table holds every value. `formulas` then makes some of them live: by the head of a column, or by the label of a
-    row for its first figure, both without the brackets. In a formula, `{Total}` is that column's cell in the same row,
+    row for its first figure, both without the unit. In a formula, `{Total}` is that column's cell in the same row,
     or that row's first figure. `{Total:}` is the whole column, and `{Project!Total}` is on another sheet.
     `chart` names columns to draw as stacked bars. Rows of a sheet called "Assumptions" lead that sheet.
     """

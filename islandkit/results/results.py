@@ -9,19 +9,20 @@ from typing import Any
 import pandas as pd
 
 from islandkit.errors import InputError, suggest, writing
+from islandkit.figures import NO_CURRENCY, Label
 from islandkit.network.bridge import quiet_pypsa
 from islandkit.registry import Registry
 from islandkit.results.circumstances import circumstances_of
 from islandkit.results.csv_tables import Layout, read_table, safe_name, write_table
 from islandkit.results.folder import MANIFEST, replacing
+from islandkit.results.migration import from_format_1
 from islandkit.results.parts import Chart
 from islandkit.results.sweep_charts import over_the_sweep
 from islandkit.results.words import scenario_in_words
 
-RESULTS_FORMAT = 1
+RESULTS_FORMAT = 2
 CANDIDATE_OF = "candidate_of"
 RECOMMENDED = "recommended"  # its key in the manifest, and the folder of its tables
-NO_CURRENCY = "money units"
 
 
 class LazyTables(Mapping[str, pd.DataFrame]):
@@ -120,7 +121,7 @@ class Results:
         return scores.astype(float).reindex([shown, *rivals.drop(shown)]).dropna().sort_values(kind="stable")
 
     def sweep_charts(
-        self, column: str, title: str, y_label: str, *, scale: float = 1, error: str | None = None
+        self, column: str, title: str, y_label: str | Label, *, scale: float = 1, error: str | None = None
     ) -> list[Chart]:
         """Returns charts of a column over the swept keys, if it varies. `error` is its standard error's column."""
         if self.sweep is None or column not in self.sweep:
@@ -197,6 +198,7 @@ def open_results(folder: str | Path, *, plugins: Iterable[object] = ()) -> Resul
         raise InputError(f"{folder}: holds no islandkit results ({error}). Name a run's --out folder.") from None
     if version > RESULTS_FORMAT:
         raise InputError(f"{folder}: these results have format {version}, newer than this islandkit. Upgrade it.")
+    manifest = from_format_1(manifest) if version == 1 else manifest
 
     def read(layout: Layout) -> pd.DataFrame:
         path = (home / layout["file"]).resolve()

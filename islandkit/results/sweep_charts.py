@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from islandkit.figures import Label
 from islandkit.results.parts import Chart
 from islandkit.results.words import in_words, label, scenario_in_words
 
@@ -11,7 +12,13 @@ _MOST_CHARTS, _MOST_LINES = 4, 12
 
 
 def over_the_sweep(
-    sweep: pd.DataFrame, swept: list[str], column: str, title: str, y_label: str, scale: float, error: str | None
+    sweep: pd.DataFrame,
+    swept: list[str],
+    column: str,
+    title: str,
+    y_label: str | Label,
+    scale: float,
+    error: str | None,
 ) -> list[Chart]:
     rows = sweep[pd.to_numeric(sweep[column], errors="coerce").notna()]
     if rows[column].nunique() < 2:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from islandkit.figures import Label, report_unit
 from islandkit.quantities import unit_by_name
 
 MONEY = "money"
@@ -61,12 +62,12 @@ def key_in_words(key: str, currency: str = MONEY) -> tuple[str, str]:
     return f"{owner} {words.replace('_', ' ')}".strip(), unit.replace(MONEY, currency)
 
 
-def label(column: str, currency: str = MONEY) -> str:
+def label(column: str, currency: str = MONEY) -> Label:
     """A column's name in words, with the unit of its bare figures."""
     if scaled := _scaled(column):
-        return f"{scaled} (times the case's own)"
+        return Label(scaled, "times the case's own")
     words, unit = key_in_words(column, currency)
-    return words if not unit or words.endswith("share") else f"{words} ({'share' if unit == '%' else unit})"
+    return Label(words, "" if words.endswith("share") else "share" if unit == "%" else unit)
 
 
 def _scaled(key: str) -> str:
@@ -83,18 +84,20 @@ def in_words(keys: Sequence[str], values: Sequence[Any]) -> str:
         if pd.isna(value) or value == "":
             continue
         (owner, _, name), (what, unit) = key.rpartition("."), key_in_words(key)
+        unit, factor = report_unit(unit)
         if isinstance(value, bool | np.bool_):
             phrases[key] = f"{'with' if value else 'without'} {what.removesuffix(' active')}"
         elif isinstance(value, str):
             phrases[key] = value if key == "family" else f"{what} {value.replace('_', ' ') if owner else value}"
         elif name in _SIZES and owner[:1].isupper():
             lead = f"{phrases[owner]} /" if owner in phrases else asset_in_words(owner.partition(".")[2])
-            phrases[owner] = f"{lead} {value:g} {unit}"
+            phrases[owner] = f"{lead} {factor * value:g} {unit}"
         elif scaled := _scaled(key):
             phrases[key] = f"{scaled} at {100 * value:.6g}%"
         elif unit == "%":
             phrases[key] = f"{what} {100 * value:.8g}%"
         else:
+            value = factor * value
             figure = f"{value:,.10g}" if abs(value) >= 10_000 else f"{value:.10g}"
             phrases[key] = f"{what} {figure} {unit.replace(MONEY, '').replace('/', 'per ')}".rstrip()
     return ", ".join(phrases.values())

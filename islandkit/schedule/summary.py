@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from islandkit.arrays import Array
+from islandkit.figures import number
 from islandkit.network.caps import caps
 from islandkit.network.carried import carried
 from islandkit.network.fuel import depletable_stores, is_tank
 from islandkit.network.units import committable_generators, committable_links, initial_state
-from islandkit.quantities import number
 from islandkit.schedule.account import (
     amount_counted,
     depleted_mwh,
@@ -50,8 +50,9 @@ def summarise(schedule: Schedule, solved: Solved) -> dict[str, Any]:
                 f" That is {_percent(energy_mwh / load_mwh)} of the load." if 0 < energy_mwh < 0.1 * load_mwh else ""
             )
             island.warn(
-                f"{'Minor: ' * bool(energy_mwh < _MINOR_SHARE * load_mwh)}{number(energy_mwh, 'MWh')} {text}, in "
-                f"{len(steps) * island.step_h:g} h, first at {island.snapshots[steps[0]]:%Y-%m-%d %H:%M}.{share}"
+                f"{number(energy_mwh, 'MWh')} {text}, in "
+                f"{len(steps) * island.step_h:g} h, first at {island.snapshots[steps[0]]:%Y-%m-%d %H:%M}.{share}",
+                minor=bool(energy_mwh < _MINOR_SHARE * load_mwh),
             )
     if "soc_end" in schedule["penalty"] and (missed := int((column(schedule, "penalty", "soc_end") > 1e-3).sum())):
         island.warn(f"A store misses its soc_end_pu in {missed} window(s). The objective holds a penalty for it.")

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from functools import partial
 from importlib.metadata import version
@@ -25,6 +26,7 @@ from islandkit.study.solved_network import asset_tables, solved_network
 from islandkit.study.sweep import Sweep
 from islandkit.study.sweep_table import candidates_table, pareto_flags, sweep_table
 from islandkit.study.tasks import PACKAGES, checked
+from islandkit.warning import StudyWarning
 
 
 def _step_tables(memo: Memo, step: str, entry: Entry) -> dict[str, pd.DataFrame]:
@@ -50,7 +52,7 @@ def keep_recommended(results: Results, sweep: Sweep, recommended: Evaluation, me
     of_shown, stored = _summary_and_tables(sweep.shown, memo)[1], results.tables
     tables |= {name: stored[name] for name in stored if name not in of_shown and not name.startswith("scenarios/")}
     own = {"scenario": recommended.scenario.name, "summary": summary, "case": _resolved(recommended.scenario)}
-    results.manifest[RECOMMENDED] = plain(own | {"shown_warnings": recommended.warnings})
+    results.manifest[RECOMMENDED] = plain(own | {"shown_warnings": list(map(asdict, recommended.warnings))})
     readers: dict[str, Callable[[], pd.DataFrame]] = {name: partial(stored.__getitem__, name) for name in stored}
     results.tables = LazyTables(readers | {f"{RECOMMENDED}/{name}": table.copy for name, table in tables.items()})
 
@@ -71,7 +73,10 @@ def collect(study: Study, sweep: Sweep, work: SharedWork, all_details: bool) -> 
         }
         summary["sweep"] = overall
         _compare(study, rows, overall, tables)
-        warnings += overall["errors"] + [f"Scenario '{name}' failed: {rows.at[name, 'error']}" for name in failed[:20]]
+        warnings += map(
+            StudyWarning,
+            overall["errors"] + [f"Scenario '{name}' failed: {rows.at[name, 'error']}" for name in failed[:20]],
+        )
     readers: dict[str, Callable[[], pd.DataFrame]] = {name: partial(t.copy, deep=False) for name, t in tables.items()}
     if all_details and study.is_sweep:
         readers |= _every_scenarios_tables(evaluations, work.memo)
@@ -113,13 +118,13 @@ def _compare(study: Study, sweep: pd.DataFrame, overall: dict[str, Any], tables:
             overall["errors"].append(f"{study.document.place('pareto')}: {error}")
 
 
-def merged_warnings(sound: dict[Scenario, list[str]]) -> list[str]:
+def merged_warnings(sound: dict[Scenario, list[StudyWarning]]) -> list[StudyWarning]:
     """All scenarios' warnings. Those that differ only in their figures are told once."""
-    found: dict[tuple[str, int], dict[str, str]] = {}
+    found: dict[tuple[str, int], dict[str, StudyWarning]] = {}
     for scenario, warnings in sound.items():
         seen: Counter[str] = Counter()
         for warning in warnings:
-            wording = re.sub(r"'[^']*'|[\d.,:e+-]*\d", lambda part: part[0] if part[0][0] == "'" else "#", warning)
+            wording = re.sub(r"'[^']*'|[\d.,:e+-]*\d", lambda part: part[0] if part[0][0] == "'" else "#", str(warning))
             seen[wording] += 1
             found.setdefault((wording, seen[wording]), {})[scenario.name] = warning
     words = {each.name: scenario_in_words(each.name, each.inputs) for each in sound}
@@ -131,7 +136,7 @@ def merged_warnings(sound: dict[Scenario, list[str]]) -> list[str]:
         told.append(
             warning
             if is_same and len(by_scenario) == len(sound)
-            else f"{warning} (In the scenario '{words[name]}'{more}.)"
+            else replace(warning, fix=f"{warning.fix} (In the scenario '{words[name]}'{more}.)".lstrip())
         )
     return told
 
@@ -148,7 +153,7 @@ def _resolved(scenario: Scenario) -> dict[str, Any]:
     return case | {"plugins": {name: each.options.model_dump(mode="json") for name, each in scenario.plugins.items()}}
 
 
-def _manifest(study: Study, shown: Evaluation, warnings: list[str]) -> dict[str, Any]:
+def _manifest(study: Study, shown: Evaluation, warnings: list[StudyWarning]) -> dict[str, Any]:
     case, axis = _resolved(shown.scenario), shown.data.axis
     swept = {key: study.document.data[key] for key in ("sweep", "scenarios") if key in study.document.data}
     manifest = {
@@ -166,7 +171,8 @@ def _manifest(study: Study, shown: Evaluation, warnings: list[str]) -> dict[str,
         },
         "seeds": {key: value for key, value in flatten(case).items() if key.endswith(".seed")},
         "notes": list(study.inputs.notes),
-        "warnings": warnings,
-        "shown_warnings": shown.warnings,
+        "warnings": list(map(str, warnings)),
+        "minor_warnings": [str(each) for each in warnings if each.is_minor],
+        "shown_warnings": list(map(asdict, shown.warnings)),
     }
     return dict(plain(manifest))

@@ -15,6 +15,7 @@ from islandkit.order import earlier_steps
 from islandkit.registry import Active
 from islandkit.study.memo import Entry
 from islandkit.study.output import Findings, Output
+from islandkit.warning import StudyWarning
 
 
 @dataclass(eq=False)
@@ -49,11 +50,11 @@ class Evaluation:
         return with_ratings(self.scenario.data, (summary or {}).get("chosen_ratings", {}))
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[StudyWarning]:
         of_steps = (warning for entry in self.done.values() for warning in entry.warnings)
         return list(dict.fromkeys([*self.scenario.warnings, *of_steps, *self._unread_warnings()]))
 
-    def _unread_warnings(self) -> Iterator[str]:
+    def _unread_warnings(self) -> Iterator[StudyWarning]:
         data = self.data
         for step, entry in self.done.items():
             if step == "schedule":

@@ -92,7 +92,6 @@ class Evaluator:
         return len(own.steps) > len(own.done) + 1
 
     def _say(self, step: Step, text: str) -> None:
-        text = self._work.progress.in_units(text)
         self._work.progress.say(f"{step.evaluation.scenario.name}: {text}" if self._study.is_sweep else text)
 
 

@@ -14,6 +14,7 @@ from islandkit.errors import IslandkitError, MachineError, writing
 from islandkit.network.data import NetworkData
 from islandkit.network.trace import Read, digest_of_read
 from islandkit.study.tasks import Outcome
+from islandkit.warning import StudyWarning
 
 _CHECKSUM_BYTES = 32
 
@@ -24,7 +25,7 @@ class Entry:
     name: str  # of that key, and the values read
     reads: tuple[Read, ...]
     summary: dict[str, Any] | None
-    warnings: list[str]
+    warnings: list[StudyWarning]
     has_detail: bool
     error: IslandkitError | None
 

@@ -11,8 +11,6 @@ _LEAST_PAUSE_S, _TOLD_AT_ONCE = 10, 5
 class Progress:
     """Reports nothing. The command line uses a subclass that draws a bar."""
 
-    in_units: Callable[[str], str] = str  # which a small island sets, to be told in kW
-
     def start(self, label: str, total: int) -> None: ...
 
     def advance(self, amount: int) -> None: ...

@@ -11,12 +11,14 @@ import pandas as pd
 
 from islandkit.case.schema import ScheduleOptions
 from islandkit.errors import OUT_OF_MEMORY, IslandkitError, MachineError
+from islandkit.figures import is_in_kw, written_in_kw
 from islandkit.network.data import NetworkData
 from islandkit.network.island import Island
 from islandkit.network.trace import Access, Read, Trace
 from islandkit.registry import Active, digest_of_code
 from islandkit.schedule.result import Schedule, Solved
 from islandkit.study.output import Findings, Output, plain
+from islandkit.warning import StudyWarning
 
 PACKAGES = ("islandkit", "pypsa", "linopy", "highspy", "numpy", "pandas", "scipy", "numba")
 
@@ -30,7 +32,7 @@ def code_version() -> str:
 class Outcome:
     reads: tuple[Read, ...] = ()
     summary: dict[str, Any] | None = None
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[StudyWarning] = field(default_factory=list)
     detail: Any = None  # a `Solved`, or a plugin's tables
     error: IslandkitError | None = None
 
@@ -45,11 +47,13 @@ class Task:
     solved: Solved | None = None
     findings: dict[str, Output] = field(default_factory=dict)
     is_probe: bool = False  # only build the model, to learn what it reads
+    in_kw: bool = field(default_factory=is_in_kw)  # for its warnings, wherever it runs
 
     def run(self, advance: Callable[[int], None] = lambda steps: None) -> Outcome:
         outcome, trace = Outcome(), Trace()
         try:
-            outcome.summary, detail = self._schedule(trace, advance) if self.schedule else self._analyse(trace)
+            with written_in_kw(self.in_kw):
+                outcome.summary, detail = self._schedule(trace, advance) if self.schedule else self._analyse(trace)
             outcome.detail = detail if self.keep_detail else None
         except IslandkitError as error:
             outcome.error = error

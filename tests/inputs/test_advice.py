@@ -127,4 +127,4 @@ def test_series_that_miss_each_other_by_an_hour_share_the_rest():
         {"network": folder, "series": {LOAD: {"file": "load.csv"}, PV: {"file": "sun.csv"}}}
     ).scenarios[0]
     assert (scenario.island.steps, scenario.island.snapshots[0], scenario.island.load_mw[0]) == (479, HOURS[0], 2)
-    assert "leaves out 1 h" in scenario.warnings[0]
+    assert "leaves out 1 h" in str(scenario.warnings[0])

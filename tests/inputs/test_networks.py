@@ -97,7 +97,7 @@ def test_networks_merge_in_order():
 )
 def test_the_implausible_draws_a_warning(folder, warning):
     (found,) = load_study({"network": folder()}).scenarios[0].warnings
-    assert warning in found
+    assert warning in str(found)
 
 
 @pytest.mark.parametrize(

@@ -98,7 +98,7 @@ def test_an_implausible_value_is_named_with_its_place(more, words):
     sound = {"overnight_cost": 500_000, "lifetime": 20}
     keys = {"schedule": {}, "plugins": {"lifecycle": None}}
     assert scenario({"g": diesel(1, **sound, **TABLE)}, **keys).warnings == []
-    (warning,) = scenario({"g": diesel(1, **sound | more)}, **keys).warnings
+    (warning,) = map(str, scenario({"g": diesel(1, **sound | more)}, **keys).warnings)
     assert "generators.csv, line 2: Generator 'g'" in warning
     assert words in warning
 
@@ -106,7 +106,7 @@ def test_an_implausible_value_is_named_with_its_place(more, words):
 def test_an_empty_table_is_named():
     folder = network([1], {"g": diesel()})
     Path(folder, "storage_units.csv").write_text("name,bus,p_nom\n")
-    assert "storage_units.csv: has no rows" in load_study({"network": folder}).scenarios[0].warnings[0]
+    assert "storage_units.csv: the table has no rows" in str(load_study({"network": folder}).scenarios[0].warnings[0])
 
 
 @pytest.mark.end_to_end

@@ -163,6 +163,6 @@ def test_an_area_without_supply_is_named_before_solving():
 
     folder = network(None, {"g": diesel()}, buses=("island", "far"), loads={"there": {"bus": "far", "p_set": [1]}})
     assert any(
-        "'far', which has load but no supply" in text
+        "'far', which has load but no supply" in str(text)
         for text in load_study({"network": folder, "schedule": {}}).scenarios[0].warnings
     )

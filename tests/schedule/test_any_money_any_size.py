@@ -83,7 +83,7 @@ def test_the_users_own_penalty_is_named_before_solving(tmp_path):
     assert said.count("schedule.unserved_cost is 1,000,000 per MWh, but a MWh from Generator 'g' costs 4,000,000") == 1
     assert said.index("unserved_cost") < said.index("not served")
     small = {"network": network([0.01], {"g": diesel(0.1, p_min_pu=0.25)}), "schedule": {"unserved_cost": 10_000}}
-    assert "schedule.surplus_cost is 10,000. In 1 h" in load_study(small).scenarios[0].warnings[0]
+    assert "schedule.surplus_cost is 10,000. In 1 h" in str(load_study(small).scenarios[0].warnings[0])
 
 
 @pytest.mark.parametrize("where", ["network", "set"])

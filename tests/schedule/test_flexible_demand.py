@@ -83,10 +83,10 @@ def test_water_keeps_its_unit_and_its_plant_counts_as_electricity_used():
     assert (results.summary["lifecycle"]["lcoe_per_mwh"], found["other_buses"]["water"]["demand"]) == approx(
         (400 / 6, 500)
     )
-    assert sources_table(results)["Energy (MWh)"].to_dict() == approx(
+    assert sources_table(results).rename(columns=str)["Energy (MWh)"].to_dict() == approx(
         {"diesel": 4, "wind": 2, "plant": -2, "load": 4, "curtailed wind and solar": 1}
     )
-    assert [chart.y_label for chart in charge_charts(results)] == ["Stored (m³)"]
+    assert [str(chart.y_label) for chart in charge_charts(results)] == ["Stored (m³)"]
     assert not any("efficiency" in text for text in results.warnings)
 
 

@@ -98,7 +98,7 @@ def test_an_inactive_bus_takes_its_assets_with_it():
 
 def test_a_lossy_link_that_may_run_backwards_is_warned_of():
     folder = network([5], {"g": PEAK}, buses=TWO_BUSES, links={"l": ACROSS | {"p_min_pu": -1, "efficiency": 0.8}})
-    assert "applies in each direction" in load_study({"network": folder}).scenarios[0].warnings[-1]
+    assert "applies in each direction" in str(load_study({"network": folder}).scenarios[0].warnings[-1])
 
 
 def test_a_links_second_outlet_is_in_the_solved_network():

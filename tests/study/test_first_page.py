@@ -9,7 +9,6 @@ import islandkit
 from helpers import diesel, network, wind
 from islandkit.registry import Registry
 from islandkit.report.contents import Contents
-from islandkit.report.wording import for_a_client
 from islandkit.results.words import in_words
 
 LIFE = {"lifecycle": {"years": 10, "discount_rate": 0}}
@@ -90,9 +89,22 @@ def test_keys_in_words(key, value, words):
     assert in_words([key], [value]) == words
 
 
-def test_a_warning_loses_its_place_and_its_advice_on_keys():
-    warning = r"C:\isle\case.yaml, line 4: series Load.x.p_set: the load is odd. Set `unit: kW`. Or ask the utility."
-    assert for_a_client(warning) == "The load is odd. Or ask the utility."
+def test_a_client_reads_a_warning_without_its_place_and_fix_and_no_minor_one():
+    class Wary:
+        @islandkit.hookimpl
+        def declare(self):
+            return islandkit.Plugin("wary")
+
+        @islandkit.hookimpl
+        def prepare(self, island):
+            island.warn(island.generators[0].fault("p_nom", "is odd. Ask the utility."), fix="Set `unit: kW`.")
+            island.warn("A trifle.", minor=True)
+
+    case = {"network": network([1], {"g": diesel()}), "schedule": {}, "plugins": {"wary": None}}
+    results = islandkit.run(case, plugins=[Wary()])
+    assert results.warnings[0].endswith("line 2: Generator 'g': p_nom is odd. Ask the utility. Set `unit: kW`.")
+    assert results.warnings[1] == "A trifle."
+    assert Contents.of(results, Registry([Wary()])).bad_news == ["Generator 'g': p_nom is odd. Ask the utility."]
 
 
 def test_how_far_prices_may_move_while_it_pays():

@@ -63,7 +63,9 @@ def test_the_report_shows_the_scenario_that_it_recommends_and_the_summary_stays_
     assert islandkit.open_results("out").tables["schedule/generation_mw"]["wind"].mean() == approx(2)
     table = contents.scenarios()
     assert (table.index[0], table["Rank"].tolist(), table.index[4]) == (BEST, [1, 2, 3, 4, 5, 6], NOTHING)
-    assert table["Net present value (money units)"].tolist() == approx([3008e3, 1760e3, 1504e3, 256e3, 0, -1248e3])
+    assert table.rename(columns=str)["Net present value"].tolist() == approx(
+        [3008e3, 1760e3, 1504e3, 256e3, 0, -1248e3]
+    )
     written = page_text()
     assert (cli("report", "out").exit_code, page_text()) == (0, written)
     assert b"money units" not in Path("out/report.html").read_bytes()
@@ -100,7 +102,7 @@ def test_a_price_is_no_choice_so_each_price_has_its_own_ranking():
 def test_a_sweep_over_prices_alone_recommends_none_of_them():
     contents = reported(plugins={}, sweep={"Generator.diesel.marginal_cost": [100, 10]}, baseline=None)
     assert (contents.recommended, "Rank" in contents.scenarios()) == (None, False)
-    assert contents.answers == ["Serving 87,600 MWh costs 8.76 million money units to run."]
+    assert contents.answers == ["Serving 87,600 MWh costs 8.76 million to run."]
 
 
 def test_a_scenario_does_not_win_by_shedding_load_and_its_warning_names_it():

@@ -1,11 +1,10 @@
 """The report's section."""
 
-from math import floor, log10
 from typing import Any
 
 import pandas as pd
 
-from islandkit import Chart, Results, Section, number
+from islandkit import Chart, Label, Results, Section, number
 
 
 def section(results: Results) -> Section | None:
@@ -14,10 +13,7 @@ def section(results: Results) -> Section | None:
 
     def estimate(name: str, suffix: str, unit: str, of: dict[str, Any] = totals) -> str:
         value, error = of[f"{name}_{suffix}"], of.get(f"{name}_se_{suffix}")
-        if not error or error < 1e-6 * value:
-            return number(value, unit)
-        digits = max(0, -floor(log10(2 * error)))
-        return f"{value:,.{digits}f} ± {2 * error:,.{digits}f} {unit}"
+        return number(value, unit, error=2 * error if error and error > 1e-6 * value else None)
 
     figures: dict[str, str] = {}
     parts: list[Any] = []
@@ -73,9 +69,9 @@ def section(results: Results) -> Section | None:
         answer = f"The expected loss of load ranges from {number(lole_h.min())} to {number(lole_h.max(), 'h')}."
     for name, suffix, title, label in (
         ("lole", "h", "Loss of load expectation", "LOLE (h)"),
-        ("eens", "mwh", "Expected energy not served", "EENS (MWh)"),
-        ("storage_efc", "mw", "Equivalent firm capacity", "EFC (MW)"),
-        ("load_levelling_credit", "mw", "Load-levelling credit", "Cut in the peak (MW)"),
+        ("eens", "mwh", "Expected energy not served", Label("EENS", "MWh")),
+        ("storage_efc", "mw", "Equivalent firm capacity", Label("EFC", "MW")),
+        ("load_levelling_credit", "mw", "Load-levelling credit", Label("Cut in the peak", "MW")),
     ):
         error = f"adequacy.{name}_se_{suffix}" if f"{name}_se_{suffix}" in totals else None
         parts += results.sweep_charts(f"adequacy.{name}_{suffix}", title, label, error=error)

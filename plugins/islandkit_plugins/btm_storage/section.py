@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from islandkit import Chart, Results, Section, number
+from islandkit import Chart, Label, Results, Section, number
 
 
 def section(results: Results) -> Section | None:
@@ -23,12 +23,12 @@ def section(results: Results) -> Section | None:
     )
     if results.sweep is not None and (sold := results.sweep["btm_storage.discharged_mwh"]).nunique() > 1:
         answer = (
-            f"Across the scenarios, the battery gives back {number(sold.min())} to {number(sold.max(), 'MWh')} of wind "
-            "that would be curtailed."
+            f"Across the scenarios, the battery gives back {number(sold.min(), 'MWh')} to "
+            f"{number(sold.max(), 'MWh')} of wind that would be curtailed."
         )
     heads = {
-        "btm_storage.discharged_mwh": "Extra wind sold (MWh)",
-        "btm_storage.cost_saved": f"Fuel cost saved ({results.currency})",
+        "btm_storage.discharged_mwh": Label("Extra wind sold", "MWh"),
+        "btm_storage.cost_saved": Label("Fuel cost saved", results.currency),
     }
     return Section(
         "Battery behind the meter",
@@ -36,7 +36,12 @@ def section(results: Results) -> Section | None:
         figures,
         [
             *[cycles] * bool(len(cycles)),
-            Chart("State of charge", "Time", "Stored energy (MWh)", [levels[0] | {"carrier": "storage"}, *levels[1:]]),
+            Chart(
+                "State of charge",
+                "Time",
+                Label("Stored energy", "MWh"),
+                [levels[0] | {"carrier": "storage"}, *levels[1:]],
+            ),
             *results.sweep_charts(
                 "btm_storage.curtailed_share", "Curtailment with the battery", "Share of available wind (%)", scale=100
             ),

@@ -108,7 +108,9 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
         if not isinstance(value, int | float):
             raise InputError(f"the result '{given}' is no number in this scenario. Name another, or give a number.")
         if given.endswith("schedule.cost") and findings.value(f"{given}_with_unserved") > value + 1e-6:
-            island.warn(f"Finance uses {given}, which rewards shedding load. Name {given}_with_unserved instead.")
+            island.warn(
+                f"Finance uses {given}, which rewards shedding load.", fix=f"Name {given}_with_unserved instead."
+            )
         return value * _per_year(island) if is_total else value
 
     summary: dict[str, Any] = {}

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit import Chart, Results, Section, number
+from islandkit import Chart, Label, Results, Section, number
 from islandkit_plugins.finance.sheets import sheets
 from islandkit_plugins.finance.verdicts import cheapest, system_verdict, verdict
 
@@ -24,10 +24,10 @@ def section(results: Results) -> Section | None:
     money, projects = results.currency, {name: own for name, own in summary.items() if name != "system_cost"}
     options = results.manifest["case"]["plugins"]["finance"]["projects"]
     heads = {
-        "investment": f"Investment ({money})",
-        "lcoe_per_mwh": f"LCOE ({money}/MWh)",
-        "gain": f"Income or saving, before upkeep ({money}/year)",
-        "npv": f"NPV ({money})",
+        "investment": Label("Investment", money),
+        "lcoe_per_mwh": Label("LCOE", f"{money}/MWh"),
+        "gain": Label("Income or saving, before upkeep", f"{money}/year"),
+        "npv": Label("NPV", money),
         "payback_years": "Payback after tax (years)",
     }
     rows = {name: own | {"gain": _yearly_gain(results, name, options[name])} for name, own in projects.items()}
@@ -58,10 +58,12 @@ def section(results: Results) -> Section | None:
             parts += results.sweep_charts(
                 f"finance.{name}.without_capacity_value.irr", f"IRR of {name} on energy alone", "IRR (%)", scale=100
             )
-            parts.append(Chart(f"Cash flow of {name}, after tax", "Year", f"Cash flow ({money})", [flows]))
+            parts.append(Chart(f"Cash flow of {name}, after tax", "Year", Label("Cash flow", money), [flows]))
         elif own["lcoe_per_mwh"] is not None:
             figures[f"LCOE of {name}"] = number(own["lcoe_per_mwh"], f"{money}/MWh")
-            parts += results.sweep_charts(f"finance.{name}.lcoe_per_mwh", f"LCOE of {name}", f"LCOE ({money}/MWh)")
+            parts += results.sweep_charts(
+                f"finance.{name}.lcoe_per_mwh", f"LCOE of {name}", Label("LCOE", f"{money}/MWh")
+            )
     if not sells:
         answers = [cheapest(results, name, own) for name, own in reversed(projects.items())]
     if "system_cost" in summary:
@@ -71,7 +73,7 @@ def section(results: Results) -> Section | None:
             ("change", "Change in system cost"),
             ("change_with_capacity_credit", "The same with capacity credit"),
         ):
-            parts += results.sweep_charts(f"finance.system_cost.{key}", title, f"Change ({money}/year)")
+            parts += results.sweep_charts(f"finance.system_cost.{key}", title, Label("Change", f"{money}/year"))
     columns, ranking = (None, None) if results.sweep is None else _compared(results.sweep, list(projects), sells, money)
     return Section(
         "Finance",
@@ -111,17 +113,17 @@ def _compared(sweep: pd.DataFrame, names: list[str], sells: list[str], money: st
     def own(key: str) -> pd.Series:
         return sweep[f"finance.{name}.{key}"].astype(float)
 
-    columns = {f"Investment ({money})": own("investment")}
+    columns = {Label("Investment", money): own("investment")}
     if sells:
-        columns |= {f"Net present value ({money})": own("npv"), "IRR (%)": 100 * own("irr")}
-        columns["Payback (years)"] = own("payback_years").where(own("investment") > 0)
+        columns |= {Label("Net present value", money): own("npv"), Label("IRR", "%"): 100 * own("irr")}
+        columns[Label("Payback", "years")] = own("payback_years").where(own("investment") > 0)
         ranking = (-own("npv")).rename(f"the net present value of {name}")
     else:
-        columns[f"LCOE ({money}/MWh)"] = own("lcoe_per_mwh")
+        columns[Label("LCOE", f"{money}/MWh")] = own("lcoe_per_mwh")
         ranking = own("lcoe_per_mwh").rename(f"the LCOE of {name}")
     if "finance.system_cost.change" in sweep:
         ranking = sweep["finance.system_cost.change"].astype(float).rename("system cost")
-        columns[f"Change in system cost ({money}/year)"] = ranking
+        columns[Label("Change in system cost", f"{money}/year")] = ranking
     return pd.DataFrame(columns), ranking
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit import Results, Sheet
+from islandkit import Label, Results, Sheet
 from islandkit_plugins.finance.cash_flow import nominal
 
 _HEADS = {
@@ -21,13 +21,13 @@ def sheets(results: Results, name: str, own: dict[str, Any], options: dict[str, 
     flows, money = results.tables[f"finance/{name}_cash_flow"], results.currency
     plain = name.translate(dict.fromkeys(map(ord, "{}!:"), " "))  # those mark a formula's references
     title, tax_rate = f"Finance, {plain}", options["tax_rate"]
-    table = flows[[key for key in _HEADS if key in flows]].rename(columns=lambda key: f"{_HEADS[key]} ({money})")
+    table = flows[[key for key in _HEADS if key in flows]].rename(columns=lambda key: Label(_HEADS[key], money))
     formulas = {"Cash flow": "".join(f"{sign}{{{_HEADS[key]}}}" for key, sign in _SIGNS.items() if key in flows)[1:]}
     rate = nominal(own.get("discount_rate", options["discount_rate"]), options.get("inflation", 0))
     worth = f"SUMPRODUCT({{{title}!Cash flow:}}/(1+{{Discount rate, with inflation}}/100)^{{{title}!Year:}})"
     figures = {
-        "Discount rate, with inflation (%)": (100 * rate, ""),
-        f"Net present value ({money})": (own["npv"], worth),
+        Label("Discount rate, with inflation", "%"): (100 * rate, ""),
+        Label("Net present value", money): (own["npv"], worth),
     }
     returns = [("IRR", "irr", "Cash flow")]
     if "loan" in flows:
@@ -35,13 +35,16 @@ def sheets(results: Results, name: str, own: dict[str, Any], options: dict[str, 
         available = f"{{Income or saving}}-{{Operating cost}}-{{Tax}}+{tax_rate}*{{Interest}}"
         formulas["Debt service cover"] = f"({available})/{{Debt service}}"
         formulas["Cash flow of the equity"] = f"{{Cash flow}}+{{Loan}}-{{Debt service}}+{tax_rate}*{{Interest}}"
-        figures["Lowest debt service cover (times)"] = (own["lowest_dscr"], f"MIN({{{title}!Debt service cover:}})")
+        figures[Label("Lowest debt service cover", "times")] = (
+            own["lowest_dscr"],
+            f"MIN({{{title}!Debt service cover:}})",
+        )
         returns.append(("Return on equity", "equity_irr", "Cash flow of the equity"))
     for label, key, column in returns:
         if own[key] is not None:
-            figures[f"{label} (%)"] = (100 * own[key], f"100*IRR({{{title}!{column}:}},{own[key]:.2f})")
+            figures[Label(label, "%")] = (100 * own[key], f"100*IRR({{{title}!{column}:}},{own[key]:.2f})")
     values = pd.Series({label: value for label, (value, _) in figures.items()}, name="Value", dtype=float)
-    live = {label.rpartition(" (")[0]: formula for label, (_, formula) in figures.items() if formula}
+    live = {label.text: formula for label, (_, formula) in figures.items() if formula}
     return [
         Sheet(f"Returns, {plain}", values.to_frame().rename_axis("After tax and grant"), live),
         Sheet(title, table.rename_axis("Year"), formulas, ["Cash flow"]),

@@ -20,6 +20,7 @@ from islandkit import (
     Section,
     Window,
     hookimpl,
+    number,
 )
 from islandkit_plugins.frequency.dynamics import EVENT_S, after_a_trip, largest_loss_mw, simulate
 from islandkit_plugins.frequency.enforce import add_limits, tighten
@@ -48,7 +49,9 @@ def prepare(island: Island, options: FrequencyOptions) -> None:
     if not sides(island):
         raise InputError("no area of the network has any load. Add one.")
     if options.enforce and not options.has_limits:
-        island.warn("Frequency has no limit to enforce. Give nadir_hz or rocof_hz_per_s, or set enforce to false.")
+        island.warn(
+            "Frequency has no limit to enforce.", fix="Give nadir_hz or rocof_hz_per_s, or set enforce to false."
+        )
 
 
 @hookimpl
@@ -136,9 +139,8 @@ def _worst_curves(island: Island, operation: Operation, fall_hz: Array, options:
         if falls_hz[step := falls_hz[:, event].argmax(), event] > 0:
             left, curve = after_a_trip(systems[step], operation.counts[step], event), np.zeros(_POINTS)
             simulate(left, operation.damping[step], losses_mw[step, event], np.inf, curve)
-            name = (
-                f"{operation.events[event]}, {losses_mw[step, event]:.3g} MW, {island.snapshots[step]:%Y-%m-%d %H:%M}"
-            )
+            lost = number(losses_mw[step, event], "MW")
+            name = f"{operation.events[event]}, {lost}, {island.snapshots[step]:%Y-%m-%d %H:%M}"
             curves[name] = np.maximum(options.nominal_hz + curve, 0)
     return pd.DataFrame(curves, pd.Index(np.linspace(0, EVENT_S, _POINTS), name="seconds"))
 

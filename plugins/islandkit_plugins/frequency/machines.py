@@ -120,8 +120,9 @@ def check_data(island: Island, options: FrequencyOptions) -> None:
     for unit in (
         u for u in firm if u["inertia_s"] and u["p_nom"] and not u.available_mw.any() and not _is_condenser(u)
     ):
-        text = "is not counted, as it is never available. If it spins without output, give it the carrier `condenser`."
-        island.warn(unit.fault("inertia_s", text + " It must not be committable." * unit["committable"]))
+        fix = "If it spins without output, give it the carrier `condenser`."
+        fix += " It must not be committable." * unit["committable"]
+        island.warn(unit.fault("inertia_s", "is not counted, as it is never available."), fix=fix)
     if unseen := [store.name for store in island.assets("StorageUnit") if store["behind"] and _responds(store)]:
         island.warn(f"Frequency leaves out '{unseen[0]}', as the operator does not see a battery behind a meter.")
 

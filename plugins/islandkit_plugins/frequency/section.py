@@ -37,8 +37,8 @@ def section(results: Results) -> Section | None:
     if own.get("justified_c_d") is not None:
         assumed = (plugins.get("wind_limits") or {}).get("c_d")
         parts.append(
-            f"Per MW of running thermal capacity, this fleet rides through a loss of {own['justified_c_d']:.2f} MW of "
-            f"wind at worst, and {own['median_c_d']:.2f} MW in the median. That is the wind limit which the simulation "
+            f"This fleet rides through a loss of wind of {own['justified_c_d']:.2f} times its running capacity at "
+            f"worst, and {own['median_c_d']:.2f} times in the median. That is the wind limit which the simulation "
             "justifies" + ("." if assumed is None else f", beside the {assumed:g} that the case assumes.")
         )
     if (curves := results.tables["frequency/worst_events_hz"]).shape[1]:

@@ -112,8 +112,8 @@ def _warn_of_early_orders(island: Island, schedule: Schedule) -> None:
         if len(steps := early_mwh[early_mwh > 1e-6]):
             island.warn(
                 f"The plans order {number(steps.sum(), 'MWh')} from the station '{name}' before it can have it, in "
-                f"{len(steps) * island.step_h:g} h, first at {steps.index[0]:%Y-%m-%d %H:%M}. Set "
-                "plugins.hps.offer_pace, such as 0.8, to release the offer as the wind comes."
+                f"{len(steps) * island.step_h:g} h, first at {steps.index[0]:%Y-%m-%d %H:%M}.",
+                fix="Set plugins.hps.offer_pace, such as 0.8, to release the offer as the wind comes.",
             )
 
 

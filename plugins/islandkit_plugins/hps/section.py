@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit import Chart, Results, Section, number
+from islandkit import Chart, Label, Results, Section, number
 
 
 def section(results: Results) -> Section | None:
@@ -35,7 +35,7 @@ def section(results: Results) -> Section | None:
             "imbalance_mwh": "Imbalance",
         }
         table = pd.DataFrame(
-            {f"{head} (MWh)": {n: own[key] for n, own in totals["stations"].items()} for key, head in heads.items()}
+            {Label(head, "MWh"): {n: own[key] for n, own in totals["stations"].items()} for key, head in heads.items()}
         )
         figures = {
             "Stations deliver": number(totals["delivered_mwh"], "MWh"),
@@ -43,13 +43,16 @@ def section(results: Results) -> Section | None:
         }
         parts = [
             table.rename_axis("Station"),
-            Chart("How orders are met", "Time", "Power (MW)", traces),
+            Chart("How orders are met", "Time", Label("Power", "MW"), traces),
             Chart(
-                "State of charge", "Time", "Stored energy (MWh)", [{"series": flow("stored_mwh"), "carrier": "storage"}]
+                "State of charge",
+                "Time",
+                Label("Stored energy", "MWh"),
+                [{"series": flow("stored_mwh"), "carrier": "storage"}],
             ),
         ]
     parts += results.sweep_charts(
         "hps.curtailed_share", "Curtailment inside the stations", "Share of their renewables (%)", scale=100
     )
-    parts += results.sweep_charts("hps.imbalance_mwh", "Imbalances", "Energy (MWh)")
+    parts += results.sweep_charts("hps.imbalance_mwh", "Imbalances", Label("Energy", "MWh"))
     return Section("Hybrid stations", figures=figures, parts=parts) if parts else None

@@ -40,8 +40,6 @@ def check_prices(island: Island, options: LifecycleOptions) -> None:
         raise InputError(*faults)
     for each in owned(island, options):
         asset = each.asset
-        if asset["capital_cost"] and "overnight_cost" not in asset.attributes:
-            island.warn(asset.fault("capital_cost", "is not counted by lifecycle. Give the price as overnight_cost."))
         for name, (least, most, unit) in _USUAL_LIFE.items():
             if not least <= (life := given(asset, name, inf)) <= most and life < inf:
                 island.warn(asset.fault(name, f"is {life:g}, and counts in {unit}. Is it in another unit?"))
@@ -49,21 +47,22 @@ def check_prices(island: Island, options: LifecycleOptions) -> None:
             _warn_of_build_year(island, asset, options)
         for name in ("retire_year", "additions"):
             if name in asset.attributes and asset[name] and not options.start_year:
-                text = (
-                    f"counts from the period's year, {start_year(island, options)}. Give plugins.lifecycle.start_year."
-                )
-                island.warn(asset.fault(name, text))
+                text = f"counts from the period's year, {start_year(island, options)}."
+                island.warn(asset.fault(name, text), fix="Give plugins.lifecycle.start_year.")
         if each.price and min(each.life_years, each.life_h, each.life_cycles) == inf:
             island.warn(asset.fault("lifetime", "is not given, so it never wears out and keeps its whole value."))
     plants = [a for a in assets if a.component in ("Generator", "StorageUnit") and 0 < a["p_nom"] < inf]
-    for asset in (asset for asset in assets if is_extendable(asset) and not _is_priced(asset)):
-        island.warn(asset.fault("overnight_cost", "is missing, so to lifecycle this extendable asset grows for free."))
     if free := [f"'{a.name}'" for a in plants if not (_is_priced(a) or a["existing"] or is_extendable(a))]:
         listed = ", ".join(free[:6]) + (" and more" if len(free) > 6 else "")
-        island.warn(f"Lifecycle has no price for {listed}. Give an overnight_cost, or set `existing` to true.")
+        island.warn(f"Lifecycle has no price for {listed}.", fix="Give an overnight_cost, or set `existing` to true.")
 
 
 def _faults(asset: Asset) -> Iterator[str]:
+    if not _is_priced(asset) and asset["capital_cost"]:
+        text = "is an annuity, and lifecycle needs the purchase price. Give an overnight_cost and a lifetime."
+        yield asset.fault("capital_cost", text)
+    elif not _is_priced(asset) and is_extendable(asset):
+        yield asset.fault("overnight_cost", "is missing, so this extendable asset would grow for free. Give one, or 0.")
     if 0 < (retired := given(asset, "retire_year")) <= max(asset["build_year"], 1900):
         before = f"its build_year, {asset['build_year']:g}" if asset["build_year"] else "1900"
         yield asset.fault("retire_year", f"is {retired:g}, which is not after {before}. Give a later calendar year.")
@@ -98,13 +97,13 @@ def _warn_of_build_year(island: Island, asset: Asset, options: LifecycleOptions)
     fix = "Give plugins.lifecycle.start_year."
     if built_after_years(island, asset, options):
         if not options.start_year:
-            island.warn(asset.fault("build_year", f"is {year}, and year 1 is taken as the period's, {start}. {fix}"))
+            island.warn(asset.fault("build_year", f"is {year}, and year 1 is taken as the period's, {start}."), fix=fix)
     elif year > start:
         text = f"is {year}, but an existing or extendable asset, a line or a transformer is there from year 1."
         island.warn(asset.fault("build_year", text))
     elif not options.start_year:
         island.warn(
-            asset.fault("build_year", f"is {year}, which gives no age unless the project has a first year. {fix}")
+            asset.fault("build_year", f"is {year}, which gives no age unless the project has a first year."), fix=fix
         )
 
 
@@ -113,6 +112,6 @@ def warn_of_tiny_prices(island: Island, assets: list[Owned], running_cost_per_mw
         if each.price / each.size < _LEAST_PRICE_H * (running_cost_per_mwh or 0):
             text = (
                 f"makes it {number(each.price / each.size)} per MW, where running the island costs "
-                f"{number(running_cost_per_mwh)} per MWh. Is it in another currency, or per kW? Then add `/kW`."
+                f"{number(running_cost_per_mwh)} per MWh. Is it in another currency, or per kW?"
             )
-            island.warn(each.asset.fault("overnight_cost", text))
+            island.warn(each.asset.fault("overnight_cost", text), fix="Then add `/kW`.")

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit import Chart, Results, Section, number
+from islandkit import Chart, Label, Results, Section, key_in_words, number, report_unit
 from islandkit_plugins.lifecycle.costs import KIND_WORDS, KINDS, break_evens
 from islandkit_plugins.lifecycle.sheets import sheets
 
@@ -24,12 +24,20 @@ def _large(value: float | None, unit: str) -> str:
     return number(value, unit, short=True)
 
 
+def _per_mwh(money: str) -> Label:
+    return Label(f"Cost per {report_unit('MWh')[0]}", f"{money}/MWh")
+
+
+def _named(asset: str) -> str:
+    return key_in_words(f"Generator.{asset}.")[0]
+
+
 def section(results: Results) -> Section | None:
     if (own := results.summary.get("lifecycle")) is None:
         return None
     money, paid = results.currency, results.tables["lifecycle/payments"]
     figures = {
-        "Cost per MWh, all in": number(own["lcoe_per_mwh"], f"{money}/MWh"),
+        f"{_per_mwh(money).text}, all in": number(own["lcoe_per_mwh"], f"{money}/MWh"),
         "Net present cost": _large(own["npc"], money),
         "Investment": _large(own["investment"], money),
     }
@@ -53,12 +61,12 @@ def section(results: Results) -> Section | None:
         of_assets = [{"series": by_asset[kind], "name": KIND_WORDS[kind], "type": "bar"} for kind in by_asset]
         of_years = [{"series": flows[kind], "name": KIND_WORDS[kind], "type": "bar"} for kind in by_asset]
         parts += [
-            Chart("Net present cost by asset", "Asset", f"Net present cost ({money})", of_assets, layout),
-            Chart("Payments by year", "Year", f"Payment ({money})", of_years, layout),
+            Chart("Net present cost by asset", "Asset", Label("Net present cost", money), of_assets, layout),
+            Chart("Payments by year", "Year", Label("Payment", money), of_years, layout),
         ]
     parts += _over_the_years(results, own)
     if results.sweep is not None and len(results.sweep) > 2:
-        parts += results.sweep_charts("lifecycle.lcoe_per_mwh", "Cost per MWh, all in", f"{money}/MWh")
+        parts += results.sweep_charts("lifecycle.lcoe_per_mwh", f"{_per_mwh(money).text}, all in", _per_mwh(money))
     columns, ranking = (None, None) if results.sweep is None else _compared(results.sweep, own["years"], money)
     # A search has its own aim and limits, and says itself what to buy.
     choice = "" if ranking is None or "sizing" in results.summary else _choice(results, results.ranked(ranking), own)
@@ -95,10 +103,10 @@ def _investment_answer(results: Results, own: dict[str, Any]) -> str:
     if len(amounts) > _MOST_NAMED + 1:
         rest = {f"{len(amounts) - _MOST_NAMED} more": amounts.iloc[_MOST_NAMED:].sum()}
         amounts = pd.concat([amounts.head(_MOST_NAMED), pd.Series(rest)])
-    *others, last = (f"{_large(amount, '')} for {name}" for name, amount in amounts.items())
+    *others, last = (f"{_large(amount, '')} for {_named(name)}" for name, amount in amounts.items())
     total = _large(own["investment"], results.currency)
     if not others:
-        return f"The investment is {total}, for {amounts.index[0]}."
+        return f"The investment is {total}, for {_named(amounts.index[0])}."
     return f"The investment of {total} is {', '.join(others)} and {last}."
 
 
@@ -119,18 +127,16 @@ def _over_the_years(results: Results, own: dict[str, Any]) -> list[Any]:
     table = results.tables["lifecycle/operation"]
     if results.manifest["case"]["plugins"]["lifecycle"].get("start_year"):
         table = table.set_axis(table.index + own["start_year"] - 1)
-    heads = {"fuel_l": "Fuel (litres)", "renewable_share": "Renewable share (%)", "unserved_mwh": "Not served (MWh)"}
+    heads = {
+        "fuel_l": Label("Fuel", "litres"),
+        "renewable_share": Label("Renewable share", "%"),
+        "unserved_mwh": Label("Not served", "MWh"),
+    }
     table = (
         (table[list(heads)] * [1, 100, 1]).round(6).rename(columns=heads).dropna(axis=1, how="all").rename_axis("Year")
     )
     charts = [
-        Chart(
-            f"{head.partition(' (')[0]} by year",
-            "Year",
-            head,
-            [{"series": table[head], "type": "bar"}],
-            {"height": 260},
-        )
+        Chart(f"{head.text} by year", "Year", head, [{"series": table[head], "type": "bar"}], {"height": 260})
         for head in table
         if table[head].any()
     ]
@@ -139,11 +145,11 @@ def _over_the_years(results: Results, own: dict[str, Any]) -> list[Any]:
 
 def _compared(sweep: pd.DataFrame, years: int, money: str) -> tuple[pd.DataFrame, pd.Series]:
     heads = {
-        "investment": f"Investment ({money})",
-        "npc": f"Net present cost ({money})",
-        "lcoe_per_mwh": f"Cost per MWh ({money})",
-        "payback_years": "Payback (years)",
-        "yearly_fuel_l": "Fuel (litres a year)",
+        "investment": Label("Investment", money),
+        "npc": Label("Net present cost", money),
+        "lcoe_per_mwh": _per_mwh(money),
+        "payback_years": Label("Payback", "years"),
+        "yearly_fuel_l": Label("Fuel", "litres a year"),
     }
     own = sweep.rename(columns=lambda name: name.removeprefix("lifecycle."))
     scores = own.get("npc_with_unserved", own["npc"]).astype(float)
@@ -186,7 +192,7 @@ def _assumptions(results: Results) -> dict[str, str]:
             if text and not is_owned:
                 if yearly := _per_size(upkeep, upkeep_per_mwh, rating, money):
                     text += f", with upkeep of {yearly} a year"
-                found[f"Price of {name}"] = text + f", lasting up to {years:g} years" * bool(0 < years < 1000)
+                found[f"Price of {_named(name)}"] = text + f", lasting up to {years:g} years" * bool(0 < years < 1000)
     return found
 
 
@@ -257,10 +263,10 @@ def _how_sure(results: Results, own: dict[str, Any]) -> str:
 def _beside_the_baseline(results: Results, own: dict[str, Any]) -> pd.DataFrame:
     money = results.currency
     rows = {
-        "investment": f"Investment ({money})",
-        "npc": f"Net present cost ({money})",
-        "lcoe_per_mwh": f"Cost per MWh ({money})",
-        "yearly_fuel_l": "Fuel (litres a year)",
+        "investment": Label("Investment", money),
+        "npc": Label("Net present cost", money),
+        "lcoe_per_mwh": _per_mwh(money),
+        "yearly_fuel_l": Label("Fuel", "litres a year"),
         "yearly_co2_t": "CO₂ (t a year)",
     }
     both = {results.summary["sweep"]["shown"]: own, results.manifest["case"]["baseline"]: own["baseline"]}

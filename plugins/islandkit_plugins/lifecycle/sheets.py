@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from islandkit import Results, Sheet
+from islandkit import Label, Results, Sheet
 from islandkit_plugins.lifecycle.costs import KIND_WORDS, cash_flow
 
 _PROJECT, _BASELINE, _SAVING, _TIMING = "Project cash flow", "Baseline cash flow", "Saving", "Timing"
@@ -33,31 +33,31 @@ def sheets(results: Results, with_irr: bool) -> list[Sheet]:
 
 
 def _key_figures(own: dict[str, Any], money: str, has_baseline: bool, with_irr: bool) -> Sheet:
-    rows: dict[str, tuple[float | None, str]] = {}
+    rows: dict[Label, tuple[float | None, str]] = {}
     sides = [(_PROJECT, "", own), *([(_BASELINE, " of the baseline", own["baseline"])] if has_baseline else [])]
     for title, of, figures in sides:
         sold = f"SUMPRODUCT({{{title}!Energy sold:}}/{_RATE}^{{{title}!Year:}})"
         rows |= {
-            f"Investment{of} ({money})": (figures["investment"], f"SUM({{{title}!Investment:}})"),
-            f"Net present cost{of} ({money})": (figures["npc"], f"SUM({{{title}!Present value:}})"),
-            f"Cost per MWh{of} ({money}/MWh)": (figures["lcoe_per_mwh"], f"{{Net present cost{of}}}/{sold}"),
+            Label(f"Investment{of}", money): (figures["investment"], f"SUM({{{title}!Investment:}})"),
+            Label(f"Net present cost{of}", money): (figures["npc"], f"SUM({{{title}!Present value:}})"),
+            Label(f"Cost per MWh{of}", f"{money}/MWh"): (figures["lcoe_per_mwh"], f"{{Net present cost{of}}}/{sold}"),
         }
     if has_baseline:
-        rows[f"Saving, in present value ({money})"] = (own["saving"], f"SUM({{{_SAVING}!Present value:}})")
+        rows[Label("Saving, in present value", money)] = (own["saving"], f"SUM({{{_SAVING}!Present value:}})")
     if has_baseline and with_irr and own["irr"] is not None:
         formula = f"100*XIRR({{{_TIMING}!Whole saving:}},{{{_TIMING}!Day:}},{own['irr']:.2f}+0.001)"
-        rows["IRR of the saving, real and before tax (%)"] = (100 * own["irr"], formula)
+        rows[Label("IRR of the saving, real and before tax", "%")] = (100 * own["irr"], formula)
     table = pd.Series({label: value for label, (value, _) in rows.items()}, name="Value", dtype=float)
-    formulas = {label.rpartition(" (")[0]: formula for label, (_, formula) in rows.items()}
+    formulas = {label.text: formula for label, (_, formula) in rows.items()}
     return Sheet("Key figures", table.to_frame().rename_axis("Computed from the cash flows"), formulas)
 
 
 def _cash_flow(title: str, flows: pd.DataFrame, operation: pd.DataFrame, money: str) -> Sheet:
     """Costs are positive, in today's money. Replacements are discounted from their own day, and the rest by year."""
     words = KIND_WORDS | {"total": "Total cost", "present_value": "Present value"}
-    table = flows.rename(columns=lambda name: f"{words[name]} ({money})")
+    table = flows.rename(columns=lambda name: Label(words[name], money))
     sold_mwh = operation["served_mwh"] + operation.get("exported_mwh", 0)
-    table["Energy sold (MWh)"] = sold_mwh.reindex(table.index, fill_value=0.0)
+    table[Label("Energy sold", "MWh")] = sold_mwh.reindex(table.index, fill_value=0.0)
     table["Fuel (litres)"] = operation["fuel_l"]
     whose = title.partition(" ")[0]
 
@@ -123,6 +123,6 @@ def _timing(
 
 def _sheet(title: str, index: str, columns: dict[str, tuple[pd.Series, str]], money: str, chart: list[str]) -> Sheet:
     """From each column's values and formula. All but whole numbers are money."""
-    table = {head + f" ({money})" * (values.dtype.kind == "f"): values for head, (values, _) in columns.items()}
+    table = {Label(head, money * (values.dtype.kind == "f")): values for head, (values, _) in columns.items()}
     formulas = {head: formula for head, (_, formula) in columns.items() if formula}
     return Sheet(title, pd.DataFrame(table).rename_axis(index), formulas, chart)

@@ -73,5 +73,6 @@ def warn_of_needless_wear_costs(island: Island, assets: list[Owned], by_year: pd
         if (cycles := by_year[f"cycles/{each.asset.name}"].mean() * each.life_years) < 0.9 * each.life_cycles:
             island.warn(
                 f"The schedule weighs the wear of {each.asset}, but age ends its life, after {cycles:,.0f} of its "
-                f"{each.life_cycles:,.0f} cycles. Try without weigh_wear, or with a lower wear_cost: it may cost less."
+                f"{each.life_cycles:,.0f} cycles.",
+                fix="Try without weigh_wear, or with a lower wear_cost: it may cost less.",
             )

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit import Chart, Results, Section, number
+from islandkit import Chart, Label, Results, Section, number
 
 _CARRIERS = {"wind": "wind", "storage": "storage", "joint": "station"}
 
@@ -22,9 +22,9 @@ def section(results: Results) -> Section | None:
         return None
     money, sweep, actors = results.currency, results.sweep, _actors(totals)
     heads = {
-        "net_revenue": f"Net revenue ({money})",
-        "specific_revenue_per_mwh": f"Specific revenue ({money}/MWh)",
-        "captured_share": "Share of the optimum",
+        "net_revenue": Label("Net revenue", money),
+        "specific_revenue_per_mwh": Label("Specific revenue", f"{money}/MWh"),
+        "captured_share": Label("Share of the optimum"),
     }
     table = pd.DataFrame(
         {head: {f"{n} {a}": totals[n][a].get(key) for n, a in actors} for key, head in heads.items()}, dtype=float
@@ -61,7 +61,7 @@ def section(results: Results) -> Section | None:
             ]
             parts.append(
                 Chart(
-                    f"{heads[key].split(' (')[0]} by narrative, over all scenarios",
+                    f"{heads[key].text} by narrative, over all scenarios",
                     "Narrative",
                     heads[key],
                     boxes,
@@ -80,7 +80,8 @@ def section(results: Results) -> Section | None:
         )
         parts.append(
             risk.rename(
-                columns=lambda name: f"Mean {name} risk ({money}/MWh)", index=lambda name: name.replace(".", " ")
+                columns=lambda name: Label(f"Mean {name} risk", f"{money}/MWh"),
+                index=lambda name: name.replace(".", " "),
             ).rename_axis("Narrative")
         )
     curves = results.tables.get("market/price_duration")
@@ -98,7 +99,7 @@ def section(results: Results) -> Section | None:
         Chart(
             "Price duration",
             "Share of the time (%)",
-            f"Price ({money}/MWh)",
+            Label("Price", f"{money}/MWh"),
             [{"series": curves[name], "name": name} for name in curves],
         ),
         Chart(

@@ -86,8 +86,9 @@ def _warn_of_shortfall(island: Island, name: str, own: dict[str, Any]) -> None:
     if own["shortfall_h"] and short_mwh > _WORTH_A_WARNING * required_mwh:
         share = short_mwh / (required_mwh or short_mwh)
         island.warn(
-            f"{'Minor: ' * bool(share < _SERIOUS)}The reserve '{name}' is short by {number(short_mwh, 'MWh')}, in "
-            f"{own['shortfall_h']:g} h. That is {number(share, '%')} of what is required."
+            f"The reserve '{name}' is short by {number(short_mwh, 'MWh')}, in "
+            f"{own['shortfall_h']:g} h. That is {number(share, '%')} of what is required.",
+            minor=bool(share < _SERIOUS),
         )
 
 
@@ -103,7 +104,8 @@ def _warn_of_unbacked(island: Island, schedule: Schedule, name: str, product: Pr
                 f"'{plant.name}' counts towards the reserve '{name}' while it is {'empty' if is_up else 'full'}, "
                 f"in {is_unbacked.sum() * island.step_h:g} h"
                 + (f" ({alone_h:g} h with no thermal unit running)" if alone_h else "")
-                + f". Set plugins.reserves.{name}.duration_h to how long the reserve must last, such as 0.25."
+                + ".",
+                fix=f"Set plugins.reserves.{name}.duration_h to how long the reserve must last, such as 0.25.",
             )
 
 

@@ -45,7 +45,8 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
         if product.direction == "up" and price > model.unserved_cost:
             island.warn(
                 f"plugins.reserves.{name}.shortfall_cost is {number(price)}, above schedule.unserved_cost. So shedding "
-                "load is cheaper than lacking that reserve. Lower it, or remove it."
+                "load is cheaper than lacking that reserve.",
+                fix="Lower it, or remove it.",
             )
         model.add_cost(short * (price * island.step_h), "penalty", rule=name)
         model.add_cost(held * (product.cost * island.step_h))

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from islandkit import Chart, Results, Section, number
+from islandkit import Chart, Label, Results, Section, number
 
 
 def section(results: Results) -> Section | None:
@@ -24,13 +24,15 @@ def section(results: Results) -> Section | None:
             if mw.max() > 1e-6
         ]
         traces.append({"series": table["required"], "name": "required", "carrier": "load"})
-        charts.append(Chart(f"Reserve “{name}”: held against required", "Time", "Reserve (MW)", traces))
-        charts += results.sweep_charts(f"reserves.{name}.required_mean_mw", f"Reserve “{name}” required", "Mean (MW)")
+        charts.append(Chart(f"Reserve “{name}”: held against required", "Time", Label("Reserve", "MW"), traces))
+        charts += results.sweep_charts(
+            f"reserves.{name}.required_mean_mw", f"Reserve “{name}” required", Label("Mean", "MW")
+        )
     heads = {
-        "required_mean_mw": "Mean required (MW)",
-        "shortfall_mwh": "Short (MWh)",
+        "required_mean_mw": Label("Mean required", "MW"),
+        "shortfall_mwh": Label("Short", "MWh"),
         "shortfall_h": "Short (h)",
-        "cost": f"Cost ({results.currency})",
+        "cost": Label("Cost", results.currency),
     }
     totals = pd.DataFrame({head: {name: own[key] for name, own in products.items()} for key, head in heads.items()})
     short_mwh, required_mwh = (sum(own[key] for own in products.values()) for key in ("shortfall_mwh", "required_mwh"))

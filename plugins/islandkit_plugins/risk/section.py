@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit import Chart, Results, Section, number
+from islandkit import Chart, Label, Results, Section, number, report_unit
 from islandkit_plugins.risk.tornado import FACTORS
 
 
@@ -18,10 +18,10 @@ def section(results: Results) -> Section | None:
         figures["Net present cost, mean of the futures"] = number(own["mean_npc"], money, short=True)
         heads = {
             "weight": "Weight (%)",
-            "npc": f"Net present cost ({money})",
-            "lcoe_per_mwh": f"Cost per MWh ({money})",
+            "npc": Label("Net present cost", money),
+            "lcoe_per_mwh": Label(f"Cost per {report_unit('MWh')[0]}", f"{money}/MWh"),
         }
-        heads |= {"saving": f"Saving ({money})", "unserved_mwh": "Not served in all (MWh)"}
+        heads |= {"saving": Label("Saving", money), "unserved_mwh": Label("Not served in all", "MWh")}
         table = pd.DataFrame(futures).T.reindex(columns=list(heads)).astype(float).dropna(axis=1, how="all")
         tail = number(results.manifest["case"]["plugins"]["risk"]["tail"], "%")
         parts += [
@@ -64,10 +64,10 @@ def _of_futures(own: dict[str, Any], money: str) -> str:
 
 def _of_years(own: dict[str, Any], money: str) -> list[Any]:
     heads = {
-        "cost": f"Running costs ({money})",
-        "fuel_l": "Fuel (litres)",
-        "renewable_share": "Renewable share (%)",
-        "unserved_mwh": "Not served (MWh)",
+        "cost": Label("Running costs", money),
+        "fuel_l": Label("Fuel", "litres"),
+        "renewable_share": Label("Renewable share", "%"),
+        "unserved_mwh": Label("Not served", "MWh"),
     }
     rows = {"Mean": own["mean"], "P90": own["p90"], "Worst": own["worst"]} | own["by_year"]
     table = pd.DataFrame(rows).T[list(heads)].astype(float) * [1, 1, 100, 1]
@@ -93,7 +93,7 @@ def _tornado(factors: dict[str, Any], npc: float, money: str) -> Chart:
         for key, name in (("low_npc", "lower"), ("high_npc", "higher"))
     ]
     layout = {"barmode": "relative", "yaxis": {"type": "category"}}
-    return Chart("What the cost is most sensitive to", f"Change in net present cost ({money})", "", traces, layout)
+    return Chart("What the cost is most sensitive to", Label("Change in net present cost", money), "", traces, layout)
 
 
 def _margin(factors: dict[str, Any], life: dict[str, Any]) -> str:

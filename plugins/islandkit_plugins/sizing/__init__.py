@@ -186,8 +186,10 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     is_cycling = "schedule" in findings and "setpoint_pu" in findings["schedule"].summary
     if is_cycling and not searching.sees_small_hollows(goal):
         island.warn(
-            "Minor: Under cycle charging the cost jumps from one design to the next, and on this island the search "
-            "cannot foresee where. Another plugins.sizing.seed may find a design that is slightly better."
+            "Under cycle charging the cost jumps from one design to the next, and on this island the search "
+            "cannot foresee where.",
+            fix="Another plugins.sizing.seed may find a design that is slightly better.",
+            minor=True,
         )
     summary |= {"candidates": len(trials), "at_edge": _at_edge(island, trials, goal)}
     axes = trials.space.axes
@@ -257,11 +259,11 @@ def _at_edge(island: Island, trials: Trials, goal: Goal) -> list[str]:
         False: ("least", "less", "lower min"),
     }.items():
         if keys := [key for key in sizes if is_at_top[key] == side]:
-            named = " and for ".join(f"{label(key).partition(' (')[0]}, {sizes[key]}," for key in keys)
+            named = " and for ".join(f"{label(key).text}, {sizes[key]}," for key in keys)
             varied = " and ".join(dict.fromkeys(re.sub(r" in \d+$", "", key) for key in keys))
             island.warn(
-                f"The best choice for {named} is the {most} that was tried, so {more} may do better. "
-                f"It is at the edge of its range: give {varied} a {fix}."
+                f"The best choice for {named} is the {most} that was tried, so {more} may do better.",
+                fix=f"It is at the edge of its range: give {varied} a {fix}.",
             )
     return list(sizes)
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit import Chart, Results
+from islandkit import Chart, Label, Results
 from islandkit_plugins.sizing.shopping import purchases_by_year
 from islandkit_plugins.sizing.words import in_words
 
@@ -14,7 +14,7 @@ def timeline(own: dict[str, Any], results: Results) -> list[Any]:
         return []
     life = results.summary["lifecycle"]
     parts, years = pd.DataFrame(life["timeline"]), life["start_year"] + pd.RangeIndex(life["years"])
-    table = purchases_by_year(own, results).set_axis(["Buy", f"Investment ({results.currency})"], axis=1)
+    table = purchases_by_year(own, results).set_axis(["Buy", Label("Investment", results.currency)], axis=1)
     table = table.rename(index=str).rename_axis("Year")
     plant = parts[parts["component"].isin(["Generator", "StorageUnit", "Link"]) & parts["size"].notna()]
     bars = [
@@ -31,13 +31,17 @@ def timeline(own: dict[str, Any], results: Results) -> list[Any]:
             plant["name"].str.replace(r"( \d{4})?(#\d+)?$", "", regex=True), sort=False
         )
     ]
-    return ["What to buy when:", table, Chart("Plant by year", "Year", "Rating (MW)", bars, {"barmode": "stack"})]
+    return [
+        "What to buy when:",
+        table,
+        Chart("Plant by year", "Year", Label("Rating", "MW"), bars, {"barmode": "stack"}),
+    ]
 
 
 def regret_table(own: dict[str, Any], money: str) -> list[Any]:
     if "regret" not in own:
         return []
-    table = {"Best for it alone": {name: in_words(design) for name, design in own["best_by_future"].items()}}
-    table[f"Regret ({money})"] = own["regret"]
+    table = {Label("Best for it alone"): {name: in_words(design) for name, design in own["best_by_future"].items()}}
+    table[Label("Regret", money)] = own["regret"]
     text = "The regret is what the chosen design costs in a future, above the best design for that future:"
     return [text, pd.DataFrame(table).rename_axis("Future")]

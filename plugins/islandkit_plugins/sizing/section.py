@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit import Chart, Results, Section, number
+from islandkit import Chart, Label, Results, Section, number
 from islandkit_plugins.sizing.aims import BUDGET, limits, trade_off_bounds
 from islandkit_plugins.sizing.options import SizingOptions
 from islandkit_plugins.sizing.over_time import regret_table, timeline
@@ -24,7 +24,7 @@ def section(results: Results) -> Section | None:
     design = [name for name in table if name in options["vary"] or name.rpartition(" in ")[0] in options["vary"]]
     is_best, is_within = table["best"].astype(bool), table["within_limits"].astype(bool)
     name, y_label, scale = result_head(aim, results.currency)
-    y_label = y_label.replace("(%)", "(share)") if scale > 1 else y_label
+    y_label = Label(name, "share") if scale > 1 else y_label
     sign = 1 if options.get("minimise") else -1
     least = table.loc[is_best, aim].iloc[0]
     near = table[is_within & ((table[aim] - least).abs() <= _NEARLY_AS_GOOD * abs(least))]
@@ -78,7 +78,7 @@ def section(results: Results) -> Section | None:
             )
             if len(rows)
         ]
-        parts.append(Chart(f"{name} by {label(key)}", label(key), y_label, traces, {"height": 280}))
+        parts.append(Chart(f"{name} by {label(key).text}", label(key), y_label, traces, {"height": 280}))
     answer = _answer(own, results, sign) if own["within_limits"] else _out_of_reach(own, options, results.currency)
     parts = [
         *_trade_off(own, options, table, y_label, results.currency),
@@ -137,7 +137,7 @@ def _out_of_reach(own: dict[str, Any], options: dict[str, Any], money: str) -> s
 
 
 def _trade_off(
-    own: dict[str, Any], options: dict[str, Any], candidates: pd.DataFrame, y_label: str, money: str
+    own: dict[str, Any], options: dict[str, Any], candidates: pd.DataFrame, y_label: Label, money: str
 ) -> list[Any]:
     if not (levels := list(own.get("trade_off", {}).values())):
         return []
@@ -162,19 +162,19 @@ def _trade_off(
     return ["What each further step costs:", table, Chart("The trade-off", x_label, y_label, [curve])]
 
 
-def _by_control(own: dict[str, Any], y_label: str, money: str) -> list[Any]:
+def _by_control(own: dict[str, Any], y_label: Label, money: str) -> list[Any]:
     if len(found := own.get("by_control", {})) < 2:
         return []
     if own["aim"].startswith("risk.") or own["aim"].endswith(".p90_dscr"):
-        y_label = f"Net present cost, in the case's own prices and weather ({money})"
+        y_label = Label("Net present cost, in the case's own prices and weather", money)
     table = pd.DataFrame(found, dtype=float).T
     table["renewable_share"] *= 100
     heads = {
         "objective": y_label,
-        "cost": f"Running costs ({money})",
-        "fuel_l": "Fuel (litres)",
+        "cost": Label("Running costs", money),
+        "fuel_l": Label("Fuel", "litres"),
         "renewable_share": "Renewable share (%)",
-        "unserved_mwh": "Not served (MWh)",
+        "unserved_mwh": Label("Not served", "MWh"),
     }
     table = table.rename(index=_CONTROL_NAMES, columns=heads)
     return [
@@ -186,7 +186,7 @@ def _by_control(own: dict[str, Any], y_label: str, money: str) -> list[Any]:
 def _ranges(vary: dict[str, Any], widened_to: dict[str, float]) -> dict[str, str]:
     texts = []
     for key, values in vary.items():
-        name = label(key).partition(" (")[0]
+        name = label(key).text
         if isinstance(values, dict):
             step = f" in steps of {size_text(key, values['step'])}" if values.get("step") else ""
             top = widened_to.get(key, values["first_max"]) if values["max"] is None else values["max"]
@@ -221,12 +221,12 @@ def _largest_listed(vary: dict[str, Any], design: dict[str, Any]) -> dict[str, s
     for key, values in vary.items():
         lists_numbers = isinstance(values, list) and all(isinstance(size, int | float) for size in values)
         if is_size(key) and lists_numbers and min(values) < max(values) == design.get(key):
-            names.append(label(key).partition(" (")[0])
+            names.append(label(key).text)
     text = f"The best {' and '.join(names)} is the largest listed, so a larger one may do better"
     return {"At its limit": text} if names else {}
 
 
-def _best_candidates(candidates: pd.DataFrame, keys: list[str], aim: str, sign: int, y_label: str) -> pd.DataFrame:
+def _best_candidates(candidates: pd.DataFrame, keys: list[str], aim: str, sign: int, y_label: Label) -> pd.DataFrame:
     best = candidates.sort_values(aim, ascending=sign > 0, kind="stable")
     as_printed = best[keys].map(lambda value: number(value) if isinstance(value, float) else str(value))
     best = best[~as_printed.duplicated()].head(_MOST_LISTED)
@@ -253,9 +253,10 @@ def _compared(sweep: pd.DataFrame, keys: list[str], aim: str, sign: int) -> tupl
     return buys.to_frame("The search buys"), order.rename(aim[:1].lower() + aim[1:])
 
 
-def _what_wins_where(results: Results, searched: pd.DataFrame, keys: list[str], y_label: str) -> list[Any]:
+def _what_wins_where(results: Results, searched: pd.DataFrame, keys: list[str], y_label: Label) -> list[Any]:
     best = searched.reindex(columns=[f"sizing.best.{key}" for key in keys]).set_axis(keys, axis=1)
-    listing = best.rename(columns=label).assign(**{y_label: searched["sizing.objective"]})
+    listing = best.rename(columns=label)
+    listing[y_label] = searched["sizing.objective"]
     parts: list[Any] = [listing.rename(results.describe).rename_axis("Scenario")]
     swept = [key for key in results.summary["sweep"]["swept"] if searched[key].nunique() > 1]
     is_grid = len(swept) == 2 and not searched.duplicated(swept).any()
@@ -269,5 +270,5 @@ def _what_wins_where(results: Results, searched: pd.DataFrame, keys: list[str], 
             layout = {"xaxis": {"type": "category"}, "yaxis": {"type": "category"}}
             parts.append(Chart(f"The best {label(key)}", label(swept[1]), label(swept[0]), [cells], layout))
         else:
-            parts += results.sweep_charts(f"sizing.best.{key}", f"The best {label(key)}", label(key))
+            parts += results.sweep_charts(f"sizing.best.{key}", f"The best {label(key).text}", label(key))
     return parts

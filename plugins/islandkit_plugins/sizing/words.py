@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from islandkit import key_in_words, number
+from islandkit import Label, key_in_words, number
 from islandkit_plugins.sizing.aims import Bound, Worst, plain_result
 from islandkit_plugins.sizing.space import can_grow
 
@@ -26,15 +26,15 @@ def size_text(key: str, value: Any) -> str:
     return number(value, _UNITS[_parts(key)[1]]) if is_size(key) else _text(value)
 
 
-def result_head(result: str, money: str) -> tuple[str, str, float]:
+def result_head(result: str, money: str) -> tuple[str, Label, float]:
     """Its name, its heading with its unit, and what its figures are multiplied by to suit that."""
     words, unit = key_in_words(plain_result(result), money)
     name = words[:1].upper() + words[1:]
-    return name, f"{name} ({unit})" if unit else name, 100 if unit == "%" else 1
+    return name, Label(name, unit), 100 if unit == "%" else 1
 
 
 def figure_text(result: str, value: float, money: str = "") -> str:
-    return number(value, key_in_words(plain_result(result), money)[1], short=abs(value) >= 1e6).replace(" /", " per ")
+    return number(value, key_in_words(plain_result(result), money)[1], short=abs(value) >= 1e6)
 
 
 def limit_text(bound: Bound) -> str:
@@ -51,12 +51,12 @@ def limit_text(bound: Bound) -> str:
     return f"{name} of at {'most' if bound.sign > 0 else 'least'} {figure_text(result, bound.value)}{when}"
 
 
-def label(key: str) -> str:
+def label(key: str) -> Label:
     asset, attribute = _parts(key)
     when = found[0] if (found := re.search(r" in \d+$", key)) else ""
     if asset and attribute in _UNITS:
-        return f"{_name(asset)}{' duration' * (attribute == 'max_hours')}{when} ({_UNITS[attribute]})"
-    return key_in_words(key.removesuffix(when))[0] + when
+        return Label(f"{_name(asset)}{' duration' * (attribute == 'max_hours')}{when}", _UNITS[attribute])
+    return Label(key_in_words(key.removesuffix(when))[0] + when)
 
 
 def _name(pattern: str) -> str:
@@ -68,7 +68,7 @@ def in_words(design: dict[str, Any], counts: Mapping[str, int] | None = None) ->
     """Such as "1.4 MW of PV, no wind and 0.7 MW of battery with 2 h". `counts` are of the assets behind a pattern."""
     by_asset: dict[str, dict[str, Any]] = {}
     for key, value in design.items():
-        by_asset.setdefault(_parts(key)[0], {})[_parts(key)[1] if _parts(key)[0] else label(key)] = value
+        by_asset.setdefault(_parts(key)[0], {})[_parts(key)[1] if _parts(key)[0] else label(key).text] = value
     phrases = []
     for asset, values in by_asset.items():
         if not asset:
@@ -86,7 +86,7 @@ def _asset_in_words(asset: str, values: dict[str, Any], count: int | None) -> st
     if others and "p_nom" in values:
         others[0] += f" ({number(values['p_nom'] * values['max_hours'], 'MWh')}{' each' * ((count or 1) > 1)})"
     others += [
-        f"{label(f'Generator.{asset}.{name}').removeprefix(_name(asset)).strip()} {_text(value)}"
+        f"{label(f'Generator.{asset}.{name}').text.removeprefix(_name(asset)).strip()} {_text(value)}"
         for name, value in values.items()
         if name not in (*_UNITS, "active")
     ]

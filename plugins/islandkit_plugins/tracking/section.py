@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit import Chart, Results, Section, number
+from islandkit import Chart, Label, Results, Section, number
 
 
 def section(results: Results) -> Section | None:
@@ -32,11 +32,13 @@ def section(results: Results) -> Section | None:
     ]
     parts: list[Any] = [
         *results.sweep_charts("tracking.met_share", "Schedule met (PMGS)", "Share of steps (%)", scale=100),
-        *results.sweep_charts("tracking.shortfall_mwh", "Shortfall (EIED)", "Energy (MWh)"),
-        *results.sweep_charts("tracking.curtailed_mwh", "Curtailed (ECU)", "Energy (MWh)"),
-        *results.sweep_charts("tracking.profit", "Profit (OPB)", f"Profit ({money})"),
-        Chart("Wind against the schedule", "Time", "Power (MW)", powers),
-        Chart("State of charge", "Time", "Stored energy (MWh)", [levels[0] | {"carrier": "storage"}, *levels[1:]]),
+        *results.sweep_charts("tracking.shortfall_mwh", "Shortfall (EIED)", Label("Energy", "MWh")),
+        *results.sweep_charts("tracking.curtailed_mwh", "Curtailed (ECU)", Label("Energy", "MWh")),
+        *results.sweep_charts("tracking.profit", "Profit (OPB)", Label("Profit", money)),
+        Chart("Wind against the schedule", "Time", Label("Power", "MW"), powers),
+        Chart(
+            "State of charge", "Time", Label("Stored energy", "MWh"), [levels[0] | {"carrier": "storage"}, *levels[1:]]
+        ),
     ]
     return Section(
         "Schedule tracking", answer, figures, parts, assumptions=_prices(results), columns=columns, ranking=ranking
@@ -57,8 +59,8 @@ def _compared(results: Results, sweep: pd.DataFrame) -> tuple[str, pd.DataFrame,
     met, profit = (sweep[f"tracking.{key}"].astype(float) for key in ("met_share", "profit"))
     columns = {
         "Schedule met (%)": 100 * met,
-        f"Profit ({results.currency})": profit,
-        "Shortfall (MWh)": sweep["tracking.shortfall_mwh"],
+        Label("Profit", results.currency): profit,
+        Label("Shortfall", "MWh"): sweep["tracking.shortfall_mwh"],
     }
     surest = results.ranked(-met).index[0]
     answer = f"The schedule is met most often in “{results.describe(surest)}”: {number(met[surest], '%')} of the steps."

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from islandkit import Chart, Results, Section, number
+from islandkit import Chart, Label, Results, Section, number
 
 _CAUSES = {"min_load": "minimum load", "dynamic": "dynamic limit", "cap": "export cap", "other": "other"}
 _REASONS = {
@@ -39,7 +39,9 @@ def section(results: Results) -> Section | None:
         ),
         {"series": setpoint_mw, "name": "set-point", "carrier": "load"},
     ]
-    table = pd.DataFrame({"Curtailed (MWh)": totals["curtailed_mwh"], "Hours": totals["curtailed_h"]}).rename(_CAUSES)
+    table = pd.DataFrame({Label("Curtailed", "MWh"): totals["curtailed_mwh"], "Hours": totals["curtailed_h"]}).rename(
+        _CAUSES
+    )
     share, main = number(totals["curtailed_share"], "%"), max(_CAUSES, key=totals["curtailed_mwh"].get)
     answer = f"Of the available wind, {share} is above what the island can take, mostly because of {_REASONS[main]}."
     if results.sweep is not None and (shares := results.sweep["wind_limits.curtailed_share"]).nunique() > 1:
@@ -52,7 +54,7 @@ def section(results: Results) -> Section | None:
         answer if causes else "",
         {"Wind curtailed": share, "Unused set-point": number(totals["unused_setpoint_mwh"], "MWh")},
         [
-            Chart("Available wind against the set-point", "Time", "Power (MW)", traces),
+            Chart("Available wind against the set-point", "Time", Label("Power", "MW"), traces),
             table.rename_axis("Cause"),
             *results.sweep_charts(
                 "wind_limits.curtailed_share",
