@@ -8,6 +8,7 @@ from islandkit.report.cables import cable_flows_mw
 from islandkit.report.charts import carriers_of
 from islandkit.results.parts import Chart
 from islandkit.results.results import Results
+from islandkit.results.words import asset_in_words
 
 _MOST_UNITS, _MOST_STORES, _MOST_BUSES = 60, 12, 4
 
@@ -88,7 +89,7 @@ def steps_table(results: Results) -> pd.DataFrame:
     """Each step's load, flows by source, generators' output, stores' levels and cables' flows."""
     totals, generation_mw = results.tables["schedule/totals"], _electric(results, "generation_mw", "generators")
     columns = {Label("Load", "MW"): totals["load_mw"]} | {Label(name, "MW"): mw for name, _, mw, _ in _layers(results)}
-    columns |= {Label(f"Output of {name}", "MW"): mw for name, mw in generation_mw.items()}
+    columns |= {Label(f"Output of {asset_in_words(name)}", "MW"): mw for name, mw in generation_mw.items()}
     columns |= {Label(f"Level of {name}", unit): level for name, (level, unit) in _levels(results).items()}
     columns |= {Label(f"Flow in {name}", "MW"): mw for name, mw in cable_flows_mw(results)}
     return pd.DataFrame(columns).rename_axis("Start of the step" + " (UTC)" * results.manifest["period"]["utc"])

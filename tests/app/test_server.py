@@ -72,7 +72,7 @@ def test_a_save_keeps_comments_and_unknown_keys_and_a_fault_saves_nothing(server
     case = server.root / village / "case.yaml"
     case.write_text(before := f"# mine\n{case.read_text()}show: today  # also mine\n")
     faults = server.save(village, {RATE: "800", FUEL: "16000"})["faults"]
-    assert (faults, case.read_text()) == ({RATE: "Should be less than or equal to 100%."}, before)
+    assert (faults, case.read_text()) == ({RATE: "Should be less than 100%."}, before)
     assert "no number" in server.save(village, {FUEL: "16,000"})["faults"][FUEL]
     assert not server.save(village, {RATE: "8", FUEL: "16000"})["faults"]
     comments = [
