@@ -12,11 +12,9 @@ plugins:
       - {share: 0.24, price: 2124}
       - {share: 0.36, price: 1531}
       - {share: 0.02, price: 2124}
-    penalty: 1817.8             # assumed: as much as the tariff
     battery_cost_per_kwh: 712.5  # the paper's Tables 2 and 4 imply 2.85 million per MW of 4 h
     cycle_life: 10000
 sweep:
   plugins.tracking.strategy: [simultaneous, asynchronous, single, none]
   # Of the whole store. The paper's "two 2 MW batteries" are 4 MW here.
   StorageUnit.bess.p_nom: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 18, 20, 24]
-show: strategy=simultaneous p_nom=2

@@ -1,6 +1,11 @@
 extends: small-island.yaml
 title: Which battery behind the wind farm's meter pays?
 description: The feasibility study of Dratsas et al. (2022), with its costs, on synthetic series.
+series:  # the evening peak is as long as Ouessant's, and the summer as windy as Evia's
+  Load.demand.p_set:
+    synthetic: {load: {peak_mw: 3.64, load_factor: 0.332, evening_peak: 0.5, evening_width_h: 1.55}}
+  Generator.wind.p_max_pu:
+    synthetic: {wind: {capacity_factor: 0.428, peak_season: summer, seasonality: 0.03}}
 set:
   Generator.pv.non_guaranteed: 0.2  # assumed: the paper's (14) has this term, but no figure for it
 plugins:
@@ -18,9 +23,7 @@ plugins:
           StorageUnit.bess: {per_kw: 120, per_kwh: 300}
         tax_rate: 0.24
         om_share: 0.035
-        # The battery earns what it discharges, and any wind that the operator lets in because of it.
-        energy_mwh: btm_storage.injected_mwh
-        less_energy_mwh: baseline.wind_limits.injected_mwh
+        energy_mwh: btm_storage.extra_wind_mwh
         tariff: wind  # the farm's own LCOE
         capacity_mw: adequacy.storage_efc_mw
         capacity_price_per_kw: 177
@@ -30,4 +33,3 @@ sweep:
   StorageUnit.bess.max_hours: [1, 2, 3, 4, 5, 6]
 # Without enhanced dependability, `wind_limits` reports the farm as it is with no battery.
 baseline: enhanced_dependability=false p_nom=0.11 max_hours=1
-show: enhanced_dependability=false p_nom=0.39 max_hours=3

@@ -38,7 +38,6 @@ scenarios:
   station:
     Generator.new-wind.station: hps
     StorageUnit.bess.station: hps
-    plugins.hps.offer_pace: 0.8  # assumed
     # Fitted to the paper's Fig. 6. With no limit the station idles as reserve, and the old farm is hardly curtailed.
     StorageUnit.bess.reserve_max_primary: 20
     plugins.hps.stations.hps: {units: 10, imbalance_price: 200}  # both assumed

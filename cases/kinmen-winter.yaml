@@ -2,13 +2,13 @@ format: 1
 title: Kinmen on a winter day, with and without its battery
 description: >-
   The fleet of Chen et al. (2021). The load is made up from the figures in the paper's text. As in the paper, the battery
-  counts as reserve whatever its charge, and a warning tells where that flatters it.
+  stays between 22% and 78%, which keeps an hour's energy for the reserve outside those limits.
 currency: kNTD
 network: ../networks/kinmen
 series:
   Load.demand.p_set: {file: ../networks/kinmen/winter-day.txt, column: load_mw}
   Generator.pv.p_max_pu: {file: ../networks/kinmen/winter-day.txt, column: pv_pu}
-schedule: {}
+schedule: {effort: exact}
 plugins:
   reserves:
     up: {fixed_mw: 10, duration_h: 0, shortfall_cost: 1000}
@@ -17,3 +17,4 @@ scenarios:
   battery in reserve:
   battery for energy: {StorageUnit.bess.reserve_max_up: 0, StorageUnit.bess.reserve_max_down: 0}
   no battery: {StorageUnit.bess.active: false}
+baseline: no battery

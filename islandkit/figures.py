@@ -54,8 +54,13 @@ class Label:
     text: str
     unit: str = ""
 
+    @property
+    def unit_in_words(self) -> str:
+        """The unit as a reader sees it. Money without a currency has none."""
+        return _spelt(self.unit)
+
     def __str__(self) -> str:
-        return f"{self.text} ({unit})" if (unit := _spelt(self.unit)) else self.text
+        return f"{self.text} ({unit})" if (unit := self.unit_in_words) else self.text
 
 
 def number(value: float | None, unit: str = "", *, short: bool = False, error: float | None = None) -> str:

@@ -31,7 +31,7 @@ def island(network: str, load: Load, wind: Wind, solar: Solar, farms: list[str])
 def adama() -> None:
     axis = Axis(HOURLY.start_s, 900, 35_040)
     measured = Wind(capacity_factor=0.35, weibull_k=3).make(axis)
-    forecast = forecast_of(measured, 0.25, error=0.05, correlation_h=0.5, seed=[1], top=np.ones(axis.steps))
+    forecast = forecast_of(measured, 0.25, error=0.11, correlation_h=0.5, seed=[1], top=np.ones(axis.steps))
     write("adama", axis, {"generators-p_max_pu": {"wind": measured}, "generators-p_forecast_pu": {"wind": forecast}})
 
 
@@ -41,11 +41,16 @@ def kinmen() -> None:
 
     hour = np.arange(24)
     sun = np.maximum(np.cos((hour - 11) * np.pi / 12), 0) ** 1.5
+    # Section 4.2 tells when light-oil units run. With the 57 MW of heavy oil, the battery's 1.8 MW and a reserve of
+    # 10 MW, that bounds the net load. We stay 1 MW below the bound, but for the published peak.
+    light_oil_mw = 3 * ((hour >= 12) & (hour <= 15)) + 3 * ((hour >= 13) & (hour <= 21))
+    most_net_mw = 57 + light_oil_mw + 1.8 - 10 - (hour != 13)
     for name, day, load_mw in (
         ("winter", "2019-02-04", {0: 20, 4: 17, 8: 23, 11: 27, 14: 26, 17: 30, 20: 28, 23: 22}),
         ("summer", "2019-08-05", {0: 45, 5: 38, 9: 55, 13: 62, 16: 59, 19: 58, 23: 48}),
     ):
-        columns = {"load_mw": PchipInterpolator(list(load_mw), list(load_mw.values()))(hour), "pv_pu": sun}
+        smooth_mw = PchipInterpolator(list(load_mw), list(load_mw.values()))(hour)
+        columns = {"load_mw": np.minimum(smooth_mw, most_net_mw + 10 * sun), "pv_pu": sun}
         table = pd.DataFrame(columns, Axis(to_seconds(day)[0], 3600, 24).index).round(3).to_csv(lineterminator="\n")
         (NETWORKS / "kinmen" / f"{name}-day.txt").write_text(f"# Synthetic: see README.md\n{table}")
 

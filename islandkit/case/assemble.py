@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from islandkit.case.co2_price import price_co2
 from islandkit.case.document import Document
 from islandkit.case.forecasts import make_forecasts
 from islandkit.case.inputs import Inputs
@@ -81,6 +82,8 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
         _apply_maintenance(case, document, draft, problems)
         draft.data = settle.with_modules_as_twins(settle.with_added_units(draft.data, problems), problems)
         validate.check_rules(Island(draft), problems)
+        if case.schedule and case.schedule.co2_price_per_t and not problems:
+            price_co2(Island(draft), case.schedule.co2_price_per_t, problems)
         make_forecasts(case, document, draft, problems)
     elif axis:
         _check_the_sound_assets(draft.data, bad_values)

@@ -12,7 +12,9 @@ _NOT_CHOSEN = re.compile(
     r"(?!.*\.p_max_pu\.(pv|power_curve)\b)(series|period|forecasts|Load)\b.*"  # a tilt or a turbine is chosen
     r"|.*(cost|price|tariff|penalty|_rate|_growth|\.years|\.lifetime|\.seed|\.per_kwh?|\.amount)[^.]*"
 )
-_OF_THE_WHOLE_ISLAND = re.compile(r"(series|period|forecasts|Load|Bus|plugins\.lifecycle)\b.*|.*\.fuel_price_per_l")
+_OF_THE_WHOLE_ISLAND = re.compile(
+    r"(series|period|forecasts|Load|Bus|plugins\.lifecycle)\b.*|.*\.(fuel_price_per_l|co2_price_per_t)"
+)
 
 
 def _leaves(changes: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

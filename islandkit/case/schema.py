@@ -25,7 +25,8 @@ class Period(Options):
     end: Stamp | None = Field(default=None, description="Last snapshot. A bare date includes that whole day.")
     step_h: float | None = Field(default=None, ge=1 / 3600, description="Step to average or hold all series to.")
     weather_year: int | None = Field(
-        default=None, description="Series files that hold several years give this one, laid on the period by date."
+        default=None,
+        description="Files of several years give this one, laid on the period by date. Prices keep their own dates.",
     )
 
 
@@ -85,6 +86,9 @@ class ScheduleOptions(Options):
         gt=0,
         description="Penalty per MWh that nothing can take. By default it follows the prices.",
         json_schema_extra={"unit": "/MWh"},
+    )
+    co2_price_per_t: float = Field(
+        default=0, ge=0, description="Paid on each tonne of CO₂, as a part of the fuel's cost."
     )
     stages: list[Stage] = Field(
         default=[], description="`day_ahead`, `real_time`, and `intraday` between them if wanted."

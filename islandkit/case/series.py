@@ -57,8 +57,10 @@ def apply_series(
                 raise InputError(f"{attribute.name} cannot vary in time. Put one value under `set`.")
             draft.data = draft.data.with_value(attribute.component, names, attribute.name, None, place)
             if has_axis:
-                values = inputs.series(series, draft.data.axis, draft.data.is_utc, case.period.weather_year, local_h)
-                if years := inputs.weather_years(series):
+                is_a_price = attribute.unit.startswith("money") or "cost" in attribute.name  # it keeps its own dates
+                year = None if is_a_price else case.period.weather_year
+                values = inputs.series(series, draft.data.axis, draft.data.is_utc, year, local_h)
+                if not is_a_price and (years := inputs.weather_years(series)):
                     draft.data = replace(draft.data, weather_years={**draft.data.weather_years, key: years})
                 if attribute.name.endswith("_pu") and series.file and not series.power_curve:
                     rating_mw = draft.data.tables[attribute.component][names[0]].get("p_nom")

@@ -150,6 +150,10 @@ EXTRA = (
     Attribute("Bus", "active", True, "False leaves it out, with all that is attached to it."),
     Attribute("Bus", "nom_min_*", nan, "Least total size here of that carrier's extendable assets.", "MW", minimum=0),
     Attribute("Bus", "nom_max_*", nan, "Most total size here of that carrier's extendable assets.", "MW", minimum=0),
+    *(
+        Attribute(component, "co2_cost", 0.0, "Per MWh of its fuel. `schedule.co2_price_per_t` sets it.", "money/MWh")
+        for component in ("Generator", "Store")
+    ),
     Attribute("Bus", "price", nan, "Spot price.", "money/MWh", True),
 )
 

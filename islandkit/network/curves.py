@@ -89,8 +89,9 @@ def fuel_table(unit: Asset) -> list[str]:
 
 
 def marginal_cost(unit: Asset) -> Array:
-    """The linear part of the cost. As in PyPSA, a piecewise marginal cost replaces it."""
-    return unit.series("marginal_cost") * (not unit["marginal_cost_steps"])
+    """The linear part of the cost, with that of CO2. As in PyPSA, a piecewise marginal cost replaces the plain one."""
+    cost = unit.series("marginal_cost") * (not unit["marginal_cost_steps"])
+    return cost + unit["co2_cost"] / unit.series("efficiency") if unit["co2_cost"] and not fuel_table(unit) else cost
 
 
 def cost_curve(unit: Asset, segments: int) -> Curve | None:
@@ -104,7 +105,7 @@ def cost_curve(unit: Asset, segments: int) -> Curve | None:
         return None
     low_mw, high_mw = _range_mw(unit)
     if fuel:
-        price = unit["fuel_price_per_l"]
+        price = unit["fuel_price_per_l"] + unit["co2_cost"] * unit["fuel_mwh_per_l"]
         if np.isnan(price):
             raise InputError(unit.fault("fuel_price_per_l", "is missing. The fuel table needs it."))
         return Curve(fuel.from_mw, fuel.to_mw, price * fuel.slope, price * fuel.intercept)

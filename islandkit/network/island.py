@@ -49,6 +49,11 @@ class Island:
         return self._access.data.axis.index
 
     @property
+    def is_utc(self) -> bool:
+        """Whether the snapshots are in UTC, as they are once any series has a time zone."""
+        return self._access.data.is_utc
+
+    @property
     def weather_years(self) -> dict[str, list[int]]:
         """By the key of each series whose file holds several whole years: those that `period.weather_year` may name."""
         return dict(self._access.data.weather_years)

@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from islandkit.figures import Label
 from islandkit.results.parts import Chart
 
 _MOST_POINTS = 9000
+_THREE_DIGITS = ",.3~r"
 _INK, _GRID = "#243040", "#e4e8ee"
 # Okabe and Ito's colours, which stay apart in grey print and for colour-blind readers.
 _FIXED = {
     "wind": "#0072b2", "solar": "#f0c419", "storage": "#009e73", "battery": "#009e73", "station": "#56b4e9",
     "load": "#111111", "unserved": "#d5202a", "curtailed": "#cc79a7", "thermal": "#8a7563", "charging": "#94dcc4",
+    "spare": "#d5dbe3",
 }  # fmt: skip
 _OF_FUELS = ("#8a7563", "#d55e00", "#5d6470", "#b9a48f", "#7a4f8a", "#a8611a", "#3f3a36", "#9aa5b1")
 _PLAIN = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d6470", "#7a4f8a", "#8c9a1b", "#111111")
@@ -73,8 +76,29 @@ def _over_time(trace: dict[str, Any], series: pd.Series | pd.DataFrame) -> tuple
         return {"type": "heatmap"} | cells | trace, step
     values, line = series.to_numpy(float), {"shape": "hv", "width": 1.2} | trace.get("line", {})
     if line["shape"] == "hv" and trace.get("type", "scatter") == "scatter" and trace.get("mode", "lines") == "lines":
-        values = np.append(values, values[-1])  # so that the last step is drawn to its end
+        # Hover picks the nearest point, so each stands in the middle of its step. Two more draw the outer halves.
+        middle = {"xperiod": step_ms, "xperiod0": str(start), "xperiodalignment": "middle"}
+        values, start, trace = np.pad(values, 1, "edge"), start - step, middle | trace
+        line["shape"] = "hvh"
     return {"y": values, "x0": str(start), "dx": step_ms} | trace | {"line": line}, step
+
+
+def _with_unit(axis: str, label: str | Label, is_named: bool) -> str:
+    """A part of a hover template. The user's words cannot act as tags or fields in it."""
+    text, unit = (label.text, label.unit_in_words) if isinstance(label, Label) else (label, "")
+    text, unit = (html.escape(each).replace("%{", "% {") for each in (text, unit))
+    return f"{text}: " * (is_named or not unit) + f"%{{{axis}}} {unit}".rstrip()
+
+
+def _hover(trace: dict[str, Any], chart: Chart, is_over_time: bool) -> dict[str, str]:
+    if trace["type"] == "heatmap":
+        return {"zhoverformat": _THREE_DIGITS}
+    if trace["type"] not in ("scatter", "bar") or trace.get("orientation") == "h" or "hoverinfo" in trace:
+        return {}
+    lines = [_with_unit("y", chart.y_label, not is_over_time)]
+    if not is_over_time:
+        lines = [*["%{text}"] * ("text" in trace), _with_unit("x", chart.x_label, True), *lines]
+    return {"hovertemplate": "<br>".join(lines) + "<extra></extra>" * ("name" not in trace)}
 
 
 def figure(chart: Chart, colours: dict[str, str]) -> dict[str, Any]:
@@ -83,7 +107,7 @@ def figure(chart: Chart, colours: dict[str, str]) -> dict[str, Any]:
     for given in chart.traces:
         trace = dict(given)
         series, colour = trace.pop("series", None), colours.get(trace.pop("carrier", ""))
-        if series is not None and isinstance(series.index, pd.DatetimeIndex):
+        if is_over_time := series is not None and isinstance(series.index, pd.DatetimeIndex):
             index, (trace, step) = series.index, _over_time(trace, series)
             note = (
                 f"Means over {step / pd.Timedelta(hours=1):g} h. The tables hold every step."
@@ -99,7 +123,7 @@ def figure(chart: Chart, colours: dict[str, str]) -> dict[str, Any]:
             trace |= {"line": {"color": colour} | trace.get("line", {})} if trace["type"] == "scatter" else {}
         if "stackgroup" in trace:
             trace |= {"line": trace.get("line", {}) | {"width": 0}} | ({"fillcolor": colour} if colour else {})
-        traces.append(trace)
+        traces.append(_hover(trace, chart, is_over_time) | trace)
     axis = {
         "gridcolor": _GRID,
         "zerolinecolor": "#b8c0cc",
@@ -116,12 +140,14 @@ def figure(chart: Chart, colours: dict[str, str]) -> dict[str, Any]:
         "showlegend": len(traces) > 1,
         "height": 340,
         "xaxis": axis | {"title": {"text": str(chart.x_label), "standoff": 6}},
-        "yaxis": axis | {"title": {"text": str(chart.y_label), "standoff": 6}},
+        "yaxis": axis | {"title": {"text": str(chart.y_label), "standoff": 6}, "hoverformat": _THREE_DIGITS},
+        "hoverlabel": {"namelength": -1},
     }
     if chart.x_label == "Year":
         layout["xaxis"] |= {"separatethousands": False}
     if index is not None:
-        layout["xaxis"] |= {"type": "date"}
+        ends = {"minallowed": str(index[0]), "maxallowed": str(index[-1] + step)}
+        layout["xaxis"] |= {"type": "date", "hoverformat": "%a %-d %b %Y, %H:%M"} | ends
         layout["hovermode"] = "x unified"
         if index[-1] - index[0] > pd.Timedelta(days=14):
             middle = index[len(index) // 2].normalize()

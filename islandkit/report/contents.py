@@ -10,7 +10,7 @@ from islandkit.registry import Registry
 from islandkit.report.schedule_section import schedule_section
 from islandkit.report.sweep_section import sweep_section
 from islandkit.report.units import is_small, section_in_units
-from islandkit.results.parts import Section
+from islandkit.results.parts import OPENING_PRIORITY, Section
 from islandkit.results.results import Results, as_reported
 from islandkit.results.words import asset_in_words
 from islandkit.warning import StudyWarning
@@ -88,7 +88,7 @@ class Contents:
         is_led = any(each.priority > 0 and each.answer for each in self.sections)
         heard = [each for each in self.sections if each.priority >= 0 or not is_led]
         ranking = self.ranking
-        heard.sort(key=lambda each: ranking is None or each.ranking is not ranking)
+        heard.sort(key=lambda each: (each.priority < OPENING_PRIORITY, ranking is None or each.ranking is not ranking))
         return [line for each in heard for line in each.answer.splitlines()]
 
     def figures_of(self, section: Section) -> list[tuple[str, str]]:

@@ -1,5 +1,7 @@
 """The charts and tables of how the island was run."""
 
+from functools import partial, reduce
+
 import numpy as np
 import pandas as pd
 
@@ -32,9 +34,10 @@ def _electric(results: Results, table: str, inputs: str = "") -> pd.DataFrame:
     return found[[name for name in found if name not in others]]
 
 
-def _link_layers(results: Results) -> list[tuple[str, str, pd.Series, str]]:
+def _link_layers(results: Results, change_mw: pd.DataFrame | None) -> list[tuple[str, str, pd.Series, str]]:
     others, starts, ends = other_units(results), *(_buses_of(results, "links", port) for port in ("bus0", "bus1"))
     links_mw, layers = results.tables.get("schedule/link_electric_mw", pd.DataFrame()), []
+    links_mw = links_mw if change_mw is None else links_mw + change_mw.reindex_like(links_mw).fillna(0)
     for name in (name for name in links_mw if starts[name] in others or ends[name] in others):
         layers += [(name, "", links_mw[name].clip(lower=0), "out"), (name, "", links_mw[name].clip(upper=0), "in")]
     if cables := [name for name in links_mw if starts[name] not in others and ends[name] not in others]:
@@ -42,14 +45,18 @@ def _link_layers(results: Results) -> list[tuple[str, str, pd.Series, str]]:
     return layers
 
 
-def _layers(results: Results) -> list[tuple[str, str, pd.Series, str]]:
-    """Each flow's name, colour, power, and side: `out` to the load, or `in` beside it."""
+def _layers(results: Results, change_mw: pd.DataFrame | None = None) -> list[tuple[str, str, pd.Series, str]]:
+    """Each flow's name, colour, power, and side: `out` to the load, or `in` beside it.
+
+    `change_mw` is added to the generators' output.
+    """
 
     def total(table: str, inputs: str = "") -> pd.Series:
         return _electric(results, table, inputs).sum(axis=1)
 
     layers = []
     if (generation := _electric(results, "generation_mw", "generators")).shape[1]:
+        generation = generation if change_mw is None else generation + change_mw.reindex_like(generation).fillna(0)
         owners = carriers_of(results.tables["inputs/generators"]).loc[generation.columns]
         owners = owners.sort_values("kind", key=lambda kind: kind.isin(["wind", "solar"]), kind="stable")
         layers = [
@@ -60,7 +67,7 @@ def _layers(results: Results) -> list[tuple[str, str, pd.Series, str]]:
     layers += [
         ("hybrid stations", "station", total("station_output_mw"), "out"),
         ("discharging", "storage", total("discharge_mw", "storage_units") + of_stores.clip(lower=0), "out"),
-        *_link_layers(results),
+        *_link_layers(results, change_mw),
         ("unserved", "unserved", total("unserved_mw"), "out"),
         ("charging", "charging", of_stores.clip(upper=0) - charge, "in"),
         ("surplus", "curtailed", -total("surplus_mw"), "in"),
@@ -69,9 +76,16 @@ def _layers(results: Results) -> list[tuple[str, str, pd.Series, str]]:
 
 
 def dispatch_chart(results: Results) -> Chart:
+    """With any store that a plugin runs after the schedule, and the generators' answer to it."""
+    plugins = [name for name in results.manifest["plugins"] if f"{name}/redispatch_mw" in results.tables]
+    changes_mw = [results.tables[f"{name}/redispatch_mw"] for name in plugins]
+    layers = _layers(results, reduce(partial(pd.DataFrame.add, fill_value=0), changes_mw) if plugins else None)
+    for plugin in plugins:
+        for flow, carrier, sign, side in (("discharge", "storage", 1, "out"), ("charge", "charging", -1, "in")):
+            for name, mw in results.tables.get(f"{plugin}/{flow}_mw", pd.DataFrame()).items():
+                layers.append((f"{name} {flow[:-1]}ing", carrier, sign * mw, side))
     traces = [
-        {"series": mw, "name": name, "carrier": carrier, "stackgroup": side}
-        for name, carrier, mw, side in _layers(results)
+        {"series": mw, "name": name, "carrier": carrier, "stackgroup": side} for name, carrier, mw, side in layers
     ]
     load = {"series": results.tables["schedule/totals"]["load_mw"], "name": "load", "carrier": "load"}
     return Chart("Dispatch", "Time", Label("Power", "MW"), [*traces, load])

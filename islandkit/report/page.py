@@ -36,8 +36,11 @@ def _scenarios(contents: Contents) -> dict[str, Any] | None:
     """Each cell has its text, and the figure that it is sorted by."""
     if (table := contents.scenarios()) is None:
         return None
-    results, listed = contents.results, table.head(_MOST_ROWS)
-    marks = {results.summary["sweep"]["shown"]: "shown", results.manifest["case"].get("baseline"): "baseline"}
+    results, sweep = contents.results, contents.results.sweep
+    front = [] if sweep is None or "pareto" not in sweep else list(sweep.index[sweep["pareto"].eq(True)])
+    listed = table[table.index.isin([*table.index[:_MOST_ROWS], *front])]
+    marks = dict.fromkeys(front, "Pareto front")
+    marks |= {results.summary["sweep"]["shown"]: "shown", results.manifest["case"].get("baseline"): "baseline"}
     marks |= dict.fromkeys(results.summary["sweep"]["failed"], "failed")
     texts, is_figure = as_text(listed), [column.dtype.kind in "if" for _, column in listed.items()]
     rows = [
@@ -53,6 +56,7 @@ def _scenarios(contents: Contents) -> dict[str, Any] | None:
         "head": list(zip(texts.columns, is_figure, strict=True)),
         "rows": rows,
         "count": len(table),
+        "period": results.period,
         "ranked_by": None if contents.ranking is None else contents.ranking.name or "their score",
         "has_circumstances": results.circumstances.nunique() > 1,
     }

@@ -7,6 +7,7 @@ import pandas as pd
 from islandkit.figures import Label, number, report_unit
 from islandkit.report import operation
 from islandkit.report.cables import cable_parts
+from islandkit.report.cost_curves import cost_curve_charts
 from islandkit.results.parts import Section
 from islandkit.results.results import Results
 from islandkit.results.words import asset_in_words
@@ -24,6 +25,7 @@ def schedule_section(results: Results, with_parts: bool = True) -> Section | Non
         return None
     money, sweep = results.currency, results.sweep
     control = results.manifest["case"]["schedule"].get("control", "optimal")
+    price = results.manifest["case"]["schedule"].get("co2_price_per_t")
     is_compared = sweep is not None and sweep["schedule.objective"].nunique() > 1
     ranking = _with_shed_load_priced(sweep) if sweep is not None and is_compared else None
     return Section(
@@ -36,7 +38,8 @@ def schedule_section(results: Results, with_parts: bool = True) -> Section | Non
         | (_lookahead(results) if control == "optimal" else {})
         | _guide(results)
         | _plant(results)
-        | _fuel_prices(results),
+        | _fuel_prices(results)
+        | ({"Price of CO₂": f"{number(price, f'{money}/t')}, counted in the running costs"} if price else {}),
         columns=None if sweep is None else _columns(sweep, money),
         ranking=None if ranking is None else ranking.rename("operating cost, with shed load and shortfalls priced"),
     )
@@ -56,6 +59,7 @@ def _parts(results: Results, totals: dict[str, Any], control: str) -> list[Any]:
         operation.owed_chart(results),
         operation.commitment_chart(results),
         operation.price_chart(results),
+        *cost_curve_charts(results),
         operation.stages_table(results) if "day_ahead" in totals else None,
         _quality(totals, control),
     ]
@@ -71,20 +75,17 @@ def _with_shed_load_priced(sweep: pd.DataFrame) -> pd.Series:
     return own.astype(float).max(axis=1)
 
 
-def _period(results: Results) -> str:
-    days = results.manifest["period"]["steps"] * results.manifest["period"]["step_h"] / 24
-    return "a year" if 364 <= days <= 366 else f"in {days:.0f} days" if days >= 3 else f"in {24 * days:g} h"
-
-
 def _figures(results: Results, totals: dict[str, Any]) -> dict[str, str]:
     """The first four are always on the first page."""
-    money, period = results.currency, _period(results)
+    money, period = results.currency, results.period
     available_mwh = operation.wind_and_solar_mwh(results) + totals["curtailed_mwh"]
     figures = {
         "Renewable share": number(totals["renewable_share"], "%"),
         f"Fuel burnt {period}": totals.get("fuel_l") and number(totals["fuel_l"], "litres", short=True),
         f"Fuel and running costs {period}": number(totals["cost"], money, short=True),
-        "Load not served": number(totals["unserved_mwh"], "MWh") if totals["unserved_mwh"] > 1e-6 else "none",
+        "Load not served" + f" {period}" * (totals["unserved_mwh"] > 1e-6): number(totals["unserved_mwh"], "MWh")
+        if totals["unserved_mwh"] > 1e-6
+        else "none",
         "Wind and solar curtailed": available_mwh and number(totals["curtailed_mwh"] / available_mwh, "%"),
         f"Running costs per {report_unit('MWh')[0]}, without capital or upkeep": number(
             totals["average_cost_per_mwh"], f"{money}/MWh"
@@ -123,17 +124,34 @@ def _lookahead(results: Results) -> dict[str, str]:
 def _answer(results: Results, totals: dict[str, Any], ranking: pd.Series | None) -> str:
     money = results.currency
     if results.sweep is None or ranking is None or len(order := results.ranked(ranking)) < 2:
-        text = f"Serving {number(totals['load_mwh'], 'MWh')} costs {number(totals['cost'], money, short=True)} to run"
+        load, spent = number(totals["load_mwh"], "MWh"), number(totals["cost"], money, short=True)
+        text = f"Serving {load} {results.period} costs {spent} to run"
         share = totals["renewable_share"]
         return f"{text}, and renewables supply {number(share, '%')} of it." if share else f"{text}."
-    best, other, cost = order.index[0], results.manifest["case"].get("baseline"), results.sweep["schedule.cost"]
-    other = other if other in order and other != best else order.index[-1]
-    text = f"The cheapest scenario to run is “{results.describe(best)}”, at {number(cost[best], money, short=True)}."
+    best, baseline, cost = order.index[0], results.manifest["case"].get("baseline"), results.sweep["schedule.cost"]
+    spent = number(cost[best], money, short=True)
+    text = f"The cheapest scenario to run is “{results.describe(best)}”, at {spent} {results.period}."
     if cost[best] > cost[order.index].min():
-        text += " Others spend less, but shed load or lack reserve."
-    else:
-        text += f" That is {number(cost[other] - cost[best], money, short=True)} less than “{results.describe(other)}”."
-    return f"{text} What the plant costs to buy is not counted."
+        return f"{text} Others spend less, but shed load or lack reserve. What the plant costs to buy is not counted."
+    others = [baseline if baseline in order and baseline != best else order.index[-1], order.index[1]]
+    lines = [_lead(results, results.sweep, best, other) for other in dict.fromkeys(others)]
+    return "\n".join([f"{text} {lines[0]}", *lines[1:], "What the plant costs to buy is not counted."])
+
+
+def _lead(results: Results, sweep: pd.DataFrame, best: str, other: str) -> str:
+    """A lead that a better schedule of the other could undo is no finding."""
+    cost, objective = sweep["schedule.cost"], sweep["schedule.objective"]
+    name, is_planned = (
+        f"“{results.describe(other)}”",
+        results.manifest["case"]["schedule"].get("control") in (None, "optimal"),
+    )
+    gap = max(is_planned * sweep.at[other, "schedule.gap"], 1e-9) * abs(cost[other])
+    if objective[other] - objective[best] > gap:
+        return f"That is {number(cost[other] - cost[best], results.currency, short=True)} less than {name}."
+    if not is_planned or gap <= 1e-9 * abs(cost[other]):
+        return f"It ties with {name}."
+    gap_text = number(gap, results.currency, short=True)
+    return f"It ties with {name}, as they differ by less than the solver's gap of {gap_text}."
 
 
 def _columns(sweep: pd.DataFrame, money: str) -> pd.DataFrame:

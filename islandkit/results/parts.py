@@ -8,6 +8,8 @@ import pandas as pd
 
 from islandkit.figures import Label
 
+OPENING_PRIORITY = 10  # from here on, a section's answer comes even before the recommendation
+
 
 @dataclass(frozen=True)
 class Chart:

@@ -17,7 +17,7 @@ from islandkit.results.csv_tables import Layout, read_table, safe_name, write_ta
 from islandkit.results.folder import MANIFEST, replacing
 from islandkit.results.migration import from_format_1
 from islandkit.results.parts import Chart
-from islandkit.results.sweep_charts import over_the_sweep
+from islandkit.results.sweep_charts import over_the_sweep, swept_store_sizes
 from islandkit.results.words import scenario_in_words
 
 RESULTS_FORMAT = 2
@@ -97,6 +97,17 @@ class Results:
     def currency(self) -> str:
         """The name of the money that costs are in."""
         return str(self.manifest["case"]["currency"] or NO_CURRENCY)
+
+    @property
+    def period(self) -> str:
+        """What totals are of, to follow a figure: "a year", "in 42 days" or "in 24 h"."""
+        days = self.manifest["period"]["steps"] * self.manifest["period"]["step_h"] / 24
+        return "a year" if 364 <= days <= 366 else f"in {days:.0f} days" if days >= 3 else f"in {24 * days:g} h"
+
+    @property
+    def store_sizes(self) -> pd.DataFrame:
+        """By scenario: `power_mw` and `energy_mwh` of the first store whose two sizes are swept. Else it is empty."""
+        return swept_store_sizes(self.sweep, self.summary.get("sweep", {}).get("swept", []))
 
     def describe(self, scenario: str) -> str:
         """Returns a scenario of the sweep in words, for a report."""

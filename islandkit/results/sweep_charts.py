@@ -62,3 +62,13 @@ def over_the_sweep(
         lines = [trace(group, x=group[x], name=line, mode="lines+markers") for line, group in split(part, by_line)]
         charts.append(Chart(f"{title}: {name}" if name else title, label(x), y_label, lines[:_MOST_LINES]))
     return charts
+
+
+def swept_store_sizes(sweep: pd.DataFrame | None, swept: list[str]) -> pd.DataFrame:
+    for store in dict.fromkeys(key.rpartition(".")[0] for key in swept if key.startswith("StorageUnit.")):
+        keys = [f"{store}.{name}" for name in ("p_nom", "max_hours", "e_nom")]
+        if sweep is not None and len(set(keys) & set(swept)) > 1:
+            power_mw, hours, energy_mwh = (pd.to_numeric(sweep.reindex(columns=keys)[k], errors="coerce") for k in keys)
+            sizes = {"power_mw": power_mw.fillna(energy_mwh / hours), "energy_mwh": energy_mwh.fillna(power_mw * hours)}
+            return pd.DataFrame(sizes).dropna()
+    return pd.DataFrame(columns=["power_mw", "energy_mwh"])

@@ -51,6 +51,8 @@ def key_in_words(key: str, currency: str = MONEY) -> tuple[str, str]:
         owner = _OWNERS[above[0]].format(above[-1].replace("_", " "))
     stem, _, suffix = name.rpartition("_")
     words, unit = _NAMES.get(name, (name, ""))
+    if above[:1] == ["finance"] and name == "lcoe_per_mwh":
+        return f"LCOE of {owner}", f"{currency}/MWh"
     if key == "schedule.cost":
         words = "operating cost"
     if not unit and (per := unit_by_name(key)).startswith("/"):

@@ -141,6 +141,7 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
     generation = {unit.name: column(schedule, "generation_mw", unit.name) for unit in island.generators}
     renewables = list(filter(island.is_renewable, island.generators))
     farms = [u for u in island.generators if island.kind(u) in ("wind", "solar") and island.is_electric(u["bus"])]
+    wind = [unit for unit in farms if island.kind(unit) == "wind"]
     available_mwh = sum(energy_mwh(unit.available_mw) for unit in farms) + 0.0
     curtailed_mwh = max(available_mwh - sum(energy_mwh(generation[unit.name]) for unit in farms), 0.0)
     made, fuel, unserved = electricity(schedule), fuel_burnt(schedule), schedule["unserved_mw"]
@@ -213,6 +214,8 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
         "thermal_mwh": sum(energy_mwh(generation[name]) for name in engines) + made.from_engines,
         "renewable_mwh": made.renewable,
         "curtailed_mwh": curtailed_mwh,
+        "wind_available_mwh": sum(energy_mwh(unit.available_mw) for unit in wind) + 0.0,
+        "wind_curtailed_mwh": max(sum(energy_mwh(unit.available_mw - generation[unit.name]) for unit in wind), 0.0),
         "capacity_factor_by_farm": {unit.name: float(unit.series("p_max_pu").mean()) for unit in farms},
         "exported_mwh": made.exported,
         "renewable_share": max(green_mwh, 0.0) / used_mwh if used_mwh > 0 else None,

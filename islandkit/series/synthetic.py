@@ -14,6 +14,7 @@ from islandkit.options import Options
 from islandkit.series.axis import Axis, show
 from islandkit.series.power_curve import PowerCurve
 
+Season = Literal["winter", "spring", "summer", "autumn"]
 _PEAK_DAY = {"winter": 20, "spring": 110, "summer": 222, "autumn": 293}
 
 
@@ -60,13 +61,14 @@ class Load(_Made):
 
     peak_mw: float = Field(gt=0, description="Highest load, MW.")
     load_factor: float = Field(ge=0.15, le=0.9, description="Mean over peak, as a share.")
-    peak_season: Literal["winter", "spring", "summer", "autumn"] = Field(
-        default="summer", description="Season of the peak, in the northern hemisphere."
-    )
+    peak_season: Season = Field(default="summer", description="Season of the peak, in the northern hemisphere.")
+
+    evening_peak: float = Field(default=0.55, ge=0, le=3, description="Height of the evening peak over the base load.")
+    evening_width_h: float = Field(default=2.2, ge=0.5, le=6, description="Its standard deviation.")
 
     def make(self, axis: Axis) -> Array:
         day, hour, weekend = _calendar(axis)
-        daily = 1 + 0.33 * _bump(hour, 12.5, 3.5, 24) + 0.55 * _bump(hour, 20.5, 2.2, 24)
+        daily = 1 + 0.33 * _bump(hour, 12.5, 3.5, 24) + self.evening_peak * _bump(hour, 20.5, self.evening_width_h, 24)
         daily -= 0.12 * _bump(hour, 4.5, 2, 24)
         weather = 0.035 * self._noise(axis, 1, 72) + 0.02 * self._noise(axis, 2, 2)
         peak_day = _PEAK_DAY[self.peak_season]
@@ -94,6 +96,8 @@ class Wind(_Made):
     capacity_factor: float | None = Field(default=None, gt=0, le=0.68, description="Mean output as a share of rating.")
     weibull_k: float = Field(default=2, ge=1, le=4, description="Shape of the speeds' distribution.")
     power_curve: PowerCurve = Field(default=PowerCurve(), description="The turbine.")
+    peak_season: Season = Field(default="winter", description="The windiest season, in the northern hemisphere.")
+    seasonality: float = Field(default=0.25, ge=0, le=2, description="The season's swing, over the weather's spread.")
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
@@ -108,7 +112,9 @@ class Wind(_Made):
 
         day, hour, _ = _calendar(axis)
         weather = 0.93 * self._noise(axis, 3, 40) + 0.3 * self._noise(axis, 4, 3)
-        weather += 0.25 * np.cos(2 * np.pi * (day - 20) / 365) + 0.12 * np.cos(2 * np.pi * (hour - 15) / 24)
+        weather += self.seasonality * np.cos(2 * np.pi * (day - _PEAK_DAY[self.peak_season]) / 365) + 0.12 * np.cos(
+            2 * np.pi * (hour - 15) / 24
+        )
         speed = (-log_ndtr(-weather)) ** (1 / self.weibull_k)
         speed /= speed.mean()
         curve = self.power_curve

@@ -15,9 +15,12 @@ import pandas as pd
 from islandkit.case.load import Scenario, Study
 from islandkit.case.penalties import penalties
 from islandkit.errors import IslandkitError
+from islandkit.network.island import Island
+from islandkit.network.trace import Access
 from islandkit.results.results import RECOMMENDED, RESULTS_FORMAT, LazyTables, Results
 from islandkit.results.words import scenario_in_words
 from islandkit.schedule.levels import lookahead_h
+from islandkit.study.cost_curves import cost_curves
 from islandkit.study.evaluation import Evaluation
 from islandkit.study.memo import Entry, Memo, digest
 from islandkit.study.output import flatten, plain
@@ -40,6 +43,8 @@ def _one_table(memo: Memo, step: str, entry: Entry, name: str) -> pd.DataFrame:
 
 def _summary_and_tables(each: Evaluation, memo: Memo) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     tables = asset_tables(each.data)
+    if "schedule" in each.done and (options := each.scenario.schedule):
+        tables |= cost_curves(Island(Access(each.data)), options.cost_segments)
     for step, entry in each.done.items():
         tables |= {f"{step}/{name}": table for name, table in _step_tables(memo, step, entry).items()}
     return {step: entry.summary for step, entry in each.done.items() if entry.summary is not None}, tables

@@ -16,6 +16,7 @@ _PRICED = (
     ("StorageUnit", "discharge_mw", "marginal_cost"), ("StorageUnit", "stored_mwh", "marginal_cost_storage"),
     ("StorageUnit", "spill_mw", "spill_cost"), ("Store", "store_mw", "marginal_cost"),
     ("Store", "store_mwh", "marginal_cost_storage"), ("Link", "link_mw", "marginal_cost"),
+    ("Store", "store_mw", "co2_cost"),
 )  # fmt: skip
 
 

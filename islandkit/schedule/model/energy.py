@@ -51,6 +51,7 @@ def add_stores(build: Builder, island: Island) -> None:
     for rate, wanted, labels in (("marginal_cost", "p_set", output), ("marginal_cost_storage", "e_set", stored)):
         build.cost("cost", "generation", build.series(stores, rate) * island.step_h, labels)
         build.hold_set_values(f"Store-{wanted}", stores, wanted, [(1, labels)])
+    build.cost("cost", "generation", build.series(stores, "co2_cost") * island.step_h, output)
 
 
 def initial_charge(build: Builder, stores: list[Asset]) -> tuple[Term, Array]:

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from islandkit import Array, Attribute, Battery, InputError, Island, Options, Output, Plugin, Results, Section, hookimpl
+from islandkit import Array, Attribute, InputError, Island, Options, Output, Plugin, Results, Section, hookimpl
 from islandkit_plugins.adequacy.convolution import exact_risk
-from islandkit_plugins.adequacy.credit import cable_capacity, firm_capacity_mw, levelled_mw, load_carrying_mw
+from islandkit_plugins.adequacy.credit import cable_capacity, firm_capacity_mw, load_carrying_mw
 from islandkit_plugins.adequacy.grid import Grid, make_grid
 from islandkit_plugins.adequacy.layout import Layout, lay_out
-from islandkit_plugins.adequacy.plant import check_outage_data, electric
+from islandkit_plugins.adequacy.levelling import load_levelling
+from islandkit_plugins.adequacy.plant import check_outage_data
 from islandkit_plugins.adequacy.refusals import beyond_the_method, energy_that_may_run_out
 from islandkit_plugins.adequacy.sampling import ENERGY, HOURS, Totals, at_bus, rating_mw, sample, start_cyclic_stores
 from islandkit_plugins.adequacy.section import section
@@ -84,7 +85,7 @@ def prepare(island: Island, options: AdequacyOptions) -> None:
 def analyse(island: Island, options: AdequacyOptions) -> Output:
     layout = lay_out(island)
     is_one_bus = sum(bus in layout.demand_mw for area in island.areas for bus in area) == 1
-    levelling = _load_levelling(island, layout.total_mw) if is_one_bus else {}
+    levelling = load_levelling(island, layout.total_mw) if is_one_bus else {}
     if options.method == "load_levelling":
         return Output({"load_levelling_credit_mw": 0.0} | levelling)
     if options.method == "convolution":
@@ -100,22 +101,6 @@ def analyse(island: Island, options: AdequacyOptions) -> Output:
     return Output(
         summary | levelling, {"risk_by_step": risk, "risk_by_month_and_hour": by_month_and_hour.reset_index()}
     )
-
-
-def _load_levelling(island: Island, demand_mw: Array) -> dict[str, float]:
-    """The cut in the peak load that the stores give. A battery behind a meter gives none, as it cannot charge from
-    the grid."""
-    stores = [store for store in electric(island, "StorageUnit") if not store["behind"]]
-    load_mw, day = demand_mw, pd.factorize(island.snapshots.normalize())[0]
-    for store in stores:
-        battery = Battery.of(store, inflow_is_added=True)
-        share = store["p_nom"] / (sum(s["p_nom"] for s in stores if s["station"] == store["station"]) or 1) or 1
-        charge_mw = min(battery.charge_mw, share * store["station_absorption_mw"])
-        discharge_mw = min(battery.discharge_mw, share * store["station_capacity_mw"])
-        load_mw = levelled_mw(
-            load_mw, day, battery._replace(charge_mw=charge_mw, discharge_mw=discharge_mw), island.step_h
-        )
-    return {"load_levelling_credit_mw": demand_mw.max() - load_mw.max()} if stores else {}
 
 
 def _monte_carlo(island: Island, layout: Layout, options: AdequacyOptions) -> tuple[dict[str, Any], Array]:

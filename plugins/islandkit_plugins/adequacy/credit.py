@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 
-from islandkit import Array, Battery
 from islandkit_plugins.adequacy.grid import Grid, without_cable
 from islandkit_plugins.adequacy.sampling import EDGES, ENERGY, HOURS, Totals, at_bus, rating_mw, sample
 from islandkit_plugins.adequacy.system import System
@@ -103,24 +102,3 @@ def load_carrying_mw(
             break
         before_mw, now_mw = now_mw, next_mw
     return float(next_mw), float(error_mw)
-
-
-def levelled_mw(load_mw: Array, day: Array, battery: Battery, step_h: float) -> Array:
-    """The load after one cycle a day has cut each day's peak as far as it can (Psarros 5.4). `day` counts from 0."""
-    usable_mwh = (battery.max_mwh - battery.min_mwh) * battery.discharge_efficiency
-    round_trip = battery.charge_efficiency * battery.discharge_efficiency
-    high_mw = np.full(day.max() + 1, -np.inf)
-    np.maximum.at(high_mw, day, load_mw)
-    low_mw = high_mw - battery.discharge_mw
-
-    def flows_mw(level_mw: Array) -> tuple[Array, Array]:
-        return np.maximum(load_mw - level_mw[day], 0), np.clip(level_mw[day] - load_mw, 0, battery.charge_mw)
-
-    for _ in range(50):
-        level_mw = (low_mw + high_mw) / 2
-        cut_mwh, room_mwh = (np.bincount(day, flow) * step_h for flow in flows_mw(level_mw))
-        is_reached = cut_mwh <= np.minimum(usable_mwh, room_mwh * round_trip)
-        low_mw, high_mw = np.where(is_reached, low_mw, level_mw), np.where(is_reached, level_mw, high_mw)
-    cut_mw, room_mw = flows_mw(high_mw)
-    used = np.bincount(day, cut_mw) / round_trip / np.maximum(np.bincount(day, room_mw), 1e-300)
-    return np.asarray(load_mw - cut_mw + room_mw * used[day])

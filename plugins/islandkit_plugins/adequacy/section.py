@@ -20,11 +20,11 @@ def section(results: Results) -> Section | None:
     answer = ""
     if "lole_h" in totals:
         figures = {
-            "Loss of load (LOLE)": estimate("lole", "h", "h"),
-            "Lost energy (EENS)": estimate("eens", "mwh", "MWh"),
+            f"Loss of load (LOLE) {results.period}": estimate("lole", "h", "h"),
+            f"Lost energy (EENS) {results.period}": estimate("eens", "mwh", "MWh"),
         }
         answer = (
-            f"Outages are expected to leave load unserved for {number(totals['lole_h'], 'h')}, and "
+            f"Outages are expected to leave load unserved for {number(totals['lole_h'], 'h')} {results.period}, and "
             f"{number(totals['eens_mwh'], 'MWh')} in all."
         )
         if "samples" in totals:
@@ -66,7 +66,7 @@ def section(results: Results) -> Section | None:
         and "adequacy.lole_h" in results.sweep
         and (lole_h := results.sweep["adequacy.lole_h"]).nunique() > 1
     ):
-        answer = f"The expected loss of load ranges from {number(lole_h.min())} to {number(lole_h.max(), 'h')}."
+        answer = f"Load is lost for {number(lole_h.min())} to {number(lole_h.max(), 'h')} {results.period}, on average."
     for name, suffix, title, label in (
         ("lole", "h", "Loss of load expectation", "LOLE (h)"),
         ("eens", "mwh", "Expected energy not served", Label("EENS", "MWh")),
@@ -75,6 +75,9 @@ def section(results: Results) -> Section | None:
     ):
         error = f"adequacy.{name}_se_{suffix}" if f"{name}_se_{suffix}" in totals else None
         parts += results.sweep_charts(f"adequacy.{name}_{suffix}", title, label, error=error)
+    parts += results.sweep_charts(
+        "adequacy.storage_efc_share", "Firm capacity over the stores' rating", Label("EFC", "%"), scale=100
+    )
     heads = {"adequacy.lole_h": "Loss of load (h)"}
     columns = None if results.sweep is None else results.sweep.reindex(columns=heads).rename(columns=heads)
     return Section("Adequacy", answer, figures, parts, columns=columns)

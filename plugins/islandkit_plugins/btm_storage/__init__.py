@@ -1,5 +1,6 @@
 """A battery behind a wind farm's meter, which the operator does not see (Dratsas et al. 2022, Table 1)."""
 
+from collections.abc import Generator
 from typing import Any
 
 import numpy as np
@@ -66,18 +67,39 @@ def prepare(island: Island, options: BtmOptions) -> None:
         if options.enhanced_dependability and rating_mw > 0:
             available_mw = farm.available_mw
             exposed = np.maximum(available_mw - rating_mw, 0) / np.where(available_mw > 0, available_mw, 1)
-            farm.set("non_guaranteed", exposed)
+            farm.set("non_guaranteed", np.minimum(exposed, farm.series("non_guaranteed")))
 
 
 @hookimpl
-def analyse(island: Island, schedule: Schedule, findings: Findings) -> Output:
+def explore(
+    island: Island, schedule: Schedule, findings: Findings, options: BtmOptions
+) -> Generator[list[dict[str, Any]], list[Findings], Output]:
+    own, without = _self_dispatch(island, schedule, findings), findings
+    if options.enhanced_dependability:  # else the operator's schedule is the one without the battery
+        (without,) = yield [{"plugins.btm_storage.enhanced_dependability": False}]
+    return Output(own.summary | _whole_gain(island, own.summary, findings, without), own.tables)
+
+
+def _whole_gain(island: Island, own: dict[str, Any], counted: Findings, without: Findings) -> dict[str, float | None]:
+    """Against the same island without the battery. It includes the wind that the operator lets in because of it."""
+    now, before = counted["schedule"].summary, without["schedule"].summary
+    let_in_mwh = sum(now["generator_mwh"][farm] - before["generator_mwh"][farm] for farm in _stores_by_farm(island))
+    return {
+        "let_in_mwh": let_in_mwh,
+        "extra_wind_mwh": let_in_mwh + own["discharged_mwh"],
+        "total_cost_saved": before["cost"] - now["cost"] + own["cost_saved"],
+        "total_co2_saved_t": None if own["co2_t"] is None else before["co2_t"] - own["co2_t"],
+    }
+
+
+def _self_dispatch(island: Island, schedule: Schedule, findings: Findings) -> Output:
     generation, step_h = schedule["generation_mw"], island.step_h
     down_mw = findings["reserves"].tables.get("all_down_by_provider_mw") if "reserves" in findings else None
     fleet = Fleet(island, schedule, down_mw)
     tables: dict[str, dict[str, Any]] = {"charge_mw": {}, "discharge_mw": {}, "stored_mwh": {}, "injected_mw": {}}
     available_mwh = alone_mwh = 0.0
-    depleted_mwh = {}
-    for name, stores in _stores_by_farm(island).items():
+    depleted_mwh, by_farm = {}, _stores_by_farm(island)
+    for name, stores in by_farm.items():
         farm = island.asset("Generator", name)
         scheduled_mw, available_mw = generation[name].to_numpy(), farm.available_mw
         setpoint_mw = findings["wind_limits"].tables["setpoint_mw"][name].to_numpy()
@@ -99,6 +121,8 @@ def analyse(island: Island, schedule: Schedule, findings: Findings) -> Output:
         alone_mwh += scheduled_mw.sum() * step_h
     frames = {name: pd.DataFrame(columns, island.snapshots) for name, columns in tables.items()}
     frames["thermal_mw"] = pd.DataFrame(fleet.output_mw, island.snapshots, fleet.names)
+    charged_mw = {farm: frames["charge_mw"][[s.name for s in own]].sum(axis=1) for farm, own in by_farm.items()}
+    frames["redispatch_mw"] = (frames["thermal_mw"] - generation[fleet.names]).assign(**charged_mw)
     before, after = (schedule.running_totals(generation[fleet.names]), schedule.running_totals(frames["thermal_mw"]))
     saved = {name: (before[name] - after[name]).to_numpy().sum() for name in before}
     charged_mwh, discharged_mwh, injected_mwh = (

@@ -22,8 +22,9 @@ from islandkit import (
 )
 from islandkit_plugins.finance.cash_flow import Terms, cash_flows, lcoe_per_mwh, nominal
 from islandkit_plugins.finance.lender import lenders_figures, on_lifecycle_terms, p90_drop, with_lifecycle
-from islandkit_plugins.finance.options import FinanceOptions, Outlay, Project, SystemCost
+from islandkit_plugins.finance.options import FinanceOptions, Outlay, Project
 from islandkit_plugins.finance.section import section
+from islandkit_plugins.finance.system_cost import system_cost
 
 _PRICED = ("Generator", "StorageUnit", "Store", "Link")
 
@@ -35,7 +36,7 @@ def declare() -> Plugin:
         "Cash flows, LCOE, NPV, IRR, payback and system cost.",
         FinanceOptions,
         needs=FinanceOptions.needs,
-        after=["risk", "baseline.risk"],
+        after=["risk", "baseline.risk", "hps", "baseline.hps"],
     )
 
 
@@ -43,10 +44,21 @@ def declare() -> Plugin:
 def prepare(island: Island, options: FinanceOptions) -> None:
     for project in options.projects.values():
         _terms(island, project, 0.0)
+        named = project.energy_mwh, project.less_energy_mwh
+        if named == ("btm_storage.injected_mwh", "baseline.wind_limits.injected_mwh") and _has_other_farms(island):
+            raise InputError(
+                "less_energy_mwh takes off the wind of farms that have no battery. Remove it, and write "
+                "`energy_mwh: btm_storage.extra_wind_mwh`."
+            )
     if options.system_cost and any(store["behind"] for store in island.assets("StorageUnit")):
         raise InputError(
             "system_cost is the operator's, who does not see a battery behind a meter. Remove one of them."
         )
+
+
+def _has_other_farms(island: Island) -> bool:
+    """Whether a wind farm has no battery behind its meter."""
+    return bool({farm.name for farm in island.wind_farms} - {store["behind"] for store in island.assets("StorageUnit")})
 
 
 def _price(island: Island, key: str, price: Outlay) -> float:
@@ -135,6 +147,7 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             "lcoe_per_mwh": lcoe_per_mwh(terms, energy_mwh, project.discount_rate),
             "tariff_per_mwh": tariff,
             "discount_rate": project.discount_rate,
+            "yearly_sales": energy_mwh * tariff,
             "yearly_revenue": sales[1] + capacity_value,
             "yearly_capacity_value": capacity_value,
             **_returns(table, rate := nominal(project.discount_rate, project.inflation)),
@@ -147,9 +160,9 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             if (drop := p90_drop(island, findings, partial(_margin, project, tariff))) is not None:
                 poor = lenders_figures(project, terms, sales + capacity_value - drop * _per_year(island))[1]
                 summary[name]["p90_dscr"] = poor["lowest_dscr"]
-    if options.system_cost:
-        summary["system_cost"] = _system_cost(
-            island, findings, options, options.system_cost, summary[options.system_cost.project]
+    if wanted := options.system_cost:
+        summary["system_cost"] = system_cost(
+            island, findings, wanted, options.projects[wanted.project], summary[wanted.project], _per_year(island)
         )
     return Output(summary, tables)
 
@@ -177,30 +190,6 @@ def _returns(table: pd.DataFrame, rate: float) -> dict[str, Any]:
         "payback_years": payback_years(flows),
         "discounted_payback_years": payback_years(discounted(flows, rate)),
     }
-
-
-def _system_cost(
-    island: Island, findings: Findings, options: FinanceOptions, wanted: SystemCost, plant: dict[str, Any]
-) -> dict[str, Any]:
-    """Psarros 5.4, per year. A negative change is a saving."""
-    keys = options.projects[wanted.project].investments
-    new = [key.removeprefix("Generator.") for key in keys if key.startswith("Generator.")]
-
-    def without_the_plant(totals: dict[str, Any]) -> float:
-        thermal = sum(totals["cost_by_account"].get(account, 0.0) for account in ("generation", "starts"))
-        thermal -= totals["renewables_cost"]  # they are paid their tariff instead
-        existing_mwh = totals["renewable_mwh"] - sum(totals["generator_mwh"].get(name, 0.0) for name in new)
-        shed = totals["cost_with_unserved"] - totals["cost"]
-        return float(thermal + existing_mwh * wanted.renewables_tariff + shed) * _per_year(island)
-
-    now, before = findings["schedule"].summary, findings["baseline.schedule"].summary
-    if any(before["generator_mwh"].get(name) for name in new):
-        raise InputError(f"the baseline already runs the plant of '{wanted.project}'. Set its p_nom to 0 there.")
-    if plant["investment"] and plant["lcoe_per_mwh"] is None:
-        raise InputError(f"'{wanted.project}' sells no energy, so it cannot be paid at its LCOE. Give it energy_mwh.")
-    total = without_the_plant(now) + (plant["lcoe_per_mwh"] or 0.0) * plant["yearly_energy_mwh"]
-    change = total - without_the_plant(before)
-    return {"total": total, "change": change, "change_with_capacity_credit": change - plant["yearly_capacity_value"]}
 
 
 @hookimpl

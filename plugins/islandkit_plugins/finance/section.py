@@ -7,7 +7,7 @@ import pandas as pd
 
 from islandkit import Chart, Label, Results, Section, number
 from islandkit_plugins.finance.sheets import sheets
-from islandkit_plugins.finance.verdicts import cheapest, system_verdict, verdict
+from islandkit_plugins.finance.verdicts import a_year, cheapest, system_verdict, verdict
 
 _RATES = {
     "tax_rate": "tax",
@@ -45,7 +45,7 @@ def section(results: Results) -> Section | None:
             figures[f"Net present value of {name}"] = number(own["npv"], money, short=True)
             if own["irr"] is not None:
                 figures[f"Return (IRR) of {name}"] = number(own["irr"], "%")
-            answers.insert(0, verdict(results, name, own) + _for_the_lender(own))
+            answers.insert(0, verdict(results, name, own) + _for_the_lender(own) + _income(results, own))
             if own.get("loan"):
                 figures |= {
                     f"Return on equity of {name}": number(own["equity_irr"], "%"),
@@ -54,6 +54,9 @@ def section(results: Results) -> Section | None:
                 cover = [{"type": "bar", "series": results.tables[f"finance/{name}_cash_flow"]["dscr"].dropna()}]
                 parts.append(Chart(f"Debt service cover of {name}", "Year", "Cover (times)", cover, {"height": 260}))
             flows = {"type": "bar", "series": results.tables[f"finance/{name}_cash_flow"]["cash_flow"]}
+            parts += results.sweep_charts(
+                f"finance.{name}.yearly_sales", f"Energy sales of {name}", Label("Sales", f"{money}/year")
+            )
             parts += results.sweep_charts(f"finance.{name}.irr", f"IRR of {name}", "IRR (%)", scale=100)
             parts += results.sweep_charts(
                 f"finance.{name}.without_capacity_value.irr", f"IRR of {name} on energy alone", "IRR (%)", scale=100
@@ -67,7 +70,9 @@ def section(results: Results) -> Section | None:
     if not sells:
         answers = [cheapest(results, name, own) for name, own in reversed(projects.items())]
     if "system_cost" in summary:
-        figures["Change in system cost"] = number(summary["system_cost"]["change"], f"{money}/year", short=True)
+        figures[f"Change in system cost {a_year(results)}"] = number(
+            summary["system_cost"]["change"], money, short=True
+        )
         answers.insert(0, system_verdict(results, summary["system_cost"]["change"]))
         for key, title in (
             ("change", "Change in system cost"),
@@ -85,6 +90,20 @@ def section(results: Results) -> Section | None:
         columns=columns,
         ranking=ranking,
         sheets=[sheet for name, own in projects.items() for sheet in sheets(results, name, own, options[name])],
+    )
+
+
+def _income(results: Results, own: dict[str, Any]) -> str:
+    """Where the money comes from, for a project that sells both energy and firm capacity."""
+    if not (own.get("yearly_sales") and own["yearly_capacity_value"]):
+        return ""
+    sales, capacity = (
+        number(own[key], results.currency, short=True) for key in ("yearly_sales", "yearly_capacity_value")
+    )
+    subject = "It earns" if results.sweep is None else f"“{results.describe(results.summary['sweep']['shown'])}” earns"
+    return (
+        f"\n{subject} {sales} {a_year(results)} from {number(own['yearly_energy_mwh'], 'MWh')} at "
+        f"{number(own['tariff_per_mwh'], results.currency + '/MWh')}, and {capacity} for its firm capacity."
     )
 
 

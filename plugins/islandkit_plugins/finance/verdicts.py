@@ -18,6 +18,10 @@ def _money(results: Results, amount: float) -> str:
     return number(amount, results.currency, short=True)
 
 
+def a_year(results: Results) -> str:
+    return "a year" if results.period == "a year" else f"a year (scaled from {results.period.removeprefix('in ')})"
+
+
 def verdict(results: Results, name: str, own: dict[str, Any]) -> str:
     npv, investment = _ranked(results, f"{name}.npv", -1), _ranked(results, f"{name}.investment")
     is_the_only_one = own["investment"] > 0 and (investment > 0).sum() == 1 and "lifecycle" in results.summary
@@ -68,11 +72,12 @@ def system_verdict(results: Results, own_change: float) -> str:
     changes = _ranked(results, "system_cost.change")
     if len(changes) < 2:
         return (
-            f"The island's yearly cost {'rises' if own_change > 0 else 'falls'} by {_money(results, abs(own_change))}."
+            f"The island's cost {'rises' if own_change > 0 else 'falls'} by {_money(results, abs(own_change))} "
+            f"{a_year(results)}."
         )
     if changes.iloc[0] >= 0:
         return "No scenario costs the island less than the baseline."
     return (
-        f"“{results.describe(changes.index[0])}” saves the island most: {_money(results, -changes.iloc[0])} a year, "
-        "with the new plant paid for."
+        f"“{results.describe(changes.index[0])}” saves the island most: {_money(results, -changes.iloc[0])} "
+        f"{a_year(results)}, with the new plant paid for."
     )

@@ -21,7 +21,7 @@ from islandkit_plugins.hps.exchange import deliver, follow_plan, make_offers, no
 from islandkit_plugins.hps.operator import add_stations
 from islandkit_plugins.hps.recheck import station_violations
 from islandkit_plugins.hps.section import section
-from islandkit_plugins.hps.station import HpsOptions, stations_of
+from islandkit_plugins.hps.station import HpsOptions, resold_mwh, stations_of
 
 
 @hookimpl
@@ -71,17 +71,25 @@ def analyse(island: Island, schedule: Schedule, options: HpsOptions) -> Output:
     by_station: dict[str, dict[str, float]] = {}
     for station in stations_of(island, options):
         flows = ("order", "direct", "discharge", "own_charge", "absorbed", "curtailed", "undelivered", "unabsorbed")
-        mwh = {name: schedule[f"hps.{name}_mw"][station.name].sum() * island.step_h for name in flows}
-        prices, delivered_mwh = station.options, mwh["direct"] + mwh["discharge"]
+        by_step = {name: schedule[f"hps.{name}_mw"][station.name].to_numpy() * island.step_h for name in flows}
+        mwh = {name: float(each.sum()) for name, each in by_step.items()}
+        prices, sold_mwh = station.options, mwh["direct"] + mwh["discharge"]
+        bought_mwh = resold_mwh(
+            by_step["absorbed"] * station.round_trip,
+            (by_step["absorbed"] + by_step["own_charge"]) * station.round_trip,
+            by_step["discharge"],
+            station.deliverable_mwh(schedule["hps.stored_mwh"][[store.name for store in station.stores]].to_numpy()),
+        )
         money = {
-            "sales": delivered_mwh * prices.sale_price,
+            "sales": sold_mwh * prices.sale_price,
             "purchases": mwh["absorbed"] * prices.purchase_price,
             "imbalance_cost": (mwh["undelivered"] + mwh["unabsorbed"]) * prices.imbalance_price,
         }
         by_station[station.name] = {
             "available_mwh": station.renewable_mw.sum() * island.step_h,
             "ordered_mwh": mwh["order"],
-            "delivered_mwh": delivered_mwh,
+            "delivered_mwh": sold_mwh - bought_mwh,  # of its own renewables, as in Psarros (40)
+            "resold_mwh": bought_mwh,
             "direct_mwh": mwh["direct"],
             "discharged_mwh": mwh["discharge"],
             "charged_mwh": mwh["own_charge"] + mwh["absorbed"],

@@ -52,7 +52,12 @@ def add_stations(model: Model, island: Island, stations: list[Station], priority
 
     price, margin = _steering_price(island, priority)
     model.add_cost(order * (price * step_h), "steering")
-    model.add_cost(absorb * (margin * step_h), "steering")
+    # Psarros (6). What the station pays is a transfer within the island, so it is in no cost of the schedule.
+    purchase_price = by_station([s.options.purchase_price for s in stations])
+    model.add_cost(absorb * ((purchase_price + margin) * step_h), "steering")
+    if len(stations) > 1:
+        _share_by_size(model, "order", order, capacity_mw, step_h)
+        _share_by_size(model, "absorb", absorb, absorption_mw, step_h)
     if model.real_time:  # it may run ahead of its plan, but only to save load or reserve
         ahead = variable("ahead")
         linopy.add_constraints(remaining + ahead - floor >= 0, name="hps-keep-to-plan")
@@ -96,6 +101,14 @@ def add_stations(model: Model, island: Island, stations: list[Station], priority
                 own[6],
             )
         )
+
+
+def _share_by_size(model: Model, name: str, flow: Any, size_mw: Any, step_h: float) -> None:
+    """Of equally cheap dispatches, takes the one in which the busiest station uses the least of its size."""
+    if (size_mw > 0).any():
+        share = model.linopy.add_variables(0, coords=[model.snapshots], name=f"hps-{name}-share")
+        model.linopy.add_constraints(flow - share * size_mw <= 0, name=f"hps-{name}-by-size")
+        model.add_cost(share * (0.01 * step_h * float(size_mw.where(size_mw > 0).min())), "tie_break")
 
 
 def _steering_price(island: Island, priority: str) -> tuple[float, float]:

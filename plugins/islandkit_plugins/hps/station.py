@@ -152,3 +152,16 @@ def self_dispatch(
     return Flows(
         direct_mw, discharge_mw, own_mw, absorbed_mw, spare_mw - own_mw, undelivered_mw, absorb_mw - absorbed_mw
     ), after_mwh
+
+
+def resold_mwh(absorbed_mwh: Array, charged_mwh: Array, discharged_mwh: Array, held_mwh: Array) -> float:
+    """How much of a station's discharge it had bought from the grid. Bought and own energy leave in proportion.
+
+    All are by step, as energy that the station can deliver. `held_mwh` is at the step's end.
+    """
+    bought_share = total_mwh = 0.0
+    for step in np.flatnonzero(charged_mwh + discharged_mwh):
+        if charged_mwh[step] and held_mwh[step] > 0:
+            bought_share += (absorbed_mwh[step] - bought_share * charged_mwh[step]) / held_mwh[step]
+        total_mwh += min(max(bought_share, 0), 1) * discharged_mwh[step]
+    return total_mwh

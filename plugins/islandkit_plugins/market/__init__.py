@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from islandkit import Battery, InputError, Island, Output, Plugin, Results, Section, hookimpl
-from islandkit_plugins.market.narratives import Trade, accounts, cycle
+from islandkit_plugins.market.narratives import FEES, RunningCosts, Trade, accounts, cycle
 from islandkit_plugins.market.optimum import best_revenue
 from islandkit_plugins.market.options import MarketOptions
 from islandkit_plugins.market.risk import risks
 from islandkit_plugins.market.section import section
-from islandkit_plugins.market.signals import hours_left, rank_map, slots_from_ranks
+from islandkit_plugins.market.signals import as_times, hours_left, rank_map, slots_from_ranks
 
 _PERCENTS = (0, 1, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99, 100)
 
@@ -41,6 +41,7 @@ def analyse(island: Island, options: MarketOptions) -> Output:
     assert store is not None
     battery, step_h, cap_mw, wind_mw = Battery.of(store), island.step_h, farm["p_cap"], farm.available_mw
     price = island.asset("Bus", farm["bus"]).series("price")
+    costs = RunningCosts(farm.series("marginal_cost"), store.series("marginal_cost"))
     clock_h = island.clock(options.timezone).as_unit("s").asi8 // 3600
     chances = rank_map(price, clock_h, 2 if len(options.sell_hours) == 2 else options.cycles)
     buy, sell = (
@@ -51,29 +52,28 @@ def analyse(island: Island, options: MarketOptions) -> Output:
         hours_left(sell, clock_h, step_h),
         np.zeros(island.steps),
     )
-    alone_mw, alone_mwh = cycle(battery, none, buy_left_h, sell_left_h, none + np.inf, step_h)
+    alone_mw, alone_mwh = cycle(battery, none, buy_left_h, sell_left_h, none + cap_mw, step_h)
     joint_mw, joint_mwh = cycle(battery, wind_mw, none, sell_left_h, np.maximum(cap_mw - wind_mw, 0), step_h)
     direct_mw = np.minimum(wind_mw + np.minimum(joint_mw, 0), cap_mw)
     joint = Trade(direct_mw * step_h, np.maximum(-joint_mw, 0) * step_h, np.maximum(joint_mw, 0) * step_h)
     arbitrage = Trade(none, np.maximum(-alone_mw, 0) * step_h, np.maximum(alone_mw, 0) * step_h)
     summary: dict[str, Any] = {
-        "A": {"wind": accounts(Trade(np.minimum(wind_mw, cap_mw) * step_h, none, none), price, none)["wind"]},
-        "B": {"storage": accounts(arbitrage, price, price)["storage"]},
-        **{
-            name: accounts(joint, price, fee * price)
-            for name, fee in ({"C": 0.0, "D": 1.0, "E": 0.5} | options.fees).items()
-        },
+        "A": {"wind": accounts(Trade(np.minimum(wind_mw, cap_mw) * step_h, none, none), price, none, costs)["wind"]},
+        "B": {"storage": accounts(arbitrage, price, price, costs)["storage"]},
+        **{name: accounts(joint, price, fee * price, costs) for name, fee in (FEES | options.fees).items()},
     }
     if options.contract_price is not None:
-        summary["contract"] = accounts(joint, price, none + options.contract_price)
+        summary["contract"] = accounts(joint, price, none + options.contract_price, costs)
     if options.optimum:
         for actor, best in (
-            (summary["A"]["wind"], np.maximum(price, 0) @ np.minimum(wind_mw, cap_mw) * step_h),
-            (summary["B"]["storage"], best_revenue(battery, price, None, np.inf, step_h)),
-            (summary["C"]["joint"], best_revenue(battery, price, wind_mw, cap_mw, step_h)),
+            (summary["A"]["wind"], np.maximum(price - costs.wind_per_mwh, 0) @ np.minimum(wind_mw, cap_mw) * step_h),
+            (summary["B"]["storage"], best_revenue(battery, price, costs, None, cap_mw, step_h)),
+            (summary["C"]["joint"], best_revenue(battery, price, costs, wind_mw, cap_mw, step_h)),
         ):
             actor |= {"optimum": best, "captured_share": actor["net_revenue"] / best if best > 0 else None}
     summary |= {"buy_hours": buy, "sell_hours": sell, "mean_price": price.mean()}
+    clock = options.timezone or ("UTC" if island.is_utc else "the series' own clock")
+    summary |= {"buy_times": as_times(buy), "sell_times": as_times(sell), "clock": clock}
     series = {
         "price": price, "wind_mw": wind_mw, "direct_mw": direct_mw, "battery_mw": joint_mw, "stored_mwh": joint_mwh,
         "arbitrage_mw": alone_mw, "arbitrage_stored_mwh": alone_mwh,

@@ -3,9 +3,12 @@
 import numpy as np
 
 from islandkit import Array, Battery, IslandkitError
+from islandkit_plugins.market.narratives import RunningCosts
 
 
-def best_revenue(battery: Battery, price: Array, wind_mw: Array | None, cap_mw: float, step_h: float) -> float:
+def best_revenue(
+    battery: Battery, price: Array, costs: RunningCosts, wind_mw: Array | None, cap_mw: float, step_h: float
+) -> float:
     """With `wind_mw` the store charges from the farm alone, which may be curtailed. Without, it buys at spot."""
     from scipy import sparse
     from scipy.optimize import Bounds, LinearConstraint, milp
@@ -34,7 +37,8 @@ def best_revenue(battery: Battery, price: Array, wind_mw: Array | None, cap_mw: 
         battery.discharge_mw,
         battery.max_mwh - battery.min_mwh,
     )
-    revenue = np.concatenate([price, -price if wind_mw is None else none, price, none]) * step_h
+    charging = price if wind_mw is None else costs.wind_per_mwh
+    revenue = np.concatenate([price - costs.wind_per_mwh, -charging, price - costs.store_per_mwh, none]) * step_h
     found = milp(-revenue, constraints=constraints, bounds=Bounds(0, np.repeat(limits, steps)))
     if not found.success:
         raise IslandkitError(f"market: the perfect-foresight optimum has no solution ({found.message}).")

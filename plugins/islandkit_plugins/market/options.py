@@ -48,6 +48,9 @@ class MarketOptions(Options):
             "contract",
             "buy_hours",
             "sell_hours",
+            "buy_times",
+            "sell_times",
+            "clock",
             "mean_price",
             "price_exceeded_by_percent",
         } & set(self.fees):

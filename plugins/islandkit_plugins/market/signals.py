@@ -54,3 +54,11 @@ def hours_left(slots: Slots, clock_h: Array, step_h: float) -> Array:
         day = (clock_h[steps] - begin) // 24
         left_h[steps] = (np.searchsorted(day, day, side="right") - np.arange(len(steps))) * step_h
     return left_h
+
+
+def as_times(slots: Slots) -> str:
+    """Such as "02:00 to 05:00, 12:00 to 13:00"."""
+    hours = {hour for slot in slots for hour in slot}
+    starts = sorted(hour for hour in hours if (hour - 1) % 24 not in hours)
+    ends = [next(end for end in range(start + 1, start + 25) if end % 24 not in hours) for start in starts]
+    return ", ".join(f"{start:02}:00 to {(end - 1) % 24 + 1:02}:00" for start, end in zip(starts, ends, strict=True))

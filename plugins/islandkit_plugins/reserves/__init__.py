@@ -5,10 +5,23 @@ from typing import Any
 
 import pandas as pd
 
-from islandkit import InputError, Island, Model, Output, Plugin, Results, Schedule, Section, Violation, hookimpl, number
+from islandkit import (
+    InputError,
+    Island,
+    Model,
+    Output,
+    Plant,
+    Plugin,
+    Results,
+    Schedule,
+    Section,
+    Violation,
+    hookimpl,
+    number,
+)
 from islandkit_plugins.reserves.constraints import add_reserves
 from islandkit_plugins.reserves.options import Product, Products
-from islandkit_plugins.reserves.recheck import held_mw, required_mw, reserve_violations
+from islandkit_plugins.reserves.recheck import held_mw, required_mw, reserve_violations, spare_mw
 from islandkit_plugins.reserves.section import section
 
 _WORTH_A_WARNING = 0.001  # of the requirement. Less is only reported: a few kW can be cheaper to lack than to start for
@@ -56,6 +69,7 @@ def analyse(island: Island, schedule: Schedule, options: Products) -> Output:
         held, short_mw = held_mw(stage, name), stage[f"reserves.{name}.shortfall_mw"].to_numpy().sum(axis=1)
         needed_mw, by_provider_mw = required_mw(stage, name, product), held.to_numpy()
         totals = {"required": needed_mw, "held": by_provider_mw.sum(axis=1), "shortfall": short_mw}
+        totals["spare"] = spare_mw(stage, name, options.in_force(island, stage.stage == "real_time"))
         tables[f"{name}_mw"] = pd.DataFrame(totals, held.index)
         tables[f"{name}_by_provider_mw"] = held
         summary[name] = {
@@ -92,10 +106,18 @@ def _warn_of_shortfall(island: Island, name: str, own: dict[str, Any]) -> None:
         )
 
 
+def _keeps_an_hour(plant: Plant, is_up: bool) -> bool:
+    """Whether a store's limits on charge leave an hour at its rating outside them, for reserve, as in Chen 3.2."""
+    store = plant.asset
+    if store.component != "StorageUnit" or plant.units:
+        return False
+    return bool(store["max_hours"] * (store["soc_min_pu"] if is_up else 1 - store["soc_max_pu"]) >= 1)
+
+
 def _warn_of_unbacked(island: Island, schedule: Schedule, name: str, product: Product, held: pd.DataFrame) -> None:
     """With no duration, nothing stops a store from holding reserve that it could not give for a minute."""
     is_up, has_no_unit = product.direction == "up", schedule["running"].sum(axis=1).to_numpy() == 0
-    for plant in (plant for plant in schedule.plants if plant.kind != "load"):
+    for plant in (plant for plant in schedule.plants if plant.kind != "load" and not _keeps_an_hour(plant, is_up)):
         free_mw = plant.intake_mw + plant.spare_mw if is_up else plant.output_mw  # these it need only stop or let in
         energy_mwh = plant.deliverable_mwh if is_up else plant.absorbable_mwh
         if (is_unbacked := held[plant.name].to_numpy() - free_mw > 60 * energy_mwh + 1e-6).any():

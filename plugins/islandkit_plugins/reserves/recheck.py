@@ -54,6 +54,48 @@ def required_mw(schedule: Schedule, name: str, product: Product) -> Array:
     return np.asarray(np.max(terms, axis=0) if product.combine == "max" else np.sum(terms, axis=0))
 
 
+def _limits_mw(schedule: Schedule, name: str, product: Product) -> Array:
+    """By provider, as a column: the most that it may give to this product."""
+    island = schedule.island
+    limits_mw = [unit[f"reserve_max_{name}"] if product.covers(unit["bus"]) else 0.0 for unit in island.thermal_units]
+    limits_mw += [plant_limit_mw(island, p, name) if product.covers(p.bus) else 0.0 for p in schedule.plants]
+    return np.reshape(limits_mw, (-1, 1))
+
+
+def _room_mw(schedule: Schedule, direction: str) -> Array:
+    """By provider and step: how far it can turn up, or down."""
+    output_mw = _columns(schedule["generation_mw"], schedule["running"])
+    if direction == "up":
+        return np.vstack([schedule.capacity_mw.to_numpy().T - output_mw, *(p.headroom_mw for p in schedule.plants)])
+    return np.vstack([output_mw - schedule.minimum_mw.to_numpy().T, *(p.footroom_mw for p in schedule.plants)])
+
+
+def _energy_mwh(schedule: Schedule, direction: str, wind_h: float) -> Array:
+    """By plant and step: what backs its reserve. Spare wind counts upward for so many hours."""
+    own = [p.deliverable_mwh + p.spare_mw * wind_h if direction == "up" else p.absorbable_mwh for p in schedule.plants]
+    return np.reshape(own, (-1, schedule.island.steps))
+
+
+def spare_mw(schedule: Schedule, name: str, products: dict[str, Product]) -> Array:
+    """By step: what could be given to this product beyond what is held. The schedule holds only what it must."""
+    product, units = products[name], schedule["running"].shape[1]
+    rivals = {key: each for key, each in products.items() if each.direction == product.direction}
+    held = {key: held_mw(schedule, key).to_numpy().T for key in rivals}
+    free_mw = np.minimum(
+        _room_mw(schedule, product.direction) - sum(held.values()), _limits_mw(schedule, name, product) - held[name]
+    )
+    if product.duration_h:
+        free_mwh = _energy_mwh(schedule, product.direction, shortest_duration_h(rivals.values()))
+        free_mwh = free_mwh - sum(held[key][units:] * each.duration_h for key, each in rivals.items())
+        free_mw[units:] = np.minimum(free_mw[units:], free_mwh / product.duration_h)
+    free_mw = np.maximum(free_mw, 0)
+    if product.largest_unit == "n-1" and units:  # the unit whose loss is worst takes its spare room with it
+        output_mw = _columns(schedule["generation_mw"], schedule["running"])
+        loss_mw = output_mw + held[name][:units]
+        return np.asarray(free_mw.sum(axis=0) - (loss_mw + free_mw[:units]).max(axis=0) + loss_mw.max(axis=0))
+    return np.asarray(free_mw.sum(axis=0))
+
+
 def reserve_violations(schedule: Schedule, island: Island, products: dict[str, Product]) -> Iterator[Violation]:
     units, plants = island.thermal_units, schedule.plants
     providers = [unit.name for unit in units] + [plant.name for plant in plants]
@@ -68,31 +110,18 @@ def reserve_violations(schedule: Schedule, island: Island, products: dict[str, P
     reported = {"cost": np.zeros(island.steps), "penalty": np.zeros(island.steps)}
     for name, product in products.items():
         total_mw, short_mw = held[name].sum(axis=0), schedule[f"reserves.{name}.shortfall_mw"].to_numpy()[:, 0]
-        limits_mw = [unit[f"reserve_max_{name}"] if product.covers(unit["bus"]) else 0.0 for unit in units]
-        limits_mw += [plant_limit_mw(island, plant, name) if product.covers(plant.bus) else 0.0 for plant in plants]
         yield from broken("reserve requirement", [name], required_mw(schedule, name, product) - total_mw - short_mw)
-        beyond_mw = np.maximum(held[name] - np.reshape(limits_mw, (-1, 1)), -held[name])
+        beyond_mw = np.maximum(held[name] - _limits_mw(schedule, name, product), -held[name])
         yield from broken(f"limit on {name} reserve", providers, beyond_mw)
         reported["cost"] += total_mw * product.cost * island.step_h
         reported["penalty"] += short_mw * product.price_of_shortfall(schedule.shortfall_cost) * island.step_h
     for table, money in reported.items() if products else ():
         excess = np.abs(_columns(schedule[table], ["reserves"]) - money) - 1e-6 * money
         yield from broken(f"reported reserve {table}", ["reserves"], excess, 1e-4)
-    output_mw = _columns(schedule["generation_mw"], providers[: len(units)])
-    for direction, room, energy in (
-        ("up", "headroom_mw", "deliverable_mwh"),
-        ("down", "footroom_mw", "absorbable_mwh"),
-    ):
+    for direction in ("up", "down"):
         if names := [name for name, product in products.items() if product.direction == direction]:
-            is_up = direction == "up"
-            of_units = (
-                schedule.capacity_mw.to_numpy().T - output_mw if is_up else output_mw - schedule.minimum_mw.to_numpy().T
-            )
-            room_mw = np.vstack([of_units, *(getattr(plant, room) for plant in plants)])
+            room_mw = _room_mw(schedule, direction)
             yield from broken(f"room for {direction} reserve", providers, sum(held[name] for name in names) - room_mw)
             backed_mwh = sum(held[name][len(units) :] * products[name].duration_h for name in names)
-            wind_h = shortest_duration_h(products[name] for name in names) * is_up
-            held_mwh = np.reshape(
-                [getattr(plant, energy) + plant.spare_mw * wind_h for plant in plants], (-1, island.steps)
-            )
+            held_mwh = _energy_mwh(schedule, direction, shortest_duration_h(products[name] for name in names))
             yield from broken(f"energy behind {direction} reserve", providers[len(units) :], backed_mwh - held_mwh)

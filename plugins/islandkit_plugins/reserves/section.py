@@ -17,6 +17,7 @@ def section(results: Results) -> Section | None:
             ("thermal units", "thermal", of_units_mw),
             ("storage", "storage", table["held"] - of_units_mw),
             ("short", "unserved", table["shortfall"]),
+            *([("spare margin", "spare", table["spare"])] if "spare" in table else []),  # older results lack it
         )
         traces = [
             {"series": mw, "name": n, "carrier": carrier, "stackgroup": "held"}
@@ -24,7 +25,9 @@ def section(results: Results) -> Section | None:
             if mw.max() > 1e-6
         ]
         traces.append({"series": table["required"], "name": "required", "carrier": "load"})
-        charts.append(Chart(f"Reserve “{name}”: held against required", "Time", Label("Reserve", "MW"), traces))
+        charts.append(
+            Chart(f"Reserve “{name}”: held and spare, against required", "Time", Label("Reserve", "MW"), traces)
+        )
         charts += results.sweep_charts(
             f"reserves.{name}.required_mean_mw", f"Reserve “{name}” required", Label("Mean", "MW")
         )

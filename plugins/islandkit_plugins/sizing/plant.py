@@ -43,6 +43,7 @@ class Genset:
     runs_at_first: bool = False
     steps_held_at_first: int = 0
     is_modular: bool = False
+    co2_cost_per_l: float = 0.0
 
     @classmethod
     def of(cls, unit: Asset, count: int, is_modular: bool, rating_mw: float, is_ruled: bool) -> "Genset":
@@ -80,6 +81,7 @@ class Genset:
             bool(runs),
             int(max(held, 0)),
             is_modular,
+            float(unit["co2_cost"] * unit["fuel_mwh_per_l"]),
         )
 
     @property
@@ -93,11 +95,11 @@ class Genset:
             + self.cost_per_mwh * output_mw
             + self.quadratic_cost * output_mw**2
         )
-        return np.array([output_mw, per_h + self.fuel_price_per_l * l_per_h, l_per_h])
+        return np.array([output_mw, per_h + (self.fuel_price_per_l + self.co2_cost_per_l) * l_per_h, l_per_h])
 
     @property
     def full_load_per_mwh(self) -> float:
-        fuel_per_mwh = self.fuel_price_per_l * self.l_per_mw_h[-1]
+        fuel_per_mwh = (self.fuel_price_per_l + self.co2_cost_per_l) * self.l_per_mw_h[-1]
         return (
             self.cost_per_mwh
             + self.quadratic_cost * min(self.rating_mw, 1e6)

@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from islandkit import Options
 
+Strategy = Literal["none", "single", "simultaneous", "asynchronous"]
+
 
 class TariffPart(Options):
     share: float = Field(ge=0, le=1, description="Of the energy sold.")
@@ -22,9 +24,7 @@ class Draws(Options):
 
 
 class TrackingOptions(Options):
-    strategy: Literal["none", "single", "simultaneous", "asynchronous"] = Field(
-        default="single", description="How the store is used."
-    )
+    strategy: Strategy = Field(default="single", description="How the store is used.")
     schedule: Literal["forecast", "balanced"] = Field(default="forecast", description="What the farm promises.")
     generator: str | None = Field(default=None, description="The farm, if the network has several.")
     bins: int = Field(default=10, ge=1, le=200, description="Forecast bins, each with a distribution of its own.")

@@ -4,11 +4,23 @@ import numpy as np
 
 from islandkit import Array, Battery, compiled, exchange
 
+NO_BATTERY = Battery(0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0)
 _AT_LIMIT_MWH = 1e-9
 
 
-def halved(battery: Battery) -> Battery:
-    return Battery(*(value / 2 for value in battery[:5]), *battery[5:])  # type: ignore[call-arg]
+def resized(battery: Battery, factor: float) -> Battery:
+    return Battery(*(value * factor for value in battery[:5]), *battery[5:])  # type: ignore[call-arg]
+
+
+def follow(
+    strategy: str, battery: Battery, wanted_mw: Array, step_h: float
+) -> tuple[Battery, tuple[Array, Array, Array]]:
+    """One part of the store under this strategy, and what its parts do."""
+    if strategy in ("none", "single"):
+        whole = NO_BATTERY if strategy == "none" else battery
+        return whole, follow_single(whole, wanted_mw, step_h)
+    half = resized(battery, 0.5)
+    return half, follow_dual(half, wanted_mw, step_h, strategy == "simultaneous")
 
 
 @compiled
@@ -31,6 +43,7 @@ def follow_dual(half: Battery, wanted_mw: Array, step_h: float, together: bool) 
     power_mw, stored_mwh, changes = np.empty((2, len(wanted_mw))), np.empty((2, len(wanted_mw))), np.zeros(2)
     level_mwh, charges = np.full(2, half.initial_mwh), np.array([True, False])
     full_mwh, empty_mwh = half.max_mwh - _AT_LIMIT_MWH, half.min_mwh + _AT_LIMIT_MWH
+    is_full, is_empty = level_mwh >= full_mwh, level_mwh <= empty_mwh
     for step in range(len(wanted_mw)):
         left_mw = wanted_mw[step]
         is_surplus = left_mw < 0
@@ -39,11 +52,13 @@ def follow_dual(half: Battery, wanted_mw: Array, step_h: float, together: bool) 
             asked_mw = left_mw if charges[at] == is_surplus else 0.0
             power_mw[at, step], level_mwh[at] = exchange(half, level_mwh[at], asked_mw, step_h)
             left_mw -= power_mw[at, step]
-            stored_mwh[at, step] = level_mwh[at]
-        charging_mwh, other_mwh = (level_mwh[0], level_mwh[1]) if charges[0] else (level_mwh[1], level_mwh[0])
-        both_turn = charging_mwh >= full_mwh > other_mwh or other_mwh <= empty_mwh < charging_mwh
+            stored_mwh[at, step], is_empty[at] = level_mwh[at], level_mwh[at] <= empty_mwh
+            # Self-discharge is no reason to change roles, so a half stays full until it is drawn on.
+            is_full[at] = level_mwh[at] >= full_mwh or (is_full[at] and power_mw[at, step] <= 0 and not is_empty[at])
+        charging, other = (0, 1) if charges[0] else (1, 0)
+        both_turn = (is_full[charging] and not is_full[other]) or (is_empty[other] and not is_empty[charging])
         for at in range(2):
-            own_turn = level_mwh[at] >= full_mwh if charges[at] else level_mwh[at] <= empty_mwh
+            own_turn = is_full[at] if charges[at] else is_empty[at]
             if both_turn if together else own_turn and full_mwh > empty_mwh:
                 charges[at] = not charges[at]
                 changes[at] += 1

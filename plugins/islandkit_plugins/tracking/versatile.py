@@ -1,6 +1,7 @@
 """The versatile distribution of wind output per unit: F(x) = (1 + exp(-alpha (x - gamma))) ** -beta."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -32,15 +33,22 @@ class Versatile:
             return np.asarray(self.gamma - np.log(np.expm1(-np.log(chance) / self.beta)) / self.alpha)
 
 
+@cache
+def _shapes() -> tuple[Array, Array, Array, Array]:
+    """The betas to try, their quantiles, those less their mean, and the sum of squares of that."""
+    betas = np.geomspace(0.05, 20, 1201)
+    shapes = Versatile(1.0, betas[:, None], 0.0).quantile(_LEVELS)
+    centred = shapes - shapes.mean(axis=1, keepdims=True)
+    return betas, shapes, centred, (centred**2).sum(axis=1)
+
+
 def fit(values: Array) -> Versatile:
     """Least squares on the quantiles, which copes with the many equal values at calm and at full output."""
     observed = np.quantile(values, _LEVELS)
     if np.ptp(observed) < 1e-9:
         return Versatile(1e9, 1.0, float(observed[0]))
-    betas = np.geomspace(0.05, 20, 1201)
-    shapes = Versatile(1.0, betas[:, None], 0.0).quantile(_LEVELS)
-    centred = shapes - shapes.mean(axis=1, keepdims=True)
-    along, size = centred @ observed, (centred**2).sum(axis=1)
+    betas, shapes, centred, size = _shapes()
+    along = centred @ observed
     best = int(np.argmax(along**2 / size))
     scale = along[best] / size[best]
     return Versatile(float(1 / scale), float(betas[best]), float(observed.mean() - scale * shapes[best].mean()))
@@ -70,9 +78,24 @@ def balanced_level(shape: Versatile, round_trip: float) -> float:
 
 def balanced_schedule_pu(forecast_pu: Array, bin_of_step: Array, errors: list[Versatile], round_trip: float) -> Array:
     schedule_pu = np.empty(len(forecast_pu))
-    for at, error in enumerate(errors):
-        own = forecast_pu[bin_of_step == at]
+    for at in np.unique(bin_of_step):
+        own, error = forecast_pu[bin_of_step == at], errors[at]
         knots = np.linspace(own.min(), own.max(), 17)
         levels = [balanced_level(Versatile(error.alpha, error.beta, error.gamma + knot), round_trip) for knot in knots]
         schedule_pu[bin_of_step == at] = np.interp(own, knots, levels)
+    return schedule_pu
+
+
+def learnt_schedule_pu(forecast_pu: Array, measured_pu: Array, bins: int, round_trip: float, first: int) -> Array:
+    """The balanced schedule, from earlier steps' errors alone. It is fitted anew whenever their number has doubled.
+
+    The `first` steps have nothing to learn from, so they promise the forecast.
+    """
+    schedule_pu, known = forecast_pu.copy(), max(first, _LEAST_PER_BIN)
+    while known < len(forecast_pu):
+        bin_of_step, errors = fit_by_bin(forecast_pu[:known], measured_pu[:known], bins)
+        tops = [forecast_pu[:known][bin_of_step == at].max() for at in range(len(errors) - 1)]
+        coming = forecast_pu[known : 2 * known]
+        schedule_pu[known : 2 * known] = balanced_schedule_pu(coming, np.searchsorted(tops, coming), errors, round_trip)
+        known *= 2
     return schedule_pu

@@ -26,6 +26,7 @@ from islandkit import (
 )
 from islandkit_plugins.wind_limits.section import section
 from islandkit_plugins.wind_limits.setpoints import CAUSES, Farms, curtailment_mw, island_limits_mw, setpoints_mw
+from islandkit_plugins.wind_limits.sharing import share_by_rating
 
 
 class WindLimitsOptions(Options):
@@ -68,6 +69,7 @@ def _areas(island: Island) -> list[Area]:
 
 @hookimpl
 def constrain(model: Model, island: Island, options: WindLimitsOptions) -> None:
+    share_by_rating(model, island)
     if options.c_d is None:
         return
     for at, area in enumerate(_areas(island)):
@@ -86,10 +88,15 @@ def check(schedule: Schedule, island: Island, options: WindLimitsOptions) -> Ite
         yield from violations("dynamic wind limit", (at_risk - allowed_mw).rename("wind"))
 
 
+def _cap_mw(farm: Asset) -> float:
+    """Dratsas (12). Without an export cap it is the rating, or the farm's highest output if that is more."""
+    return float(farm["p_cap"] if np.isfinite(farm["p_cap"]) else max(farm["p_nom"], farm.available_mw.max()))
+
+
 def _farms(schedule: Schedule, assets: list[Asset]) -> Farms:
     return Farms(
         rating_mw=np.array([farm["p_nom"] for farm in assets]),
-        cap_mw=np.array([farm["p_cap"] for farm in assets]),
+        cap_mw=np.array([_cap_mw(farm) for farm in assets]),
         available_mw=np.stack([farm.available_mw for farm in assets], axis=1),
         non_guaranteed=np.stack([farm.series("non_guaranteed") for farm in assets], axis=1),
         injected_mw=schedule["generation_mw"][[farm.name for farm in assets]].to_numpy(),

@@ -11,6 +11,7 @@ _REASONS = {
     "cap": "the export cap",
     "other": "rules other than the set-point",
 }
+_MOST_BARS = 24
 _SHADES = ("#cc79a7", "#d55e00", "#7a4f8a", "#9aa5b1")
 
 
@@ -52,10 +53,11 @@ def section(results: Results) -> Section | None:
     return Section(
         "Wind set-points",
         answer if causes else "",
-        {"Wind curtailed": share, "Unused set-point": number(totals["unused_setpoint_mwh"], "MWh")},
+        {"Wind curtailed": share, f"Unused set-point {results.period}": number(totals["unused_setpoint_mwh"], "MWh")},
         [
             Chart("Available wind against the set-point", "Time", Label("Power", "MW"), traces),
             table.rename_axis("Cause"),
+            *_causes_over_the_sweep(results),
             *results.sweep_charts(
                 "wind_limits.curtailed_share",
                 "Curtailment before any battery",
@@ -64,3 +66,19 @@ def section(results: Results) -> Section | None:
             ),
         ],
     )
+
+
+def _causes_over_the_sweep(results: Results) -> list[Chart]:
+    """Dratsas's Fig. 13a. Scenarios that share a schedule share a bar."""
+    if results.sweep is None:
+        return []
+    by_cause = results.sweep.reindex(columns=[f"wind_limits.curtailed_mwh.{cause}" for cause in _CAUSES])
+    by_cause = by_cause.dropna().astype(float).drop_duplicates().rename(results.describe)
+    bars = [
+        {"type": "bar", "series": by_cause[column], "name": name, "marker": {"color": shade}}
+        for column, name, shade in zip(by_cause, _CAUSES.values(), _SHADES, strict=True)
+        if by_cause[column].any()
+    ]
+    layout = {"barmode": "stack", "xaxis": {"type": "category"}, "height": 460, "showlegend": True}
+    chart = Chart("Curtailment by cause, before any battery", "Scenario", Label("Curtailed", "MWh"), bars, layout)
+    return [chart] if bars and 1 < len(by_cause) <= _MOST_BARS else []
