@@ -31,7 +31,7 @@ def island(network: str, load: Load, wind: Wind, solar: Solar, farms: list[str])
 def adama() -> None:
     axis = Axis(HOURLY.start_s, 900, 35_040)
     measured = Wind(capacity_factor=0.35, weibull_k=3).make(axis)
-    forecast = forecast_of(measured, 0.25, error=0.11, correlation_h=0.5, seed=[1], top=np.ones(axis.steps))
+    forecast = forecast_of(measured, 0.25, error=0.135, correlation_h=0.5, seed=[1], top=np.ones(axis.steps))
     write("adama", axis, {"generators-p_max_pu": {"wind": measured}, "generators-p_forecast_pu": {"wind": forecast}})
 
 

@@ -74,7 +74,8 @@ def _better_kind(results: Results, fronts: dict[Any, pd.DataFrame], x: str, y: s
             for name in (first, second)
         ),
     )
-    return f"For the same {aim}, {verdict}.\nAt {level} or {'more' if signs[0] > 0 else 'less'}, it is {one}, against {other}."
+    level += " or more" if signs[0] > 0 else " or less"
+    return f"For the same {aim}, {verdict}.\nAt {level}, it is {one}, against {other}."
 
 
 def _sizes_on_the_fronts(results: Results, fronts: dict[Any, pd.DataFrame], x: str, y: str) -> list[Chart]:

@@ -1,13 +1,15 @@
 """Chen, Kuo and Jhan (2021)."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from figures import GREEN, GREY, panels, saved
-from rows import DIFFERS, EXACT, Paper, Row, claim, figure, finding
+from real_series import as_source
+from rows import AGREES, EXACT, UNEXPLAINED, Paper, Row, cause, claim, figure, finding, fitted
 from studies import study
 
-from islandkit import number
+from islandkit import Results, number
 from islandkit.case.load import load_study
 from islandkit.network.curves import cost_curve
 
@@ -26,19 +28,34 @@ def _segments() -> Row:
         for slope, intercept, text in zip(curve.slope, curve.intercept, published, strict=True):
             same += f"{slope + unit['marginal_cost']:.2f}x + {intercept + unit['stand_by_cost']:.2f}" == text
     what = "The linear cost segments of three units (Table 2)"
-    return Row(what, "9 segments", f"{same} the same", EXACT if same == 9 else DIFFERS)
+    return Row(what, "9 segments", f"{same} the same", EXACT if same == 9 else UNEXPLAINED)
+
+
+def _starts(results: Results) -> int:
+    """Those after the first hour."""
+    return int((results.tables["schedule/running"].diff() > 0).sum().sum())
+
+
+def _low_night() -> dict[str, Any]:
+    load_mw = study("kinmen-summer").tables["schedule/totals"]["load_mw"]
+    lower = as_source("kinmen", load_mw - 5 * (load_mw.index.hour < 8), load_mw.index)
+    return {"extends": "kinmen-summer", "series": {"Load.demand.p_set": lower}, "scenarios": False, "baseline": False}
 
 
 def _days() -> Iterator[Row]:
-    why = "Our load between the published points is assumed"
     for season, cost, starts, light_oil in (("winter", 2259, 2, 0), ("summer", 4985, 4, 2)):
         results = study(f"kinmen-{season}")
         running = results.tables["schedule/running"]
-        yield figure(f"Cost of the {season} day", cost, results.summary["schedule"]["cost"], "kNTD", why)
-        ours = int((running.diff() > 0).sum().sum())
+        yield figure(f"Cost of the {season} day", cost, results.summary["schedule"]["cost"], "kNTD")
+        ours, why = _starts(results), ""
+        if season == "summer":
+            lower = study("kinmen-low-night", _low_night)
+            text = f"The assumed night load: 5 MW less gives 4, at {number(lower.summary['schedule']['cost'], 'kNTD')}"
+            why = cause(_starts(lower) == starts, text)
         yield finding(f"Starts during the {season} day", str(starts), str(ours), ours == starts, why)
         ours = int(running.filter(like="Plant2").sum(axis=1).max())
-        yield finding(f"Light-oil units at the {season} peak", str(light_oil), str(ours), ours == light_oil, why)
+        row = finding(f"Light-oil units at the {season} peak", str(light_oil), str(ours), ours == light_oil)
+        yield fitted(row) if season == "summer" else row
     all_day = bool(study("kinmen-winter").tables["schedule/running"][["Plant1_9", "Plant1_10"]].all(axis=None))
     yield finding("The two largest units run all of the winter day", "yes", "yes" if all_day else "no", all_day)
     swing_mw = study("kinmen-summer").tables["reserves/up_by_provider_mw"]["bess"].max()
@@ -73,9 +90,8 @@ def _figure() -> str:
 def paper() -> Paper:
     rows, summer = [_segments(), *_days()], study("kinmen-summer").sweep["schedule.cost"]
     verdict = claim(
-        all(row.verdict != DIFFERS for row in rows if "winter" in row.what or "segments" in row.what),
-        "The cost curves are reproduced, and the winter day agrees. Our summer day is dearer and runs more units, "
-        "most likely because our load is too high between the few points that the paper gives.",
+        rows[0].verdict == EXACT and all(row.verdict == AGREES for row in rows if row.what.startswith("Cost")),
+        "The cost curves are reproduced, and the cost of both days agrees.",
     )
     return Paper(
         "A battery in Kinmen's reserve",
@@ -83,12 +99,15 @@ def paper() -> Paper:
         "doi:10.3390/app11083690), against the cases `kinmen-winter` and `kinmen-summer`.",
         verdict,
         """**Assumed:** the load and PV, apart from the three figures that the text gives. All units start the day
-        cold, so our costs include the first hour's starts. Nothing is fitted.""",
+        cold, so our costs include the first hour's starts. **Fitted:** the summer's net load stays within what the
+        light-oil units that section 4.2 names can cover. Both days are solved exactly.""",
         _figure(),
         rows,
-        remark=f"""The paper runs each day once, with the battery in the reserve, so this comparison is ours alone: the
+        remarks=[
+            f"""The paper runs each day once, with the battery in the reserve, so this comparison is ours alone: the
         summer day costs {number(summer["no battery"])} kNTD without the battery,
         {number(summer["battery for energy"])} if it only shifts energy, and {number(summer["battery in reserve"])} if
         it also holds reserve. What the paper calls "barely seen" is the effect of charging on the winter day's hourly
-        cost, and it gives no figure for that.""",
+        cost, and it gives no figure for that."""
+        ],
     )

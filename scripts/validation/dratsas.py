@@ -1,10 +1,13 @@
 """Dratsas, Psarros and Papathanassiou (2022), on assumed inputs and on three that are fitted."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 from figures import BLUE, RED, panels, saved
-from rows import Paper, Row, claim, exact, figure, finding, fitted, side_by_side, span
+from real_series import IS_AT_HAND, greek_wind, ouessant_load
+from rows import Paper, Row, beside_real, cause, claim, exact, figure, finding, fitted, is_near, span
 from studies import study
 
 import islandkit
@@ -13,9 +16,51 @@ from islandkit import number
 _ON_ENERGY = "finance.battery.without_capacity_value.irr"
 
 
+# Fitted to the energy curtailed in Table 4.
+_FITTED = {
+    "extends": "btm-feasibility",
+    "set": {"Generator.large-*.p_min_pu": 0.45, "Generator.small-*.p_min_pu": 0.45},
+    "plugins": {"wind_limits": {"c_d": 0.25}, "reserves": {"spinning": {"net_load": 0.25}}},
+}
+_LOAD, _WIND = "Load.demand.p_set", "Generator.wind.p_max_pu"
+_SHARP_EVENING = {"peak_mw": 3.64, "load_factor": 0.332, "evening_peak": 0.7, "evening_width_h": 1}
+_SERIES: dict[str, Callable[[], dict[str, Any]]] = {
+    "btm-fitted": dict,
+    "btm-real": lambda: {_LOAD: ouessant_load(3.64, 0.332), _WIND: greek_wind("Evia", "2025", 0.428)},
+    "btm-sharp-evening": lambda: {_LOAD: {"synthetic": {"load": _SHARP_EVENING}}},
+}
+_BEST_SIZES = {(0.11, 1), (0.11, 2), (0.25, 1)}
+
+
+def _study(name: str) -> islandkit.Results:
+    return study(name, (lambda: _FITTED | {"series": _SERIES[name]()}) if name in _SERIES else None)
+
+
 def _sweep(name: str) -> pd.DataFrame:
     """By enhanced dependability, power and duration."""
-    return study(name).sweep.set_index(study(name).summary["sweep"]["swept"])
+    return _study(name).sweep.set_index(_study(name).summary["sweep"]["swept"])
+
+
+def _causes() -> pd.DataFrame:
+    """The fitted island with 670 kW and 6 h, and one thing changed."""
+    scenarios = {
+        "as fitted": {},
+        "no cap": {"Generator.wind.p_cap": 99},
+        "endless": {"StorageUnit.bess.max_hours": 1000},
+        "windier summer": {f"series.{_WIND}.synthetic.wind.seasonality": 0.25},
+        "steadier wind": {f"series.{_WIND}.synthetic.wind.weibull_k": 4},
+    }
+    size = {"StorageUnit.bess.p_nom": 0.67, "StorageUnit.bess.max_hours": 6}
+    case = _FITTED | {
+        "sweep": False,
+        "baseline": "as fitted",
+        "scenarios": {n: size | own for n, own in scenarios.items()},
+    }
+    return study("btm-causes", lambda: case).sweep
+
+
+def _avoided(row: pd.Series) -> float:
+    return float(1 - row["adequacy.lole_h"] / row["adequacy.without_storage.lole_h"])
 
 
 def _farms_lcoe() -> Row:
@@ -27,49 +72,36 @@ def _farms_lcoe() -> Row:
 
 
 def _curtailment(name: str) -> Iterator[Row]:
-    wind, largest = study(name).summary["wind_limits"], _sweep(name).loc[False, 0.67, 6]
-    yield fitted(figure("Wind curtailed without a battery", 0.4275, wind["curtailed_share"], "%"))
-    causes = ("min_load", "dynamic", "cap")
-    ours = " / ".join(number(wind["curtailed_mwh"][cause]) for cause in causes)
+    largest = _sweep(name).loc[False, 0.67, 6]
+    yield fitted(figure("Wind curtailed without a battery", 0.4275, largest["wind_limits.curtailed_share"], "%"))
+    causes = {"min_load": ("minimum load", 2098), "dynamic": ("the dynamic limit", 1851), "cap": ("the cap", 372)}
+    ours = " / ".join(number(largest[f"wind_limits.curtailed_mwh.{key}"]) for key in causes)
     yield fitted(finding("Curtailed by minimum load / dynamic limit / cap", "753 / 622 / 67 MWh", f"{ours} MWh", True))
-    for cause, what, hours in zip(
-        causes, ("minimum load", "the dynamic limit", "the cap"), (2098, 1851, 372), strict=True
-    ):
-        why = (
-            "Our wind peaks in winter, when other limits bind first"
-            if cause == "cap"
-            else "Our wind and load are synthetic"
-        )
-        yield figure(f"Hours in which {what} curtails wind", hours, wind["curtailed_h"][cause], "h", why)
-    why = "Our wind is weakest in summer, when the set-points are highest"
-    yield figure("Set-point that the wind leaves unused", 716.6, wind["unused_setpoint_mwh"], "MWh", why)
-    avoided = largest["btm_storage.curtailment_avoided_share"]
-    yield figure(
-        "Curtailment that 670 kW, 6 h avoids", 0.22, avoided, "%", "It has more unused set-point to discharge into"
-    )
-    sales = largest["finance.battery.yearly_energy_mwh"] * largest["finance.battery.tariff_per_mwh"]
-    why = "It has more unused set-point to discharge into"
+    for key, (what, hours) in causes.items():
+        summer_h = _causes().at["windier summer", f"wind_limits.curtailed_h.{key}"]
+        why = cause(is_near(summer_h, hours), f"Summer wind: a windier summer gives {number(summer_h, 'h')}")
+        yield figure(f"Hours in which {what} curtails wind", hours, largest[f"wind_limits.curtailed_h.{key}"], "h", why)
+    yield figure("Set-point that the wind leaves unused", 716.6, largest["wind_limits.unused_setpoint_mwh"], "MWh")
+    yield figure("Curtailment that 670 kW, 6 h avoids", 0.22, largest["btm_storage.curtailment_avoided_share"], "%")
+    sales = largest["finance.battery.yearly_sales"]
     yield finding(
-        "Yearly energy sales of 670 kW, 6 h", "under 30,000 €", number(sales, "€", short=True), sales < 30_000, why
+        "Yearly energy sales of 670 kW, 6 h", "under 30,000 €", number(sales, "€", short=True), sales < 30_000
     )
 
 
 def _adequacy(name: str) -> Iterator[Row]:
-    alone, plain, loads = (
-        study(name).summary["adequacy"]["without_storage"],
-        _sweep(name).xs(False),
-        study("btm-loads").sweep,
+    plain = _sweep(name).xs(False)
+    largest, efc = plain.loc[0.67, 6], plain["adequacy.storage_efc_share"]
+    yield figure("Loss of load (LOLE) without a battery", 11.17, largest["adequacy.without_storage.lole_h"], "h")
+    endless, uncapped = (_avoided(_causes().loc[scenario]) for scenario in ("endless", "no cap"))
+    why = cause(
+        endless < 0.75 and is_near(uncapped, 0.75),
+        f"The cap of 665 kW. With it, even 1,000 h avoid only {number(endless, '%')}. Without it, 6 h avoid "
+        f"{number(uncapped, '%')}",
     )
-    lole_h, efc = loads["adequacy.without_storage.lole_h"], plain["adequacy.storage_efc_share"]
-    spread = span(lole_h.min(), lole_h.max(), "h")
-    why = f"It depends on how long the load stays near its peak: eight synthetic loads give {spread}"
-    yield figure("Loss of load (LOLE) without a battery", 11.17, alone["lole_h"], "h", why)
-    why = "Our load's peaks probably last longer, so the battery runs empty more often"
-    largest = plain.loc[0.67, 6]
-    avoided = 1 - largest["adequacy.lole_h"] / largest["adequacy.without_storage.lole_h"]
-    yield figure("LOLE that 670 kW, 6 h avoids", 0.75, avoided, "%", why)
-    yield figure("Firm capacity of 250 kW, 1 h, over its rating", 0.238, efc[0.25, 1], "%", why)
-    yield figure("Firm capacity of 250 kW, 6 h, over its rating", 0.726, efc[0.25, 6], "%", why)
+    yield figure("LOLE that 670 kW, 6 h avoids", 0.75, _avoided(largest), "%", why)
+    yield figure("Firm capacity of 250 kW, 1 h, over its rating", 0.238, efc[0.25, 1], "%")
+    yield figure("Firm capacity of 250 kW, 6 h, over its rating", 0.726, efc[0.25, 6], "%")
 
 
 def _returns(name: str) -> Iterator[Row]:
@@ -77,10 +109,15 @@ def _returns(name: str) -> Iterator[Row]:
     on_energy, irr = plain[_ON_ENERGY].astype(float), plain["finance.battery.irr"].astype(float)
     ours = f"at best {number(on_energy.max(), '%')}"
     yield finding("The battery's IRR on energy sales alone", "negative for all sizes", ours, on_energy.max() < 0)
-    best, why = irr.nlargest(3), "Our firm capacity, which earns most of the revenue, is lower"
+    best, sharp = (
+        irr.nlargest(3),
+        _sweep("btm-sharp-evening").xs(False)["finance.battery.irr"].astype(float).nlargest(3),
+    )
+    why = cause(set(sharp.index) == _BEST_SIZES, "The load's evening: a sharper one gives the paper's three")
     sizes = ", ".join(f"{1000 * mw:g}/{hours:g}" for mw, hours in best.index)
-    is_same = set(best.index) == {(0.11, 1), (0.11, 2), (0.25, 1)}
+    is_same = set(best.index) == _BEST_SIZES
     yield finding("The three best sizes if firm capacity is paid (kW/h)", "110/1, 110/2, 250/1", sizes, is_same, why)
+    why = cause(sharp.min() >= 0.08, f"The load's evening: a sharper one gives {span(sharp.min(), sharp.max(), '%')}")
     what = "IRR of the three best sizes if firm capacity is paid"
     yield finding(what, "8% or more", span(best.min(), best.max(), "%"), best.min() >= 0.08, why)
     firm, alone = enhanced["finance.battery.irr"].astype(float), enhanced[_ON_ENERGY].astype(float)
@@ -88,8 +125,8 @@ def _returns(name: str) -> Iterator[Row]:
     yield finding(f"{what}, sizes whose IRR rises", "all", f"{(firm > irr).sum()} of 30", (firm > irr).all())
     ours = f"{(alone >= 0.08).sum()} of 30, up to {number(alone.max(), '%')}"
     yield finding(f"{what}, sizes that reach 8% on energy alone (Fig. 16a)", "some", ours, alone.max() >= 0.08)
-    why = "Our firm capacity is lower"
-    paying = (firm >= 0.08).sum()
+    paying, sharper = (firm >= 0.08).sum(), (_sweep("btm-sharp-evening").xs(True)["finance.battery.irr"] >= 0.08).sum()
+    why = cause(sharper >= 24, f"The load's evening: a sharper one gives {sharper}")
     yield finding(
         f"{what}, sizes that reach 8% if firm capacity is paid", "almost all", f"{paying} of 30", paying >= 24, why
     )
@@ -114,17 +151,20 @@ def _figure() -> str:
 
 
 def paper() -> Paper:
-    unfitted, fit = (
-        [_farms_lcoe(), *_curtailment(name), *_adequacy(name), *_returns(name)]
-        for name in ("btm-feasibility", "btm-fitted")
-    )
+    def rows(name: str) -> list[Row]:
+        return [*_curtailment(name), *_adequacy(name), *_returns(name)]
+
+    judged = [
+        replace(row, unfitted=own.ours) for row, own in zip(rows("btm-fitted"), rows("btm-feasibility"), strict=True)
+    ]
+    steady = _causes().loc["steadier wind"]
     sweep = study("btm-feasibility").sweep
     short_mwh = sweep["reserves.spinning.shortfall_mwh"]
     plain, enhanced = (_sweep("btm-fitted").xs(flag)[_ON_ENERGY].astype(float).max() for flag in (False, True))
     verdict = claim(
         plain < 0 and enhanced >= 0.08,
         "The paper's main findings hold: the battery does not pay on curtailed wind alone, and can pay once the "
-        "operator relies on it. Our firm capacity is lower than published, and with it the returns that rest on it.",
+        "operator relies on it.",
     )
     return Paper(
         "Batteries behind the meter",
@@ -132,13 +172,20 @@ def paper() -> Paper:
         "on Small Islands* (2022, doi:10.3390/batteries8120275), against the case `btm-feasibility`.",
         verdict,
         """**Assumed** in the case: the diesels' costs and 40% minimum load, a `c_d` of 0.33, and reserve for 10% of
-        the load and 20% of the PV. **Fitted** in a second run, to the energy curtailed: 45% minimum load, a `c_d` of
-        0.25, and reserve for 25% of the load. The verdicts judge the fitted run, on the figures that it was not
-        fitted to.""",
+        the load and 20% of the PV. The synthetic evening peak is as long as Ouessant's, and the summer as windy as
+        Evia's. **Fitted** in a second run, to the energy curtailed: 45% minimum load, a `c_d` of 0.25, and reserve for
+        25% of the load. The verdicts judge that run, on the figures that it was not fitted to.""",
         _figure(),
-        side_by_side(unfitted, fit),
-        ["Unfitted", "Fitted"],
-        f"""Each scenario of the case is short of reserve by {span(short_mwh.min(), short_mwh.max(), "MWh")} a year,
+        [_farms_lcoe(), *beside_real(judged, rows("btm-real") if IS_AT_HAND else [])],
+        """Ouessant's load of 2016, shifted by half a year, and Evia's modelled wind of 2025, in the fitted run.
+        Both are rescaled to the paper's peak, load factor and capacity factor.""",
+        [
+            f"""The unused set-point depends on how often the wind is calm. With a Weibull shape of 4, not 2, it is
+        {number(steady["wind_limits.unused_setpoint_mwh"], "MWh")}, but only
+        {number(steady["wind_limits.curtailed_share"], "%")} of the wind is then curtailed, so that is not the whole
+        cause.""",
+            f"""Each scenario of the case is short of reserve by {span(short_mwh.min(), short_mwh.max(), "MWh")} a year,
         at most {number((short_mwh / sweep["reserves.spinning.required_mwh"]).max(), "%")} of the requirement. That is
         by choice: at the assumed 2,000 €/MWh, lacking a few kW for an hour costs less than running one more diesel.""",
+        ],
     )

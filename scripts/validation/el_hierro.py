@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from real_series import DATA
 
 import islandkit
 
-DATA = Path(__file__).resolve().parents[3] / "shared/data/el-hierro-2018.csv"
 _FIRST, _SECOND = {"start": "2018-01-01", "end": "2018-06-30"}, {"start": "2018-07-01", "end": "2018-12-31"}
 _MINIMUM, _TURBINES, _BACKED = (
     "Generator.diesel.p_min_pu",
@@ -45,9 +45,7 @@ def _error_mw(ours: pd.DataFrame, real: pd.DataFrame) -> float:
 
 def blocks() -> list[Any]:
     """Paragraphs, and a table as its head and rows."""
-    if not DATA.exists():
-        raise SystemExit(f"The validation needs El Hierro's measured year, at {DATA}.")
-    real = pd.read_csv(DATA, index_col=0, parse_dates=True).resample("h").mean().interpolate()
+    real = pd.read_csv(DATA / "el-hierro-2018.csv", index_col=0, parse_dates=True).resample("h").mean().interpolate()
     with tempfile.TemporaryDirectory() as folder:
         real.to_csv(file := Path(folder, "hourly.csv"))
         tried = [

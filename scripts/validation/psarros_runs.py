@@ -1,10 +1,12 @@
 """The sizes of Psarros's grid that are run, each for a year in three stages."""
 
+from functools import cache
 from typing import Any
 
 import pandas as pd
+import yaml
 from real_series import cyprus_load, greek_wind
-from studies import study
+from studies import ROOT, study
 
 Sizes = list[tuple[float, float]]  # MW and hours
 # Those that the paper quotes, and more along its Pareto fronts.
@@ -33,13 +35,14 @@ _COLUMNS = {
 
 
 def _case(central: Sizes, station: Sizes, **of_stations: float) -> dict[str, Any]:
-    def family(sizes: Sizes) -> Any:
-        axis = {f"{mw} {hours}": {_POWER: mw, _HOURS: hours} for mw, hours in sizes}
-        return {"sweep": {_POWER: False, _HOURS: False, "size": axis}} if sizes else False
-
-    changes = {f"StorageUnit.bess.{name}": value for name, value in of_stations.items()}
-    scenarios = {"central": family(central), "station": family(station) | changes}
-    return {"extends": "central-vs-hps", "show": "base", "scenarios": scenarios}
+    case = yaml.safe_load((ROOT / "cases/central-vs-hps.yaml").read_text(encoding="utf-8"))
+    scenarios = case["scenarios"]
+    scenarios["station"] |= {f"StorageUnit.bess.{name}": value for name, value in of_stations.items()}
+    for family, sizes in (("central", central), ("station", station)):
+        scenarios[family]["sweep"] = {"size": {f"{mw} {hours}": {_POWER: mw, _HOURS: hours} for mw, hours in sizes}}
+        if not sizes:
+            del scenarios[family]
+    return dict(case) | {"extends": "medium-island", "show": "base"}
 
 
 def _by_size(sweep: pd.DataFrame) -> pd.DataFrame:
@@ -51,6 +54,7 @@ def _by_size(sweep: pd.DataFrame) -> pd.DataFrame:
     return sweep.set_index(["family", "mw", "hours"]).sort_index()
 
 
+@cache
 def synthetic() -> pd.DataFrame:
     return _by_size(study("central-vs-hps", lambda: _case(CENTRAL, STATION)).sweep)
 

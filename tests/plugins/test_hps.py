@@ -215,3 +215,37 @@ def test_without_stages_a_diesel_runs_for_the_reserve_that_an_empty_station_cann
     folder = station([0.0, 1.0], load_mw=0, step_h=1)
     found = trial(folder, {"hps": {}, "reserves": {"r": {"fixed_mw": 5, "duration_h": 1}}})
     assert (column(found, "running", "g"), found.summary["objective"]) == ([1, 0], approx(1))
+
+
+@pytest.mark.parametrize("stages", [[], STAGES])
+@pytest.mark.parametrize("capacities", [(20, 20), (30, 10)])
+def test_stations_share_their_orders_by_declared_capacity(capacities, stages):
+    units = {"g": diesel(40)} | {f"w{name}": wind(50, [1.0] * 6, station=name) for name in "st"}
+    stores = {
+        f"b{name}": {"p_nom": mw, "max_hours": 2, "station": name} for name, mw in zip("st", capacities, strict=True)
+    }
+    found = study(network([8] * 6, units, stores, 4), {"hps": {}}, schedule={"stages": stages}).summary["hps"]
+    assert [found["stations"][name]["ordered_mwh"] for name in "st"] == approx([192 * mw / 40 for mw in capacities])
+
+
+@pytest.mark.parametrize(("purchase_price", "bought_mwh"), [(0, 10), (500, 0)])
+def test_what_a_station_buys_weighs_in_the_dispatch_and_is_not_its_own_energy(purchase_price, bought_mwh):
+    units = {"base": diesel(20), "peak": diesel(20, marginal_cost=400), "w": wind(5, [0.0, 0.0], station="s")}
+    folder = network([10, 30], units, {"b": {"p_nom": 10, "max_hours": 2, "station": "s"}})
+    options = {"stations": {"s": {"purchase_price": purchase_price, "sale_price": 7}}}
+    summary = study(folder, {"hps": options}, schedule={}).summary
+    own = summary["hps"]
+    assert (own["resold_mwh"], own["delivered_mwh"], own["sales"]) == approx((bought_mwh, 0, 7 * bought_mwh))
+    assert summary["schedule"]["cost"] == approx(7000 - 300 * bought_mwh)
+
+
+def test_an_existing_stations_energy_is_paid_its_tariff_in_the_system_cost():
+    folder = station([0.5] * 6, new=wind(5))
+    project = {"investments": {"Generator.new": {}}, "energy_mwh": "schedule.generator_mwh.new"}
+    finance = {"projects": {"p": project}, "system_cost": {"project": "p", "renewables_tariff": 65}}
+    scenarios = {"with": {}, "without": {"Generator.new.p_nom": 0}}
+    summary = study(
+        folder, {"hps": {}, "finance": finance}, schedule={}, scenarios=scenarios, baseline="without"
+    ).summary
+    diesel_cost = 100 * (720 - 120 - 120) + 24  # the station offers 120 MWh, and the new farm gives as many
+    assert summary["finance"]["system_cost"]["total"] == approx(365 * (diesel_cost + 65 * 120))

@@ -83,7 +83,7 @@ def test_adequacy_takes_an_inflow_through_a_small_reservoir_and_an_endless_suppl
     [
         ("adequacy", {"state_of_charge_set": 1}, {"p_set": 1}),
         ("btm_storage", {"marginal_cost": 5, "p_set": 1}, {"e_sum_max": 6}),
-        ("market", {"marginal_cost": 5, "state_of_charge_set": 1}, {"p_set": 1}),
+        ("market", {"state_of_charge_set": 1}, {"p_set": 1}),
     ],
 )
 def test_an_analysis_warns_of_what_it_passes_over(plugin, store, farm):

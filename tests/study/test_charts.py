@@ -12,9 +12,11 @@ def drawn(trace):
     return figure(Chart("Power", "Time", "MW", [trace]), {})["data"][0]
 
 
-def test_a_line_lasts_to_the_end_of_the_last_step():
-    line = drawn({"series": POWER_MW})
-    assert (line["x0"], line["dx"], line["y"]) == ("2023-01-01 00:00:00", 3_600_000, [1, 2, 3, 3])
+def test_a_line_lasts_from_the_first_step_to_the_end_of_the_last():
+    whole = figure(Chart("Power", "Time", "MW", [{"series": POWER_MW}]), {})
+    (line,), axis = whole["data"], whole["layout"]["xaxis"]
+    assert (line["x0"], line["dx"], line["y"]) == ("2022-12-31 23:00:00", 3_600_000, [1, 1, 2, 3, 3])
+    assert (axis["minallowed"], axis["maxallowed"]) == ("2023-01-01 00:00:00", "2023-01-01 03:00:00")
 
 
 def test_bars_and_markers_get_no_extra_point():

@@ -57,7 +57,7 @@ def test_results_in_memory_show_and_write_what_a_stored_run_does():
     own = case(title="<b>Isle</b>", currency="EUR", sweep={"Generator.pv.p_nom": [0, 0.5]})
     in_memory, stored = islandkit.run(own, jobs=1), islandkit.run(own, "out", jobs=1)
     assert "&lt;b&gt;Isle" in (shown := in_memory._repr_html_())
-    assert "The cheapest scenario to run is “PV 0.5 MW”, at 200 EUR." in shown
+    assert "The cheapest scenario to run is “PV 0.5 MW”, at 200 EUR in 4 h." in shown
     assert shown == stored._repr_html_() == islandkit.open_results("out")._repr_html_()
     first_page = [
         file.read_text("utf-8").partition("<script")[0]

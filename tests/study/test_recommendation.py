@@ -102,7 +102,7 @@ def test_a_price_is_no_choice_so_each_price_has_its_own_ranking():
 def test_a_sweep_over_prices_alone_recommends_none_of_them():
     contents = reported(plugins={}, sweep={"Generator.diesel.marginal_cost": [100, 10]}, baseline=None)
     assert (contents.recommended, "Rank" in contents.scenarios()) == (None, False)
-    assert contents.answers == ["Serving 87,600 MWh costs 8.76 million to run."]
+    assert contents.answers == ["Serving 87,600 MWh a year costs 8.76 million to run."]
 
 
 def test_a_scenario_does_not_win_by_shedding_load_and_its_warning_names_it():

@@ -116,3 +116,34 @@ def test_the_table_of_scenarios_is_ranked_sorts_and_prints_on_the_first_page(bro
     page.click("#scenarios th:has-text('Scenario')")
     page.click("#scenarios th:has-text('Scenario')")
     assert sizes() == list(range(11, -1, -1))
+
+
+def test_hover_gives_the_step_under_the_pointer_with_its_name_unit_and_three_digits(browser):
+    name = "heavy fuel oil of the northern station"
+    islandkit.run({"network": network([1.23456, 5.6789, 3], {"g": diesel(carrier=name)}), "schedule": {}}, "out")
+    page = opened(browser)
+    plot = page.locator("figure", has_text="Dispatch").locator(".nsewdrag")
+    plot.scroll_into_view_if_needed()
+    box = plot.bounding_box()
+    for hour, stamp, shown in ((0.1, "00:00", 1.23), (0.9, "00:00", 1.23), (1.1, "01:00", 5.68), (2.9, "02:00", 3)):
+        page.mouse.move(box["x"] + box["width"] * hour / 3, box["y"] + box["height"] / 2)
+        page.locator(".hoverlayer .legend", has_text=stamp).get_by_text(f"{name} : {shown} MW").wait_for(timeout=10_000)
+
+
+def test_on_a_phone_the_toolbar_covers_no_legend_or_caption(browser):
+    units = {f"g{at}": diesel(1, carrier=f"a fuel with a long name {at}", marginal_cost=at + 1) for at in range(5)}
+    islandkit.run({"network": network([4.5, 5], units), "schedule": {}}, "out")
+    page = opened(browser, width=390)
+    figures = page.locator("figure:has(.legend)").all()
+    assert figures
+    for figure in figures:
+        caption, bar, legend = (figure.locator(part).bounding_box() for part in ("figcaption", ".modebar", ".legend"))
+        assert caption["y"] + caption["height"] <= bar["y"] + 1
+        assert bar["y"] + bar["height"] <= legend["y"] + 1
+
+
+def test_no_row_of_the_pareto_front_is_folded_away(browser):
+    case = {"network": network([20] * 2, {"g": diesel(20), "w": wind(1)}), "schedule": {}}
+    case |= {"sweep": {"Generator.w.p_nom": list(range(12))}}
+    islandkit.run(case | {"pareto": {"maximise": "schedule.renewable_share", "minimise": "Generator.w.p_nom"}}, "out")
+    assert opened(browser).locator("#scenarios tbody tr:visible").count() == 12

@@ -32,7 +32,10 @@ def test_a_figure_in_both_units(value, unit, error, in_mw, in_kw):
 def test_a_villages_lost_energy_and_its_error_are_both_in_kwh():
     results = study(network([0.15] * 240, {"g": diesel(0.2, forced_outage_rate=0.1, mttr_h=5)}), {"adequacy": None})
     value, error = (
-        Contents.of(results, Registry()).headline_figures["Lost energy (EENS)"].removesuffix(" kWh").split("±")
+        Contents.of(results, Registry())
+        .headline_figures[f"Lost energy (EENS) {results.period}"]
+        .removesuffix(" kWh")
+        .split("±")
     )
     own = results.summary["adequacy"]
     assert (float(value.replace(",", "")), float(error)) == (
