@@ -32,6 +32,11 @@ def window(window: Any, island: Any, options: Any) -> None:
 
 
 @_hookspec(firstresult=True)
+def controller(island: Any, options: Any) -> Any:
+    """Return a `Controller` for this `Island`. It dispatches if `schedule.control` names the plugin."""
+
+
+@_hookspec(firstresult=True)
 def check(schedule: Any, island: Any, options: Any) -> Any:
     """Recheck the plugin's rules on one stage's `Schedule`, and return or yield a `Violation` for each broken one."""
 

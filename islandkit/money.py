@@ -45,3 +45,14 @@ def payback_years(flows: Array) -> float | None:
 def annuity(rate: float, years: float) -> float:
     """The equal yearly sum that repays 1 over that many years: the capital recovery factor."""
     return 1 / years if rate == 0 else max(rate, 0.0) if years == np.inf else rate / (1 - (1 + rate) ** -years)
+
+
+def p90_distance(by_year: Array) -> float:
+    """Returns how far to the bad side of these years' mean lies the figure that nine further years in ten will beat.
+
+    It is in their unit, and needs two years or more. With few years it is wide, as their mean and spread are unsure.
+    """
+    from scipy.special import stdtrit
+
+    years = len(by_year)
+    return float(stdtrit(years - 1, 0.9) * np.std(by_year, ddof=1) * np.sqrt(1 + 1 / years))

@@ -17,12 +17,12 @@ from islandkit.report.contents import recommended_scenario
 from islandkit.report.page import render
 from islandkit.results.folder import check_destination, holds_results
 from islandkit.results.results import LazyTables, Results, open_results, save
-from islandkit.study.collect import collect, keep_recommended
+from islandkit.study.collect import collect
 from islandkit.study.memo import Memo, resume_folder
 from islandkit.study.progress import Lines, Progress
 from islandkit.study.sharing import SharedWork
 from islandkit.study.solved_network import write_netcdf
-from islandkit.study.sweep import in_detail, run_sweep, scenario_to_show
+from islandkit.study.sweep import in_detail, run_sweep, scenario_to_show, showing
 from islandkit.study.workers import Workers
 
 _IN_USE: dict[Path, threading.Lock] = {}  # threads that write to one folder take turns
@@ -90,7 +90,8 @@ def run_study(
         if best and best != sweep.shown.scenario.name:
             recommended = in_detail(study, work, sweep.evaluations, best)
             if not recommended.error:  # else the report says that it shows another
-                keep_recommended(results, sweep, recommended, work.memo)
+                sweep = showing(sweep.evaluations, recommended, work)
+                results = collect(study, sweep, work, details)
         if out:
             check_destination(out, study.has_many_scenarios, study.inputs.hashes)  # a future may have read more
             progress.start("writing", 0)

@@ -15,7 +15,7 @@ from islandkit.case.inputs import Inputs
 from islandkit.case.like_for_like import matched_choices
 from islandkit.case.penalties import shedding_warnings
 from islandkit.case.scenarios import Changes, Choice, Variant, changed, expand, with_choices
-from islandkit.case.schema import Case, ScheduleOptions
+from islandkit.case.schema import BUILT_IN_CONTROLS, Case, ScheduleOptions
 from islandkit.case.support import SCHEDULE_RESULTS, check_supported
 from islandkit.errors import InputError, IslandkitError, Problems, suggest
 from islandkit.network.attributes import Attribute
@@ -175,11 +175,23 @@ def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry) -> Scen
             f"{document.place('plugins', name)}: plugins.{name}: {text}"
             for text in _unknown_results(plugin_in_use, active)
         ]
+    controls = [*BUILT_IN_CONTROLS, *(name for name, each in active.items() if each.plugin.has("controller"))]
+    if case.schedule and (control := case.schedule.control) not in controls and not problems:
+        problems.append(
+            f"{document.place('schedule', 'control')}: schedule.control: there is no controller '{control}'. "
+            f"{suggest(control, controls)} A plugin's controller must also stand under `plugins`."
+        )
     with problems.collect(document.place("plugins")):
         scenario.plugins = {name: active[name] for name in in_order(active.values())}
     with problems.collect():
         schema = inputs.schema(tuple(declared))
-        same_island = (id(schema), repr([own.get(key) for key in _ISLAND_KEYS]), repr(document.earlier_sets))
+        co2_price = case.schedule and case.schedule.co2_price_per_t  # it becomes a part of the fuels' costs
+        same_island = (
+            id(schema),
+            repr([own.get(key) for key in _ISLAND_KEYS]),
+            repr(document.earlier_sets),
+            co2_price or 0,
+        )
         data, warnings = inputs.once(same_island, lambda: assemble(case, document, inputs, schema))
         trace = Trace(warnings=list(warnings))
         if case.schedule:

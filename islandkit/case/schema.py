@@ -17,6 +17,7 @@ Listed = Annotated[
 ]
 Keyed = BeforeValidator(lambda value: {} if value is None else value)
 Text = Annotated[str, BeforeValidator(lambda value: "" if value is None else value)]
+BUILT_IN_CONTROLS = ("optimal", "load_following", "cycle_charging")
 Stage = Literal["day_ahead", "intraday", "real_time"]
 
 
@@ -56,8 +57,10 @@ class SeriesSource(SeriesOptions):
 
 
 class ScheduleOptions(Options):
-    control: Literal["optimal", "load_following", "cycle_charging"] = Field(
-        default="optimal", description="Who dispatches. The two rules have no windows and no look-ahead."
+    control: str = Field(
+        default="optimal",
+        description="Who dispatches: `optimal`, `load_following`, `cycle_charging`, or a plugin that has a controller.",
+        examples=list(BUILT_IN_CONTROLS),
     )
     setpoint_pu: float = Field(
         default=0.8, ge=0, le=1, description="The share of capacity that `cycle_charging` fills."

@@ -13,9 +13,13 @@ def deferrable_loads(island: Island) -> list[Asset]:
     return [load for load in island.assets("Load") if load["deferrable_mwh"] > 0]
 
 
-def least_level_mwh(load: Asset, step_h: float) -> Array:
-    """Before the first step and after each: the least from which the load can still catch up by the end."""
-    spare_mwh = np.append(0, np.cumsum((load.series("p_max_mw") - load.series("p_set")) * step_h))
+def least_level_mwh(load: Asset, step_h: float, most_mw: Array | None = None) -> Array:
+    """Before the first step and after each: the least from which the load can still catch up by the end.
+
+    It draws at most `most_mw`, by default its `p_max_mw`.
+    """
+    most_mw = load.series("p_max_mw") if most_mw is None else most_mw
+    spare_mwh = np.append(0, np.cumsum((most_mw - load.series("p_set")) * step_h))
     needed_mwh = np.append(np.zeros(len(spare_mwh) - 1), load["deferrable_mwh"]) - spare_mwh
     return np.asarray(spare_mwh + np.maximum.accumulate(needed_mwh[::-1])[::-1])
 

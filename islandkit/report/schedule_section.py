@@ -34,7 +34,7 @@ def schedule_section(results: Results, with_parts: bool = True) -> Section | Non
         _figures(results, totals),
         _parts(results, totals, control) if with_parts else [],
         priority=-1,
-        assumptions={"Dispatch": _CONTROLS[control]}
+        assumptions={"Dispatch": _CONTROLS.get(control, f"By the controller “{control}”, a step at a time")}
         | (_lookahead(results) if control == "optimal" else {})
         | _guide(results)
         | _plant(results)

@@ -146,7 +146,7 @@ class Results:
 
 
 def as_reported(results: Results) -> Results:
-    """The same study, with the summary and tables of the scenario that it recommends, if those were kept."""
+    """Results of format 1 kept the recommended scenario beside the first. Their report is of the recommended one."""
     if not (own := results.manifest.get(RECOMMENDED)):
         return results
     stored, prefix = results.tables, f"{RECOMMENDED}/"

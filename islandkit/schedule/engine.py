@@ -22,13 +22,15 @@ from islandkit.schedule.model.build import build_model
 from islandkit.schedule.result import Decided, Schedule, Solved, Station
 from islandkit.schedule.runtime_estimate import RuntimeEstimate
 from islandkit.schedule.solve.commitment.solver import optimiser
-from islandkit.schedule.solve.control.controller import Controller
+from islandkit.schedule.solve.control.controller import WithSetpoints
+from islandkit.schedule.solve.control.step_by_step import StepByStep
 from islandkit.schedule.solve.horizon.guide import Guide
 from islandkit.schedule.solve.horizon.period import solve_period
 from islandkit.schedule.solve.horizon.stage import Stage
 from islandkit.schedule.solve.horizon.window import Context
 from islandkit.schedule.solve.problem.matrix import Matrix
 from islandkit.schedule.solve.problem.record import Record
+from islandkit.schedule.solve.problem.window import Dispatcher
 from islandkit.schedule.spans import Span, in_batches, plan_spans
 from islandkit.schedule.summary import summarise
 from islandkit.schedule.tables import chosen_ratings, make_tables
@@ -53,6 +55,7 @@ def build(
     twins, prices = find_twins(islands, options, data.schema), penalties(island, options)
     is_ruled = options.control != "optimal"
     has_hooks = any(plugin.plugin.has("window") for plugin in plugins)
+    controlling = next((each for each in plugins if each.plugin.name == options.control), None)
     step = np.arange(island.steps)
     window_of_step = step if options.stages else step // spans[0].keep_end
     built, guide = [], None
@@ -65,7 +68,12 @@ def build(
         if guided_stores(seen, options):
             guide = guide or Guide(matrix, seen, options)
             guide.start(matrix)
-        dispatch = Controller(matrix, seen, options) if is_ruled else optimiser(matrix, seen, groups, options, spans)
+        dispatch: Dispatcher
+        if is_ruled:
+            following = StepByStep(matrix, seen, groups, options)
+            dispatch = WithSetpoints(following, matrix, seen, controlling) if controlling else following
+        else:
+            dispatch = optimiser(matrix, seen, groups, options, spans)
         first_broken = WithoutAUnit(matrix, model, groups).first_broken if has_hooks else None
         context = Context(records, model.memory, model.rules, first_broken)
         listed = {name: record for name, record in records.items() if name not in model.unlisted}
@@ -74,7 +82,7 @@ def build(
         del model
         if island.steps > 2000 and had_linopy:
             gc.collect(generation=1)  # linopy's model holds itself, and is several times the matrix
-    if is_ruled and not has_hooks and not any(group.tracked.any() for group in built[0].groups):
+    if is_ruled and not (has_hooks or controlling) and not any(group.tracked.any() for group in built[0].groups):
         spans = in_batches(island.steps)
     return built, spans, guide
 
@@ -116,7 +124,10 @@ def make_schedule(
     schedule = Schedule(with_ratings(data, solved.ratings), trace, solved)
     check_schedule(schedule, solved, plugins)
     solved.summary = summarise(schedule, solved) | horizon.audit.summary() | {"windows": len(spans)}
-    penalties = solved.penalties
+    solved.summary["constrained_by"] = [
+        each.plugin.name for each in plugins if each.plugin.has("constrain") or each.plugin.name == options.control
+    ]
+    solved.summary["control"], penalties = options.control, solved.penalties
     solved.summary["penalties"] = {
         "unserved": None if penalties.serves_first else penalties.unserved,
         "surplus": penalties.surplus,

@@ -17,7 +17,7 @@ from islandkit.case.penalties import penalties
 from islandkit.errors import IslandkitError
 from islandkit.network.island import Island
 from islandkit.network.trace import Access
-from islandkit.results.results import RECOMMENDED, RESULTS_FORMAT, LazyTables, Results
+from islandkit.results.results import RESULTS_FORMAT, LazyTables, Results
 from islandkit.results.words import scenario_in_words
 from islandkit.schedule.levels import lookahead_h
 from islandkit.study.cost_curves import cost_curves
@@ -48,18 +48,6 @@ def _summary_and_tables(each: Evaluation, memo: Memo) -> tuple[dict[str, Any], d
     for step, entry in each.done.items():
         tables |= {f"{step}/{name}": table for name, table in _step_tables(memo, step, entry).items()}
     return {step: entry.summary for step, entry in each.done.items() if entry.summary is not None}, tables
-
-
-def keep_recommended(results: Results, sweep: Sweep, recommended: Evaluation, memo: Memo) -> None:
-    """Adds the recommended scenario's summary and tables to the results, and leaves the shown scenario's as they
-    are."""
-    summary, tables = _summary_and_tables(recommended, memo)
-    of_shown, stored = _summary_and_tables(sweep.shown, memo)[1], results.tables
-    tables |= {name: stored[name] for name in stored if name not in of_shown and not name.startswith("scenarios/")}
-    own = {"scenario": recommended.scenario.name, "summary": summary, "case": _resolved(recommended.scenario)}
-    results.manifest[RECOMMENDED] = plain(own | {"shown_warnings": list(map(asdict, recommended.warnings))})
-    readers: dict[str, Callable[[], pd.DataFrame]] = {name: partial(stored.__getitem__, name) for name in stored}
-    results.tables = LazyTables(readers | {f"{RECOMMENDED}/{name}": table.copy for name, table in tables.items()})
 
 
 def collect(study: Study, sweep: Sweep, work: SharedWork, all_details: bool) -> Results:

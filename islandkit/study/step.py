@@ -21,7 +21,11 @@ class Step:
         active = self.evaluation.scenario.plugins
         if self.name != "schedule":
             return [active[self.name]]
-        return [each for each in active.values() if any(map(each.plugin.has, ("constrain", "window", "check")))]
+        return [
+            each
+            for each in active.values()
+            if any(map(each.plugin.has, ("constrain", "window", "controller", "check")))
+        ]
 
     @property
     def explores(self) -> bool:

@@ -51,11 +51,15 @@ def run_sweep(study: Study, work: SharedWork, show: str, all_details: bool) -> S
         if not finished:
             raise IslandkitError(f"every scenario failed. The first, '{show}': {error}") from error
         show = finished[0]
-    shown = evaluations[show] = in_detail(study, work, list(evaluations.values()), show)
-    if shown.error:
+    if (shown := in_detail(study, work, list(evaluations.values()), show)).error:
         raise shown.error
+    return showing(list(evaluations.values()), shown, work)
+
+
+def showing(evaluations: list[Evaluation], shown: Evaluation, work: SharedWork) -> Sweep:
+    """`shown` has its tables, and takes the place of the same scenario without them."""
     solved = work.memo.detail(shown.done["schedule"]) if "schedule" in shown.done else None
-    return Sweep(list(evaluations.values()), shown, solved)
+    return Sweep([shown if each.scenario.name == shown.scenario.name else each for each in evaluations], shown, solved)
 
 
 def in_detail(study: Study, work: SharedWork, evaluations: list[Evaluation], name: str) -> Evaluation:

@@ -118,13 +118,13 @@ def paper() -> Paper:
         f"{len(central)} central batteries and {len(station)} stations are run, each for a year in three stages: those "
         "that it quotes, and more along its Pareto fronts. Our fronts are among these.",
         verdict,
-        """**Assumed:** the thermal fleet with its ramps, the reserve sizes, the forecast errors, gas turbines that start in
-        real time, no tertiary reserve from a battery, an `offer_pace` of 0.8, and that the old farm goes before the
-        station. **Fitted:** a station gives at most 20 MW of primary reserve. That was chosen from four values to meet
-        the paper's Fig. 6 with a station of 60 MW, 10 h.""",
+        """**Assumed:** the thermal fleet with its ramps, the reserve sizes, the forecast errors, gas turbines that
+        start in real time, no tertiary reserve from a battery, an `offer_pace` of 0.8, and that the old farm goes
+        before the station. CO₂ costs the paper's 40 €/t. **Fitted:** a station gives at most 20 MW of primary reserve.
+        That was chosen from four values to meet the paper's Fig. 6 with a station of 60 MW, 10 h.""",
         _figure(),
         rows,
-        "Cyprus's load of 2015 and Rhodes's modelled wind of 2025, rescaled to the paper's figures, for three scenarios.",
+        "Cyprus's load of 2015 and Rhodes's modelled wind of 2025, rescaled to the paper's figures.",
         [
             f"""The paper's 22.9% share and 12.5% curtailment cannot both follow from its inputs. Its load averages
         {_LOAD_MW:.1f} MW, and its wind and PV {_RENEWABLES_MW:.1f} MW. Curtailing 12.5% of that leaves a share of

@@ -4,7 +4,8 @@ from pytest import approx
 
 import islandkit
 from helpers import diesel, network, study, wind
-from islandkit_plugins.finance.cash_flow import Terms, cash_flows, payback_years, rates_of_return
+from islandkit import payback_years, rates_of_return
+from islandkit_plugins.finance.cash_flow import Replacement, Terms, cash_flows
 
 
 def appraise(wind_mw=0, battery_mw=0, **project):
@@ -44,7 +45,9 @@ def test_irr_with_a_replacement():
     ("treatment", "taxes"), [("none", [0, 25, 25, 50]), ("deducted", [0, 5, 25, 50]), ("depreciated", [0, 25, 15, 40])]
 )
 def test_how_a_replacement_lowers_tax(treatment, taxes):
-    assert cash_flows(Terms(100, 3, 2, 0.5, 0, {1: 40}, treatment), 100)["tax"].tolist() == approx(taxes)
+    assert cash_flows(Terms(100, 3, 2, 0.5, 0, [Replacement(1, 40, 0)], treatment), 100)["tax"].tolist() == approx(
+        taxes
+    )
 
 
 def test_npv_and_payback():

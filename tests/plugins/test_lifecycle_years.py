@@ -82,7 +82,7 @@ def test_dearer_fuel_shortens_the_payback_as_the_baseline_pays_it_too(baseline):
 
 def test_the_baseline_takes_the_load_but_not_the_price_of_a_better_genset():
     better = {"Generator.g.marginal_cost": 80, "Generator.g.p_nom": 4, "Load.demand.p_set": 2}
-    keys = {"scenarios": {"better": better, "today": {}}, "baseline": "today"}
+    keys = {"scenarios": {"better": better, "today": {}}, "baseline": "today", "show": "better"}
     found = run([1], {"g": GENSET}, keys=keys, years=1, discount_rate=0).summary["lifecycle"]
     assert found["saving"] == approx(2 * 20 * 8760)
 

@@ -119,7 +119,7 @@ def test_weather_averages_out_and_a_future_does_not():
         [0.75 * low + 0.25 * high, high, (low + high) / 2]
     )
     shares = [each["renewable_share"] for each in (*found["by_year"].values(), found["worst"], found["p90"])]
-    assert shares == approx([0.2, 0.5, 0.8, 0.2, 0.26])
+    assert shares == approx([0.2, 0.5, 0.8, 0.2, 0])  # 0.5 less 1.886 x 0.3 x 1.155 is below 0
     # It saves 1,752,000 for 1 million.
     moves = {name: own["break_even"] for name, own in found["tornado"].items()}
     assert [moves[name] for name in ("fuel_price", "sun", "capital")] == approx([1e6 / 1_752_000 - 1] * 2 + [0.752])
@@ -155,12 +155,12 @@ def test_the_search_is_guided_by_the_weather_that_its_candidates_run_in():
 
 
 def test_a_loan_on_what_lifecycle_buys_and_saves():
-    """438,000 a year are saved, and 227,760 in the P90 year. Half of the million is lent free, over two years."""
+    """438,000 a year are saved, give or take 262,800 over three years. Half of the million is lent free, for two."""
     project = {"from_lifecycle": True, "debt": {"share": 0.5, "rate": 0, "years": 2}}
     found = under_risk(finance={"projects": {"pv": project}}, risk={"tornado": False}).summary
     own = found["finance"]["pv"]
     assert (own["npv"], own["irr"]) == approx((found["lifecycle"]["saving"], found["lifecycle"]["irr"]))
-    assert (own["lowest_dscr"], own["p90_dscr"]) == approx((438 / 250, 227.76 / 250))
+    assert (own["lowest_dscr"], own["p90_dscr"]) == approx((438 / 250, (438 - 1.885618 * 262.8 * (4 / 3) ** 0.5) / 250))
 
 
 def test_inflation_changes_no_real_value_without_tax():

@@ -51,3 +51,9 @@ def test_it_decides_what_to_buy(price, bought_mw):
     plugins = {"lifecycle": {"years": 1, "discount_rate": 0}, "sizing": sizing}
     best = priced(network([1] * 24, units, carriers=CARRIERS), price, plugins).summary["sizing"]["best"]
     assert list(best.values()) == approx([bought_mw])
+
+
+def test_a_sweep_over_it_gives_each_scenario_its_own_price():
+    folder = network([1], {"g": diesel(efficiency=0.4)}, carriers=CARRIERS)
+    sweep = priced(folder, sweep={"schedule.co2_price_per_t": [0, 16, 40]}).sweep
+    assert sweep["schedule.cost"].tolist() == approx([100, 110, 125])

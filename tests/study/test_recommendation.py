@@ -52,7 +52,7 @@ def page_text():
     return re.sub(r"(?s)<(script|style).*?</\1>|<[^>]*>", " ", Path("out/report.html").read_text(encoding="utf-8"))
 
 
-def test_the_report_shows_the_scenario_that_it_recommends_and_the_summary_stays_the_firsts():
+def test_the_report_and_the_summary_are_of_the_recommended_scenario():
     contents = reported()
     assert contents.answers[0].startswith("The best choice is “PV 0 MW, wind 4 MW”")
     assert "pays in 4 of the 5 scenarios that invest" in contents.answers[1]  # PV with 2 MW of wind gains 256,000
@@ -60,7 +60,7 @@ def test_the_report_shows_the_scenario_that_it_recommends_and_the_summary_stays_
     assert contents.results.tables["schedule/generation_mw"]["wind"].mean() == approx(4)
     assert contents.headline_figures["Fuel burnt a year"] == "13.1 million litres"  # 6 MW, 40%, and 10 kWh in a litre
     assert json.loads(Path("out/summary.json").read_text()) == islandkit.run(case(), jobs=1).summary
-    assert islandkit.open_results("out").tables["schedule/generation_mw"]["wind"].mean() == approx(2)
+    assert islandkit.open_results("out").tables["schedule/generation_mw"]["wind"].mean() == approx(4)
     table = contents.scenarios()
     assert (table.index[0], table["Rank"].tolist(), table.index[4]) == (BEST, [1, 2, 3, 4, 5, 6], NOTHING)
     assert table.rename(columns=str)["Net present value"].tolist() == approx(
@@ -79,7 +79,6 @@ def test_show_is_obeyed_and_the_report_says_that_it_is_not_the_recommended():
         BEST,
         "Figures and charts are of the scenario “PV 0 MW, wind 0 MW”, which does not rank first.",
     )
-    assert not Path("out/recommended").exists()
 
 
 def test_if_nothing_pays_it_recommends_buying_nothing():

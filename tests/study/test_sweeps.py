@@ -68,7 +68,7 @@ def test_shared_work_is_done_once_and_gives_what_lone_runs_do():
         "StorageUnit.b.p_nom": [1, 2],
         "StorageUnit.b.max_hours": [1, 2, 3],
     }
-    results = study(folder, plugins, schedule={}, sweep=sweep)
+    results = study(folder, plugins, schedule={}, sweep=sweep, show="enhanced_dependability=false p_nom=1 max_hours=1")
     assert results.summary["sweep"]["steps_run"] == {"schedule": 3, "adequacy": 6, "wind_limits": 3, "btm_storage": 12}
     plugins["btm_storage"] = {"enhanced_dependability": True}
     alone = study(folder, plugins, schedule={}, set={"StorageUnit.b.p_nom": 2, "StorageUnit.b.max_hours": 3}).summary

@@ -49,7 +49,7 @@ def build_model(
     add_ratings(build, island)
     generators, thermal = [group for group in groups if not group.is_link], [g for g in groups if g.is_thermal]
     add_generators(build, island, generators)
-    add_deferrable_loads(build, island)
+    add_deferrable_loads(build, island, options.control == "optimal")
     for add in (add_storage_units, add_stores, add_links, add_branches, add_balances):
         add(build, island)
     running = add_commitment(build, island, groups).running[:, : len(thermal)]

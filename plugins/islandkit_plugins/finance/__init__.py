@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from islandkit import (
+    Array,
     Findings,
     InputError,
     Island,
@@ -20,8 +22,8 @@ from islandkit import (
     payback_years,
     rates_of_return,
 )
-from islandkit_plugins.finance.cash_flow import Terms, cash_flows, lcoe_per_mwh, nominal
-from islandkit_plugins.finance.lender import lenders_figures, on_lifecycle_terms, p90_drop, with_lifecycle
+from islandkit_plugins.finance.cash_flow import Replacement, Terms, cash_flows, lcoe_per_mwh, nominal
+from islandkit_plugins.finance.lender import lenders_figures, on_lifecycle_terms, p90_drop, served_mwh, with_lifecycle
 from islandkit_plugins.finance.options import FinanceOptions, Outlay, Project
 from islandkit_plugins.finance.section import section
 from islandkit_plugins.finance.system_cost import system_cost
@@ -81,25 +83,22 @@ def _price(island: Island, key: str, price: Outlay) -> float:
 
 
 def _terms(island: Island, project: Project, other_cost: float) -> Terms:
-    investment = sum(_price(island, key, item) for key, item in project.investments.items())
-    replacements: dict[int, float] = {}
-    for key, item in project.investments.items():
-        for year, price in item.replacements.items():
-            replacements[year] = replacements.get(year, 0.0) + _price(island, key, price)
-    depreciation_years, yearly_cost = (
-        project.depreciation_years or project.years,
-        project.om_share * investment + other_cost,
-    )
+    replacements = [
+        Replacement(year, _price(island, key, item.replacements[year]), since)
+        for key, item in project.investments.items()
+        for since, year in pairwise([0, *sorted(item.replacements)])
+    ]
     return Terms(
-        investment,
+        sum(_price(island, key, item) for key, item in project.investments.items()),
         project.years,
-        depreciation_years,
+        project.depreciation_years or project.years,
         project.tax_rate,
-        yearly_cost,
+        other_cost,
         replacements,
         project.replacement_tax,
         project.grant_share,
         project.inflation,
+        om_share=project.om_share,
     )
 
 
@@ -132,22 +131,25 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
         tariff = summary[project.tariff]["lcoe_per_mwh"] if isinstance(project.tariff, str) else project.tariff
         if tariff is None:
             raise InputError(f"'{project.tariff}' sells no energy, so it has no LCOE to be the tariff of '{name}'.")
-        energy_mwh = figure(project.energy_mwh) - figure(project.less_energy_mwh)
+        energy_mwh = np.full(project.years + 1, figure(project.energy_mwh) - figure(project.less_energy_mwh))
+        energy_mwh = served_mwh(findings) if project.is_a_seller else energy_mwh
         capacity_mw = figure(project.capacity_mw, is_total=False)
         terms = _terms(island, project, figure(project.other_cost))
         terms, saved = (
-            with_lifecycle(terms, findings) if project.from_lifecycle else (terms, np.zeros(project.years + 1))
+            with_lifecycle(terms, findings, project.is_a_seller)
+            if project.from_lifecycle
+            else (terms, np.zeros(project.years + 1))
         )
         sales = energy_mwh * tariff + figure(project.other_revenue) + saved
         capacity_value = 1000 * capacity_mw * project.capacity_price_per_kw
         tables[f"{name}_cash_flow"] = table = cash_flows(terms, sales + capacity_value)
         summary[name] = {
-            "investment": terms.investment,
-            "yearly_energy_mwh": energy_mwh,
+            "investment": terms.invested.sum(),
+            "yearly_energy_mwh": energy_mwh[1],
             "lcoe_per_mwh": lcoe_per_mwh(terms, energy_mwh, project.discount_rate),
             "tariff_per_mwh": tariff,
             "discount_rate": project.discount_rate,
-            "yearly_sales": energy_mwh * tariff,
+            "yearly_sales": energy_mwh[1] * tariff,
             "yearly_revenue": sales[1] + capacity_value,
             "yearly_capacity_value": capacity_value,
             **_returns(table, rate := nominal(project.discount_rate, project.inflation)),
@@ -157,14 +159,25 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
         if project.debt:
             tables[f"{name}_cash_flow"], figures = lenders_figures(project, terms, sales + capacity_value)
             summary[name] |= figures
-            if (drop := p90_drop(island, findings, partial(_margin, project, tariff))) is not None:
-                poor = lenders_figures(project, terms, sales + capacity_value - drop * _per_year(island))[1]
+            if terms.later_investments and len(findings.get("risk", Output({})).summary.get("by_year", {})) > 1:
+                island.warn("Finance gives no cover in the P90 year, as risk's weather years are of year 1's plant.")
+            elif (drop := p90_drop(island, findings, partial(_margin, project, tariff))) is not None:
+                by_year = drop * _per_year(island) * _weather_share(project, findings, saved)
+                poor = lenders_figures(project, terms, sales + capacity_value - by_year)[1]
                 summary[name]["p90_dscr"] = poor["lowest_dscr"]
     if wanted := options.system_cost:
         summary["system_cost"] = system_cost(
             island, findings, wanted, options.projects[wanted.project], summary[wanted.project], _per_year(island)
         )
     return Output(summary, tables)
+
+
+def _weather_share(project: Project, findings: Findings, saved: Array) -> Array | float:
+    """By year: how much the weather moves the margin, over what it does in year 1."""
+    if not project.from_lifecycle:
+        return 1.0
+    running = findings["lifecycle"].tables["cash_flow"]["running"].to_numpy() if project.is_a_seller else saved
+    return np.asarray(running / running[1]) if running[1] else 1.0
 
 
 def _margin(project: Project, tariff: float, result: Callable[[str], Any]) -> float:
@@ -175,7 +188,11 @@ def _margin(project: Project, tariff: float, result: Callable[[str], Any]) -> fl
         (project.other_revenue, 1),
         (project.other_cost, -1),
     ]
-    signed += [("baseline.schedule.cost", 1), ("schedule.cost", -1)] * project.from_lifecycle
+    if project.is_a_seller:
+        signed[0] = "schedule.served_mwh", tariff
+    elif project.from_lifecycle:
+        signed.append(("baseline.schedule.cost", 1))
+    signed += [("schedule.cost", -1)] * project.from_lifecycle
     return float(sum(rate * result(given) for given, rate in signed if isinstance(given, str)))
 
 

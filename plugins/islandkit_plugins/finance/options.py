@@ -31,7 +31,8 @@ class Project(Options):
     )
     from_lifecycle: bool = Field(
         default=False,
-        description="Takes what `lifecycle` buys and saves against the baseline, with its years and rate.",
+        description="Takes what `lifecycle` buys and saves against the baseline, with its years and rate. "
+        "With a `tariff`, it pays all that `lifecycle` counts, and sells the served energy.",
     )
     grant_share: float = Field(
         default=0, ge=0, le=1, description="Of the investment. It is given, and not depreciated."
@@ -68,7 +69,16 @@ class Project(Options):
             raise ValueError("has no investments. Give some, or set from_lifecycle to true.")
         if not self.from_lifecycle and (fault := self.beyond(self.years)):
             raise ValueError(fault)
+        if self.is_a_seller and (self.energy_mwh not in (0, "schedule.served_mwh") or self.less_energy_mwh):
+            raise ValueError(
+                "with from_lifecycle and a tariff, it pays all of the island's costs and sells all served energy. "
+                "Remove energy_mwh, or list one plant under `investments` in place of from_lifecycle."
+            )
         return self
+
+    @property
+    def is_a_seller(self) -> bool:
+        return self.from_lifecycle and bool(self.tariff)
 
     def beyond(self, last_year: int) -> str:
         """The fault, if one of its years lies outside the project."""
@@ -112,7 +122,6 @@ class FinanceOptions(Options):
             for f in (p.energy_mwh, p.less_energy_mwh, p.capacity_mw, p.other_revenue, p.other_cost)
         ]
         steps = [".".join(f.split(".")[: 1 + f.startswith("baseline.")]) for f in named if isinstance(f, str)]
-        steps += ["schedule", "baseline.schedule", "lifecycle", "baseline.lifecycle"] * any(
-            p.from_lifecycle for p in self.projects.values()
-        )
+        for project in (each for each in self.projects.values() if each.from_lifecycle):
+            steps += ["schedule", "lifecycle", *["baseline.schedule", "baseline.lifecycle"] * (not project.is_a_seller)]
         return sorted({*steps, *(["schedule", "baseline.schedule"] if self.system_cost else [])})

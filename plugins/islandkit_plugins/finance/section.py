@@ -120,7 +120,7 @@ def _yearly_gain(results: Results, name: str, options: dict[str, Any]) -> float:
     means anything."""
     flows = results.tables[f"finance/{name}_cash_flow"]
     first = flows.iloc[1] / (1 + options.get("inflation", 0))
-    if options.get("from_lifecycle"):
+    if options.get("from_lifecycle") and not options["tariff"]:
         return float(first["revenue"])
     return float(first["revenue"] - first["operating_cost"] + options["om_share"] * flows["investment"].iloc[0])
 
@@ -151,7 +151,7 @@ def _assumptions(projects: dict[str, Any], money: str) -> dict[str, str]:
     for name, own in projects.items():
         terms = [f"{own['years']} years", f"discount rate {number(own['discount_rate'], '%')}"]
         if own.get("from_lifecycle"):
-            terms = ["What is bought and saved against the baseline"]
+            terms = ["All of the island's costs" if own["tariff"] else "What is bought and saved against the baseline"]
         terms += [f"{what} {number(own[key], '%')}" for key, what in _RATES.items() if own.get(key)]
         if debt := own.get("debt"):
             terms.append(

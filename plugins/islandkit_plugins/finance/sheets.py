@@ -11,7 +11,8 @@ _HEADS = {
     "investment": "Investment", "grant": "Grant", "replacement": "Later purchases", "revenue": "Income or saving",
     "operating_cost": "Operating cost", "depreciation": "Depreciation", "tax": "Tax",
     "salvage": "Value left at the end", "cash_flow": "Cash flow", "loan": "Loan", "debt_service": "Debt service",
-    "interest": "Interest", "equity_cash_flow": "Cash flow of the equity",
+    "interest": "Interest", "set_aside": "Set aside for replacements",
+    "equity_cash_flow": "Cash flow of the equity",
 }  # fmt: skip
 _SIGNS = dict.fromkeys(("revenue", "grant", "salvage"), "+")
 _SIGNS |= dict.fromkeys(("investment", "replacement", "operating_cost", "tax"), "-")
@@ -32,7 +33,9 @@ def sheets(results: Results, name: str, own: dict[str, Any], options: dict[str, 
     returns = [("IRR", "irr", "Cash flow")]
     if "loan" in flows:
         table["Debt service cover (times)"] = flows["dscr"]
-        available = f"{{Income or saving}}-{{Operating cost}}-{{Tax}}+{tax_rate}*{{Interest}}"
+        tax = f"{{Tax}}-{tax_rate}*{{Interest}}"
+        owed = f"MAX(0,{tax})-{{Set aside for replacements}}" if "set_aside" in flows else f"({tax})"
+        available = f"{{Income or saving}}-{{Operating cost}}-{owed}"
         formulas["Debt service cover"] = f"({available})/{{Debt service}}"
         formulas["Cash flow of the equity"] = f"{{Cash flow}}+{{Loan}}-{{Debt service}}+{tax_rate}*{{Interest}}"
         figures[Label("Lowest debt service cover", "times")] = (

@@ -162,7 +162,9 @@ def against(
     flows = pd.concat([other_paid, paid.assign(amount=-paid["amount"]), shed]).groupby("years")["amount"].sum()
     yearly = saving_by_year(paid, other_paid, for_shedding)["total"].to_numpy()
     of_shedding = discounted(for_shedding.to_numpy(), own["discount_rate"], shed["years"].to_numpy()).sum()
+    yearly = yearly[np.argmax(np.abs(yearly) > 1e-9 * np.abs(yearly).max()) :]  # from the first difference on
     is_investment = yearly[0] < 0
+    flows = flows[flows.abs() > 1e-9 * flows.abs().max()]
     rates = rates_of_return(flows.to_numpy(), flows.index.to_numpy()) if is_investment else []
     return {
         "saving": saved("npc") - of_shedding,

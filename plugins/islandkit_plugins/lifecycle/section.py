@@ -165,9 +165,13 @@ def _choice(results: Results, order: pd.Series, own: dict[str, Any]) -> str:
     best, second = (results.describe(name) for name in order.index[:2])
     count, more = results.summary["sweep"]["scenarios"], order.iloc[1] - order.iloc[0]
     among = f"the {count} scenarios" if count == len(order) else f"the {len(order)} comparable scenarios (of {count})"
-    return f"Of {among}, “{best}” costs least over {own['years']} years. The next, “{second}”, costs " + (
-        f"{_large(more, results.currency)} more." if more > 1e-6 else "the same."
-    )
+    assert results.sweep is not None
+    sheds = results.sweep.loc[order.index[:2], "lifecycle.unserved_mwh"].to_numpy() > 1e-6
+    gap = f"costs {_large(more, results.currency)} more" if more > 1e-6 else "costs the same"
+    if sheds.any():  # the lead would hold the penalty for shed load, which nobody pays
+        gap = "cannot serve all the load" + " either" * bool(sheds[0]) if sheds[1] else "serves all the load, for more"
+    priced = ", with shed load priced" * bool(sheds.any())
+    return f"Of {among}, “{best}” costs least over {own['years']} years{priced}. The next, “{second}”, {gap}."
 
 
 def _assumptions(results: Results) -> dict[str, str]:
@@ -223,6 +227,8 @@ def _cost_answer(results: Results, own: dict[str, Any], ranking: pd.Series | Non
         return f"{text}. That baseline has other prices or series, so the two are not like for like."
     if (more_mwh := own["unserved_mwh"] - before.get("unserved_mwh", own["unserved_mwh"])) > 1e-6:
         text += f" It sheds {number(more_mwh, 'MWh')} more load, which the comparison counts at its penalty."
+    elif more_mwh < -1e-6:
+        text += f" That baseline cannot serve {number(-more_mwh, 'MWh')} of the load, which count at its running cost."
     if own["saving"] <= 0:
         return f"{text} That is {_large(-own['saving'], money)} more, in present value." if own["saving"] else text
     back = "" if own["payback_years"] is None else f", and pays back in {own['payback_years']:.1f} years"

@@ -15,6 +15,7 @@ from islandkit_plugins.risk.tornado import Asking, apply_scale, tornado
 
 _RESULTS = (
     "mean_npc", "worst_npc", "tail_npc", "by_future", "by_year", "mean", "worst", "p90", "typical_years", "tornado",
+    "by_project_year",
 )  # fmt: skip
 _PLAIN_VALUE = re.compile(r"[A-Z].*(?<!_extendable)|plugins\.risk\.scale\..*")  # a key that brings in no other series
 _FOR_A_LENDER = ("cost_with_unserved", "served_mwh", "renewable_mwh", "generator_mwh")
@@ -120,7 +121,7 @@ def _over_futures(
 ) -> dict[str, Any]:
     """Weather averages out over a project's life, and a future does not."""
     weights = np.array([future.weight for future in futures.values()])
-    weights, by_future = weights / weights.sum(), {}
+    weights, by_future, by_project_year = weights / weights.sum(), {}, {}
     of_baseline = findings["baseline.risk"].summary["by_future"] if "baseline.risk" in findings else {}
     for (name, own), weight in zip(runs.items(), weights, strict=True):
         keys = ("npc", "lcoe_per_mwh", "unserved_mwh", "npc_with_unserved")
@@ -129,9 +130,15 @@ def _over_futures(
         if other := of_baseline.get(name):
             costs = (each[key] for each in (other, means) for key in ("npc", "npc_with_unserved"))
             by_future[name]["saving"] = saving_over(*costs)
+        by_year = [each["lifecycle"].summary["by_year"] for each in own]
+        by_project_year[name] = {
+            result: np.mean([np.array(each[result], dtype=float) for each in by_year], axis=0).tolist()
+            for result in by_year[0]
+        }
     npc = np.array([own["npc"] for own in by_future.values()])
     worst, tail_npc = npc[weights > 0].max(), tail_mean(npc, weights, tail)
-    return {"mean_npc": weights @ npc, "worst_npc": worst, "tail_npc": tail_npc, "by_future": by_future}
+    totals = {"mean_npc": weights @ npc, "worst_npc": worst, "tail_npc": tail_npc}
+    return totals | {"by_future": by_future, "by_project_year": by_project_year}
 
 
 def _warn_of_shed_load(island: Island, summary: dict[str, Any]) -> None:

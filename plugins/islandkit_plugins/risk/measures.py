@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from islandkit import Array
+from islandkit import Array, p90_distance
 
 BY_YEAR = {"fuel_l": 1, "cost": 1, "unserved_mwh": 1, "renewable_share": -1}  # 1 where more is worse
 
@@ -19,9 +19,11 @@ def tail_mean(costs: Array, weights: Array, tail: float) -> float:
 
 
 def over_the_years(by_year: pd.DataFrame) -> dict[str, dict[str, float]]:
-    """P90 is the figure that nine years in ten are no worse than."""
+    """P90 is the figure that nine further years in ten will be no worse than. One year gives none."""
     worse = by_year[list(BY_YEAR)].astype(float) * pd.Series(BY_YEAR)
-    measures = {"mean": worse.mean(), "worst": worse.max(), "p90": worse.quantile(0.9)}
+    p90 = worse.mean() + (worse.apply(p90_distance) if len(worse) > 1 else np.nan)
+    p90["renewable_share"] = np.minimum(p90["renewable_share"], 0)
+    measures = {"mean": worse.mean(), "worst": worse.max(), "p90": p90}
     return {name: dict(each * pd.Series(BY_YEAR) + 0.0) for name, each in measures.items()}
 
 

@@ -76,7 +76,11 @@ def _of_years(own: dict[str, Any], money: str) -> list[Any]:
     chart = Chart(
         "Running costs by weather year", "Year", heads["cost"], bars, {"xaxis": {"type": "category"}, "height": 260}
     )
-    return ["Nine years in ten are no worse than P90.", chart, table]
+    return [
+        "Nine further years in ten will be no worse than P90. From few years it can lie beyond the worst of them.",
+        chart,
+        table,
+    ]
 
 
 def _move(name: str, move: float) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit import Asset, Findings, InputError, Island, IslandkitError, Output, Plugin, Results, Section, hookimpl
-from islandkit_plugins.sizing.aims import BUDGET, Figures, Goal, own_goal, trade_off_bounds
+from islandkit_plugins.sizing.aims import BUDGET, Figures, Goal, own_goal, trade_off_bounds, years_differ
 from islandkit_plugins.sizing.budget import Budget
 from islandkit_plugins.sizing.covered import can_estimate
 from islandkit_plugins.sizing.estimate import Estimate
@@ -125,8 +125,9 @@ def _check_price(asset: Asset, varied: str, choices: Range | list[Any], options:
 
 @hookimpl
 def explore(island: Island, findings: Findings, progress: Callable[[str], None], options: SizingOptions) -> Asking:
-    goal, start_year = own_goal(options, findings), findings.value("lifecycle.start_year") if options.phases else 0
-    goals = [goal, *map(goal.with_bound, trade_off_bounds(options))]
+    varies, start_year = years_differ(island, findings), findings.value("lifecycle.start_year") if options.phases else 0
+    goal = own_goal(options, findings, varies)
+    goals = [goal, *map(goal.with_bound, trade_off_bounds(options, varies))]
     by_future = goals_by_future(goal, findings) if options.regret else {}
     named = (result for each in (*goals, *by_future.values()) for result in each.results)
     results = list(dict.fromkeys([*named, *[BUDGET] * ("lifecycle" in findings)]))
@@ -164,7 +165,7 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     trials, searching, is_settled = yield from search(options.phases, [*goals, *by_future.values()], at_once)
     if trials.best_rank(goal)[0] == np.inf:
         raise IslandkitError(f"sizing: no candidate has a figure for all of {', '.join(goal.results)}.")
-    summary = {"settled": is_settled, "guided": searching.is_guided, "aim": goal.result}
+    summary = {"settled": is_settled, "guided": searching.is_guided, "aim": goal.result, "in_every_year": varies}
     if trials.best_rank(goal)[0] > 0 and goal.budget:
         yield from searching.run([goal.least_budget()])
         if (enough := _outcome(trials, goal.least_budget()))["within_limits"]:
@@ -270,14 +271,14 @@ def _at_edge(island: Island, trials: Trials, goal: Goal) -> list[str]:
 
 def _under_each_control(design: dict[str, Any], as_given: Findings, goal: Goal) -> Asking:
     """What a better controller is worth. One that the case rules out is left out."""
-    own = next((name for name in as_given["schedule"].summary["windows_by_method"] if name in _CONTROLS), "optimal")
-    changes = [design | ({} if name == own else {"schedule.control": name}) for name in _CONTROLS]
+    controls = list(dict.fromkeys([*_CONTROLS, own := as_given.value("schedule.control")]))
+    changes = [design | ({} if name == own else {"schedule.control": name}) for name in controls]
     found = yield [each | without_risk(as_given) for each in changes]
     aim = "lifecycle.npc" if goal.result.startswith("risk.") or goal.result.endswith(".p90_dscr") else goal.result
     return {
         name: {"objective": each.value(aim)}
         | {key: each.value(f"schedule.{key}") for key in ("cost", "fuel_l", "renewable_share", "unserved_mwh")}
-        for name, each in zip(_CONTROLS, found, strict=True)
+        for name, each in zip(controls, found, strict=True)
         if not each.error
     }
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from islandkit import Array, Findings, InputError
+from islandkit import Array, Findings, InputError, Island
 from islandkit_plugins.sizing.options import BY_YEAR, SizingOptions
 
 BUDGET = "lifecycle.investment"
@@ -97,23 +97,41 @@ class Goal:
         return Goal(BUDGET, 1, tuple(bound for bound in self.bounds if bound != self.budget))
 
 
-def bound_on(result: str, sign: int, value: float, options: SizingOptions) -> Bound:
-    """With phases, or from a named year, it holds in each year. Otherwise it is on the first."""
-    is_yearly = BY_YEAR.fullmatch(result) and (options.phases or options.from_year(result))
+def bound_on(result: str, sign: int, value: float, options: SizingOptions, varies: bool) -> Bound:
+    """It holds in each year and future. Unless those differ, as `varies` tells, the first year stands for all."""
+    is_yearly = BY_YEAR.fullmatch(result) and (varies or options.phases or options.from_year(result))
     return Bound(Worst(result, sign, options.from_year(result)).name if is_yearly else result, sign, value)
 
 
-def limits(options: SizingOptions) -> list[Bound]:
+def has_futures(as_given: Findings) -> bool:
+    """Whether `risk` runs a design in more than one future or weather."""
+    risk = as_given["risk"].summary if "risk" in as_given else {}
+    return len(risk.get("by_future", ())) > 1 or len(risk.get("by_year", ())) > 1
+
+
+def years_differ(island: Island, as_given: Findings) -> bool:
+    """Whether a design may keep to a limit in its first year, and break it in another year or future."""
+    if "lifecycle" not in as_given:
+        return False
+    assets = [
+        asset for component in ("Generator", "StorageUnit", "Store", "Link") for asset in island.assets(component)
+    ]
+    timed = ("capacity_fade_pu", "retire_year", "build_year", "additions")
+    is_timed = any(name in asset.attributes and asset[name] for asset in assets for name in timed)
+    return bool(is_timed or as_given.value("lifecycle.load_growth") or has_futures(as_given))
+
+
+def limits(options: SizingOptions, varies: bool = False) -> list[Bound]:
     return [
-        bound_on(result, sign, value, options)
+        bound_on(result, sign, value, options, varies)
         for result, limit in options.subject_to.items()
         for sign, value in ((-1, limit.min), (1, limit.max))
         if value is not None
     ]
 
 
-def own_goal(options: SizingOptions, as_given: Findings) -> Goal:
-    bounds = limits(options)
+def own_goal(options: SizingOptions, as_given: Findings, varies: bool) -> Goal:
+    bounds = limits(options, varies)
     if not {*_SHED, "schedule.unserved_share"} & set(options.subject_to):  # a life's includes the first year's
         bounds += [Bound(result, 1, 0.0) for result in _SHED if result.partition(".")[0] in as_given][-1:]
     for result in options.results:
@@ -122,9 +140,9 @@ def own_goal(options: SizingOptions, as_given: Findings) -> Goal:
     return Goal(options.aim, 1 if options.minimise else -1, tuple(bounds))
 
 
-def trade_off_bounds(options: SizingOptions) -> list[Bound]:
+def trade_off_bounds(options: SizingOptions, varies: bool) -> list[Bound]:
     return [
-        bound_on(result, sign, value, options)
+        bound_on(result, sign, value, options, varies)
         for result, levels in options.trade_off.items()
         for sign, values in ((-1, levels.min), (1, levels.max))
         for value in values

@@ -33,6 +33,8 @@ def can_estimate(island: Island, findings: Findings, keys: Iterable[str], result
     """For one bus of generators and central batteries, whose sizes are all that is varied."""
     if "lifecycle" not in findings or len(island.assets("Bus")) > 1 or not all(map(figure_for, results)):
         return False
+    if not set(findings["schedule"].summary["constrained_by"]) <= {"reserves", "wind_limits", "explain"}:
+        return False  # it knows no other plugin's constraints
     generators, stores = island.assets("Generator"), island.assets("StorageUnit")
     odd = ("station", "behind", "cost_curve", "marginal_cost_steps", "p_nom_extendable", "e_nom")
     if any(map(island.is_renewable, stores + island.thermal_units)):

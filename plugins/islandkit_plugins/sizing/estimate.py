@@ -38,7 +38,7 @@ class Estimate:
         totals = findings["schedule"].summary
         sizes_mw = {part["name"]: part["size"] for part in timeline if part["component"] == "Generator"}
         # A plan prepares for minimum times and ramps. A rule runs into them, and so would this estimate.
-        is_ruled = not {"load_following", "cycle_charging"}.isdisjoint(totals["windows_by_method"])
+        is_ruled = totals["control"] != "optimal"
         self._stores, self._gensets = island.central_stores, gensets_of(island, sizes_mw, is_ruled)
         per_mwh = [genset.full_load_per_mwh for _, genset in self._gensets] or [0.0]
         self._farms, self._weather = farms_of(island, float(np.mean(per_mwh)))

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from islandkit import Findings
-from islandkit_plugins.sizing.aims import Goal
+from islandkit_plugins.sizing.aims import Goal, has_futures
 from islandkit_plugins.sizing.trials import Asking, Trials, figures_of
 
 OVER_FUTURES = re.compile(r"risk\.((mean|worst|tail)_npc|by_future\..*\.npc)")
@@ -19,7 +19,7 @@ def quicker_candidates(as_given: Findings, results: list[str], has_phases: bool)
     if "risk" not in as_given:
         return rough
     wanted, risk = [r for r in results if r.startswith("risk.") or r.endswith(".p90_dscr")], as_given["risk"].summary
-    if not wanted:
+    if not wanted and not has_futures(as_given):  # with them, the limits must hold in each
         return rough | {"plugins.risk": False}
     is_screened = len(risk.get("by_year", {})) > _FEW_YEARS and all(map(OVER_FUTURES.fullmatch, wanted))
     return rough | _NO_TORNADO | ({_YEARS: risk["typical_years"]} if is_screened else {})

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from islandkit import Chart, Label, Results, Section, number
-from islandkit_plugins.sizing.aims import BUDGET, limits, trade_off_bounds
+from islandkit_plugins.sizing.aims import BUDGET, limits, plain_result, trade_off_bounds
 from islandkit_plugins.sizing.options import SizingOptions
 from islandkit_plugins.sizing.over_time import regret_table, timeline
 from islandkit_plugins.sizing.shopping import what_to_buy
@@ -42,10 +42,12 @@ def section(results: Results) -> Section | None:
         )
     if years := own.get("screened_on"):
         parts.append(f"Their figures below rest on {years}. The winner ran in every year.")
-    if own["within_limits"] and (gain := (sign * (least - table.loc[~is_within, aim])).max()) > 0 and least:
+    shed = table[[name for name in table if plain_result(name).endswith(("unserved_mwh", "unserved_share"))]]
+    is_rival = ~is_within & (shed <= shed[is_within].max() + 1e-6).all(axis=1)  # shedding load is no way to save
+    if own["within_limits"] and (gain := (sign * (least - table.loc[is_rival, aim])).max()) > 0 and least:
         parts.append(
-            f"{(~is_within).sum()} candidates broke a limit. The best of those beats the chosen design by "
-            f"{number(gain / abs(least), '%')}, so that is about what the limits cost."
+            f"{is_rival.sum()} candidates serve the load, but break a limit. The best of those beats the chosen "
+            f"design by {number(gain / abs(least), '%')}, so that is about what the limits cost."
         )
     numeric = [key for key in design if table[key].dtype.kind in "if" and table[key].nunique() > 1]
     if numeric and len(near):
@@ -80,6 +82,8 @@ def section(results: Results) -> Section | None:
         ]
         parts.append(Chart(f"{name} by {label(key).text}", label(key), y_label, traces, {"height": 280}))
     answer = _answer(own, results, sign) if own["within_limits"] else _out_of_reach(own, options, results.currency)
+    if not own["settled"]:
+        answer += "\nThe search ran out of candidates before it had converged, so a better design may exist."
     parts = [
         *_trade_off(own, options, table, y_label, results.currency),
         *_by_control(own, y_label, results.currency),
@@ -97,7 +101,7 @@ def section(results: Results) -> Section | None:
     )
     searched_over = (
         _ranges(options["vary"], own.get("widened_to", {}))
-        | _limits(options)
+        | _limits(options, own.get("in_every_year", False))
         | ({} if "path" in own else _largest_listed(options["vary"], own["best"]))
     )
     searched_over |= _under_other_controls(own, control)
@@ -142,7 +146,7 @@ def _trade_off(
     if not (levels := list(own.get("trade_off", {}).values())):
         return []
     _, x_label, scale = result_head(next(iter(options["trade_off"])), money)
-    bounds = trade_off_bounds(SizingOptions.model_validate(options))
+    bounds = trade_off_bounds(SizingOptions.model_validate(options), own.get("in_every_year", False))
     points, result = (
         {"no further limit": own} | dict(zip(map(limit_text, bounds), levels, strict=True)),
         bounds[0].result,
@@ -196,8 +200,8 @@ def _ranges(vary: dict[str, Any], widened_to: dict[str, float]) -> dict[str, str
     return {"Sizes searched": "; ".join(texts)}
 
 
-def _limits(options: dict[str, Any]) -> dict[str, str]:
-    text = "; ".join(map(limit_text, limits(SizingOptions.model_validate(options))))
+def _limits(options: dict[str, Any], in_every_year: bool) -> dict[str, str]:
+    text = "; ".join(map(limit_text, limits(SizingOptions.model_validate(options), in_every_year)))
     return {"Limits": text[:1].upper() + text[1:]} if text else {}
 
 
@@ -207,7 +211,7 @@ def _under_other_controls(own: dict[str, Any], control: str) -> dict[str, str]:
         return {}
     texts = [
         f"{number(abs(each['objective'] / as_run - 1), '%')} {'more' if each['objective'] >= as_run else 'less'} under "
-        + _CONTROL_NAMES[name]
+        + _CONTROL_NAMES.get(name, name)
         + ", which sheds more load" * (each["unserved_mwh"] > found[control]["unserved_mwh"] + 1e-6)
         for name, each in found.items()
         if name != control

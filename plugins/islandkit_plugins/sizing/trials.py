@@ -61,9 +61,15 @@ def figures_of(findings: Findings, results: list[str]) -> Figures:
 
 def _figure(findings: Findings, result: str) -> float:
     try:
+        risk = findings["risk"].summary if not findings.error and "risk" in findings else {}
+        futures = [name for name, own in risk.get("by_future", {}).items() if own["weight"]]
         if (worst := Worst.named(result)) and not findings.error:
             life = findings["lifecycle"].summary
-            return float(worst.of(life["by_year"][worst.result], life["start_year"]))
+            runs = [risk["by_project_year"][name] for name in futures] or [life["by_year"]]
+            figures = [worst.of(each.get(worst.result, [np.nan] * life["years"]), life["start_year"]) for each in runs]
+            return float(worst.sign * np.max(worst.sign * np.array(figures)))
+        if result == "lifecycle.unserved_mwh" and futures:
+            return float(max(risk["by_future"][name]["unserved_mwh"] for name in futures))
         value = None if findings.error else findings.value(result)
     except InputError:  # such as the running hours of a genset that this candidate does not have
         value = None

@@ -1,111 +1,79 @@
-"""A rule in the place of the window solver."""
+"""What a plugin's controller is, and how its set-points enter one step's dispatch."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from math import isfinite
+from numbers import Real
+from typing import Protocol
 
 import numpy as np
 
 from islandkit.arrays import Array
-from islandkit.case.schema import ScheduleOptions
-from islandkit.errors import IslandkitError
-from islandkit.network.deferrable import deferrable_loads
+from islandkit.errors import IslandkitError, suggest
 from islandkit.network.island import Island
-from islandkit.network.stores import capacity_mwh
-from islandkit.schedule.levels import is_guided, key_of, long_stores
-from islandkit.schedule.model.guide import OVER, UNDER
+from islandkit.registry import Active
+from islandkit.schedule.model.generators import UNSERVED
 from islandkit.schedule.plants import central_stores
-from islandkit.schedule.solve.control.rules import HELD, NO_LESS, NO_MORE, Charging, Columns, Rows, follow_the_rule
+from islandkit.schedule.solve.control.step_by_step import StepByStep
 from islandkit.schedule.solve.problem.matrix import Matrix
-from islandkit.schedule.solve.problem.step_lp import within_reach
-from islandkit.schedule.solve.problem.window import TIE_WEIGHT, Problem, Solution
+from islandkit.schedule.solve.problem.window import Problem, Solution
 
 
-class Controller:
-    """A window may hold any number of steps, as each is settled before the next is looked at."""
+class Controller(Protocol):
+    """Decides what the central stores do. The generators then serve the rest at least cost, within every constraint."""
 
-    def __init__(self, matrix: Matrix, island: Island, options: ScheduleOptions) -> None:
-        self._matrix, self._rule = matrix, options.control
-        stores = central_stores(island) if options.control == "cycle_charging" else []
-        if is_guided(island, options):  # no genset runs flat out to fill a season's store
-            long = set(map(key_of, long_stores(island, options)))
-            stores = [store for store in stores if key_of(store.asset) not in long]
-        self._stored = np.zeros((island.steps, len(stores)), dtype=np.int64)
-        self._setpoint_mwh = np.zeros(island.steps)
-        for at, store in enumerate(stores):
-            asset = store.asset
-            self._stored[:, at] = matrix.level_of(asset)
-            whole_mwh = asset["e_nom"] if store.links else capacity_mwh(asset)
-            self._setpoint_mwh += np.minimum(options.setpoint_pu * whole_mwh, store.max_mwh.value)
-        self._stored_before_mwh = {0: sum(matrix.initial_mwh(store.asset) or 0.0 for store in stores) + 0.0}
-        self._kept_on = np.zeros((island.steps + 1, matrix.columns("commitment-running").shape[1]))
-        self._freedom, self._overlooked = _freedom(matrix, island), _overlooked_prices(matrix, island)
-        # A stored MWh outweighs any fuel that makes it, through the worst of chargers.
-        worst_efficiency = min((store.charge_efficiency.min() for store in stores), default=1.0)
-        self._reward_per_mwh = 10 * (matrix.penalties.dearest / matrix.penalties.money_unit + 1) / worst_efficiency
+    def setpoints_mw(self, step: int, stored_mwh: Mapping[str, float]) -> Mapping[str, float]:
+        """Returns, by store, the most MW to discharge in this step, or as a negative number the MW to charge.
+
+        `step` counts from 0, and `stored_mwh` is what each store holds as it begins. A store that is left out follows
+        the load. All do, in a step in which the set-points would shed load.
+        """
+
+
+class WithSetpoints:
+    """Load following, within the set-points of a plugin's controller. Each window must be one step."""
+
+    def __init__(self, following: StepByStep, matrix: Matrix, island: Island, plugin: Active) -> None:
+        self._following, self._matrix, self._plugin = following, matrix, plugin.plugin
+        self._controller: Controller = plugin.call("controller", island=island)
+        self._stores = {store.asset.name: store for store in central_stores(island)}
+        self._levels = {name: matrix.level_of(store.asset) for name, store in self._stores.items()}
+        self._flows = {  # charge, and discharge
+            name: [matrix.column_of("Link-p", link) for link in store.links]
+            if store.links
+            else [matrix.column_of(f"StorageUnit-{part}", name) for part in ("p_store", "p_dispatch")]
+            for name, store in self._stores.items()
+        }
+        self._unserved = np.array([matrix.column_of("Generator-p", UNSERVED + b.name) for b in island.assets("Bus")]).T
+        self._stored_mwh = {0: {name: matrix.initial_mwh(each.asset) or 0.0 for name, each in self._stores.items()}}
+        # Per MW and step: more than any fuel costs, and less than a shortfall of reserve does by default.
+        self._charging_reward = 1.5 * island.step_h * matrix.penalties.dearest / matrix.penalties.money_unit
 
     def __call__(self, problem: Problem) -> Solution:
-        p, start, steps = problem, problem.first_step, len(problem.counts)
-        first_column = self._matrix.column_start[start : start + steps + 1].astype(np.int64)
-        first_row = self._matrix.row_start[start : start + steps + 1].astype(np.int64)
-        stored = self._stored[start : start + steps] - first_column[0]
-        steering = TIE_WEIGHT * p.tie_cost - self._overlooked[first_column[0] : first_column[-1]]
-        to_choose = to_charge = steering + (p.cost if p.serving_cost is None else p.serving_cost)
-        if stored.size:
-            to_charge = p.cost + steering
-            to_charge[stored] -= self._reward_per_mwh
-        switches = (p.switches - (first_column - first_column[0])[p.step[p.switches[0]]]).T
-        columns = Columns(
-            *within_reach(p, to_choose, to_charge),
-            (to_choose, to_charge, p.cost),
-            p.is_integer,
-            first_column - first_column[0],
-            np.ascontiguousarray(switches.reshape(steps, len(switches) // steps, 3), dtype=np.int64),
-        )
-        charging = Charging(
-            self._freedom[first_column[0] : first_column[-1]],
-            np.ascontiguousarray(p.counts, dtype=np.int64),
-            stored,
-            self._setpoint_mwh[start : start + steps],
-            self._kept_on[start : start + steps + 1],
-            self._stored_before_mwh[start],
-        )
-        rows = Rows((p.starts, p.indices, p.rates), p.row_lower, p.row_upper, first_row - first_row[0])
-        values, duals = np.zeros(len(p.cost)), np.zeros(len(p.row_lower))
-        settled, left = follow_the_rule(rows, columns, charging, values, duals)
-        if settled < steps:
-            raise IslandkitError(
-                f"{self._rule} cannot keep every rule at {self._matrix.snapshots[start + settled]:%Y-%m-%d %H:%M}. It "
-                "knows nothing of later steps: loosen what needs preparing for, or set schedule.control: optimal."
-            )
-        self._stored_before_mwh[start + steps] = float(values[stored[-1]].sum())
-        objective = float(p.cost @ values)
-        return Solution(values, duals, objective, objective - left, self._rule)
+        step, first = problem.first_step, self._matrix.column_start[problem.first_step]
+        upper, reward = problem.upper.copy(), np.zeros(len(problem.cost))
+        for name, power_mw in (setpoints := self._setpoints_mw(step)).items():
+            store, (charge, discharge) = self._stores[name], (each[step] - first for each in self._flows[name])
+            most = max(power_mw, 0) / (store.discharge_efficiency[step] if store.links else 1)
+            upper[discharge] = min(upper[discharge], most)
+            if power_mw < 0:
+                upper[charge], reward[charge] = min(upper[charge], -power_mw), self._charging_reward
+        found = self._following.solve(replace(problem, upper=np.maximum(upper, problem.lower)), reward)
+        if found is None or (setpoints and self._sheds(found.values, step)):
+            found = self._following(problem)
+        self._stored_mwh[step + 1] = {name: float(found.values[at[step] - first]) for name, at in self._levels.items()}
+        return found
 
+    def _sheds(self, values: Array, step: int) -> bool:
+        return bool(values[self._unserved[step] - self._matrix.column_start[step]].sum() > 1e-9)
 
-def _overlooked_prices(matrix: Matrix, island: Island) -> Array:
-    """By column. Stored energy is free, so at any price of their own, wind and sun would never be stored.
-
-    A trace of the price is left, so that the dearest farm is curtailed first.
-    """
-    overlooked = np.zeros(len(matrix.cost))
-    if island.central_stores or island.assets("Store") or deferrable_loads(island):
-        dearest = island.step_h * matrix.penalties.dearest / matrix.penalties.money_unit
-        for farm in (unit for unit in island.generators if island.kind(unit) != "other" and not unit["committable"]):
-            columns = matrix.column_of("Generator-p", farm.name)
-            if len(columns := columns[(matrix.cost[columns] > 0) & (matrix.cost[columns] < dearest)]):
-                overlooked[columns] = matrix.cost[columns] * (1 - 0.1 * TIE_WEIGHT * island.step_h / dearest)
-    return overlooked
-
-
-def _freedom(matrix: Matrix, island: Island) -> Array:
-    """Only thermal units and what is free may give more, and nothing may give less or fall further short."""
-    freedom = np.zeros(len(matrix.cost), dtype=np.int8)
-    for unit in (unit for unit in island.generators if not unit["committable"] and island.is_electric(unit["bus"])):
-        freedom[matrix.column_of("Generator-p", unit.name)] = HELD if island.kind(unit) == "other" else NO_LESS
-    for (kind, _), parts in matrix.accounts.items():
-        for rates, columns in parts if kind in ("penalty", "steering") else ():
-            freedom[columns] = np.where(rates > 0, NO_MORE, NO_LESS)
-    freedom[matrix.columns("commitment-running")] = HELD
-    freedom[matrix.columns("Load-p")] = NO_LESS
-    for name in UNDER:  # a long store is not emptied into a battery
-        freedom[matrix.columns(name)] = NO_MORE
-    for name in OVER:
-        freedom[matrix.columns(name)] = NO_LESS
-    return freedom
+    def _setpoints_mw(self, step: int) -> dict[str, float]:
+        with self._plugin.blamed("controller"):
+            found = dict(self._controller.setpoints_mw(step, dict(self._stored_mwh[step])))
+        for name, power_mw in found.items():
+            where = f"the controller of the plugin '{self._plugin.name}', in step {step}"
+            if name not in self._stores:
+                raise IslandkitError(f"{where}: there is no central store '{name}'. {suggest(name, self._stores)}")
+            if not (isinstance(power_mw, Real) and isfinite(power_mw)):
+                raise IslandkitError(f"{where}: the set-point of '{name}' is {power_mw!r}. Give a number of MW.")
+        return found

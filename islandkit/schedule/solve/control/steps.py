@@ -36,9 +36,12 @@ class Charging(NamedTuple):
     freedom: Array  # by column
     counts: Array
     stored: Array
-    setpoint_mwh: Array  # by step
+    setpoint_mwh: Array  # by step and store
+    full_mwh: Array
+    part_of_store: Array  # each electrically separate part of the network has a set-point of its own
+    part_of_group: Array
     kept_on: Array  # by step and one more, and group: the units that are charging, and so must stay on
-    stored_before_mwh: float
+    stored_before_mwh: Array  # by store
 
 
 class _Room(NamedTuple):
@@ -67,7 +70,7 @@ def _each_step(
     rows: Rows, columns: Columns, charging: Charging, room: _Room, values: Array, duals: Array
 ) -> tuple[int, float]:
     (lps, trail, found, integers), left, fresh_at, stale = room, 0.0, 0, 0
-    lower, upper, best, stored_mwh = lps[0][3], lps[0][4], found[0], charging.stored_before_mwh
+    lower, upper, best = lps[0][3], lps[0][4], found[0]
     for step in range(len(rows.first) - 1):
         first, end, count = columns.first[step], columns.first[step + 1], 0
         for column in range(first, end):
@@ -101,7 +104,7 @@ def _each_step(
                     duals[row] = found[1, len(integers) + row - rows.first[step]]
         for column in range(first, end):
             values[column] = np.rint(best[column - first]) if columns.is_integer[column] else best[column - first]
-        stored_mwh = _note_who_charges(charging, step, values, stored_mwh)
+        _note_who_charges(charging, step, values)
     return len(rows.first) - 1, left
 
 
@@ -175,14 +178,22 @@ def _hold_for_charging(
 
 
 @compiled_inner
-def _note_who_charges(charging: Charging, step: int, values: Array, before_mwh: float) -> float:
-    """Units that charge stay on until the set-point is reached. Gives the energy now stored."""
-    stored_mwh, was_charging = 0.0, False
-    for column in charging.stored[step]:
-        stored_mwh += values[column]
-    for count in charging.kept_on[step]:
-        was_charging |= count > 0
-    goes_on = (was_charging or stored_mwh > before_mwh + 1e-9) and stored_mwh < charging.setpoint_mwh[step] - 1e-9
-    for group in range(charging.counts.shape[1]):
+def _note_who_charges(charging: Charging, step: int, values: Array) -> None:
+    """Units that charge stay on until the stores of their part reach the set-point, or can take no more."""
+    for group in range(len(charging.part_of_group)):
+        part, was_charging, is_any_full, is_any_filling = charging.part_of_group[group], False, False, False
+        gained_mwh = lacking_mwh = 0.0
+        for other in range(len(charging.part_of_group)):
+            was_charging |= (charging.part_of_group[other] == part) & (charging.kept_on[step, other] > 0)
+        for store in range(len(charging.part_of_store)):
+            if charging.part_of_store[store] == part:
+                now_mwh = values[charging.stored[step, store]]
+                before_mwh = values[charging.stored[step - 1, store]] if step else charging.stored_before_mwh[store]
+                gained_mwh += now_mwh - before_mwh
+                lacking_mwh += charging.setpoint_mwh[step, store] - now_mwh
+                is_full = charging.full_mwh[step, store] <= now_mwh + 1e-9
+                is_any_full |= is_full & (charging.full_mwh[step, store] > 0)
+                is_any_filling |= (not is_full) & (now_mwh > before_mwh + 1e-9)
+        # If one store is full and the others gain nothing, they are out of reach, as behind a full cable.
+        goes_on = (was_charging or gained_mwh > 1e-9) and lacking_mwh > 1e-9 and (is_any_filling or not is_any_full)
         charging.kept_on[step + 1, group] = values[charging.counts[step, group]] * goes_on
-    return stored_mwh
