@@ -7,12 +7,10 @@ from islandkit.errors import InputError
 from islandkit.files.whole import written_whole
 from islandkit.registry import Registry
 from islandkit.report.contents import Contents
-from islandkit.report.page import in_brief, render
+from islandkit.report.page import render
 from islandkit.report.workbook import write_workbook
 from islandkit.results.folder import note_workbook
 from islandkit.results.results import Results
-
-__all__ = ["in_brief", "save_report", "save_workbook"]
 
 
 def save_report(results: Results, registry: Registry, file: Path) -> None:

@@ -137,12 +137,10 @@ def _heads(table: pd.DataFrame) -> list[Any]:
     return [table.index.name or "", *table.columns]
 
 
-def write_sheets(shown: Sequence[Sheet], hidden: Sequence[Sheet], path: Path) -> None:
+def write_sheets(sheets: Sequence[Sheet], path: Path) -> None:
     import xlsxwriter
 
     with path.open("wb") as stream, xlsxwriter.Workbook(stream, {"in_memory": True}) as file:
-        book = _Book(file, sheets := [*shown, *hidden])
-        for at, (tab, sheet) in enumerate(zip(book.tabs, sheets, strict=True)):
-            page = book.add(tab, sheet)
-            if at >= len(shown):
-                page.hide()
+        book = _Book(file, sheets)
+        for tab, sheet in zip(book.tabs, sheets, strict=True):
+            book.add(tab, sheet)

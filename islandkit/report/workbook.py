@@ -1,4 +1,4 @@
-"""report.xlsx: what a bank opens. Its sheets have plain heads, and those with the results' own names are hidden."""
+"""report.xlsx: what a bank opens."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -14,10 +14,8 @@ from islandkit.report.tables import assets_in_words
 from islandkit.report.units import table_in_units
 from islandkit.results.parts import Sheet
 from islandkit.results.results import Results
-from islandkit.study.output import flatten
 
 _ASSUMPTIONS = "Assumptions"
-_OF_THE_HIDDEN = "Hidden sheets hold the same results under the names that programs read."
 
 
 def _pairs(head: str, value_head: str, rows: Iterable[tuple[str, Any]]) -> pd.DataFrame:
@@ -36,7 +34,7 @@ def _summary(contents: Contents) -> Sheet:
         ("" if at else "Answer", line) for at, line in enumerate(filter(None, [*contents.answers, contents.shown]))
     ]
     rows += [("", ""), *(item for section in contents.sections for item in contents.figures_of(section))]
-    rows += [("", ""), ("Run on", manifest["created"][:10]), ("Note", _OF_THE_HIDDEN)]
+    rows += [("", ""), ("Run on", manifest["created"][:10])]
     return Sheet("Summary", _pairs(contents.title, manifest["case"]["description"], rows))
 
 
@@ -55,7 +53,7 @@ def _of_the_schedule(results: Results, is_hourly: bool) -> Iterator[Sheet]:
         yield Sheet("Hourly", table_in_units(steps_table(results)))
 
 
-def _for_people(contents: Contents, is_hourly: bool) -> Iterator[Sheet]:
+def _sheets(contents: Contents, is_hourly: bool) -> Iterator[Sheet]:
     results, of_plugins = contents.results, [sheet for section in contents.sections for sheet in section.sheets]
     yield _summary(contents)
     yield _assumptions(contents, [sheet for sheet in of_plugins if sheet.title == _ASSUMPTIONS])
@@ -70,22 +68,7 @@ def _for_people(contents: Contents, is_hourly: bool) -> Iterator[Sheet]:
             yield Sheet(title, assets.rename_axis("Name"))
 
 
-def _for_programs(results: Results) -> Iterator[Sheet]:
-    figures = flatten({step: own for step, own in results.summary.items() if step != "sweep"})
-    yield Sheet("Figures", _pairs("Result", "Value", figures.items()))
-    for name in results.tables:
-        if name.endswith("cash_flow") and name.count("/") == 1:
-            plugin, _, own = name.partition("/")
-            yield Sheet(f"Cash flow, {own.removesuffix('cash_flow').rstrip('_') or plugin}", results.tables[name])
-    if "schedule" in results.summary:
-        yield Sheet("Energy by month (MWh)", energy_by_month_mwh(results))
-        yield Sheet("Generators", units_table(results))
-    for title, table in (("All results by scenario", results.sweep), ("Candidates", results.candidates)):
-        if table is not None:
-            yield Sheet(title, table)
-
-
 def write_workbook(contents: Contents, path: Path, is_hourly: bool = False) -> None:
     with written_in_kw(contents.is_in_kw):
-        for_people = list(_for_people(contents, is_hourly))
-    write_sheets(for_people, list(_for_programs(contents.results)), path)
+        sheets = list(_sheets(contents, is_hourly))
+    write_sheets(sheets, path)

@@ -70,7 +70,7 @@ class Results:
         return f"<Results of {', '.join(self.summary)}, with {len(self.tables)} tables>"
 
     def _repr_html_(self) -> str:
-        from islandkit.report.files import in_brief
+        from islandkit.report.page import in_brief
 
         return in_brief(self, self._registry or Registry())
 

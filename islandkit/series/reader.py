@@ -26,7 +26,6 @@ from islandkit.series.table import Table, choose_column
 from islandkit.series.units import factor_of, unit_of
 from islandkit.series.zones import standard_offset_h
 
-__all__ = ["ReadOptions", "read_column"]
 _KEEP_THEIR_OFFSET = ("nasa", "open-meteo")
 _IS_SUNLIGHT = re.compile(r"(?i)radiation|irradiance")
 

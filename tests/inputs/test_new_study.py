@@ -11,7 +11,8 @@ from pytest import approx
 import islandkit as ik
 from helpers import cli, diesel, network, study
 from islandkit.case.load import load_study
-from islandkit.series.reader import ReadOptions, read_column
+from islandkit.series.read_options import ReadOptions
+from islandkit.series.reader import read_column
 
 WIND_PU = np.clip(np.sin(np.arange(8760) / 20) + 0.3, 0, 1)
 

@@ -10,7 +10,8 @@ from pytest import approx
 
 from helpers import cli
 from islandkit import InputError
-from islandkit.series.reader import ReadOptions, read_column
+from islandkit.series.read_options import ReadOptions
+from islandkit.series.reader import read_column
 
 STAMPS = pd.date_range("2024-02-27", periods=96, freq="h")  # over a leap day and a month's end
 KW = (1000 + 37.25 * np.arange(96)).round(2)

@@ -82,10 +82,9 @@ def test_heads_are_plain_charts_are_native_and_steps_come_on_request():
     assert "Hourly" not in openpyxl.load_workbook("out/report.xlsx")
     assert cli("report", "out", "--hourly").exit_code == 0
     book = openpyxl.load_workbook("out/report.xlsx")
-    shown = [sheet for sheet in book if sheet.sheet_state == "visible"]
-    assert not [cell.value for sheet in shown for cell in sheet[1] if re.search(r"_|\bpv\b", cell.value or "")]
+    assert not [cell.value for sheet in book for cell in sheet[1] if re.search(r"_|\bpv\b", cell.value or "")]
     charted = ["Project cash flow", "Baseline cash flow", "Saving", "Energy by source"]
-    assert [sheet.title for sheet in shown if sheet._charts] == charted
+    assert [sheet.title for sheet in book if sheet._charts] == charted
     heads, *rows = book["Hourly"].values
     assert [dict(zip(heads, row, strict=True))["Output of g (MW)"] for row in rows] == approx([0, 6.4])
 
