@@ -14,8 +14,9 @@ _WORDS = {
     "fuel_price_per_l": "fuel, per litre", "stand_by_cost_per_mw": "oil and service, per running hour",
     "stand_by_cost": "oil and service, per running hour", "start_up_cost": "one start",
     "overnight_cost": "price, installed", "overnight_cost_per_mwh": "price of its capacity",
-    "fom_cost": "upkeep a year",
-    "fom_cost_per_mwh": "upkeep of its capacity a year", "lifetime": "life in years", "life_h": "life in running hours",
+    "fom_cost": "fixed O&M a year",
+    "fom_cost_per_mwh": "fixed O&M of its capacity a year",
+    "lifetime": "life in years", "life_h": "life in running hours",
     "life_cycles": "life in full cycles", "life_used_pu": "life already used", "p_nom": "size", "e_nom": "capacity",
     "max_hours": "hours of storage", "marginal_cost": "running cost", "fixed_cost": "fixed price",
 }  # fmt: skip
@@ -26,7 +27,7 @@ _CONTROLS = {
 }
 _FUTURES = {
     name: {"weight": weight, "set": {"plugins.risk.scale.fuel_price": factor}}
-    for name, weight, factor in (("cheap fuel", 0.25, 0.7), ("as planned", 0.5, 1), ("dear fuel", 0.25, 1.5))
+    for name, weight, factor in (("cheap fuel", 0.25, 0.7), ("as planned", 0.5, 1), ("expensive fuel", 0.25, 1.5))
 }
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+\d.eE]+)\s*(.*?)\s*")
 
@@ -180,7 +181,7 @@ def _of_the_search(case: Mapping[str, Any], has_lifecycle: bool) -> Iterator[Fie
     if has_lifecycle:
         yield Field("Limits", "Investment, at most", (*search, "subject_to", "lifecycle.investment", "max"))
         yield Field("Further questions", "Buy in these years (needs a first year)", (*search, "phases"), "numbers")
-        words = "What if fuel is 30% cheaper, or 50% dearer?"
+        words = "What if fuel is 30% cheaper, or 50% more expensive?"
         yield Field("Further questions", words, ("plugins", "risk", "futures"), "switch", choices=_FUTURES)
         words = "Run every weather year that the files hold"
         yield Field("Further questions", words, ("plugins", "risk", "weather_years"), "switch", choices="all")

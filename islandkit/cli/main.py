@@ -59,7 +59,7 @@ class Commands(click.Group):
             elif isinstance(error, IslandkitError):
                 message = str(error)
             else:
-                message = f"{type(error).__name__}: {error}. This is a fault in islandkit; --debug shows where."
+                message = f"{type(error).__name__}: {error}. This is a bug in islandkit; --debug shows where."
             click.echo(f"Error: {message}", err=True)
             sys.exit(2 if isinstance(error, InputError) else 1)
 

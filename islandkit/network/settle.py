@@ -107,7 +107,7 @@ def with_modules_as_twins(data: NetworkData, problems: Problems) -> NetworkData:
         for number in range(1, round(count) + 1):
             name = f"{unit.name}#{number}"
             if name in data.tables["Generator"]:
-                problems.append(unit.fault("p_nom_mod", f"makes a twin '{name}', but that name is taken. Rename it."))
+                problems.append(unit.fault("p_nom_mod", f"makes a unit '{name}', but that name is taken. Rename it."))
             table[name] = dict(row) | shared | {"p_nom": unit["p_nom_mod"], "p_nom_mod": 0.0, "module_of": unit.name}
             origins["Generator", name, ""] = origins.get(("Generator", unit.name, ""), "")
     return replace(

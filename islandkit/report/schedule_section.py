@@ -87,7 +87,7 @@ def _figures(results: Results, totals: dict[str, Any]) -> dict[str, str]:
         if totals["unserved_mwh"] > 1e-6
         else "none",
         "Wind and solar curtailed": available_mwh and number(totals["curtailed_mwh"] / available_mwh, "%"),
-        f"Running costs per {report_unit('MWh')[0]}, without capital or upkeep": number(
+        f"Running costs per {report_unit('MWh')[0]}, without capital or O&M": number(
             totals["average_cost_per_mwh"], f"{money}/MWh"
         ),
         f"CO₂ {period}": totals["co2_t"] and number(totals["co2_t"], "t"),

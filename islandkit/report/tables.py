@@ -33,7 +33,7 @@ _ATTRIBUTES = {
     "state_of_charge_initial": ("Initial charge", "MWh"), "behind": ("Behind the meter of", ""),
     "mttr_h": ("Mean time to repair", "h"), "fuel_price_per_l": ("Fuel price", "{money}/litre"),
     "co2_emissions": ("CO₂", "t/MWh of fuel"), "non_guaranteed": ("Output that may vanish", "share"),
-    "overnight_cost": ("Price", "{money}/{rating}"), "fom_cost": ("Yearly upkeep", "{money}/{rating}"),
+    "overnight_cost": ("Price", "{money}/{rating}"), "fom_cost": ("Yearly fixed O&M", "{money}/{rating}"),
     "lifetime": ("Life", "years"), "bus0": ("From bus", ""), "bus1": ("To bus", ""),
 }  # fmt: skip
 _PATTERNS = (
@@ -42,7 +42,7 @@ _PATTERNS = (
     (r"stand_by_cost_per_mw", r"Cost of a running hour, by size", "{money}/MW"),
     (r"reserve_max_(.*)", r"Most \1 reserve", "MW"),
     (r"overnight_cost_per_mwh", r"Price of capacity", "{money}/MWh"),
-    (r"fom_cost_per_mwh", r"Yearly upkeep of capacity", "{money}/MWh"),
+    (r"fom_cost_per_mwh", r"Yearly fixed O&M of capacity", "{money}/MWh"),
     (r"(.*)_mwh", r"\1", "MWh"),
     (r"(.*)_mw", r"\1", "MW"),
     (r"(.*)_pu", r"\1", "share"),

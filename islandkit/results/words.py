@@ -15,7 +15,8 @@ _SIZES = ("p_nom", "s_nom", "max_hours", "e_nom", "p_cap")
 # By a key's last name, where its own words would not do.
 _NAMES = {
     "npc": ("net present cost", MONEY), "mean_npc": ("mean net present cost", MONEY),
-    "tail_npc": ("net present cost of the dearest futures", MONEY), "worst_npc": ("worst net present cost", MONEY),
+    "tail_npc": ("net present cost of the most expensive futures", MONEY),
+    "worst_npc": ("worst net present cost", MONEY),
     "npc_with_unserved": ("net present cost with shed load priced", MONEY), "npv": ("net present value", MONEY),
     "lcoe_per_mwh": ("cost per MWh", MONEY), "irr": ("IRR", "%"), "equity_irr": ("return on equity", "%"),
     "lowest_dscr": ("lowest debt service cover", ""), "p90_dscr": ("debt service cover in a poor year", ""),
@@ -24,7 +25,7 @@ _NAMES = {
     "co2_t": ("CO₂", "t"), "yearly_co2_t": ("yearly CO₂", "t"), "fuel_price_per_l": ("fuel price", f"{MONEY}/litre"),
     "p_nom": ("power", "MW"), "s_nom": ("rating", "MVA"), "e_nom": ("capacity", "MWh"), "max_hours": ("duration", "h"),
     "p_cap": ("cap", "MW"), "p_set": ("power", "MW"), "p_min_pu": ("minimum load", "%"),
-    "p_max_pu": ("availability", "%"), "overnight_cost": ("price", ""), "fom_cost": ("upkeep", ""),
+    "p_max_pu": ("availability", "%"), "overnight_cost": ("price", ""), "fom_cost": ("fixed O&M", ""),
     "overnight_cost_per_mwh": ("price of capacity", ""), "lifetime": ("life", "years"),
 }  # fmt: skip
 _SUFFIXES = {"mw": "MW", "mwh": "MWh", "kw": "kW", "h": "h", "t": "t", "l": "litres", "years": "years", "pu": "%"}

@@ -128,7 +128,7 @@ def test_the_workbook_has_numbers_as_numbers_and_users_text_as_text():
     assert {cell.data_type for cell in cells if cell.value in (title, name, "#N/A")} == {"s"}
     assert book["Summary"]["A1"].value == title
     assert [row[:3] for row in book["Scenarios"].values][1:] == [(1, name, 4e6), (2, "007\ufffd", 1e6), (3, "#N/A", 0)]
-    assert [row[-1] for row in book["Finance, plant"].values][0] == "Cash flow (EUR)"
+    assert [row[1] for row in book["Finance, plant"].values] == ["Investment (EUR)", 4e6, 0, 0]
     months = list(book["Energy by source"].values)
     assert months[2][:2] == ("Feb 2023", 4032)
 

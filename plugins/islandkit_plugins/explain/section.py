@@ -9,7 +9,7 @@ _WORDS = {
     "load": "the load",
     "min_time": "minimum up and down times",
     "forced": "a set output, least energy or ramp of the unit itself",
-    "cost": "cost, as stopping would be dearer",
+    "cost": "cost, as stopping would cost more",
     "wind_limits": "the limit on wind",
     "frequency": "frequency security",
 }

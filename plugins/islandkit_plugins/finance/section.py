@@ -11,7 +11,7 @@ from islandkit_plugins.finance.verdicts import a_year, cheapest, system_verdict,
 
 _RATES = {
     "tax_rate": "tax",
-    "om_share": "yearly upkeep",
+    "om_share": "yearly O&M",
     "grant_share": "a grant of",
     "inflation": "cash flows and returns with inflation of",
 }
@@ -26,7 +26,7 @@ def section(results: Results) -> Section | None:
     heads = {
         "investment": Label("Investment", money),
         "lcoe_per_mwh": Label("LCOE", f"{money}/MWh"),
-        "gain": Label("Income or saving, before upkeep", f"{money}/year"),
+        "gain": Label("Income or saving, before O&M", f"{money}/year"),
         "npv": Label("NPV", money),
         "payback_years": "Payback after tax (years)",
     }

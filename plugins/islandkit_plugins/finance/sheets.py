@@ -8,9 +8,9 @@ from islandkit import Label, Results, Sheet
 from islandkit_plugins.finance.cash_flow import nominal
 
 _HEADS = {
-    "investment": "Investment", "grant": "Grant", "replacement": "Later purchases", "revenue": "Income or saving",
+    "investment": "Investment", "grant": "Grant", "replacement": "Replacements", "revenue": "Income or saving",
     "operating_cost": "Operating cost", "depreciation": "Depreciation", "tax": "Tax",
-    "salvage": "Value left at the end", "cash_flow": "Cash flow", "loan": "Loan", "debt_service": "Debt service",
+    "salvage": "Salvage value", "cash_flow": "Cash flow", "loan": "Loan", "debt_service": "Debt service",
     "interest": "Interest", "set_aside": "Set aside for replacements",
     "equity_cash_flow": "Cash flow of the equity",
 }  # fmt: skip

@@ -13,9 +13,9 @@ from islandkit_plugins.lifecycle.wear import life
 KIND_WORDS = {
     "capital": "Investment",
     "replacement": "Replacements",
-    "upkeep": "Upkeep",
+    "upkeep": "Fixed O&M",
     "running": "Fuel and running",
-    "salvage": "Value left at the end",
+    "salvage": "Salvage value",
 }
 KINDS = tuple(KIND_WORDS)
 OTHER = "starts, reserve and other"

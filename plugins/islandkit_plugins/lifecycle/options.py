@@ -48,7 +48,7 @@ def attributes() -> list[Attribute]:
             for unit in ("Generator", "Link")
         ),
         Attribute("StorageUnit", "overnight_cost_per_mwh", 0.0, "Price of its capacity.", "money/MWh", minimum=0),
-        Attribute("StorageUnit", "fom_cost_per_mwh", 0.0, "Yearly upkeep of its capacity.", "money/MWh", minimum=0),
+        Attribute("StorageUnit", "fom_cost_per_mwh", 0.0, "Yearly fixed O&M of its capacity.", "money/MWh", minimum=0),
     ]
     found += [Attribute(store, "life_cycles", inf, "Full cycles that it lasts.", minimum=0) for store in STORES]
     for component in ("Generator", *STORES):

@@ -195,7 +195,7 @@ def _assumptions(results: Results) -> dict[str, str]:
             )
             if text and not is_owned:
                 if yearly := _per_size(upkeep, upkeep_per_mwh, rating, money):
-                    text += f", with upkeep of {yearly} a year"
+                    text += f", with fixed O&M of {yearly} a year"
                 found[f"Price of {_named(name)}"] = text + f", lasting up to {years:g} years" * bool(0 < years < 1000)
     return found
 

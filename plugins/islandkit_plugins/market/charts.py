@@ -101,7 +101,7 @@ def prices(results: Results) -> list[Chart]:
         Chart(
             "How often each hour has each price rank",
             hour,
-            "Rank (1 is dearest)",
+            "Rank (1 is highest)",
             [heat | shades],
             {"yaxis": {"autorange": "reversed"}},
         ),

@@ -28,7 +28,7 @@ class RiskOptions(Options):
     )
     futures: dict[str, Future] = Field(default={}, description="By name. Each lasts the project's life.")
     tail: float = Field(
-        default=0.2, gt=0, le=1, description="The dearest share of the weight that `tail_npc` is the mean of."
+        default=0.2, gt=0, le=1, description="The most expensive share of the weight that `tail_npc` is the mean of."
     )
     only_future: str | None = Field(default=None, description="Runs this future and nothing else. `sizing` sets it.")
     tornado: bool = Field(default=True, description="Also move each of six factors alone.")

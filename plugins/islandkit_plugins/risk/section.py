@@ -25,7 +25,7 @@ def section(results: Results) -> Section | None:
         table = pd.DataFrame(futures).T.reindex(columns=list(heads)).astype(float).dropna(axis=1, how="all")
         tail = number(results.manifest["case"]["plugins"]["risk"]["tail"], "%")
         parts += [
-            f"Each future lasts the project's life. The dearest {tail} of them cost "
+            f"Each future lasts the project's life. The most expensive {tail} of them cost "
             f"{number(own['tail_npc'], money, short=True)} on average.",
             table.assign(weight=100 * table["weight"]).rename(columns=heads).rename_axis("Future"),
         ]

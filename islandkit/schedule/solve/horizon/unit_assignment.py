@@ -32,7 +32,9 @@ class UnitAssignment:
         if own_status is not None:
             self.status(start, start + len(counts))[is_own] = own_status[is_own]
         if not _follow_counts(start, np.ascontiguousarray(counts), is_own, self._is_in, self._minimum_steps, history):
-            raise IslandkitError(f"the twins of '{group.name}' cannot follow their count. Set `group_twins: false`.")
+            raise IslandkitError(
+                f"the identical units of '{group.name}' cannot follow their count. Set `group_twins: false`."
+            )
 
 
 @compiled_without_arrays
