@@ -82,7 +82,7 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
         _apply_maintenance(case, document, draft, problems)
         draft.data = settle.with_modules_as_twins(settle.with_added_units(draft.data, problems), problems)
         validate.check_rules(Island(draft), problems)
-        if case.schedule and case.schedule.co2_price_per_t and not problems:
+        if case.schedule and not problems:
             price_co2(Island(draft), case.schedule.co2_price_per_t, problems)
         make_forecasts(case, document, draft, problems)
     elif axis:

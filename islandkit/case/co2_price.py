@@ -6,6 +6,11 @@ from islandkit.network.island import Island
 
 
 def price_co2(island: Island, price_per_t: float, problems: Problems) -> None:
+    for asset in island.assets("Generator") + island.assets("Store"):
+        if "co2_cost" in asset.attributes:  # a solved network has that of the run that stored it
+            asset.set("co2_cost", None)
+    if not price_per_t:
+        return
     burning = [unit for unit in island.generators if burns_fuel(island, unit)]
     for asset in burning + [store for store in depletable_stores(island) if is_tank(island, store)]:
         if (t_per_mwh := per_mwh_of_fuel(island, asset)) is None:

@@ -190,7 +190,7 @@ def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry) -> Scen
             id(schema),
             repr([own.get(key) for key in _ISLAND_KEYS]),
             repr(document.earlier_sets),
-            co2_price or 0,
+            co2_price,
         )
         data, warnings = inputs.once(same_island, lambda: assemble(case, document, inputs, schema))
         trace = Trace(warnings=list(warnings))

@@ -8,7 +8,7 @@ import pandas as pd
 from islandkit.figures import Label, number
 from islandkit.results.parts import OPENING_PRIORITY, Chart, Section
 from islandkit.results.results import Results
-from islandkit.results.words import key_in_words, label
+from islandkit.results.words import in_words, key_in_words, label
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#5d6470")
 
@@ -20,6 +20,7 @@ def sweep_section(results: Results) -> Section | None:
     x, y = pareto["maximise"] + pareto["minimise"]
     rows, traces = sweep.dropna(subset=[x, y]).sort_values(x), []
     kinds = dict(list(rows.groupby(pareto["within"]))) if pareto.get("within") else {"all": rows}
+    kinds = {at if isinstance(at, str) else in_words([pareto["within"]], [at]): part for at, part in kinds.items()}
     fronts = {name: part[part["pareto"].astype(bool)] for name, part in kinds.items()}
     for at, (name, part) in enumerate(kinds.items()):
         colour = _COLOURS[at % len(_COLOURS)]

@@ -23,6 +23,7 @@ _NAMES = {
     "unserved_mwh": ("unserved load", "MWh"), "unserved_share": ("share of unserved load", "%"),
     "lole_h": ("loss of load expectation", "h"), "eens_mwh": ("expected energy not served", "MWh"),
     "co2_t": ("CO₂", "t"), "yearly_co2_t": ("yearly CO₂", "t"), "fuel_price_per_l": ("fuel price", f"{MONEY}/litre"),
+    "co2_price_per_t": ("CO₂ price", f"{MONEY}/t"),
     "p_nom": ("power", "MW"), "s_nom": ("rating", "MVA"), "e_nom": ("capacity", "MWh"), "max_hours": ("duration", "h"),
     "p_cap": ("cap", "MW"), "p_set": ("power", "MW"), "p_min_pu": ("minimum load", "%"),
     "p_max_pu": ("availability", "%"), "overnight_cost": ("price", ""), "fom_cost": ("fixed O&M", ""),

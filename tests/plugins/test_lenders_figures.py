@@ -63,3 +63,10 @@ def test_a_target_holds_in_every_year_and_future(growing):
     plugins = {"lifecycle": {"years": 3}, "sizing": sizing} | growing
     found = study(island(overnight_cost=9e6), plugins, schedule={}).summary["sizing"]
     assert found["best"] == {"Generator.pv.p_nom": 1.2}
+
+
+def test_a_late_loan_keeps_its_term_and_its_rest_is_paid_at_the_end():
+    found = financed({"debt": FREE_LOAN}, {"build_year": 2038})["finance"]["p"]
+    assert (found["loan"], found["lowest_dscr"], found["yearly_revenue"]) == approx((500_000, SAVED / 125_000, SAVED))
+    flows = [-500_000, SAVED - 125_000, SAVED - 125_000 - 250_000 + 800_000]
+    assert sum(flow / (1 + found["equity_irr"]) ** year for year, flow in enumerate(flows)) == approx(0, abs=1e-3)

@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+import islandkit
 from helpers import diesel, network, study, wind
 from islandkit import InputError
 
@@ -57,3 +58,9 @@ def test_a_sweep_over_it_gives_each_scenario_its_own_price():
     folder = network([1], {"g": diesel(efficiency=0.4)}, carriers=CARRIERS)
     sweep = priced(folder, sweep={"schedule.co2_price_per_t": [0, 16, 40]}).sweep
     assert sweep["schedule.cost"].tolist() == approx([100, 110, 125])
+
+
+def test_a_stored_network_does_not_keep_the_price():
+    case = {"network": network([1], {"g": diesel(efficiency=0.4)}, carriers=CARRIERS)}
+    islandkit.run(case | {"schedule": {"co2_price_per_t": 40}}, "out")
+    assert priced("out/network.nc", 0).summary["schedule"]["cost"] == approx(100)

@@ -105,3 +105,26 @@ def test_set_points_give_way_to_the_load():
 def test_a_wrong_controller_or_set_point_is_named(setpoints, control, message):
     with pytest.raises(ik.IslandkitError, match=message):
         shaved([2], lambda step, stored_mwh: setpoints, control)
+
+
+@pytest.mark.parametrize(
+    "units",
+    [
+        {"grid": {"carrier": "grid", "p_nom": 5, "p_min_pu": -1, "marginal_cost": 100}},
+        {
+            "g": diesel(),
+            "sell": {"carrier": "grid", "p_nom": 0.01, "p_min_pu": -1, "p_max_pu": 0, "marginal_cost": 120},
+        },
+    ],
+)
+def test_stored_energy_serves_the_load_whatever_an_export_would_earn(units):
+    stores = {"b": {"p_nom": 3, "max_hours": 1, "state_of_charge_initial": 3}}
+    found = study(network([1, 1, 1], units, stores), {}, schedule=FOLLOWING)
+    assert found.tables["schedule/stored_mwh"]["b"].tolist() == approx([2, 1, 0])
+
+
+def test_a_charging_set_point_starts_a_genset_whatever_that_costs():
+    folder = network([1, 1], {"g": diesel(marginal_cost=1, stand_by_cost=300), "w": wind(1)}, {"b": {"p_nom": 1.5}})
+    case = {"network": folder, "schedule": {"control": "shaving"}, "plugins": {"shaving": {}}}
+    found = ik.run(case, plugins=[PeakShaving(lambda step, stored_mwh: {"b": -1})], jobs=1)
+    assert found.tables["schedule/stored_mwh"]["b"].tolist() == approx([1, 1.5])

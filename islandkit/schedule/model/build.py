@@ -24,6 +24,7 @@ from islandkit.schedule.model.commitment import add_commitment
 from islandkit.schedule.model.curves import add_curves
 from islandkit.schedule.model.deferrable import add_deferrable_loads
 from islandkit.schedule.model.energy import add_storage_units, add_stores
+from islandkit.schedule.model.exports import keep_stored_energy_at_home
 from islandkit.schedule.model.generators import add_generators
 from islandkit.schedule.model.grid import add_balances, add_branches, add_links
 from islandkit.schedule.model.guide import add_guide
@@ -56,6 +57,8 @@ def build_model(
     curves = _add_all_curves(build, island, generators, running[:, : len(generators)], options)
     add_caps(build, island, generators, curves)
     add_storage(build, island, real_time, seen_h(island, options))
+    if options.control != "optimal":
+        keep_stored_energy_at_home(build, island)
     if not real_time and (guided := guided_stores(island, options)):
         add_guide(build, guided, np.isin(np.arange(island.steps), [s.end - 1 for s in spans]))
     if constraining := [plugin for plugin in plugins if plugin.plugin.has("constrain")]:

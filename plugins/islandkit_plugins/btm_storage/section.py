@@ -27,12 +27,16 @@ def section(results: Results) -> Section | None:
     }
     if totals[co2]:
         figures[f"CO₂ saved {period}"] = number(totals[co2], "t")
-    answer = f"With the battery, the farm sells {extra} more {period} than without it, which saves {saved} of fuel."
+    answer = f"With the battery, the farm sells {extra} more {period} than without it."
     if abs(let_in_mwh := totals.get("let_in_mwh", 0)) > 1e-9:
         answer += (
             f" Of that, {number(totals['discharged_mwh'], 'MWh')} pass through the battery, and "
             f"{number(let_in_mwh, 'MWh')} go straight to the grid."
         )
+    has_neighbours = (
+        len(results.summary["wind_limits"].get("farms", ())) > results.tables["btm_storage/injected_mw"].shape[1]
+    )
+    answer += f" The island saves {saved} of fuel{', with what its other farms gain' * has_neighbours}."
     is_swept = "plugins.btm_storage.enhanced_dependability" in results.summary.get("sweep", {}).get("swept", [])
     if is_swept or results.manifest["case"]["plugins"]["btm_storage"]["enhanced_dependability"]:
         answer += f"\n{_ENHANCED}"

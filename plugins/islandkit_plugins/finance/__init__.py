@@ -22,7 +22,7 @@ from islandkit import (
     payback_years,
     rates_of_return,
 )
-from islandkit_plugins.finance.cash_flow import Replacement, Terms, cash_flows, lcoe_per_mwh, nominal
+from islandkit_plugins.finance.cash_flow import Replacement, Terms, cash_flows, first_year, lcoe_per_mwh, nominal
 from islandkit_plugins.finance.lender import lenders_figures, on_lifecycle_terms, p90_drop, served_mwh, with_lifecycle
 from islandkit_plugins.finance.options import FinanceOptions, Outlay, Project
 from islandkit_plugins.finance.section import section
@@ -150,7 +150,7 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             "tariff_per_mwh": tariff,
             "discount_rate": project.discount_rate,
             "yearly_sales": energy_mwh[1] * tariff,
-            "yearly_revenue": sales[1] + capacity_value,
+            "yearly_revenue": sales[first_year(table)] + capacity_value,
             "yearly_capacity_value": capacity_value,
             **_returns(table, rate := nominal(project.discount_rate, project.inflation)),
         }
@@ -176,8 +176,9 @@ def _weather_share(project: Project, findings: Findings, saved: Array) -> Array 
     """By year: how much the weather moves the margin, over what it does in year 1."""
     if not project.from_lifecycle:
         return 1.0
-    running = findings["lifecycle"].tables["cash_flow"]["running"].to_numpy() if project.is_a_seller else saved
-    return np.asarray(running / running[1]) if running[1] else 1.0
+    if project.is_a_seller:  # a poor year loses the same energy, whatever the load has grown to
+        return np.asarray((1 + findings.value("lifecycle.cost_growth")) ** np.arange(-1.0, project.years))
+    return np.asarray(saved / saved[1]) if saved[1] else 1.0
 
 
 def _margin(project: Project, tariff: float, result: Callable[[str], Any]) -> float:
@@ -198,14 +199,14 @@ def _margin(project: Project, tariff: float, result: Callable[[str], Any]) -> fl
 
 def _returns(table: pd.DataFrame, rate: float) -> dict[str, Any]:
     flows = table["cash_flow"].to_numpy()
-    rates = rates_of_return(flows)
+    rates, since_bought = rates_of_return(flows), np.trim_zeros(flows, "f") if flows.any() else flows
     several = f"several rates make the NPV 0: {', '.join(f'{each:.2%}' for each in rates)}"
     return {
         "npv": discounted(flows, rate).sum(),
         "irr": rates[0] if len(rates) == 1 else None,
         "irr_note": "" if len(rates) == 1 else f"no IRR exists: {several if rates else 'no rate makes the NPV 0'}",
-        "payback_years": payback_years(flows),
-        "discounted_payback_years": payback_years(discounted(flows, rate)),
+        "payback_years": payback_years(since_bought),
+        "discounted_payback_years": payback_years(discounted(since_bought, rate)),
     }
 
 

@@ -76,6 +76,11 @@ def cash_flows(terms: Terms, yearly_revenue: float | Array) -> pd.DataFrame:
     return pd.DataFrame(columns, pd.Index(year, name="year"))
 
 
+def first_year(table: pd.DataFrame) -> int:
+    """The first year of operation: that after the first investment."""
+    return min(int(np.argmax(table["investment"].to_numpy() > 0)) + 1, len(table) - 1)
+
+
 def nominal(real_rate: float, inflation: float) -> float:
     return real_rate + inflation + real_rate * inflation
 
@@ -98,9 +103,10 @@ def with_a_loan(table: pd.DataFrame, terms: Terms, share: float, rate: float, ye
     lent = share * (1 - terms.grant_share) * np.maximum(table["investment"].to_numpy(), 0) * (year < terms.years)
     for when in np.flatnonzero(lent):
         is_due, since = (year > when) & (year <= when + years), year - when
-        sums = is_due * lent[when] / discounted(1.0 * is_due, rate, since).sum()
+        sums = is_due * lent[when] / discounted(np.ones(years + 1), rate)[1:].sum()
         owed = (lent[when] - np.cumsum(discounted(sums, rate, since))) * (1.0 + rate) ** since
         service, interest = service + sums, interest + is_due * rate * np.roll(owed, 1)
+        lent[-1] -= owed[-1] * (when + years > terms.years)  # what is still owed at the end is paid back then
     reserved, tax_saved = set_aside(terms, service > 0), terms.tax_rate * interest
     available = table["revenue"] - table["operating_cost"] - (table["tax"] - tax_saved).clip(lower=0) - reserved
     return table.assign(

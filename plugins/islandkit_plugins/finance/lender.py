@@ -71,7 +71,7 @@ def lenders_figures(project: Project, terms: Terms, revenue: Any) -> tuple[pd.Da
     assert project.debt is not None
     table = with_a_loan(cash_flows(terms, revenue), terms, project.debt.share, project.debt.rate, project.debt.years)
     rates = rates_of_return(table["equity_cash_flow"].to_numpy())
-    figures = {"loan": table["loan"].sum(), "lowest_dscr": table["dscr"].min()}
+    figures = {"loan": table["loan"].clip(lower=0).sum(), "lowest_dscr": table["dscr"].min()}
     return table, figures | {"equity_irr": rates[0] if len(rates) == 1 else None}
 
 

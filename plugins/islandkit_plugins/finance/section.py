@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from islandkit import Chart, Label, Results, Section, number
+from islandkit_plugins.finance.cash_flow import first_year
 from islandkit_plugins.finance.sheets import sheets
 from islandkit_plugins.finance.verdicts import a_year, cheapest, system_verdict, verdict
 
@@ -119,10 +120,12 @@ def _yearly_gain(results: Results, name: str, options: dict[str, Any]) -> float:
     """Revenue less `other_cost`. A saving is given as the baseline's cost less the scenario's, and only the difference
     means anything."""
     flows = results.tables[f"finance/{name}_cash_flow"]
-    first = flows.iloc[1] / (1 + options.get("inflation", 0))
+    first = flows.iloc[first_year(flows)] / (1 + options.get("inflation", 0)) ** first_year(flows)
     if options.get("from_lifecycle") and not options["tariff"]:
         return float(first["revenue"])
-    return float(first["revenue"] - first["operating_cost"] + options["om_share"] * flows["investment"].iloc[0])
+    return float(
+        first["revenue"] - first["operating_cost"] + options["om_share"] * flows["investment"].iloc[first.name - 1]
+    )
 
 
 def _compared(sweep: pd.DataFrame, names: list[str], sells: list[str], money: str) -> tuple[pd.DataFrame, pd.Series]:

@@ -101,7 +101,7 @@ def section(results: Results) -> Section | None:
     )
     searched_over = (
         _ranges(options["vary"], own.get("widened_to", {}))
-        | _limits(options, own.get("in_every_year", False))
+        | _limits(options, own.get("in_every_year", False), len(results.summary.get("risk", {}).get("by_year", ())))
         | ({} if "path" in own else _largest_listed(options["vary"], own["best"]))
     )
     searched_over |= _under_other_controls(own, control)
@@ -200,9 +200,10 @@ def _ranges(vary: dict[str, Any], widened_to: dict[str, float]) -> dict[str, str
     return {"Sizes searched": "; ".join(texts)}
 
 
-def _limits(options: dict[str, Any], in_every_year: bool) -> dict[str, str]:
+def _limits(options: dict[str, Any], in_every_year: bool, weather_years: int) -> dict[str, str]:
     text = "; ".join(map(limit_text, limits(SizingOptions.model_validate(options), in_every_year)))
-    return {"Limits": text[:1].upper() + text[1:]} if text else {}
+    mean = f". Each is judged on the mean of the {weather_years} weather years" * (weather_years > 1)
+    return {"Limits": text[:1].upper() + text[1:] + mean} if text else {}
 
 
 def _under_other_controls(own: dict[str, Any], control: str) -> dict[str, str]:

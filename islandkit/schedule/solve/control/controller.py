@@ -34,7 +34,7 @@ class WithSetpoints:
     """Load following, within the set-points of a plugin's controller. Each window must be one step."""
 
     def __init__(self, following: StepByStep, matrix: Matrix, island: Island, plugin: Active) -> None:
-        self._following, self._matrix, self._plugin = following, matrix, plugin.plugin
+        self._following, self._matrix, self._plugin, self._step_h = following, matrix, plugin.plugin, island.step_h
         self._controller: Controller = plugin.call("controller", island=island)
         self._stores = {store.asset.name: store for store in central_stores(island)}
         self._levels = {name: matrix.level_of(store.asset) for name, store in self._stores.items()}
@@ -51,16 +51,20 @@ class WithSetpoints:
 
     def __call__(self, problem: Problem) -> Solution:
         step, first = problem.first_step, self._matrix.column_start[problem.first_step]
-        upper, reward = problem.upper.copy(), np.zeros(len(problem.cost))
+        lower, upper, reward = problem.lower.copy(), problem.upper.copy(), np.zeros(len(problem.cost))
         for name, power_mw in (setpoints := self._setpoints_mw(step)).items():
             store, (charge, discharge) = self._stores[name], (each[step] - first for each in self._flows[name])
             most = max(power_mw, 0) / (store.discharge_efficiency[step] if store.links else 1)
             upper[discharge] = min(upper[discharge], most)
             if power_mw < 0:
                 upper[charge], reward[charge] = min(upper[charge], -power_mw), self._charging_reward
-        found = self._following.solve(replace(problem, upper=np.maximum(upper, problem.lower)), reward)
-        if found is None or (setpoints and self._sheds(found.values, step)):
-            found = self._following(problem)
+                room_mwh = (store.max_mwh.value[step] - self._stored_mwh[step][name]) / store.charge_efficiency[step]
+                lower[charge] = max(lower[charge], min(upper[charge], room_mwh / self._step_h))
+        # The set-points in full, or else as much charging as the plant can give, or else load following.
+        limited = replace(problem, upper=np.maximum(upper, problem.lower))
+        tried = (self._following.solve(each, reward) for each in (replace(limited, lower=lower), limited) if setpoints)
+        found = next((each for each in tried if each and not self._sheds(each.values, step)), None)
+        found = found or self._following(problem)
         self._stored_mwh[step + 1] = {name: float(found.values[at[step] - first]) for name, at in self._levels.items()}
         return found
 

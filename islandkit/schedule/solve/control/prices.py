@@ -8,7 +8,6 @@ from islandkit.network.fuel import is_tank
 from islandkit.network.island import Island
 from islandkit.schedule.levels import electric_mwh_per_unit
 from islandkit.schedule.model.storage import other_levels
-from islandkit.schedule.plants import central_stores
 from islandkit.schedule.solve.problem.matrix import Matrix
 from islandkit.schedule.solve.problem.window import TIE_WEIGHT
 
@@ -18,7 +17,7 @@ _TANK_REWARD = 0.5  # per MWh of electricity in it. A battery's is 1, so that is
 def auxiliary_costs(matrix: Matrix, island: Island) -> Array:
     """Added to the true costs, they make the cheapest dispatch of one step the controller's."""
     costs = np.zeros(len(matrix.cost))
-    for add in (_weigh_starts_against_an_hour, _store_wind_and_sun, _fill_tanks, _keep_stored_energy_at_home):
+    for add in (_weigh_starts_against_an_hour, _store_wind_and_sun, _fill_tanks):
         add(costs, matrix, island)
     return costs
 
@@ -46,16 +45,3 @@ def _fill_tanks(costs: Array, matrix: Matrix, island: Island) -> None:
     """Output that would be curtailed goes into tanks of water or heat."""
     for tank in (store for store in other_levels(island) if store.component == "Store" and not is_tank(island, store)):
         costs[matrix.level_of(tank)] -= TIE_WEIGHT * _TANK_REWARD * min(electric_mwh_per_unit(island, tank), 1)
-
-
-def _keep_stored_energy_at_home(costs: Array, matrix: Matrix, island: Island) -> None:
-    """A MWh from a store is made to cost what exporting it would earn, so that it is kept for the load."""
-    earned = np.zeros(island.steps)
-    for unit in (unit for unit in island.generators if island.is_electric(unit["bus"]) and not unit["committable"]):
-        if (may_export := unit.series("p_min_pu") < 0).any():
-            earned = np.maximum(earned, may_export * matrix.cost[matrix.column_of("Generator-p", unit.name)])
-    for store in central_stores(island) if earned.any() else ():
-        if store.links:
-            costs[matrix.column_of("Link-p", store.links[1])] += earned * store.discharge_efficiency
-        else:
-            costs[matrix.column_of("StorageUnit-p_dispatch", store.asset.name)] += earned
