@@ -186,12 +186,7 @@ def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry) -> Scen
     with problems.collect():
         schema = inputs.schema(tuple(declared))
         co2_price = case.schedule and case.schedule.co2_price_per_t  # it becomes a part of the fuels' costs
-        same_island = (
-            id(schema),
-            repr([own.get(key) for key in _ISLAND_KEYS]),
-            repr(document.earlier_sets),
-            co2_price,
-        )
+        same_island = (id(schema), repr([own.get(key) for key in _ISLAND_KEYS]), repr(document.earlier_sets), co2_price)
         data, warnings = inputs.once(same_island, lambda: assemble(case, document, inputs, schema))
         trace = Trace(warnings=list(warnings))
         if case.schedule:

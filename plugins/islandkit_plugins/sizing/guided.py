@@ -16,7 +16,8 @@ _FIRST_DRAWS, _DRAWS, _RADII = 400, 60, (0.1, 0.03, 0.01, 0.003, 0.001)
 _POPULATION, _GENERATIONS = 40, 60
 _LEAST_TRIALS = 6  # fewer cannot tell how rough the truth is
 _LEAST_IF_SHORT, _STEPS_OF_A_YEAR = 24, 8760  # a short period is rougher, and quicker to run
-_EXPECTED_GAIN, _POSSIBLE_GAIN = 1.5e-4, 5e-4  # shares of the aim, below which a design is not worth a true run
+_EXPECTED_GAIN, _POSSIBLE_GAIN = 1e-3, 2.5e-3  # shares of the aim, below which a design is not worth a true run
+_GAIN_IF_ROUGH = 5e-4  # there, small gains add up
 _MARGIN = 0.3  # standard deviations inside a limit, as a near miss is of no use
 _PATIENCE, _PATIENCE_IF_ROUGH = 3, 6  # rounds without a gain, after which a search over phases, or a rough one, ends
 _WIDE_CELL, _WIDE_BATCH, _BATCH = 0.02, 24, 8  # for true runs in a rough valley
@@ -87,7 +88,7 @@ class GuidedSearch:
             yield from trials.run(wanted, most_trials)
             # With phases something is always uncertain, and each trial takes several years.
             costs.append([self._best_cost(goal) for goal in goals])
-            if self._space.phased and _has_stalled(costs, _PATIENCE):
+            if self._space.phased and _has_stalled(costs, _PATIENCE, _POSSIBLE_GAIN):
                 return True
 
     def _best_cost(self, goal: Goal) -> float:
@@ -113,7 +114,7 @@ class GuidedSearch:
             drawn = drawn[np.argsort(self._outlook(goal).badness(drawn, _MARGIN), kind="stable")]
             yield from trials.run(drawn[best_of_each_cell(space, drawn, cell, random)[:batch]], most_trials)
             costs.append([self._best_cost(goal)])
-            if costs[-1] == [np.inf] or _has_stalled(costs, _PATIENCE_IF_ROUGH):
+            if costs[-1] == [np.inf] or _has_stalled(costs, _PATIENCE_IF_ROUGH, _GAIN_IF_ROUGH):
                 break
             ranked, cell, batch = trials.ranked(goal), SMALLEST_CELL, _BATCH
             parents = ranked[best_of_each_cell(space, ranked, cell, random)[:_BATCH]]
@@ -170,10 +171,8 @@ class GuidedSearch:
         return tuple(designs[best].tolist()), (np.inf, np.inf) if is_known[best] else (miss[best], score[best])
 
 
-def _has_stalled(costs: list[list[float]], rounds: int) -> bool:
+def _has_stalled(costs: list[list[float]], rounds: int, gain: float) -> bool:
     """`costs` has the best so far, by round and goal."""
     return (
-        len(costs) > rounds
-        and bool(np.isfinite(costs[-1]).all())
-        and np.allclose(costs[-1], costs[-1 - rounds], _POSSIBLE_GAIN)
+        len(costs) > rounds and bool(np.isfinite(costs[-1]).all()) and np.allclose(costs[-1], costs[-1 - rounds], gain)
     )
