@@ -17,4 +17,3 @@ scenarios:
   battery in reserve:
   battery for energy: {StorageUnit.bess.reserve_max_up: 0, StorageUnit.bess.reserve_max_down: 0}
   no battery: {StorageUnit.bess.active: false}
-baseline: no battery

@@ -39,7 +39,7 @@ def _starts(results: Results) -> int:
 def _low_night() -> dict[str, Any]:
     load_mw = study("kinmen-summer").tables["schedule/totals"]["load_mw"]
     lower = as_source("kinmen", load_mw - 5 * (load_mw.index.hour < 8), load_mw.index)
-    return {"extends": "kinmen-summer", "series": {"Load.demand.p_set": lower}, "scenarios": False, "baseline": False}
+    return {"extends": "kinmen-summer", "series": {"Load.demand.p_set": lower}, "scenarios": False}
 
 
 def _days() -> Iterator[Row]:

@@ -115,7 +115,8 @@ def test_init_from_the_users_file_gives_the_three_answers_first():
     Path("short.yaml").write_text(
         json.dumps({"extends": "mine/case.yaml", "plugins": {"sizing": {"max_candidates": 4}}})
     )
-    buy, cost, litres = cli("run", "short.yaml").stdout.splitlines()[:3]
+    buy, cut_short, cost, litres = cli("run", "short.yaml").stdout.splitlines()[:4]
+    assert cut_short.startswith("The search ran out of candidates")
     assert (buy[:4], cost[:11], "litres of fuel a year" in litres) == ("Buy ", "Power costs", True)
 
 
