@@ -31,7 +31,6 @@ LEFT_OUT_OF_A_SCHEDULE = (
 SCHEDULE_RESULTS = (
     "cost", "objective", "cost_by_account", "running_cost_by_unit", "renewables_cost", "average_cost_per_mwh",
     "load_mwh", "served_mwh", "unserved_mwh", "surplus_mwh", "thermal_mwh", "renewable_mwh", "curtailed_mwh",
-
     "exported_mwh", "renewable_share", "generation_mwh", "generator_mwh", "charged_mwh", "discharged_mwh", "fuel_mwh",
     "fuel_l", "fuel_l_by_unit", "co2_t", "starts", "starts_by_unit", "running_h", "running_h_by_unit",
     "cycles_by_store", "caps", "investment_cost", "chosen_ratings", "day_ahead", "intraday", "gap", "worst_window_gap",

@@ -141,10 +141,8 @@ def _answer(results: Results, totals: dict[str, Any], ranking: pd.Series | None)
 def _lead(results: Results, sweep: pd.DataFrame, best: str, other: str) -> str:
     """A lead that a better schedule of the other could undo is no finding."""
     cost, objective = sweep["schedule.cost"], sweep["schedule.objective"]
-    name, is_planned = (
-        f"“{results.describe(other)}”",
-        results.manifest["case"]["schedule"].get("control") in (None, "optimal"),
-    )
+    name = f"“{results.describe(other)}”"
+    is_planned = results.manifest["case"]["schedule"].get("control") in (None, "optimal")
     gap = max(is_planned * sweep.at[other, "schedule.gap"], 1e-9) * abs(cost[other])
     if objective[other] - objective[best] > gap:
         return f"That is {number(cost[other] - cost[best], results.currency, short=True)} less than {name}."

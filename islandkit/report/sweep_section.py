@@ -68,14 +68,11 @@ def _better_kind(results: Results, fronts: dict[Any, pd.DataFrame], x: str, y: s
     verdict = f"“{first}” is better than “{second}”: its {measure} is {span} {'higher' if signs[1] > 0 else 'lower'}"
     if not leads.between(1e-9, inf, "left").all():
         verdict = f"neither “{first}” nor “{second}” is always ahead in {measure}"
-    level, one, other = (
-        _figure(results, x, signs[0] * levels[middle]),
-        *(
-            f"{_figure(results, y, values.at[middle, name])} with “{results.describe(best.at[middle, name])}”"
-            for name in (first, second)
-        ),
+    level = _figure(results, x, signs[0] * levels[middle]) + (" or more" if signs[0] > 0 else " or less")
+    one, other = (
+        f"{_figure(results, y, values.at[middle, name])} with “{results.describe(best.at[middle, name])}”"
+        for name in (first, second)
     )
-    level += " or more" if signs[0] > 0 else " or less"
     return f"For the same {aim}, {verdict}.\nAt {level}, it is {one}, against {other}."
 
 

@@ -127,10 +127,10 @@ def make_schedule(
     solved.summary["constrained_by"] = [
         each.plugin.name for each in plugins if each.plugin.has("constrain") or each.plugin.name == options.control
     ]
-    solved.summary["control"], penalties = options.control, solved.penalties
+    solved.summary["control"] = options.control
     solved.summary["penalties"] = {
-        "unserved": None if penalties.serves_first else penalties.unserved,
-        "surplus": penalties.surplus,
+        "unserved": None if solved.penalties.serves_first else solved.penalties.unserved,
+        "surplus": solved.penalties.surplus,
     }
     if options.control == "cycle_charging":
         solved.summary["setpoint_pu"] = options.setpoint_pu

@@ -32,6 +32,11 @@ class Group:
         return self.units[0].name
 
     @property
+    def unit(self) -> Asset:
+        """One that stands for all. Of an engine, it is the electric side."""
+        return self.engine or self.units[0]
+
+    @property
     def is_link(self) -> bool:
         return self.units[0].component == "Link"
 

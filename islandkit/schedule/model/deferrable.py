@@ -6,7 +6,7 @@ from islandkit.arrays import Array
 from islandkit.network.asset import Asset
 from islandkit.network.deferrable import deferrable_loads, least_level_mwh
 from islandkit.network.island import Island
-from islandkit.network.parts import separate_parts
+from islandkit.network.parts import part_by_bus
 from islandkit.schedule.model.builder import Builder, by_step, earlier
 from islandkit.schedule.model.generators import UNSERVED, bus_load_mw
 from islandkit.schedule.model.ratings import names_of
@@ -36,13 +36,13 @@ def add_deferrable_loads(build: Builder, island: Island, is_planned: bool) -> No
 
 def _without_shedding(island: Island, loads: list[Asset]) -> list[Array]:
     """A controller makes no plan, so it lets a load owe only what the supply that is left over can catch up with."""
-    part_of = {bus: tuple(buses) for buses in separate_parts(island) for bus in buses}
-    spare_mw, found = {part: -island.load_at(list(part)) for part in part_of.values()}, []
+    part_of, found = part_by_bus(island), []
+    spare_mw = {at: -island.load_at([bus for bus in part_of if part_of[bus] == at]) for at in set(part_of.values())}
     for unit in (unit for unit in island.generators + island.engines if unit["bus"] in part_of):
         spare_mw[part_of[unit["bus"]]] += np.minimum(unit.available_mw, unit["p_cap"])
     for load in loads:
         least_mwh = least_level_mwh(load, island.step_h)
-        if part := part_of.get(load["bus"]):
+        if (part := part_of.get(load["bus"])) is not None:
             sharing = sum(part_of.get(other["bus"]) == part for other in loads)
             most_mw = np.minimum(
                 load.series("p_max_mw"), load.series("p_set") + np.maximum(spare_mw[part], 0) / sharing

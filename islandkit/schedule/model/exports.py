@@ -3,7 +3,7 @@
 import numpy as np
 
 from islandkit.network.island import Island
-from islandkit.network.parts import separate_parts
+from islandkit.network.parts import part_by_bus
 from islandkit.network.units import output_range_mw
 from islandkit.schedule.model.builder import Builder
 from islandkit.schedule.model.storage import labels_of
@@ -14,7 +14,7 @@ from islandkit.schedule.plants import central_stores
 def keep_stored_energy_at_home(build: Builder, island: Island) -> None:
     if not (units := [u for u in island.generators if not u["committable"] and u.series("p_min_pu").min() < 0]):
         return
-    part_of = {bus: at for at, buses in enumerate(separate_parts(island)) for bus in buses}
+    part_of = part_by_bus(island)
     ratings_mw = np.array([asset["p_nom"] for asset in island.generators + island.central_stores])
     ample_mw = 10 * (island.load_mw.max() + ratings_mw[np.isfinite(ratings_mw)].sum())
     for unit in (unit for unit in units if unit["bus"] in part_of):

@@ -32,7 +32,7 @@ class Plain:
 
     def __init__(self, build: Builder, groups: list[Group], items: pd.Index, running: Array) -> None:
         self._build, self._items = build, items
-        self._groups, self._units = groups, [group.engine or group.units[0] for group in groups]
+        self._groups, self._units = groups, [group.unit for group in groups]
         self.plants = build.plants
         mw_per_flow, flows = thermal_output(build, groups)
         self.unit_min_mw = by_step([group.min_mw for group in groups], len(running)) * mw_per_flow

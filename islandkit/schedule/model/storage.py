@@ -5,6 +5,7 @@ import numpy as np
 from islandkit.arrays import Array, scaled
 from islandkit.network.asset import Asset
 from islandkit.network.deferrable import deferrable_loads
+from islandkit.network.fuel import is_tank
 from islandkit.network.island import Island
 from islandkit.network.sizes import is_extendable
 from islandkit.schedule.levels import electric_mwh_per_unit, key_of
@@ -88,6 +89,11 @@ def other_levels(island: Island) -> list[Asset]:
     """The deferrable loads, and the Stores that are not treated as batteries."""
     linked = [store.asset.name for store in central_stores(island) if store.links]
     return [store for store in island.assets("Store") if store.name not in linked] + deferrable_loads(island)
+
+
+def fillable_tanks(island: Island) -> list[Asset]:
+    """The Stores of water, heat or the like, which spare output can fill. A fuel tank is none."""
+    return [store for store in other_levels(island) if store.component == "Store" and not is_tank(island, store)]
 
 
 def _keep_other_levels(build: Builder, island: Island, unserved_cost: float) -> None:

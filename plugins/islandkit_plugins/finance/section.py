@@ -120,12 +120,11 @@ def _yearly_gain(results: Results, name: str, options: dict[str, Any]) -> float:
     """Revenue less `other_cost`. A saving is given as the baseline's cost less the scenario's, and only the difference
     means anything."""
     flows = results.tables[f"finance/{name}_cash_flow"]
-    first = flows.iloc[first_year(flows)] / (1 + options.get("inflation", 0)) ** first_year(flows)
+    year = first_year(flows)
+    first = flows.iloc[year] / (1 + options.get("inflation", 0)) ** year
     if options.get("from_lifecycle") and not options["tariff"]:
         return float(first["revenue"])
-    return float(
-        first["revenue"] - first["operating_cost"] + options["om_share"] * flows["investment"].iloc[first.name - 1]
-    )
+    return float(first["revenue"] - first["operating_cost"] + options["om_share"] * flows["investment"].iloc[year - 1])
 
 
 def _compared(sweep: pd.DataFrame, names: list[str], sells: list[str], money: str) -> tuple[pd.DataFrame, pd.Series]:

@@ -9,7 +9,8 @@ _AT_LIMIT_MWH = 1e-9
 
 
 def resized(battery: Battery, factor: float) -> Battery:
-    return Battery(*(value * factor for value in battery[:5]), *battery[5:])  # type: ignore[call-arg]
+    sizes = ("charge_mw", "discharge_mw", "min_mwh", "max_mwh", "initial_mwh")
+    return battery._replace(**{name: getattr(battery, name) * factor for name in sizes})
 
 
 def follow(

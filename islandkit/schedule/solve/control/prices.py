@@ -4,10 +4,9 @@ import numpy as np
 
 from islandkit.arrays import Array
 from islandkit.network.deferrable import deferrable_loads
-from islandkit.network.fuel import is_tank
 from islandkit.network.island import Island
 from islandkit.schedule.levels import electric_mwh_per_unit
-from islandkit.schedule.model.storage import other_levels
+from islandkit.schedule.model.storage import fillable_tanks
 from islandkit.schedule.solve.problem.matrix import Matrix
 from islandkit.schedule.solve.problem.window import TIE_WEIGHT
 
@@ -43,5 +42,5 @@ def _store_wind_and_sun(costs: Array, matrix: Matrix, island: Island) -> None:
 
 def _fill_tanks(costs: Array, matrix: Matrix, island: Island) -> None:
     """Output that would be curtailed goes into tanks of water or heat."""
-    for tank in (store for store in other_levels(island) if store.component == "Store" and not is_tank(island, store)):
+    for tank in fillable_tanks(island):
         costs[matrix.level_of(tank)] -= TIE_WEIGHT * _TANK_REWARD * min(electric_mwh_per_unit(island, tank), 1)

@@ -5,14 +5,13 @@ import numpy as np
 from islandkit.arrays import Array
 from islandkit.case.schema import ScheduleOptions
 from islandkit.errors import IslandkitError
-from islandkit.network.fuel import is_tank
 from islandkit.network.island import Island
-from islandkit.network.parts import separate_parts
+from islandkit.network.parts import part_by_bus
 from islandkit.network.stores import capacity_mwh
 from islandkit.schedule.groups import Group
 from islandkit.schedule.levels import is_guided, key_of, long_stores
 from islandkit.schedule.model.guide import OVER, UNDER
-from islandkit.schedule.model.storage import other_levels
+from islandkit.schedule.model.storage import fillable_tanks
 from islandkit.schedule.plants import central_stores
 from islandkit.schedule.solve.control.prices import auxiliary_costs
 from islandkit.schedule.solve.control.steps import HELD, NO_LESS, NO_MORE, Charging, Columns, Rows, follow_the_rule
@@ -30,11 +29,9 @@ class StepByStep:
         if is_guided(island, options):  # no genset runs flat out to fill a season's store
             long = set(map(key_of, long_stores(island, options)))
             stores = [store for store in stores if key_of(store.asset) not in long]
-        part_of = {bus: at for at, buses in enumerate(separate_parts(island)) for bus in buses}
+        part_of = part_by_bus(island)
         self._part_of_store = np.array([part_of.get(store.bus, -1) for store in stores], dtype=np.int64)
-        self._part_of_group = np.array(
-            [part_of.get((group.engine or group.units[0])["bus"], -1) for group in groups], dtype=np.int64
-        )
+        self._part_of_group = np.array([part_of.get(group.unit["bus"], -1) for group in groups], dtype=np.int64)
         self._stored = np.zeros((island.steps, len(stores)), dtype=np.int64)
         self._setpoint_mwh, self._full_mwh = np.zeros((2, island.steps, len(stores)))
         for at, store in enumerate(stores):
@@ -114,6 +111,6 @@ def _freedom(matrix: Matrix, island: Island) -> Array:
         freedom[matrix.columns(name)] = NO_MORE
     for name in OVER:
         freedom[matrix.columns(name)] = NO_LESS
-    for tank in (store for store in other_levels(island) if store.component == "Store" and not is_tank(island, store)):
+    for tank in fillable_tanks(island):
         freedom[matrix.level_of(tank)] = HELD  # it takes only spare output
     return freedom
