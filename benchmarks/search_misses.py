@@ -16,8 +16,8 @@ from unittest.mock import patch
 import numpy as np
 
 import islandkit
-from islandkit_plugins.sizing import guided as guided_search
-from islandkit_plugins.sizing import variants
+from islandkit.planning.sizing import guided as guided_search
+from islandkit.planning.sizing import variants
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from helpers import diesel, network, wind

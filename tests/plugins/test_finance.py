@@ -5,7 +5,7 @@ from pytest import approx
 import islandkit
 from helpers import diesel, network, study, wind
 from islandkit import payback_years, rates_of_return
-from islandkit_plugins.finance.cash_flow import Replacement, Terms, cash_flows
+from islandkit.planning.finance.cash_flow import Replacement, Terms, cash_flows
 
 
 def appraise(wind_mw=0, battery_mw=0, **project):

@@ -9,7 +9,7 @@ from pytest import approx
 
 import islandkit as ik
 from helpers import diesel, network, study
-from islandkit_plugins.risk.measures import tail_mean, typical_years
+from islandkit.planning.risk.measures import tail_mean, typical_years
 
 OWNED = diesel(9, existing=True)  # a MW of it costs 876,000 a year
 LIFE = {"years": 4, "discount_rate": 0, "start_year": 2030}

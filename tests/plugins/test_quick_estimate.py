@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from helpers import diesel, network, study, wind
-from islandkit_plugins.sizing.guided import GuidedSearch
-from islandkit_plugins.sizing.quick.fuel_lines import together
+from islandkit.planning.sizing.guided import GuidedSearch
+from islandkit.planning.sizing.quick.fuel_lines import together
 
 PV, BATTERY, NPC = "Generator.pv.p_nom", "StorageUnit.b.p_nom", "lifecycle.npc"
 
@@ -111,7 +111,7 @@ FEATURES = {
 @pytest.mark.parametrize("control", ["load_following", "cycle_charging"])
 @pytest.mark.parametrize("feature", FEATURES)
 def test_the_estimate_is_the_rule_with(searched, feature, control, monkeypatch):
-    monkeypatch.setattr("islandkit_plugins.sizing.searching._FEW_DESIGNS", 0)
+    monkeypatch.setattr("islandkit.planning.sizing.searching._FEW_DESIGNS", 0)
     monkeypatch.setattr(GuidedSearch, "_survey", lambda *_: None)
     monkeypatch.setattr(GuidedSearch, "_comb", lambda *_: None)
     (load, units, stores), rules = village(4), {}

@@ -1,0 +1,1 @@
+"""What to buy, when, and how sure that is. Its four parts are plugins by their hooks, and share one ledger."""
