@@ -1,8 +1,7 @@
-"""The guided search on random islands with limits that bind, against a long search. Prints JSON.
+"""The search on random islands with limits that bind, against long searches. Prints JSON.
 
-Each island runs three seeds of the default search. Three long searches then look for better: a guided one that
-estimates many times as many designs and is more patient, and two from true trials alone, over the whole ranges and
-close around the best. The miss is measured against the best of all.
+Each island runs five seeds of the default search. Two searches that are far more patient then look for better: over
+the whole ranges, and close around the best. The miss is measured against the best of all.
 """
 
 import json
@@ -16,27 +15,21 @@ from unittest.mock import patch
 import numpy as np
 
 import islandkit
-from islandkit.planning.sizing import guided as guided_search
-from islandkit.planning.sizing import variants
+from islandkit.planning.sizing import search
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from helpers import diesel, network, wind
 
-_LONG_TRIALS = 80
 _L_PER_KWH = {25: 0.34, 50: 0.3, 75: 0.28, 100: 0.275}
-_THOROUGH = {
-    "_COMB_IF_SMOOTH": (1e10, 2000, 2000),
-    "_COMB_IF_JAGGED": (1e10, 4000, 4000),
-    "_PATIENCE_IF_ROUGH": 30,
-    "_LEAST_TRIALS": 24,
-}
+_THOROUGH = {"_GAIN_TO_SCREEN": -1e-3, "_GAIN_TO_RUN": 1e-4, "_POSSIBLE_GAIN": 5e-4, "_NOISY": 0.0}
+_THOROUGH |= {"_LOCAL_PATIENCE": 12, "_LOCAL_PATIENCE_IF_CYCLING": 60, "_MOST_LOCAL_BATCHES": 120}
 
 
 def random_case(seed: int) -> dict[str, Any]:
     """Six weeks of an island of 30 kW to 30 MW, in one of three currencies, under one of the three controls.
 
     Half have unlike gensets with minimum times. Two in seven have a second battery and a down reserve,
-    and one in five has fuel tables. One in four has ramp limits or a second up reserve, which strain the estimate.
+    and one in five has fuel tables. One in four has ramp limits or a second up reserve.
     """
     random = np.random.default_rng([25, seed])
     peak_mw, money = float(f"{10 ** random.uniform(-1.5, 1.5):.2g}"), [1, 15_000, 8][seed % 4 % 3]
@@ -117,14 +110,12 @@ if __name__ == "__main__":
         os.chdir(folder)
         for seed in range(*map(json.loads, sys.argv[1:])):
             case = random_case(seed)
-            guided = [searched(case, seed=each) for each in (1, 2, 3)]
-            around = close_around(case["plugins"]["sizing"]["vary"], guided[0]["best"])
-            with patch.object(variants, "can_estimate", lambda *_: False):
-                long = [searched(case, max_candidates=_LONG_TRIALS, **keys) for keys in ({}, {"vary": around})]
-            with patch.multiple(guided_search, **_THOROUGH):
-                long.append(searched(case, seed=4, max_candidates=1000))
-            least = min(each["objective"] or np.inf for each in guided + long)
-            misses = [round((each["objective"] or np.inf) / least - 1, 5) for each in guided + long]
-            rows.append([seed, case["schedule"]["control"], misses, [each["candidates"] for each in guided + long]])
+            usual = [searched(case, seed=each) for each in range(1, 6)]
+            around = close_around(case["plugins"]["sizing"]["vary"], usual[0]["best"])
+            with patch.multiple(search, **_THOROUGH):
+                long = [searched(case, seed=6, max_candidates=30, **keys) for keys in ({}, {"vary": around})]
+            least = min(each["objective"] or np.inf for each in usual + long)
+            misses = [round((each["objective"] or np.inf) / least - 1, 5) for each in usual + long]
+            rows.append([seed, case["schedule"]["control"], misses, [each["screened"] for each in usual + long]])
             print(*rows[-1], file=sys.stderr, flush=True)
     print(json.dumps({"rows": rows}))

@@ -22,11 +22,11 @@ from .options import Timezone as Timezone
 from .pipeline import run as run
 from .quantities import quantity as quantity
 from .registry import Plugin as Plugin
+from .report.results import Results as Results
+from .report.results import open_results as open_results
 from .results.parts import Chart as Chart
 from .results.parts import Section as Section
 from .results.parts import Sheet as Sheet
-from .results.results import Results as Results
-from .results.results import open_results as open_results
 from .results.words import key_in_words as key_in_words
 from .schedule.check.violation import Violation as Violation
 from .schedule.check.violation import violations as violations

@@ -56,11 +56,6 @@ def explore(island: Any, schedule: Any, findings: Any, progress: Any, options: A
 
 
 @_hookspec(firstresult=True)
-def estimator(island: Any, findings: Any, options: Any) -> Any:
-    """Return a quick function for the workbench's sliders, from sizes and a factor on the fuel price to an `Output`."""
-
-
-@_hookspec(firstresult=True)
 def compare(sweep: Any, swept: list[str], options: Any) -> Any:
     """Return an `Output` across scenarios, from the DataFrame of sweep.csv. `swept` names its input columns."""
 

@@ -1,11 +1,13 @@
 """Discounting, for every plugin that weighs money over years."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from islandkit.arrays import Array
 
 
-def discounted(flows: Array, rate: float, years: Array | None = None) -> Array:
+def discounted(flows: Array, rate: float | Array, years: Array | None = None) -> Array:
     """Returns what each flow is worth at time 0. `rate` is a share per year.
 
     `years` says when each flow comes, and may hold fractions. By default they come at 0, 1, 2 and so on.
@@ -26,7 +28,7 @@ def rates_of_return(flows: Array, years: Array | None = None) -> list[float]:
         return float(discounted(flows, rate, years).sum())
 
     rates = np.geomspace(0.5, 101, 600) - 1
-    crossings = np.flatnonzero(np.diff([total(rate) > 0 for rate in rates]))
+    crossings = np.flatnonzero(np.diff(discounted(flows, rates[:, None], years).sum(axis=1) > 0))
     return [float(brentq(total, rates[at], rates[at + 1])) for at in crossings]
 
 
@@ -56,3 +58,16 @@ def p90_distance(by_year: Array) -> float:
 
     years = len(by_year)
     return float(stdtrit(years - 1, 0.9) * np.std(by_year, ddof=1) * np.sqrt(1 + 1 / years))
+
+
+KINDS = ("capital", "replacement", "upkeep", "running", "salvage")  # of payment
+
+
+class LedgerLine(NamedTuple):
+    """A payment that a plugin adds to the project's. See `Island.add_to_ledger`."""
+
+    name: str
+    kind: str
+    amount: float
+    year: int | None
+    per: str

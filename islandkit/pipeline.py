@@ -1,8 +1,6 @@
 """A study from start to end: load, evaluate, collect, report, save. docs/architecture.md follows these steps."""
 
-import shutil
 import tempfile
-import threading
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing
 from functools import partial
@@ -15,17 +13,16 @@ from islandkit.errors import InputError, MachineError
 from islandkit.figures import is_a_small_load, written_in_kw
 from islandkit.report.contents import recommended_scenario
 from islandkit.report.page import render
-from islandkit.results.folder import check_destination, holds_results
-from islandkit.results.results import LazyTables, Results, open_results, save
+from islandkit.report.results import Results, open_results
+from islandkit.results.folder import check_destination, holds_results, reserved
+from islandkit.results.results import LazyTables, save
 from islandkit.study.collect import collect
-from islandkit.study.memo import Memo, resume_folder
+from islandkit.study.memo import Memo, resume_file
 from islandkit.study.progress import Lines, Progress
 from islandkit.study.sharing import SharedWork
 from islandkit.study.solved_network import write_netcdf
 from islandkit.study.sweep import in_detail, run_sweep, scenario_to_show, showing
 from islandkit.study.workers import Workers
-
-_IN_USE: dict[Path, threading.Lock] = {}  # threads that write to one folder take turns
 
 
 def run(
@@ -73,14 +70,14 @@ def run_study(
     is_small = any(each.island and is_a_small_load(each.island.load_mw.mean()) for each in study.scenarios[:1])
     with written_in_kw(is_small), ExitStack() as stack:
         if out:
-            stack.enter_context(_IN_USE.setdefault(out.resolve(), threading.Lock()))
+            stack.enter_context(reserved(out))
             check_destination(out, study.has_many_scenarios, study.inputs.hashes)
         cache = None
         if study.has_many_scenarios:
-            cache = resume_folder(out) or Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            cache = resume_file(out) or Path(stack.enter_context(tempfile.TemporaryDirectory()), "steps.sqlite")
         will_schedule = any(scenario.schedule for scenario in study.scenarios)
         workers = stack.enter_context(closing(Workers(jobs, scheduler, will_schedule)))
-        work = SharedWork(Memo(cache), workers, progress)
+        work = SharedWork(stack.enter_context(closing(Memo(cache))), workers, progress)
 
         sweep = run_sweep(study, work, show, details)
         if sweep.interruption and out and holds_results(out):
@@ -102,6 +99,5 @@ def run_study(
             results.tables = (
                 open_results(out).tables if out else LazyTables({n: t.copy for n, t in results.tables.items()})
             )
-        if cache and sweep.is_whole and not results.summary.get("sweep", {}).get("errors"):
-            shutil.rmtree(cache, ignore_errors=True)
-        return results
+        work.memo.close(forget=sweep.is_whole and not results.summary.get("sweep", {}).get("errors"))
+        return Results.of(results, study.registry)

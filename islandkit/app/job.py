@@ -8,8 +8,10 @@ import time
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock
+
 from islandkit.app.fields import in_words
-from islandkit.app.jobs import CANCEL, PULSE, RESULTS, STATE
+from islandkit.app.jobs import CANCEL, LOCK, RESULTS, STATE
 from islandkit.app.workspace import CASE, read_json, write_whole
 from islandkit.collector import collect_rarely
 from islandkit.errors import OUT_OF_MEMORY, IslandkitError
@@ -30,10 +32,9 @@ def _end(run: Path, status: str, **more: Any) -> None:
     write_whole(run / STATE, json.dumps(read_json(run / STATE) | {"status": status} | more))
 
 
-def _keep_in_touch(run: Path) -> None:
+def _wait_to_be_cancelled(run: Path) -> None:
     """Files stand in for signals, which Windows lacks. Workers leave when this process does."""
     while not (run / CANCEL).exists():
-        (run / PULSE).touch()
         time.sleep(0.3)
     _end(run, "cancelled")
     os._exit(1)
@@ -70,7 +71,8 @@ def _run(run: Path) -> dict[str, Any]:
 
 
 def main(run: Path) -> None:
-    threading.Thread(target=_keep_in_touch, args=(run,), daemon=True).start()
+    write_whole(run / STATE, json.dumps(read_json(run / STATE) | {"has_begun": True}))
+    threading.Thread(target=_wait_to_be_cancelled, args=(run,), daemon=True).start()
     collect_rarely()
     try:
         outcome = _run(run)
@@ -85,4 +87,5 @@ def main(run: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    with FileLock(Path(sys.argv[1], LOCK)):
+        main(Path(sys.argv[1]))

@@ -5,16 +5,19 @@ import json
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock, Timeout
+
 from islandkit.app.workspace import CASE, RUNS, NotFoundError, inside, read_json, write_whole
 from islandkit.errors import InputError
 
-STATE, LOG, PULSE, CANCEL, RESULTS = "state.json", "log.txt", ".pulse", ".cancel", "results"
-_SILENT_S = 30  # after which a run that has not ended is taken to have died
+STATE, LOG, LOCK, CANCEL, RESULTS = "state.json", "log.txt", ".lock", ".cancel", "results"
+_MOST_TO_BEGIN_S = 30
 _MOST_LINES = 4
 
 
@@ -31,9 +34,12 @@ def run_folder(study: Path, number: str) -> Path:
 
 
 def state_of(run: Path) -> dict[str, Any]:
-    state, log, pulse = read_json(inside(run, STATE)), inside(run, LOG), run / PULSE
-    if state.get("status") == "running" and (not pulse.exists() or pulse.stat().st_mtime < time.time() - _SILENT_S):
-        state |= {"status": "stopped"}
+    state, log = read_json(inside(run, STATE)), inside(run, LOG)
+    if state.get("status") == "running":
+        with suppress(Timeout), FileLock(inside(run, LOCK), timeout=0):  # a live run holds the lock
+            state = read_json(inside(run, STATE))
+            is_due = state.get("has_begun") or (run / STATE).stat().st_mtime < time.time() - _MOST_TO_BEGIN_S
+            state |= {"status": "stopped"} if is_due and state["status"] == "running" else {}
     lines = log.read_text(encoding="utf-8", errors="replace").splitlines() if log.exists() else []
     return {key: value for key, value in state.items() if key != "inputs"} | {
         "number": run.name,
@@ -72,7 +78,6 @@ def _refuse_a_second(study: Path) -> None:
 
 def _launch(run: Path, label: str) -> None:
     (run / CANCEL).unlink(missing_ok=True)
-    inside(run, PULSE).touch()
     write_whole(
         run / STATE, json.dumps({"status": "running", "label": label, "began": f"{datetime.now():%Y-%m-%d %H:%M}"})
     )

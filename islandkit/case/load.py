@@ -19,7 +19,7 @@ from islandkit.case.schema import BUILT_IN_CONTROLS, Case, ScheduleOptions
 from islandkit.case.support import SCHEDULE_RESULTS, check_supported
 from islandkit.errors import InputError, IslandkitError, Problems, suggest
 from islandkit.network.attributes import Attribute
-from islandkit.network.data import NetworkData
+from islandkit.network.data import LaterYear, NetworkData
 from islandkit.network.island import Island
 from islandkit.network.trace import Access, Trace
 from islandkit.order import in_order
@@ -67,13 +67,13 @@ class Study:
         """Whether there is more than one, counting those that a plugin will ask for."""
         return self.is_sweep or any(each.plugin.has("explore") for each in self.scenarios[0].plugins.values())
 
-    def changed(self, scenario: Scenario, changes: Changes, plugin: str) -> Scenario:
+    def changed(self, scenario: Scenario, changes: Changes, plugin: str, year: LaterYear | None = None) -> Scenario:
         """A further scenario, loaded as any other. Its faults are in its `problems`."""
         try:
             variant = changed(scenario.document, changes, scenario.document.place("plugins", plugin))
         except InputError as error:
             return replace(scenario, data=None, problems=error.problems)
-        return _load_scenario(variant, self.inputs, self.registry)
+        return _load_scenario(variant, self.inputs, self.registry, year)
 
     def baseline_for(self, scenario: Scenario) -> Scenario | None:
         """The baseline at this scenario's prices, load and weather, if any of its plugins looks at one."""
@@ -147,7 +147,7 @@ def _sound_part(document: Document, problems: Problems) -> Case:
     return Case.model_validate({key: value for key, value in data.items() if value is not None or key == "schedule"})
 
 
-def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry) -> Scenario:
+def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry, year: LaterYear | None = None) -> Scenario:
     document, problems = variant.document, Problems()
     own = {key: value for key, value in document.data.items() if key not in ("sweep", "scenarios")}
     case = _sound_part(Document(own, document.places), problems)
@@ -192,7 +192,7 @@ def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry) -> Scen
         if case.schedule:
             with problems.collect():
                 check_supported(Island(Access(data, trace)), case.schedule, document.place("schedule"))
-        data = _prepared(scenario, data, trace, problems)
+        data = _prepared(scenario, replace(data, later_year=year), trace, problems)
         if case.schedule and not problems:
             trace.warnings += shedding_warnings(Island(Access(data)), case.schedule, document)
         scenario.data, scenario.warnings = None if problems else data, trace.warnings

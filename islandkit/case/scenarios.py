@@ -16,9 +16,23 @@ import pandas as pd
 from islandkit import limits
 from islandkit.case.document import Document, Keys
 from islandkit.errors import InputError, Problems, suggest
+from islandkit.network.data import LaterYear
 from islandkit.quantities import quantity
 
 Changes = Mapping[str, Any]  # values by Component.name.attribute, or by a dotted path into the case
+
+
+class Variation(dict[str, Any]):
+    """Changes that planning asks for, with what no key of a case can say.
+
+    A `screening` run only steers a search, so it is not checked or listed. One that is `loaded_only` takes no step.
+    """
+
+    def __init__(
+        self, changes: Changes, *, year: LaterYear | None = None, screening: bool = False, loaded_only: bool = False
+    ) -> None:
+        super().__init__(changes)
+        self.year, self.screening, self.loaded_only = year, screening, loaded_only
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ def validate(case: str, plugins: tuple[str, ...]) -> None:
 @plugin_option
 def report(folder: Path, excel: bool, hourly: bool, plugins: tuple[str, ...]) -> None:
     """Write report.html anew from the results in DIR."""
-    from islandkit.results.results import open_results
+    from islandkit.report.results import open_results
 
     results = open_results(folder, plugins=plugins)
     click.echo(f"Wrote {results.write_report(folder / 'report.html')}.", err=True)

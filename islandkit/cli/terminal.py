@@ -13,7 +13,7 @@ from islandkit.case.load import Study
 from islandkit.registry import Registry
 from islandkit.report.contents import Contents
 from islandkit.report.tables import as_text
-from islandkit.results.results import Results
+from islandkit.results.results import StudyResults
 from islandkit.study.collect import merged_warnings
 from islandkit.study.progress import Lines, Progress
 
@@ -69,7 +69,7 @@ def show_early_warnings(study: Study) -> list[str]:
     return list(map(str, warnings))
 
 
-def show_results(results: Results, registry: Registry, told: list[str]) -> None:
+def show_results(results: StudyResults, registry: Registry, told: list[str]) -> None:
     contents, console = Contents.of(results, registry), Console(highlight=False, markup=False)
     warnings = [warning for warning in results.warnings if warning not in told]
     for warning in (*warnings[:_MOST_WARNINGS], *contents.failures):

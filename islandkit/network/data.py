@@ -4,11 +4,12 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from islandkit.arrays import Array
+from islandkit.money import LedgerLine
 from islandkit.network.attributes import LIST_NAMES, Schema
 from islandkit.series.axis import Axis
 
@@ -29,6 +30,14 @@ Row = Mapping[str, Any]  # one asset's own attributes: each a number, a flag, te
 Table = Mapping[str, Row]  # one component's assets, by name
 
 
+class LaterYear(NamedTuple):
+    """How a later year of the project differs from the network as given. Assets go by `Component.name`."""
+
+    sizes: Mapping[str, float]  # of those that come or go
+    load_pu: float
+    capacity_pu: Mapping[str, float]  # of those that fade
+
+
 @dataclass(frozen=True, eq=False)
 class NetworkData:
     """Each `with_` method gives a changed copy, which shares all that it leaves alone."""
@@ -44,6 +53,9 @@ class NetworkData:
         default_factory=dict
     )  # by the key of a series from a file of several
     project_years: range | None = None
+    ledger_lines: tuple[LedgerLine, ...] = ()
+    purchase_price_pu: float = 1.0  # a factor on those lines that are purchases
+    later_year: LaterYear | None = None
     forecast: "NetworkData | None" = None  # what the plans are made on, if there are stages
 
     def __post_init__(self) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from islandkit.arrays import Array
 from islandkit.errors import InputError, suggest
+from islandkit.money import KINDS, LedgerLine
 from islandkit.network.areas import areas_and_cables
 from islandkit.network.asset import Asset
 from islandkit.network.branches import Branch, branches
@@ -66,6 +67,21 @@ class Island:
     @project_years.setter
     def project_years(self, years: range) -> None:
         self._access.data = replace(self._access.data, project_years=years)
+
+    def add_to_ledger(self, name: str, kind: str, amount: float, *, year: int | None = None, per: str = "") -> None:
+        """In `prepare`, adds a payment to those that `lifecycle`, `sizing`, `risk` and `finance` count.
+
+        `amount` is in today's money, and negative for an income. `kind` is `capital`, `replacement`, `upkeep`,
+        `running` or `salvage`. `year` counts from the start, which is 0. Without it, `capital` is paid at the start,
+        and the other kinds in every year. With `per`, a figure of the year such as `served_mwh`, `fuel_l` or `co2_t`,
+        the amount is for each unit of that.
+        """
+        if kind not in KINDS:
+            raise ValueError(f"'{kind}' is no kind of payment. {suggest(kind, KINDS)}")
+        if not np.isfinite(amount) or (year or 0) < 0 or (per and (kind == "capital" or year == 0)):
+            raise ValueError(f"the line '{name}' needs a finite amount, and `per` a year of operation")
+        data = self._access.data
+        self._access.data = replace(data, ledger_lines=(*data.ledger_lines, LedgerLine(name, kind, amount, year, per)))
 
     def clock(self, timezone: str | None) -> pd.DatetimeIndex:
         """Returns the snapshots on that zone's wall clock, taking them as UTC. Unchanged for None."""
@@ -201,3 +217,13 @@ class Island:
         """
         text, place = (message.text, message.place) if isinstance(message, Placed) else (message, "")
         self._access.trace.warn(text, place, fix=fix, minor=minor)
+
+
+def data_of(island: Island) -> NetworkData:
+    """The plain data behind the view. Nothing notes what is read there."""
+    return island._access.data  # noqa: SLF001
+
+
+def scale_purchases_in_ledger(island: Island, factor: float) -> None:
+    """For the lines that plugins add, whether before this call or after."""
+    island._access.data = replace(data_of(island), purchase_price_pu=factor)  # noqa: SLF001

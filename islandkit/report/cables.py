@@ -7,12 +7,12 @@ import pandas as pd
 
 from islandkit.figures import Label, number
 from islandkit.results.parts import Chart
-from islandkit.results.results import Results
+from islandkit.results.results import StudyResults
 
 _MOST_DRAWN, _MOST_CURVES = 30, 6
 
 
-def cable_parts(results: Results) -> list[Any]:
+def cable_parts(results: StudyResults) -> list[Any]:
     totals = results.summary["schedule"]
     if not (cables := totals.get("cables")):
         return []
@@ -45,14 +45,14 @@ def cable_parts(results: Results) -> list[Any]:
     ]
 
 
-def cable_flows_mw(results: Results) -> list[tuple[str, pd.Series]]:
+def cable_flows_mw(results: StudyResults) -> list[tuple[str, pd.Series]]:
     """Each cable's name and flow."""
     cables = results.summary["schedule"].get("cables", {})
     tables = [results.tables[name] for kind in ("link", "line") if (name := f"schedule/{kind}_mw") in results.tables]
     return [(name, flow) for table in tables for name, flow in table.items() if name in cables]
 
 
-def _flows(results: Results, cables: dict[str, Any]) -> Chart | None:
+def _flows(results: StudyResults, cables: dict[str, Any]) -> Chart | None:
     traces = [
         {"series": flow, "name": f"{name}, towards {cables[name]['to']}"}
         for name, flow in cable_flows_mw(results)

@@ -10,8 +10,9 @@ from islandkit.registry import Registry
 from islandkit.report.schedule_section import schedule_section
 from islandkit.report.sweep_section import sweep_section
 from islandkit.report.units import is_small, section_in_units
+from islandkit.results.migration import RECOMMENDED
 from islandkit.results.parts import OPENING_PRIORITY, Section
-from islandkit.results.results import Results, as_reported
+from islandkit.results.results import StudyResults
 from islandkit.results.words import asset_in_words
 from islandkit.warning import StudyWarning
 
@@ -21,15 +22,15 @@ _MOST_COLUMNS = 8
 
 @dataclass(frozen=True)
 class Contents:
-    results: Results  # of the scenario that the report is about
+    results: StudyResults  # of the scenario that the report is about
     sections: list[Section]  # by priority
     failures: list[str]  # a message for each plugin that could not write its section
     is_in_kw: bool
 
     @classmethod
-    def of(cls, results: Results, registry: Registry, with_operation: bool = True) -> "Contents":
+    def of(cls, results: StudyResults, registry: Registry, with_operation: bool = True) -> "Contents":
         """The charts and tables of how the island runs take a while, and no ranking rests on them."""
-        results = as_reported(results)
+        results = _of_the_recommended(results)
         failures: list[str] = []
 
         def in_units(section: Section | None) -> Section | None:
@@ -172,7 +173,18 @@ def _checked(section: object) -> Section | None:
     return section
 
 
-def recommended_scenario(results: Results, registry: Registry) -> str | None:
+def recommended_scenario(results: StudyResults, registry: Registry) -> str | None:
     if results.sweep is None or len(results.sweep) < 2:
         return None
     return Contents.of(results, registry, with_operation=False).recommended
+
+
+def _of_the_recommended(results: StudyResults) -> StudyResults:
+    """Results of format 1 kept the recommended scenario beside the first. Their report is of the recommended one."""
+    if not (own := results.manifest.get(RECOMMENDED)):
+        return results
+    stored, prefix = results.tables, f"{RECOMMENDED}/"
+    tables = {name.removeprefix(prefix): stored[name] for name in stored if name.startswith(prefix)}
+    summary = own["summary"] | {"sweep": results.summary["sweep"] | {"shown": own["scenario"]}}
+    manifest = results.manifest | {key: own[key] for key in ("case", "shown_warnings")}
+    return StudyResults(summary, manifest, tables, results.sweep, lambda: None, results.candidates)

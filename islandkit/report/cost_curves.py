@@ -2,12 +2,12 @@
 
 from islandkit.figures import Label
 from islandkit.results.parts import Chart
-from islandkit.results.results import Results
+from islandkit.results.results import StudyResults
 
 _MOST_KINDS = 10
 
 
-def cost_curve_charts(results: Results) -> list[Chart]:
+def cost_curve_charts(results: StudyResults) -> list[Chart]:
     if (points := results.tables.get("thermal_units/cost_curves")) is None:
         return []
     kinds = list(points[points["output_mw"] > 0].groupby("unit", sort=False))[:_MOST_KINDS]

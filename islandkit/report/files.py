@@ -10,14 +10,14 @@ from islandkit.report.contents import Contents
 from islandkit.report.page import render
 from islandkit.report.workbook import write_workbook
 from islandkit.results.folder import note_workbook
-from islandkit.results.results import Results
+from islandkit.results.results import StudyResults
 
 
-def save_report(results: Results, registry: Registry, file: Path) -> None:
+def save_report(results: StudyResults, registry: Registry, file: Path) -> None:
     _write_whole(file, ".html", lambda path: path.write_text(render(results, registry), encoding="utf-8"))
 
 
-def save_workbook(results: Results, registry: Registry, file: Path, is_hourly: bool) -> None:
+def save_workbook(results: StudyResults, registry: Registry, file: Path, is_hourly: bool) -> None:
     if is_hourly and "schedule" not in results.summary:
         raise InputError("the case has no `schedule`, so there are no hourly results. Ask for the workbook without.")
     _write_whole(file, ".xlsx", lambda path: write_workbook(Contents.of(results, registry), path, is_hourly))

@@ -9,23 +9,23 @@ from islandkit.figures import Label, number
 from islandkit.report.cables import cable_flows_mw
 from islandkit.report.charts import carriers_of
 from islandkit.results.parts import Chart
-from islandkit.results.results import Results
+from islandkit.results.results import StudyResults
 from islandkit.results.words import asset_in_words
 
 _MOST_UNITS, _MOST_STORES, _MOST_BUSES = 60, 12, 4
 
 
-def other_units(results: Results) -> dict[str, str]:
+def other_units(results: StudyResults) -> dict[str, str]:
     """The buses that carry no electricity, with the unit of each."""
     buses = results.tables.get("inputs/buses", pd.DataFrame()).reindex(columns=["is_electric", "unit"])
     return dict(buses.loc[buses["is_electric"].notna(), "unit"])
 
 
-def _buses_of(results: Results, inputs: str, port: str = "bus") -> pd.Series:
+def _buses_of(results: StudyResults, inputs: str, port: str = "bus") -> pd.Series:
     return results.tables.get(f"inputs/{inputs}", pd.DataFrame()).reindex(columns=[port])[port].astype(str)
 
 
-def _electric(results: Results, table: str, inputs: str = "") -> pd.DataFrame:
+def _electric(results: StudyResults, table: str, inputs: str = "") -> pd.DataFrame:
     """The columns of a table that are on electric buses. Without `inputs`, its columns are buses."""
     found = results.tables.get(f"schedule/{table}", pd.DataFrame(index=results.tables["schedule/totals"].index))
     buses, others = _buses_of(results, inputs), other_units(results)
@@ -34,7 +34,7 @@ def _electric(results: Results, table: str, inputs: str = "") -> pd.DataFrame:
     return found[[name for name in found if name not in others]]
 
 
-def _link_layers(results: Results, change_mw: pd.DataFrame | None) -> list[tuple[str, str, pd.Series, str]]:
+def _link_layers(results: StudyResults, change_mw: pd.DataFrame | None) -> list[tuple[str, str, pd.Series, str]]:
     others, starts, ends = other_units(results), *(_buses_of(results, "links", port) for port in ("bus0", "bus1"))
     links_mw, layers = results.tables.get("schedule/link_electric_mw", pd.DataFrame()), []
     links_mw = links_mw if change_mw is None else links_mw + change_mw.reindex_like(links_mw).fillna(0)
@@ -45,7 +45,7 @@ def _link_layers(results: Results, change_mw: pd.DataFrame | None) -> list[tuple
     return layers
 
 
-def _layers(results: Results, change_mw: pd.DataFrame | None = None) -> list[tuple[str, str, pd.Series, str]]:
+def _layers(results: StudyResults, change_mw: pd.DataFrame | None = None) -> list[tuple[str, str, pd.Series, str]]:
     """Each flow's name, colour, power, and side: `out` to the load, or `in` beside it.
 
     `change_mw` is added to the generators' output.
@@ -75,7 +75,7 @@ def _layers(results: Results, change_mw: pd.DataFrame | None = None) -> list[tup
     return [layer for layer in layers if layer[2].abs().max() > 1e-9]
 
 
-def dispatch_chart(results: Results) -> Chart:
+def dispatch_chart(results: StudyResults) -> Chart:
     """With any store that a plugin runs after the schedule, and the generators' answer to it."""
     plugins = [name for name in results.manifest["plugins"] if f"{name}/redispatch_mw" in results.tables]
     changes_mw = [results.tables[f"{name}/redispatch_mw"] for name in plugins]
@@ -91,7 +91,7 @@ def dispatch_chart(results: Results) -> Chart:
     return Chart("Dispatch", "Time", Label("Power", "MW"), [*traces, load])
 
 
-def energy_by_month_mwh(results: Results) -> pd.DataFrame:
+def energy_by_month_mwh(results: StudyResults) -> pd.DataFrame:
     """By source. What is taken beside the load is negative."""
     load_mw = results.tables["schedule/totals"]["load_mw"]
     power_mw = pd.DataFrame({name: mw for name, _, mw, _ in _layers(results)} | {"load": load_mw})
@@ -99,7 +99,7 @@ def energy_by_month_mwh(results: Results) -> pd.DataFrame:
     return power_mw.groupby(months, sort=False).sum().rename_axis("Month") * results.manifest["period"]["step_h"]
 
 
-def steps_table(results: Results) -> pd.DataFrame:
+def steps_table(results: StudyResults) -> pd.DataFrame:
     """Each step's load, flows by source, generators' output, stores' levels and cables' flows."""
     totals, generation_mw = results.tables["schedule/totals"], _electric(results, "generation_mw", "generators")
     columns = {Label("Load", "MW"): totals["load_mw"]} | {Label(name, "MW"): mw for name, _, mw, _ in _layers(results)}
@@ -109,7 +109,7 @@ def steps_table(results: Results) -> pd.DataFrame:
     return pd.DataFrame(columns).rename_axis("Start of the step" + " (UTC)" * results.manifest["period"]["utc"])
 
 
-def monthly_chart(results: Results) -> Chart | None:
+def monthly_chart(results: StudyResults) -> Chart | None:
     if len(energy_mwh := energy_by_month_mwh(results)) < 2:
         return None
     bars = [
@@ -120,14 +120,14 @@ def monthly_chart(results: Results) -> Chart | None:
     return Chart("Energy by source and month", "Month", Label("Energy", "MWh"), bars, layout)
 
 
-def wind_and_solar_mwh(results: Results) -> float:
+def wind_and_solar_mwh(results: StudyResults) -> float:
     kinds = carriers_of(results.tables.get("inputs/generators"))["kind"]
     output_mw = _electric(results, "generation_mw", "generators")
     farms = [name for name in output_mw if kinds[name] in ("wind", "solar")]
     return float(output_mw[farms].to_numpy().sum() * results.manifest["period"]["step_h"])
 
 
-def sources_table(results: Results) -> pd.DataFrame:
+def sources_table(results: StudyResults) -> pd.DataFrame:
     total_mwh = energy_by_month_mwh(results).sum()
     if curtailed_mwh := results.summary["schedule"]["curtailed_mwh"]:
         total_mwh["curtailed wind and solar"] = curtailed_mwh
@@ -138,7 +138,7 @@ def sources_table(results: Results) -> pd.DataFrame:
     return pd.DataFrame(table).rename_axis("Source")
 
 
-def units_table(results: Results) -> pd.DataFrame:
+def units_table(results: StudyResults) -> pd.DataFrame:
     totals = results.summary["schedule"]
     heads = {
         "generator_mwh": Label("Energy", "MWh"),
@@ -147,7 +147,7 @@ def units_table(results: Results) -> pd.DataFrame:
         "fuel_l_by_unit": Label("Fuel", "litres"),
     }
     table = pd.DataFrame({head: pd.Series(totals.get(key, {}), dtype=float) for key, head in heads.items()})
-    links = [name for name in totals.get("running_h_by_unit", {}) if name not in totals["generator_mwh"]]
+    links = [name for name in totals["running_h_by_unit"] if name not in totals["generator_mwh"]]
     table = table.reindex([*totals["generator_mwh"], *links])
     buses, others = _buses_of(results, "generators"), other_units(results)
     table.loc[
@@ -160,23 +160,21 @@ def units_table(results: Results) -> pd.DataFrame:
     return table.dropna(axis=1, how="all").dropna(how="all").rename_axis("Unit" if links else "Generator")
 
 
-def other_buses_table(results: Results) -> pd.DataFrame:
+def other_buses_table(results: StudyResults) -> pd.DataFrame:
     rows = {
         bus: {
             "Demand": number(own["demand"], own["unit"]),
             "Not served": number(own["unserved"], own["unit"]) if own["unserved"] > 1e-6 else "none",
             Label("Electricity used", "MWh"): own["electricity_mwh"],
         }
-        for bus, own in results.summary["schedule"].get("other_buses", {}).items()
+        for bus, own in results.summary["schedule"]["other_buses"].items()
         if own["demand"]
     }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Besides electricity")
 
 
-def stores_table(results: Results) -> pd.DataFrame:
-    table = pd.DataFrame(
-        {"Full cycles": pd.Series(results.summary["schedule"].get("cycles_by_store", {}), dtype=float)}
-    )
+def stores_table(results: StudyResults) -> pd.DataFrame:
+    table = pd.DataFrame({"Full cycles": pd.Series(results.summary["schedule"]["cycles_by_store"], dtype=float)})
     for head, name in (
         (Label("Charged", "MWh"), "schedule/charge_mw"),
         (Label("Discharged", "MWh"), "schedule/discharge_mw"),
@@ -188,7 +186,7 @@ def stores_table(results: Results) -> pd.DataFrame:
     return table.rename_axis("Store")
 
 
-def _levels(results: Results) -> dict[str, tuple[pd.Series, str]]:
+def _levels(results: StudyResults) -> dict[str, tuple[pd.Series, str]]:
     """Each store's level, and its unit."""
     others, found = other_units(results), dict[str, tuple[pd.Series, str]]()
     for table, inputs in (("stored_mwh", "storage_units"), ("store_mwh", "stores")):
@@ -198,7 +196,7 @@ def _levels(results: Results) -> dict[str, tuple[pd.Series, str]]:
     return found
 
 
-def charge_charts(results: Results) -> list[Chart]:
+def charge_charts(results: StudyResults) -> list[Chart]:
     """One for each unit. Stores that a guide carries through the period get their own."""
     levels, aims = _levels(results), results.tables.get("schedule/guide_mwh", pd.DataFrame())
     step_h = results.manifest["period"]["step_h"]
@@ -224,14 +222,14 @@ def charge_charts(results: Results) -> list[Chart]:
     return charts
 
 
-def owed_chart(results: Results) -> Chart | None:
+def owed_chart(results: StudyResults) -> Chart | None:
     if (owed := results.tables.get("schedule/owed_mwh")) is None:
         return None
     traces = [{"series": owed[name], "name": name} for name in _electric(results, "owed_mwh", "loads")]
     return Chart("Loads that wait", "Time", Label("Energy owed", "MWh"), traces) if traces else None
 
 
-def commitment_chart(results: Results) -> Chart | None:
+def commitment_chart(results: StudyResults) -> Chart | None:
     if "schedule/running" not in results.tables:
         return None
     running = results.tables["schedule/running"].iloc[:, :_MOST_UNITS].astype("int8")
@@ -244,7 +242,7 @@ def commitment_chart(results: Results) -> Chart | None:
     return Chart("Commitment", "Time", "Unit (dark: running)", [{"series": running} | shades], layout)
 
 
-def price_chart(results: Results) -> Chart:
+def price_chart(results: StudyResults) -> Chart:
     prices, average = _electric(results, "price"), results.tables["schedule/totals"]["average_cost_per_mwh"]
     traces = [{"series": column, "name": f"marginal at {bus}"} for bus, column in prices.iloc[:, :_MOST_BUSES].items()]
     usual = 1.5 * max(prices.quantile(0.9).max(), average.quantile(0.99))  # shortfalls set far higher prices
@@ -255,7 +253,7 @@ def price_chart(results: Results) -> Chart:
     )
 
 
-def stages_table(results: Results) -> pd.DataFrame:
+def stages_table(results: StudyResults) -> pd.DataFrame:
     totals = results.summary["schedule"]
     plans = {name: totals[key] for key, name in (("day_ahead", "day ahead"), ("intraday", "intraday")) if key in totals}
     stages = pd.DataFrame(plans | {"real time": {key: totals[key] for key in totals["day_ahead"]}}, dtype=float).T

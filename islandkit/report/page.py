@@ -15,8 +15,9 @@ from islandkit.report.contents import Contents
 from islandkit.report.operation import monthly_chart
 from islandkit.report.tables import as_text, asset_tables
 from islandkit.report.units import chart_in_units
+from islandkit.results.migration import RECOMMENDED
 from islandkit.results.parts import Chart
-from islandkit.results.results import RECOMMENDED, Results
+from islandkit.results.results import StudyResults
 
 _MOST_ROWS, _MOST_WARNINGS, _MOST_ASSET_TABLES = 200, 40, 15
 _ON_THE_FIRST_PAGE, _WARNINGS_ON_THE_FIRST_PAGE = 8, 5
@@ -110,7 +111,7 @@ class _Body:
         return {"table": _table(item)} if isinstance(item, pd.DataFrame) else {"text": str(item)}
 
 
-def _assets(results: Results, in_kw: bool) -> dict[str, dict[str, Any]]:
+def _assets(results: StudyResults, in_kw: bool) -> dict[str, dict[str, Any]]:
     found = {}
     for name in (name for name in results.tables if name.startswith("inputs/")):
         if tables := list(asset_tables(results.tables[name], results.currency, in_kw)):
@@ -130,7 +131,7 @@ def _filled(template: str, values: dict[str, Any], **verbatim: Any) -> str:
     return environment.get_template(template).render(values, **verbatim)
 
 
-def in_brief(results: Results, registry: Registry) -> str:
+def in_brief(results: StudyResults, registry: Registry) -> str:
     """The first page's words and figures, for a notebook."""
     contents = Contents.of(results, registry)
     ranked = contents.scenarios()
@@ -144,7 +145,7 @@ def in_brief(results: Results, registry: Registry) -> str:
     return _filled("brief.html", values)
 
 
-def render(results: Results, registry: Registry) -> str:
+def render(results: StudyResults, registry: Registry) -> str:
     contents = Contents.of(results, registry)
     body, results = _Body(contents), contents.results
     manifest, bad_news = results.manifest, [*contents.bad_news, *body.failures]

@@ -9,7 +9,7 @@ from islandkit.report import operation
 from islandkit.report.cables import cable_parts
 from islandkit.report.cost_curves import cost_curve_charts
 from islandkit.results.parts import Section
-from islandkit.results.results import Results
+from islandkit.results.results import StudyResults
 from islandkit.results.words import asset_in_words
 
 _MOST_LISTED = 4
@@ -20,11 +20,11 @@ _CONTROLS = {
 }
 
 
-def schedule_section(results: Results, with_parts: bool = True) -> Section | None:
+def schedule_section(results: StudyResults, with_parts: bool = True) -> Section | None:
     if (totals := results.summary.get("schedule")) is None:
         return None
     money, sweep = results.currency, results.sweep
-    control = results.manifest["case"]["schedule"].get("control", "optimal")
+    control = results.manifest["case"]["schedule"]["control"]
     price = results.manifest["case"]["schedule"].get("co2_price_per_t")
     is_compared = sweep is not None and sweep["schedule.objective"].nunique() > 1
     ranking = _with_shed_load_priced(sweep) if sweep is not None and is_compared else None
@@ -45,7 +45,7 @@ def schedule_section(results: Results, with_parts: bool = True) -> Section | Non
     )
 
 
-def _parts(results: Results, totals: dict[str, Any], control: str) -> list[Any]:
+def _parts(results: StudyResults, totals: dict[str, Any], control: str) -> list[Any]:
     money, sweep = results.currency, results.sweep
     parts: list[Any] = [
         operation.monthly_chart(results),
@@ -75,7 +75,7 @@ def _with_shed_load_priced(sweep: pd.DataFrame) -> pd.Series:
     return own.astype(float).max(axis=1)
 
 
-def _figures(results: Results, totals: dict[str, Any]) -> dict[str, str]:
+def _figures(results: StudyResults, totals: dict[str, Any]) -> dict[str, str]:
     """The first four are always on the first page."""
     money, period = results.currency, results.period
     available_mwh = operation.wind_and_solar_mwh(results) + totals["curtailed_mwh"]
@@ -112,7 +112,7 @@ def _quality(totals: dict[str, Any], control: str) -> str:
     )
 
 
-def _lookahead(results: Results) -> dict[str, str]:
+def _lookahead(results: StudyResults) -> dict[str, str]:
     stores = results.tables.get("inputs/storage_units", pd.DataFrame()).reindex(columns=["soc_end_pu"])
     totals, options = results.summary["schedule"], results.manifest["case"]["schedule"]
     is_kept = "schedule/guide_mwh" in results.tables or (stores["soc_end_pu"] > 0).any()
@@ -121,7 +121,7 @@ def _lookahead(results: Results) -> dict[str, str]:
     return {"Look-ahead": "None, so stores are spent by the end of each window. That adds to the running cost"}
 
 
-def _answer(results: Results, totals: dict[str, Any], ranking: pd.Series | None) -> str:
+def _answer(results: StudyResults, totals: dict[str, Any], ranking: pd.Series | None) -> str:
     money = results.currency
     if results.sweep is None or ranking is None or len(order := results.ranked(ranking)) < 2:
         load, spent = number(totals["load_mwh"], "MWh"), number(totals["cost"], money, short=True)
@@ -138,11 +138,11 @@ def _answer(results: Results, totals: dict[str, Any], ranking: pd.Series | None)
     return "\n".join([f"{text} {lines[0]}", *lines[1:], "What the plant costs to buy is not counted."])
 
 
-def _lead(results: Results, sweep: pd.DataFrame, best: str, other: str) -> str:
+def _lead(results: StudyResults, sweep: pd.DataFrame, best: str, other: str) -> str:
     """A lead that a better schedule of the other could undo is no finding."""
     cost, objective = sweep["schedule.cost"], sweep["schedule.objective"]
     name = f"“{results.describe(other)}”"
-    is_planned = results.manifest["case"]["schedule"].get("control") in (None, "optimal")
+    is_planned = results.manifest["case"]["schedule"]["control"] == "optimal"
     gap = max(is_planned * sweep.at[other, "schedule.gap"], 1e-9) * abs(cost[other])
     if objective[other] - objective[best] > gap:
         return f"That is {number(cost[other] - cost[best], results.currency, short=True)} less than {name}."
@@ -163,12 +163,12 @@ def _columns(sweep: pd.DataFrame, money: str) -> pd.DataFrame:
     return (own.astype(float) * [1, 1, 100, 1]).round(6).set_axis(heads, axis=1)
 
 
-def _guide(results: Results) -> dict[str, str]:
+def _guide(results: StudyResults) -> dict[str, str]:
     text = "Guided by a plan that knows the whole period's load and weather. No operator does, so expect to pay more"
     return {"Long-term storage": text} if "schedule/guide_mwh" in results.tables else {}
 
 
-def _plant(results: Results) -> dict[str, str]:
+def _plant(results: StudyResults) -> dict[str, str]:
     if (units := results.tables.get("inputs/generators")) is None or "p_nom" not in units:
         return {}
     found, ratings_mw = {}, units.loc[units["kind"] == "thermal", "p_nom"].dropna()
@@ -186,7 +186,7 @@ def _plant(results: Results) -> dict[str, str]:
     return found | ({"Capacity factors": f"{', '.join(factors)}, before curtailment"} if factors else {})
 
 
-def _fuel_prices(results: Results) -> dict[str, str]:
+def _fuel_prices(results: StudyResults) -> dict[str, str]:
     if (units := results.tables.get("inputs/generators")) is None:
         return {}
     thermal = units[units["kind"] == "thermal"]

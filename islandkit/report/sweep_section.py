@@ -7,13 +7,13 @@ import pandas as pd
 
 from islandkit.figures import Label, number
 from islandkit.results.parts import OPENING_PRIORITY, Chart, Section
-from islandkit.results.results import Results
+from islandkit.results.results import StudyResults
 from islandkit.results.words import in_words, key_in_words, label
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#5d6470")
 
 
-def sweep_section(results: Results) -> Section | None:
+def sweep_section(results: StudyResults) -> Section | None:
     sweep, pareto = results.sweep, results.manifest["case"].get("pareto")
     if sweep is None or not pareto or "pareto" not in sweep:
         return None
@@ -44,11 +44,11 @@ def sweep_section(results: Results) -> Section | None:
     return Section("Trade-offs", parts.pop(0), parts=parts, priority=-1)
 
 
-def _figure(results: Results, column: str, value: float) -> str:
+def _figure(results: StudyResults, column: str, value: float) -> str:
     return number(value, key_in_words(column, results.currency)[1])
 
 
-def _better_kind(results: Results, fronts: dict[Any, pd.DataFrame], x: str, y: str, signs: list[int]) -> str:
+def _better_kind(results: StudyResults, fronts: dict[Any, pd.DataFrame], x: str, y: str, signs: list[int]) -> str:
     """Compares the fronts at the levels of the first aim that they share. A sign of 1 means maximise."""
     aims = [signs[0] * front[x] for front in fronts.values()]
     top = min(aim.max() for aim in aims)
@@ -76,7 +76,7 @@ def _better_kind(results: Results, fronts: dict[Any, pd.DataFrame], x: str, y: s
     return f"For the same {aim}, {verdict}.\nAt {level}, it is {one}, against {other}."
 
 
-def _sizes_on_the_fronts(results: Results, fronts: dict[Any, pd.DataFrame], x: str, y: str) -> list[Chart]:
+def _sizes_on_the_fronts(results: StudyResults, fronts: dict[Any, pd.DataFrame], x: str, y: str) -> list[Chart]:
     if (sizes := results.store_sizes).empty:
         return []
     traces, largest = [], max(front[y].abs().max() for front in fronts.values()) or 1

@@ -9,12 +9,12 @@ import pandas as pd
 from islandkit.figures import Label, is_a_small_load, report_unit
 from islandkit.report.operation import other_units
 from islandkit.results.parts import Chart, Section
-from islandkit.results.results import Results
+from islandkit.results.results import StudyResults
 
 _SMALL_FLEET_MW = 1.0
 
 
-def is_small(results: Results) -> bool:
+def is_small(results: StudyResults) -> bool:
     """Whether its report is in kW and kWh."""
 
     def total(table: str, *columns: str) -> float:

@@ -13,7 +13,7 @@ from islandkit.report.spreadsheet import write_sheets
 from islandkit.report.tables import assets_in_words
 from islandkit.report.units import table_in_units
 from islandkit.results.parts import Sheet
-from islandkit.results.results import Results
+from islandkit.results.results import StudyResults
 
 _ASSUMPTIONS = "Assumptions"
 
@@ -45,7 +45,7 @@ def _assumptions(contents: Contents, of_plugins: list[Sheet]) -> Sheet:
     return Sheet(_ASSUMPTIONS, _pairs("Assumption", "Value", rows), formulas)
 
 
-def _of_the_schedule(results: Results, is_hourly: bool) -> Iterator[Sheet]:
+def _of_the_schedule(results: StudyResults, is_hourly: bool) -> Iterator[Sheet]:
     months = energy_by_month_mwh(results).rename(columns=lambda name: Label(name[:1].upper() + name[1:], "MWh"))
     yield Sheet("Energy by source", table_in_units(months), chart=[head.text for head in months.columns[:-1]])
     yield Sheet("Running of the units", table_in_units(units_table(results)))

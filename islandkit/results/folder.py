@@ -1,18 +1,17 @@
 """Putting a results folder in place whole, and keeping every file that islandkit did not write."""
 
-import ctypes
-import glob
 import hashlib
 import json
 import os
 import shutil
-import signal
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
+
+from filelock import FileLock
+from platformdirs import user_cache_path
 
 from islandkit.errors import InputError, writing
 from islandkit.files.whole import written_whole
@@ -20,7 +19,7 @@ from islandkit.notes import note
 
 MANIFEST, WORKBOOK = "manifest.json", "report.xlsx"
 _ALWAYS_WRITTEN = (MANIFEST, "summary.json", "network.nc", "report.html")
-_MOST_LINKED = 1000
+_DRAFT, _READY = ".islandkit-draft", ".islandkit-ready"
 
 
 def _files(folder: Path) -> set[str]:
@@ -84,6 +83,7 @@ def _refuse_clashes(out: Path, names: set[str]) -> None:
 
 def check_destination(out: Path, is_sweep: bool, inputs: Iterable[str]) -> None:
     """Refuses a folder that the results could not be written to, before a long run is wasted."""
+    finish_replacing(out)
     replaced = {(out / name).resolve() for name in (*_ours(out), *_ALWAYS_WRITTEN)}
     if read := [file for file in inputs if Path(file).resolve() in replaced]:
         raise InputError(
@@ -96,109 +96,61 @@ def check_destination(out: Path, is_sweep: bool, inputs: Iterable[str]) -> None:
     _refuse_clashes(out, {*_ALWAYS_WRITTEN, *(["sweep.csv"] if is_sweep else [])})
 
 
+def cache_file(out: Path, suffix: str) -> Path | None:
+    """A file of the user's cache that belongs to this results folder. None if there can be no cache."""
+    try:
+        folder = user_cache_path("islandkit")
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError:
+        return None
+    name = hashlib.sha256(os.fsencode(out.resolve())).hexdigest()[:32]
+    return folder / f"{name}{suffix}" if os.access(folder, os.W_OK) else None
+
+
+def reserved(out: Path) -> AbstractContextManager[object]:
+    """Runs that write to one folder take turns."""
+    lock = cache_file(out, ".lock")
+    return FileLock(lock) if lock else nullcontext()
+
+
 @contextmanager
 def replacing(out: Path) -> Iterator[Path]:
-    """Gives an empty folder to fill. If that ends well, it becomes `out`."""
-    out = out.resolve()
-    out.parent.mkdir(parents=True, exist_ok=True)
-    in_use = out.exists() and (os.path.ismount(out) or Path.cwd().is_relative_to(out))
-    can_swap = not in_use and os.access(out.parent, os.W_OK) and len(_files(out) - _ours(out)) <= _MOST_LINKED
-    home, prefix = out.parent if can_swap else out, f".{out.name}.islandkit-"
-    _clear_leftovers(home, prefix, out)
-    work = Path(tempfile.mkdtemp(prefix=f"{prefix}{os.getpid()}-", dir=home))
-    new = work / "new"
+    """Gives an empty folder to fill. If that ends well, its files replace those of the earlier results.
+
+    Renaming that folder is the one moment at which the new results count. After a kill, they are thrown away if it had
+    not come, and else put in place by whoever writes or opens the results next.
+    """
+    is_new, draft = not out.exists(), out / _DRAFT
+    finish_replacing(out)
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir(parents=True)
     try:
-        new.mkdir()
-        yield new
-        written = _files(new)
+        yield draft
+        _refuse_clashes(out, written := _files(draft))
         for name in written:
-            with writing(out / name), (new / name).open("rb+") as stream:
+            with writing(out / name), (draft / name).open("rb+") as stream:
                 os.fsync(stream.fileno())  # a full disk may only show now
-        _refuse_clashes(out, written)
-        with _uninterrupted():
-            _set_workbook_aside(out)
-            if not out.exists():
-                new.rename(out)
-            elif can_swap and _link_others(out, new):
-                (work / "swapping").touch()
-                _swap(new, out)
-            else:
-                _replace_in_place(new, out, written)
+        for name in (name for name in _ours(out) if os.name == "nt" and (out / name).is_file()):
+            with writing(out / name):
+                (out / name).open("rb+").close()  # refused while Excel has it open
+        _set_workbook_aside(out)
+        draft.rename(out / _READY)
     finally:
-        _discard(work, out)
+        shutil.rmtree(draft, ignore_errors=True)
+        finish_replacing(out)
+        if is_new and not any(out.iterdir()):
+            out.rmdir()
 
 
-def _link_others(out: Path, new: Path) -> bool:
-    """Link the user's own files into the new folder. False where the disk has no hard links."""
-    ours = _ours(out)
-    our_folders = {str(parent) for name in ours for parent in Path(name).parents}
-    try:
-        for root, _, _ in os.walk(out):
-            if str(folder := Path(root).relative_to(out)) not in our_folders:
-                (new / folder).mkdir(parents=True, exist_ok=True)
-                shutil.copymode(root, new / folder)
-        for name in _files(out) - ours:
-            (new / name).parent.mkdir(parents=True, exist_ok=True)
-            os.link(out / name, new / name, follow_symlinks=False)
-    except (OSError, NotImplementedError):
-        return False
-    shutil.copymode(out, new)
-    return True
-
-
-def _swap(new: Path, out: Path) -> None:
-    """Exchanges two folders, atomically where the system can. The earlier results end up at `new` or beside it."""
-    with suppress(AttributeError, OSError, TypeError):
-        here, exchange = -100, 2  # AT_FDCWD, RENAME_EXCHANGE
-        if ctypes.CDLL(None).renameat2(here, os.fsencode(new), here, os.fsencode(out), exchange) == 0:
-            return
-    out.rename(new.with_name("old"))
-    new.rename(out)
-
-
-def _replace_in_place(new: Path, out: Path, written: set[str]) -> None:
-    stale = (_ours(out) & _files(out)) - written
-    for name in sorted(written, key=lambda name: name != MANIFEST):
-        (out / name).parent.mkdir(parents=True, exist_ok=True)
-        (new / name).replace(out / name)
-    for name in stale:
-        (out / name).unlink()
-
-
-def _discard(work: Path, out: Path) -> None:
-    if (work / "old").exists() and not out.exists():
-        (work / "old").rename(out)
-    for folder in (work / "old", work / "new") if (work / "swapping").exists() else ():
-        for name in _files(folder) - _ours(folder):  # saved there while the folders changed places
-            if not os.path.lexists(out / name):
-                (out / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder / name).rename(out / name)
-    shutil.rmtree(work, ignore_errors=True)
-
-
-def _clear_leftovers(home: Path, prefix: str, out: Path) -> None:
-    """Removes the work folders that a killed run left behind."""
-    for work in home.glob(glob.escape(prefix) + "*") if os.name == "posix" else ():
-        try:
-            os.kill(int(work.name.removeprefix(prefix).partition("-")[0]), 0)
-        except ProcessLookupError:
-            _discard(work, out)
-        except (ValueError, OSError):
-            continue
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Ctrl-C waits until the folder is whole."""
-    held: list[int] = []
-    try:
-        before = {n: signal.signal(n, lambda number, _: held.append(number)) for n in (signal.SIGINT, signal.SIGTERM)}
-    except ValueError:  # only the main thread gets signals
-        before = {}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
-        if held:
-            signal.raise_signal(held[0])
+def finish_replacing(out: Path) -> None:
+    """Puts complete new results in place, if there are any. The manifest goes last."""
+    if (ready := out / _READY).is_dir() and not ready.is_symlink():
+        if written := _manifest(ready).get("files"):
+            for name in (_ours(out) & _files(out)) - {MANIFEST, *written}:
+                (out / name).unlink()
+                with suppress(OSError):
+                    os.removedirs((out / name).parent)  # as far as they are empty
+        for name in sorted(_files(ready), key=lambda name: name == MANIFEST):
+            (out / name).parent.mkdir(parents=True, exist_ok=True)
+            (ready / name).replace(out / name)
+        shutil.rmtree(ready)

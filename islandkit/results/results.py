@@ -1,7 +1,7 @@
 """A study's results, in memory or in a folder."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,16 @@ import pandas as pd
 from islandkit.errors import InputError, suggest, writing
 from islandkit.figures import NO_CURRENCY, Label
 from islandkit.network.bridge import quiet_pypsa
-from islandkit.registry import Registry
 from islandkit.results.circumstances import circumstances_of
 from islandkit.results.csv_tables import Layout, read_table, safe_name, write_table
-from islandkit.results.folder import MANIFEST, replacing
-from islandkit.results.migration import from_format_1
+from islandkit.results.folder import MANIFEST, finish_replacing, replacing
+from islandkit.results.migration import migrate
 from islandkit.results.parts import Chart
 from islandkit.results.sweep_charts import over_the_sweep, swept_store_sizes
 from islandkit.results.words import scenario_in_words
 
-RESULTS_FORMAT = 2
+RESULTS_FORMAT = 3
 CANDIDATE_OF = "candidate_of"
-RECOMMENDED = "recommended"  # its key in the manifest, and the folder of its tables
 
 
 class LazyTables(Mapping[str, pd.DataFrame]):
@@ -44,12 +42,12 @@ class LazyTables(Mapping[str, pd.DataFrame]):
         return len(self._readers)
 
 
-class Results:
+class StudyResults:
     """What a run gives. Units are in the names of figures and tables.
 
     `summary` (nested dicts), `tables` (DataFrames by name) and `network` are one scenario's. `sweep` has a row for each
     scenario, or is None without a sweep. `candidates` has a row for each that a plugin chose from, or is None.
-    `manifest` tells how the run was made. In a notebook, results show the first page of their report.
+    `manifest` tells how the run was made.
     """
 
     def __init__(
@@ -60,33 +58,13 @@ class Results:
         sweep: pd.DataFrame | None,
         make_network: Callable[[], Any],
         candidates: pd.DataFrame | None = None,
-        registry: Registry | None = None,
     ) -> None:
-        self.candidates, self._registry = candidates, registry
+        self.candidates = candidates
         self.summary, self.manifest, self.tables, self.sweep = summary, manifest, tables, sweep
         self._make_network = make_network
 
     def __repr__(self) -> str:
         return f"<Results of {', '.join(self.summary)}, with {len(self.tables)} tables>"
-
-    def _repr_html_(self) -> str:
-        from islandkit.report.page import in_brief
-
-        return in_brief(self, self._registry or Registry())
-
-    def write_report(self, file: str | Path) -> Path:
-        """Writes the report as one HTML file, and returns its path."""
-        from islandkit.report.files import save_report
-
-        save_report(self, self._registry or Registry(), Path(file))
-        return Path(file)
-
-    def write_workbook(self, file: str | Path, *, hourly: bool = False) -> Path:
-        """Writes the Excel workbook, and returns its path. `hourly` adds a sheet with a row for each step."""
-        from islandkit.report.files import save_workbook
-
-        save_workbook(self, self._registry or Registry(), Path(file), hourly)
-        return Path(file)
 
     @property
     def warnings(self) -> list[str]:
@@ -99,10 +77,15 @@ class Results:
         return str(self.manifest["case"]["currency"] or NO_CURRENCY)
 
     @property
+    def length(self) -> str:
+        """The period's length in words: "a year", "42 days" or "24 h"."""
+        days = self.manifest["period"]["steps"] * self.manifest["period"]["step_h"] / 24
+        return "a year" if 364 <= days <= 366 else f"{days:.0f} days" if days >= 3 else f"{24 * days:g} h"
+
+    @property
     def period(self) -> str:
         """What totals are of, to follow a figure: "a year", "in 42 days" or "in 24 h"."""
-        days = self.manifest["period"]["steps"] * self.manifest["period"]["step_h"] / 24
-        return "a year" if 364 <= days <= 366 else f"in {days:.0f} days" if days >= 3 else f"in {24 * days:g} h"
+        return self.length if self.length == "a year" else f"in {self.length}"
 
     @property
     def store_sizes(self) -> pd.DataFrame:
@@ -145,28 +128,11 @@ class Results:
         return self._make_network()
 
 
-def as_reported(results: Results) -> Results:
-    """Results of format 1 kept the recommended scenario beside the first. Their report is of the recommended one."""
-    if not (own := results.manifest.get(RECOMMENDED)):
-        return results
-    stored, prefix = results.tables, f"{RECOMMENDED}/"
-    readers = {
-        name.removeprefix(prefix): partial(stored.__getitem__, name) for name in stored if name.startswith(prefix)
-    }
-    summary = own["summary"] | {"sweep": results.summary["sweep"] | {"shown": own["scenario"]}}
-    manifest = results.manifest | {key: own[key] for key in ("case", "shown_warnings")}
-    return Results(summary, manifest, LazyTables(readers), results.sweep, _no_network, results.candidates)
-
-
-def _no_network() -> Any:
-    raise InputError("the solved network of the recommended scenario is not kept. Name that scenario in `show`.")
-
-
 def _as_json(value: Any) -> bytes:
     return (json.dumps(value, indent=2, allow_nan=False, ensure_ascii=False) + "\n").encode()
 
 
-def save(results: Results, report_html: str, write_network: Callable[[Path], None], out: Path) -> None:
+def save(results: StudyResults, report_html: str, write_network: Callable[[Path], None], out: Path) -> None:
     with replacing(out) as folder:
 
         def write(table: pd.DataFrame, file: str) -> Layout:
@@ -197,9 +163,8 @@ def save(results: Results, report_html: str, write_network: Callable[[Path], Non
         write_bytes(_as_json(results.manifest), MANIFEST)
 
 
-def open_results(folder: str | Path, *, plugins: Iterable[object] = ()) -> Results:
-    """Returns the `Results` that a run stored in this folder. `plugins` are as for `run`, and write their sections."""
-    home = Path(folder).resolve()
+def read_results(folder: str | Path) -> StudyResults:
+    finish_replacing(home := Path(folder).resolve())
     try:
         manifest, summary = (
             json.loads((home / name).read_text(encoding="utf-8")) for name in (MANIFEST, "summary.json")
@@ -209,7 +174,7 @@ def open_results(folder: str | Path, *, plugins: Iterable[object] = ()) -> Resul
         raise InputError(f"{folder}: holds no islandkit results ({error}). Name a run's --out folder.") from None
     if version > RESULTS_FORMAT:
         raise InputError(f"{folder}: these results have format {version}, newer than this islandkit. Upgrade it.")
-    manifest = from_format_1(manifest) if version == 1 else manifest
+    migrate(summary, manifest)
 
     def read(layout: Layout) -> pd.DataFrame:
         path = (home / layout["file"]).resolve()
@@ -224,4 +189,4 @@ def open_results(folder: str | Path, *, plugins: Iterable[object] = ()) -> Resul
     tables = LazyTables({name: partial(read, layout) for name, layout in layouts.items()})
     # Copied, because pandas warns of a table that was built column by column.
     sweep, candidates = (read(manifest[name]).copy() if name in manifest else None for name in ("sweep", "candidates"))
-    return Results(summary, manifest, tables, sweep, read_network, candidates, Registry(plugins))
+    return StudyResults(summary, manifest, tables, sweep, read_network, candidates)

@@ -23,7 +23,7 @@ from islandkit.schedule.result import Decided, Schedule, Solved, Station
 from islandkit.schedule.runtime_estimate import RuntimeEstimate
 from islandkit.schedule.solve.commitment.solver import optimiser
 from islandkit.schedule.solve.control.controller import WithSetpoints
-from islandkit.schedule.solve.control.step_by_step import StepByStep
+from islandkit.schedule.solve.control.load_following import LoadFollowing
 from islandkit.schedule.solve.horizon.guide import Guide
 from islandkit.schedule.solve.horizon.period import solve_period
 from islandkit.schedule.solve.horizon.stage import Stage
@@ -70,7 +70,7 @@ def build(
             guide.start(matrix)
         dispatch: Dispatcher
         if is_ruled:
-            following = StepByStep(matrix, seen, groups, options)
+            following = LoadFollowing(matrix, seen, groups, options)
             dispatch = WithSetpoints(following, matrix, seen, controlling) if controlling else following
         else:
             dispatch = optimiser(matrix, seen, groups, options, spans)
@@ -93,6 +93,7 @@ def make_schedule(
     options: ScheduleOptions,
     plugins: Iterable[Active],
     advance: Callable[[int], None] = lambda steps: None,
+    is_checked: bool = True,
 ) -> Solved:
     plugins = list(plugins)
     (plan, *real), spans, guide = build(data, trace, options, plugins)
@@ -114,7 +115,7 @@ def make_schedule(
             restarts=[span.start for span in own] if real else [],
             ends=[span.end - 1 for span in own if span.end == span.keep_end],
         )
-    solved = Solved(stages, options.cost_segments, plan.stage.matrix.penalties, plan.stations)
+    solved = Solved(stages, options.cost_segments, plan.stage.matrix.penalties, plan.stations, options.control)
     if guide:
         stages[list(stages)[-1]].tables |= guide.tables()
         solved.start_mwh = {
@@ -122,7 +123,8 @@ def make_schedule(
         }
     solved.ratings = chosen_ratings(next(iter(horizon.kept.values())))
     schedule = Schedule(with_ratings(data, solved.ratings), trace, solved)
-    check_schedule(schedule, solved, plugins)
+    if is_checked:
+        check_schedule(schedule, solved, plugins)
     solved.summary = summarise(schedule, solved) | horizon.audit.summary() | {"windows": len(spans)}
     solved.summary["constrained_by"] = [
         each.plugin.name for each in plugins if each.plugin.has("constrain") or each.plugin.name == options.control

@@ -63,6 +63,7 @@ class Solved:
     cost_segments: int
     penalties: Penalties
     stations: dict[str, Station]
+    control: str
     ratings: dict[str, dict[str, float]] = field(default_factory=dict)
     start_mwh: dict[str, float] = field(default_factory=dict)  # of the cyclic stores that a guide started, by key
     summary: dict[str, Any] = field(default_factory=dict)
@@ -110,6 +111,11 @@ class Schedule(Mapping[str, pd.DataFrame]):
     def stages(self) -> dict[str, "Schedule"]:
         """Every stage's schedule by name, in order. Without stages, this one as `schedule`."""
         return {name: Schedule(self._actual, self._trace, self._solved, name) for name in self._solved.stages}
+
+    @property
+    def control(self) -> str:
+        """The case's `schedule.control`."""
+        return self._solved.control
 
     @property
     def shortfall_cost(self) -> float:

@@ -17,18 +17,21 @@ from islandkit.case.penalties import penalties
 from islandkit.errors import IslandkitError
 from islandkit.network.island import Island
 from islandkit.network.trace import Access
-from islandkit.results.results import RESULTS_FORMAT, LazyTables, Results
+from islandkit.results.results import RESULTS_FORMAT, LazyTables, StudyResults
 from islandkit.results.words import scenario_in_words
 from islandkit.schedule.levels import lookahead_h
 from islandkit.study.cost_curves import cost_curves
 from islandkit.study.evaluation import Evaluation
+from islandkit.study.evaluator import Evaluator
 from islandkit.study.memo import Entry, Memo, digest
 from islandkit.study.output import flatten, plain
+from islandkit.study.progress import Progress
 from islandkit.study.sharing import SharedWork
 from islandkit.study.solved_network import asset_tables, solved_network
 from islandkit.study.sweep import Sweep
 from islandkit.study.sweep_table import candidates_table, pareto_flags, sweep_table
 from islandkit.study.tasks import PACKAGES, checked
+from islandkit.study.workers import Workers
 from islandkit.warning import StudyWarning
 
 
@@ -50,7 +53,7 @@ def _summary_and_tables(each: Evaluation, memo: Memo) -> tuple[dict[str, Any], d
     return {step: entry.summary for step, entry in each.done.items() if entry.summary is not None}, tables
 
 
-def collect(study: Study, sweep: Sweep, work: SharedWork, all_details: bool) -> Results:
+def collect(study: Study, sweep: Sweep, work: SharedWork, all_details: bool) -> StudyResults:
     shown, evaluations = sweep.shown, sweep.evaluations
     summary, tables = _summary_and_tables(shown, work.memo)
     warnings, rows = merged_warnings({each.scenario: each.warnings for each in evaluations if not each.error}), None
@@ -75,7 +78,21 @@ def collect(study: Study, sweep: Sweep, work: SharedWork, all_details: bool) -> 
         readers |= _every_scenarios_tables(evaluations, work.memo)
     network = partial(solved_network, shown.data, sweep.solved)
     manifest = _manifest(study, shown, warnings)
-    return Results(summary, manifest, LazyTables(readers), rows, network, candidates_table(evaluations), study.registry)
+    return StudyResults(summary, manifest, LazyTables(readers), rows, network, candidates_table(evaluations))
+
+
+def quick_results(study: Study, scenario: Scenario, plugin: str) -> StudyResults:
+    """Of one plugin and the steps before it, in this process and unchecked. They are to look at, and not to store."""
+    evaluation = replace(Evaluation.of(scenario, True, asked_by=scenario.plugins.get(plugin)), is_screening=True)
+    evaluation.steps.append(plugin)
+    work = SharedWork(Memo(None), Workers(1, None, False), Progress())
+    Evaluator(study, work).evaluate([evaluation])
+    if evaluation.error:
+        raise evaluation.error
+    summary, tables = _summary_and_tables(evaluation, work.memo)
+    axis = evaluation.data.axis
+    manifest = {"plugins": list(scenario.plugins), "period": {"steps": axis.steps, "step_h": axis.step_s / 3600}}
+    return StudyResults(summary, manifest, tables, None, lambda: None)
 
 
 def _every_scenarios_tables(evaluations: list[Evaluation], memo: Memo) -> dict[str, Callable[[], pd.DataFrame]]:
@@ -155,7 +172,6 @@ def _manifest(study: Study, shown: Evaluation, warnings: list[StudyWarning]) -> 
         "name": study.document.files[0].stem if study.document.files else "study",
         "case": case,
         "swept": swept,
-        "baselines_are_matched": True,
         "period": {"span": str(axis), "steps": axis.steps, "step_h": axis.step_s / 3600, "utc": shown.data.is_utc},
         "inputs": study.inputs.hashes,
         "packages": {name: version(name) for name in PACKAGES},

@@ -28,6 +28,8 @@ class Evaluation:
     candidates: list["Evaluation"] = field(default_factory=list)  # those that a plugin chose this one from
     baseline: "Evaluation | None" = None  # at this scenario's own prices, load and weather
 
+    is_screening: bool = False  # its figures only steer a search, so its schedule is not checked
+
     def __post_init__(self) -> None:
         if self.scenario.problems:
             self.error = InputError(*self.scenario.problems)

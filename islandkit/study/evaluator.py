@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from islandkit.case.load import Study
-from islandkit.case.scenarios import Changes
+from islandkit.case.scenarios import Changes, Variation
 from islandkit.errors import IslandkitError, MachineError
 from islandkit.order import in_order
 from islandkit.study.evaluation import Evaluation
@@ -66,8 +66,13 @@ class Evaluator:
 
     def _further(self, exploration: Exploration, changes: Changes) -> Evaluation:
         own = exploration.step.evaluation
-        scenario = self._study.changed(own.scenario, changes, exploration.plugin.name)
-        return replace(Evaluation.of(scenario, asked_by=exploration.plugin), baseline=own.baseline)
+        asked = changes if isinstance(changes, Variation) else Variation(changes)
+        scenario = self._study.changed(own.scenario, asked, exploration.plugin.name, asked.year)
+        further = (
+            Evaluation(scenario, []) if asked.loaded_only else Evaluation.of(scenario, asked_by=exploration.plugin)
+        )
+        further.baseline, further.is_screening = own.baseline, own.is_screening or asked.screening or asked.loaded_only
+        return further
 
     def _become_the_chosen(self, explorations: list[Exploration]) -> None:
         """Each scenario keeps its name, and takes on the changes that its plugin chose, with their results."""
@@ -83,7 +88,8 @@ class Evaluator:
             own.scenario = replace(
                 winner.scenario, name=own.scenario.name, inputs=own.scenario.inputs, choices=own.scenario.choices
             )
-            own.done, own.error, own.candidates = winner.done, winner.error, own.candidates + exploration.evaluated
+            own.done, own.error = winner.done, winner.error
+            own.candidates += exploration.candidates
 
     @staticmethod
     def _has_later_steps(exploration: Exploration) -> bool:

@@ -19,7 +19,8 @@ from islandkit.study.tasks import Outcome, checked
 class Exploration:
     def __init__(self, step: Step, memo: Memo, say: Callable[[str], None]) -> None:
         self.step, self.plugin = step, step.plugins[0]
-        self.evaluated: list[Evaluation] = []
+        self.candidates: list[Evaluation] = []
+        self._answers: list[tuple[str, list[str]]] = []
         self.chosen: Changes | None = None
         self._memo, self._trace, self._outcome = memo, Trace(), Outcome()
         self._hook = self._call_hook(say)
@@ -31,7 +32,8 @@ class Exploration:
 
     def ask(self, answers: list[Evaluation] | None) -> list[Changes] | None:
         """Hands over the last batch's results. Gives the next batch, or None once the hook has returned or failed."""
-        self.evaluated += answers or []
+        self.candidates += [each for each in answers or () if not each.is_screening]
+        self._answers += [(str(each.error), [entry.name for entry in each.done.values()]) for each in answers or ()]
         if lost := [each.error for each in answers or () if isinstance(each.error, MachineError)]:
             self._outcome.error = lost[0]  # the hook would take it for a bad design, and choose among the rest
             return None
@@ -51,13 +53,12 @@ class Exploration:
         hook = f"the explore hook of the plugin '{self.plugin.name}'"
         if not isinstance(batch, list | tuple) or not all(isinstance(changes, Mapping) for changes in batch):
             raise IslandkitError(f"{hook} must yield a list of changes, like [{{'Generator.wind.p_nom': 2}}].")
-        if len(self.evaluated) + len(batch) > limits.SCENARIOS:
+        if len(self._answers) + len(batch) > limits.SCENARIOS:
             raise IslandkitError(f"{hook} asks for over {limits.SCENARIOS:,} scenarios. Make it stop sooner.")
         return list(batch)
 
     def entry(self) -> Entry:
         """The finished step. It is never reused: once its scenarios are in the memo, running the hook again costs
         little."""
-        answers = [(str(each.error), [entry.name for entry in each.done.values()]) for each in self.evaluated]
         outcome = replace(self._outcome, reads=tuple(sorted(self._trace.reads)), warnings=self._trace.warnings)
-        return self._memo.add(digest(self.step.key, answers), self.step.data, outcome)
+        return self._memo.add(digest(self.step.key, self._answers), self.step.data, outcome)

@@ -1,22 +1,21 @@
 """Finished steps, found again by what they read. On disk they outlive a kill."""
 
 import hashlib
-import os
 import pickle
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from platformdirs import user_cache_path
-
-from islandkit.errors import IslandkitError, MachineError, writing
+from islandkit.errors import IslandkitError, MachineError
 from islandkit.network.data import NetworkData
 from islandkit.network.trace import Read, digest_of_read
+from islandkit.results.folder import cache_file
 from islandkit.study.tasks import Outcome
 from islandkit.warning import StudyWarning
-
-_CHECKSUM_BYTES = 32
 
 
 @dataclass(frozen=True)
@@ -41,48 +40,48 @@ def entry_name(key: str, reads: tuple[Read, ...], data: NetworkData) -> str:
 _digest_of_reads = lru_cache(maxsize=16)(digest)  # the scenarios of a sweep read the same
 
 
-def resume_folder(out: Path | None) -> Path | None:
-    """Where finished work is kept. It holds pickles, so it lies outside the results folder, which gets passed
-    around."""
-    if out is None:
-        return None
-    folder = user_cache_path("islandkit") / digest(out.resolve())
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return folder
-
-
-def _write(path: Path, value: Any) -> None:
-    content, partial = pickle.dumps(value, protocol=5), path.with_name(f"{path.name}.{os.getpid()}.partial")
-    with writing(path), partial.open("wb") as file:
-        file.writelines([hashlib.sha256(content).digest(), content])
-    partial.replace(path)
-
-
-def _whole_content(path: Path) -> memoryview:
-    """Raises `OSError` if the file is missing, cut short or changed."""
-    stored = memoryview(path.read_bytes())
-    if hashlib.sha256(stored[_CHECKSUM_BYTES:]).digest() != stored[:_CHECKSUM_BYTES]:
-        raise OSError(f"{path} is damaged")
-    return stored[_CHECKSUM_BYTES:]
+def resume_file(out: Path | None) -> Path | None:
+    """Where finished work is kept. It holds pickles, so it lies outside the results, which get passed around."""
+    return cache_file(out, ".sqlite") if out else None
 
 
 class Memo:
-    def __init__(self, folder: Path | None) -> None:
-        self._folder = folder
+    def __init__(self, file: Path | None) -> None:
+        """Without a file, all stays in memory."""
+        self._file = file
+        self._store: sqlite3.Connection | None = None
         self._entries: dict[str, Entry] = {}
         self._reads: dict[str, dict[tuple[Read, ...], None]] = {}
         self._details: dict[str, Any] = {}
-        for file in folder.glob("*.entry") if folder else ():
+        if file:
             try:
-                entry = pickle.loads(_whole_content(file))
-                if entry.has_detail:
-                    _whole_content(file.with_suffix(".detail"))
-                self._index(entry)
-            except Exception:  # damaged, or written by another version: the step is simply done again
-                file.unlink(missing_ok=True)
+                self._open(file)
+            except Exception:  # damaged, or written by another version: the steps are simply done again
+                self.close(forget=True)
+                with self._on_disk():
+                    self._open(file)
+
+    def _open(self, file: Path) -> None:
+        self._store = store = sqlite3.connect(file, isolation_level=None)
+        store.execute("pragma synchronous = off")  # a kill still loses nothing
+        store.execute("create table if not exists steps (name text primary key, entry blob, detail blob)")
+        for entry in [pickle.loads(stored) for (stored,) in store.execute("select entry from steps")]:
+            self._index(entry)
+
+    def close(self, forget: bool = False) -> None:
+        if self._store:
+            self._store.close()
+        if forget and self._file:
+            self._file.unlink(missing_ok=True)
+
+    @contextmanager
+    def _on_disk(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, pickle.UnpicklingError) as error:
+            raise MachineError(
+                f"{self._file}: the resume cache failed ({error}). Make room there, or delete it."
+            ) from error
 
     def _index(self, entry: Entry) -> None:
         self._entries[entry.name] = entry
@@ -101,19 +100,18 @@ class Memo:
         if isinstance(outcome.error, MachineError) or (outcome.error and not outcome.reads):
             return entry  # a worker's failure says nothing about other scenarios
         self._index(entry)
-        if self._folder is None:
+        if self._store is None:
             self._details[name] = outcome.detail
         elif not outcome.error:
-            if has_detail:
-                _write(self._folder / f"{name}.detail", outcome.detail)
-            _write(self._folder / f"{name}.entry", entry)
+            with self._on_disk():
+                stored = (pickle.dumps(each, protocol=5) for each in (entry, outcome.detail))
+                self._store.execute("replace into steps values (?, ?, ?)", (name, *stored))
         return entry
 
     def detail(self, entry: Entry) -> Any:
         """A `Solved`, a plugin's tables, or None if they were not kept."""
-        if entry.name not in self._details and entry.has_detail and self._folder:
-            try:
-                self._details = {entry.name: pickle.loads(_whole_content(self._folder / f"{entry.name}.detail"))}
-            except OSError as error:
-                raise MachineError(f"the resume cache changed during the run ({error}). Run it again.") from error
+        if entry.name not in self._details and entry.has_detail and self._store:
+            with self._on_disk():
+                (stored,) = self._store.execute("select detail from steps where name = ?", (entry.name,)).fetchone()
+                self._details = {entry.name: pickle.loads(stored)}
         return self._details.get(entry.name)

@@ -14,7 +14,7 @@ from islandkit.study.tasks import Outcome, Task
 from islandkit.study.workers import Job, Workers
 
 _PROBE_STEPS = 4
-_WORTH_A_POOL_S = 3.0
+_WORTH_A_POOL_S, _WORTH_SENDING_S = 1.0, 0.04
 
 
 class SharedWork:
@@ -22,7 +22,8 @@ class SharedWork:
         self.memo, self.progress, self._workers = memo, progress, workers
         self.steps_run: Counter[str] = Counter()
         self._reads_seen: dict[str, set[Read]] = {}  # by the step's name
-        self._each_s: dict[str, float] = {}
+        self._each_s: dict[tuple[str, bool], float] = {}  # by the step's name, and whether it screens
+        self._busy_s = 0.0  # on batches that workers could have shared
 
     def run(self, steps: list[Step]) -> None:
         """Finishes one step for several scenarios, running each distinct piece of work once.
@@ -45,7 +46,7 @@ class SharedWork:
         name = steps[0].name
         if name == "schedule" and name not in self._reads_seen and len(steps) > 1:
             # A schedule takes too long to run alone first. Building a few steps of its model shows what it reads.
-            ((_, probe),) = self._outcomes([(0, partial(self._probe, steps[0]))], use_pool=True)
+            ((_, probe),) = self._outcomes([(0, partial(self._probe, steps[0]))], use_pool=False)
             self._reads_seen[name] = set(probe.reads)
         if name not in self._reads_seen:
             return steps[:1]
@@ -59,8 +60,17 @@ class SharedWork:
 
     def _run_all(self, steps: list[Step]) -> None:
         name, began_s = steps[0].name, time.perf_counter()
-        is_long = len(steps) > 1 and self._each_s.get(name, float("inf")) * len(steps) > _WORTH_A_POOL_S
-        use_pool = self._workers.is_started or is_long
+        kind, workers = (name, steps[0].evaluation.is_screening), self._workers
+        expected_s = self._each_s.get(kind, 0.0 if steps[0].evaluation.is_screening else float("inf")) * len(steps)
+        self._busy_s += expected_s * (len(steps) > 1)
+        if self._busy_s > _WORTH_A_POOL_S and workers.jobs > 1:
+            workers.start()
+        # Short tasks do not wait for the workers' imports, and the shortest are done before they could be sent.
+        use_pool = (
+            len(steps) > 1
+            and workers.is_started
+            and expected_s > (_WORTH_SENDING_S if workers.is_ready else _WORTH_A_POOL_S)
+        )
         by_time_step = name == "schedule" and not self._is_pooled(use_pool)
         self.progress.start(name, sum(step.data.axis.steps if by_time_step else 1 for step in steps))
         for at, outcome in self._outcomes(enumerate(partial(step.task, self.memo) for step in steps), use_pool):
@@ -69,7 +79,9 @@ class SharedWork:
             self._reads_seen.setdefault(name, set()).update(outcome.reads)
             self.steps_run[name] += 1
             self.progress.advance(0 if by_time_step else 1)
-        self._each_s[name] = (time.perf_counter() - began_s) / len(steps)
+        self._each_s[kind] = (
+            (time.perf_counter() - began_s) / len(steps) * (min(workers.jobs, len(steps)) if use_pool else 1)
+        )
 
     def _is_pooled(self, use_pool: bool) -> bool:
         return self._workers.is_remote or (use_pool and self._workers.jobs > 1)

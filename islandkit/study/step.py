@@ -47,8 +47,9 @@ class Step:
         """All that its result depends on, apart from the values that it reads of the network."""
         code = [(each.name, each.plugin.code_digest or self._run_token, repr(each.options)) for each in self.plugins]
         before = {name: entry.name for name, entry in self.before.items()}
-        options = self.evaluation.scenario.schedule if self.name == "schedule" else None
-        return digest(self.name, code_version(), code, options, before, self.data.axis, self.data.schema.declared)
+        options = (self.evaluation.scenario.schedule, self.evaluation.is_screening) if self.name == "schedule" else None
+        data, lines = self.data, (self.data.ledger_lines, self.data.purchase_price_pu) if self.explores else ()
+        return digest(self.name, code_version(), code, options, before, data.axis, data.schema.declared, lines)
 
     @cached_property
     def needs_detail(self) -> bool:
@@ -63,7 +64,7 @@ class Step:
     def task(self, memo: Memo) -> Task:
         task = Task(self.name, self.data, self.plugins, self.needs_detail)
         if self.name == "schedule":
-            task.schedule = self.evaluation.scenario.schedule
+            task.schedule, task.is_checked = self.evaluation.scenario.schedule, not self.evaluation.is_screening
             return task
         if self.plugins[0].takes_schedule and "schedule" in self.evaluation.done:
             task.solved = memo.detail(self.evaluation.done["schedule"])

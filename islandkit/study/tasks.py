@@ -46,6 +46,7 @@ class Task:
     schedule: ScheduleOptions | None = None  # for the step `schedule`
     solved: Solved | None = None
     findings: dict[str, Output] = field(default_factory=dict)
+    is_checked: bool = True
     is_probe: bool = False  # only build the model, to learn what it reads
     in_kw: bool = field(default_factory=is_in_kw)  # for its warnings, wherever it runs
 
@@ -72,7 +73,7 @@ class Task:
         if self.is_probe:
             engine.build(self.data, trace, self.schedule, self.plugins)
             return None, None
-        solved = engine.make_schedule(self.data, trace, self.schedule, self.plugins, advance)
+        solved = engine.make_schedule(self.data, trace, self.schedule, self.plugins, advance, self.is_checked)
         return plain(solved.summary), solved
 
     def _analyse(self, trace: Trace) -> tuple[dict[str, Any] | None, dict[str, pd.DataFrame]]:

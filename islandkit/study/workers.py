@@ -86,8 +86,14 @@ class Workers:
             self._cluster.close()
         self._pool = self._cluster = None
 
-    def _submit(self, task: Task) -> Future[Outcome]:
-        if self._pool is None:
+    @property
+    def is_ready(self) -> bool:
+        """Whether a worker is through its imports."""
+        return self.is_remote or (self._pool is not None and self._greeting.done())
+
+    def start(self) -> None:
+        """Returns at once."""
+        if not self.is_started:
             from loky import ProcessPoolExecutor
 
             settings = dict.fromkeys(("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
@@ -95,6 +101,10 @@ class Workers:
             settings["LOKY_MAX_MEMORY_LEAK_SIZE"] = "1e15"
             arguments = (os.getpid(), self._will_schedule)
             self._pool = ProcessPoolExecutor(self.jobs, initializer=_start_worker, initargs=arguments, env=settings)
+            self._greeting: Future[int] = self._pool.submit(os.getpid)
+
+    def _submit(self, task: Task) -> Future[Outcome]:
+        self.start()
         return self._pool.submit(_work, _packed(task))  # type: ignore[no-any-return]
 
     def run(self, jobs: Iterable[Job]) -> Iterator[tuple[int, Outcome]]:

@@ -62,7 +62,7 @@ def test_from_two_files_to_a_report(server, browser):
     page.get_by_role("link", name="Try sizes").click()
     page.get_by_role("slider", name="PV: size").press("Home")
     page.locator("dl div", has_text="Renewable share").get_by_text("0%", exact=True).wait_for()
-    page.get_by_text("Run the true schedule").click()
+    page.get_by_text("Run this design in full").click()
     page.get_by_text("Run 1: done").wait_for()
     page.get_by_text("Run the study").click()
     page.get_by_text("Run 2: under way").wait_for()

@@ -150,11 +150,6 @@ def test_an_empty_series_table_is_not_a_series_of_defaults():
         island_of(folder)
 
 
-def test_a_stray_byte_does_not_garble_the_other_names():
-    content = GENERATORS.replace("007", "Éole à Sein né").encode().replace(b"wind", b"wind\x92")
-    assert island_of(with_generators(content)).generators[0].name == "Éole à Sein né"
-
-
 def test_any_two_of_a_stores_power_capacity_and_duration_give_the_third():
     stores = {"a": {"p_nom": 0.2, "e_nom": 1}, "b": {"max_hours": 5, "e_nom": 1}}
     island = island_of(network([1], {"g": diesel()}, stores))

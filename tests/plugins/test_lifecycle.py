@@ -7,8 +7,8 @@ from pytest import approx
 import islandkit
 from helpers import diesel, network, study, wind
 from islandkit.case.support import SCHEDULE_RESULTS
+from islandkit.planning import lifecycle
 from islandkit.planning.lifecycle.wear import life_of
-from islandkit_plugins import lifecycle
 
 OWNED = diesel(2, existing=True, efficiency=0.4)
 

@@ -128,3 +128,15 @@ def test_a_charging_set_point_starts_a_genset_whatever_that_costs():
     case = {"network": folder, "schedule": {"control": "shaving"}, "plugins": {"shaving": {}}}
     found = ik.run(case, plugins=[PeakShaving(lambda step, stored_mwh: {"b": -1})], jobs=1)
     assert found.tables["schedule/stored_mwh"]["b"].tolist() == approx([1, 1.5])
+
+
+def test_an_empty_battery_stores_wind_that_needs_reserve_at_any_step():
+    """Half of the wind must be backed for an hour, which charging for a quarter of an hour would not do."""
+    costs = []
+    for step_h in (1, 0.25):
+        units = {"g": diesel(2, p_min_pu=0.5, marginal_cost=100), "w": wind(4, 1, non_guaranteed=1)}
+        case = {"network": network([1] * 4, units, {"b": {"p_nom": 3, "max_hours": 9}}), "period": {"step_h": step_h}}
+        case |= {"schedule": {"control": "load_following"}}
+        case["plugins"] = {"reserves": {"up": {"non_guaranteed": 0.5, "duration_h": 1}}}
+        costs.append(ik.run(case).summary["schedule"]["cost"])
+    assert costs == approx([0, 0])

@@ -79,6 +79,17 @@ def test_a_kill_while_writing_leaves_earlier_results_and_is_tidied_later():
     assert (os.listdir(), Path("out/a").read_text()) == (["out"], "new")
 
 
+def test_a_kill_while_the_files_change_places_is_made_good_on_opening(monkeypatch):
+    islandkit.run(tiny_island(), "out")
+    with monkeypatch.context() as killed:
+        killed.setattr("islandkit.results.folder.finish_replacing", lambda out: None)
+        cost = islandkit.run(tiny_island([1, 1, 1, 9]), "out").summary["schedule"]["cost"]
+    Path("out/.islandkit-ready/summary.json").replace("out/summary.json")
+    stored = islandkit.open_results("out")
+    assert (stored.summary["schedule"]["cost"], stored.tables["schedule/totals"]["load_mw"].sum()) == (cost, 12)
+    assert not list(Path("out").glob(".*"))
+
+
 @pytest.mark.parametrize("from_inside", [False, True])
 def test_only_our_own_files_are_replaced(from_inside, monkeypatch, tmp_path):
     write("out", a="old", stale="old")

@@ -155,15 +155,13 @@ def test_dask_workers_need_no_files_and_one_may_die():
     assert results.sweep["probe.inverse"].tolist() == approx([6, 3, 2, 1.5, 1.2, 1])
 
 
-@pytest.mark.parametrize("damage", ["cut", "flip", "remove"])
-@pytest.mark.parametrize("suffix", ["entry", "detail"])
-def test_a_damaged_file_in_the_cache_is_done_again(damage, suffix):
+@pytest.mark.parametrize("damage", ["cut", "overwrite", "remove"])
+def test_a_damaged_cache_is_done_again(damage):
     probe_case([1, 0])
     cli(*RUN)
     worked_on()
-    (file,) = Path("cache").rglob(f"*.{suffix}")
-    content = file.read_bytes()
-    file.write_bytes(content[:-3] if damage == "cut" else content[:-9] + bytes([content[-9] ^ 1]) + content[-8:])
+    (file,) = Path("cache").rglob("*.sqlite")
+    file.write_bytes(file.read_bytes()[:5000] if damage == "cut" else b"x" * 9000)
     if damage == "remove":
         file.unlink()
     cli(*RUN)

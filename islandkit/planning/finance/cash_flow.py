@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit import Array, discounted
+from islandkit.money import annuity
 
 
 class Replacement(NamedTuple):
@@ -42,8 +43,8 @@ def cash_flows(terms: Terms, yearly_revenue: float | Array) -> pd.DataFrame:
     """By year, in its own money. As in the papers, a loss lowers the tax on the owner's other income."""
     year = np.arange(terms.years + 1)
     running, prices, own_share = year > 0, (1 + terms.inflation) ** year, 1 - terms.grant_share
-    upkeep = terms.om_share * (np.cumsum(terms.invested) - terms.invested)
-    yearly_revenue, yearly_cost = yearly_revenue * prices, (terms.yearly_cost + upkeep) * prices
+    fixed_om = terms.om_share * (np.cumsum(terms.invested) - terms.invested)
+    yearly_revenue, yearly_cost = yearly_revenue * prices, (terms.yearly_cost + fixed_om) * prices
     investment = terms.invested * prices
 
     def written_off(amount: float, bought: int, years: int) -> Array:
@@ -94,7 +95,9 @@ def set_aside(terms: Terms, is_due: Array) -> Array:
     return np.maximum(sums, 0)
 
 
-def with_a_loan(table: pd.DataFrame, terms: Terms, share: float, rate: float, years: int) -> pd.DataFrame:
+def with_a_loan(
+    table: pd.DataFrame, terms: Terms, share: float, rate: float, years: int, grace_years: int = 0
+) -> pd.DataFrame:
     """Adds the owner's cash flow, and the debt service cover. Each investment has a loan of its own.
 
     The lender's cash is revenue, less operating cost, any tax that is due, and what is set aside for replacements.
@@ -103,7 +106,7 @@ def with_a_loan(table: pd.DataFrame, terms: Terms, share: float, rate: float, ye
     lent = share * (1 - terms.grant_share) * np.maximum(table["investment"].to_numpy(), 0) * (year < terms.years)
     for when in np.flatnonzero(lent):
         is_due, since = (year > when) & (year <= when + years), year - when
-        sums = is_due * lent[when] / discounted(np.ones(years + 1), rate)[1:].sum()
+        sums = is_due * lent[when] * np.where(since <= grace_years, rate, annuity(rate, years - grace_years))
         owed = (lent[when] - np.cumsum(discounted(sums, rate, since))) * (1.0 + rate) ** since
         service, interest = service + sums, interest + is_due * rate * np.roll(owed, 1)
         lent[-1] -= owed[-1] * (when + years > terms.years)  # what is still owed at the end is paid back then

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from islandkit import Array, Findings, InputError, Island, p90_distance, rates_of_return
+from islandkit.money import discounted
 from islandkit.planning.finance.cash_flow import Replacement, Terms, cash_flows, with_a_loan
 from islandkit.planning.finance.options import Project
+from islandkit.planning.ledger import Ledger
 
 
 def on_lifecycle_terms(project: Project, findings: Findings) -> Project:
@@ -22,42 +24,46 @@ def on_lifecycle_terms(project: Project, findings: Findings) -> Project:
     return project.model_copy(update={"years": life["years"], "discount_rate": rate})
 
 
-def _replacements(payments: pd.DataFrame, sign: int) -> list[Replacement]:
-    """From lifecycle's payments. Each counts in the year that it falls in."""
-    bought = payments[payments["kind"].isin(["capital", "replacement"])]
-    bought = bought.assign(year=np.ceil(bought["years"] - 1e-9).astype(int))
-    again = bought.assign(since=bought.groupby("asset")["year"].shift(fill_value=0)).query("kind == 'replacement'")
-    return [Replacement(*each) for each in zip(again["year"], sign * again["amount"], again["since"], strict=True)]
+def _replacements(ledger: Ledger, sign: int) -> list[Replacement]:
+    """Each counts in the year that it falls in."""
+    found, last_bought = [], dict[str, int]()
+    bought = ledger.only("capital", "replacement")
+    for payment, year in zip(bought, bought.in_year.tolist(), strict=True):
+        if payment.kind == "replacement":
+            found.append(Replacement(year, sign * payment.amount, last_bought.get(payment.asset, 0)))
+        last_bought[payment.asset] = year
+    return found
 
 
 def with_lifecycle(terms: Terms, findings: Findings, is_a_seller: bool) -> tuple[Terms, Array]:
-    """The terms with what lifecycle counts, and by year the running costs that the project saves.
+    """The terms with what lifecycle's ledger holds, and by year the running costs that the project saves.
 
     A seller pays all of that, and saves nothing. Any other project pays and saves the difference from the baseline.
     """
-    life, nothing = findings["lifecycle"], np.zeros(terms.years + 1)
-    replacements = _replacements(life.tables["payments"], 1)
-    if is_a_seller:
-        paid, saved = life.tables["cash_flow"], nothing
-        yearly_cost = paid["upkeep"] + paid["running"]
-    elif "saving" in life.tables:
-        paid, saved = -life.tables["saving"], life.tables["saving"]["running"].to_numpy()
-        yearly_cost = paid["upkeep"]
-        replacements += _replacements(life.tables["baseline_payments"], -1)
-    else:  # it is the baseline itself
-        other = findings.get("baseline.lifecycle", life).summary
-        if any(life.summary[key] != other[key] for key in ("years", "discount_rate")):
-            raise InputError("from_lifecycle needs a baseline with the same years and discount_rate. Make them agree.")
-        return terms, nothing
-    later = paid["capital"].iloc[1:]
-    spared = [Replacement(year, amount, year - 1) for year, amount in later[later < 0].items()]
+    life, years = findings["lifecycle"], terms.years
+    ledger, saved = Ledger.of_table(life.tables["payments"]), np.zeros(years + 1)
+    replacements = _replacements(ledger, 1)
+    if not is_a_seller:
+        if "saving" not in life.tables:  # it is the baseline itself
+            other = findings.get("baseline.lifecycle", life).summary
+            if any(life.summary[key] != other[key] for key in ("years", "discount_rate")):
+                raise InputError(
+                    "from_lifecycle needs a baseline with the same years and discount_rate. Make them agree."
+                )
+            return terms, saved
+        baseline = Ledger.of_table(life.tables["baseline_payments"])
+        ledger, saved = ledger - baseline, life.tables["saving"]["running"].to_numpy()
+        replacements += _replacements(baseline, -1)
+    capital = ledger.by_year(years, "capital").round(6)
+    later = list(enumerate(capital.tolist()))[1:]
+    spared = [Replacement(year, amount, year - 1) for year, amount in later if amount < 0]
     more = replace(
         terms,
-        investment=terms.investment + paid["capital"][0] + sum(each.amount for each in replacements if not each.year),
-        later_investments=later[later > 0].to_dict(),
-        yearly_cost=terms.yearly_cost + yearly_cost.to_numpy(),
+        investment=terms.investment + capital[0] + sum(each.amount for each in replacements if not each.year),
+        later_investments={year: amount for year, amount in later if amount > 0},
+        yearly_cost=terms.yearly_cost + ledger.by_year(years, "upkeep", *["running"] * is_a_seller),
         replacements=[*terms.replacements, *(each for each in replacements if each.year), *spared],
-        salvage=-paid["salvage"].to_numpy(),
+        salvage=-ledger.by_year(years, "salvage").round(6),
     )
     return more, saved
 
@@ -68,11 +74,18 @@ def served_mwh(findings: Findings) -> Array:
 
 
 def lenders_figures(project: Project, terms: Terms, revenue: Any) -> tuple[pd.DataFrame, dict[str, Any]]:
-    assert project.debt is not None
-    table = with_a_loan(cash_flows(terms, revenue), terms, project.debt.share, project.debt.rate, project.debt.years)
-    rates = rates_of_return(table["equity_cash_flow"].to_numpy())
-    figures = {"loan": table["loan"].clip(lower=0).sum(), "lowest_dscr": table["dscr"].min()}
-    return table, figures | {"equity_irr": rates[0] if len(rates) == 1 else None}
+    debt = project.debt
+    assert debt is not None
+    table = with_a_loan(cash_flows(terms, revenue), terms, debt.share, debt.rate, debt.years, debt.grace_years)
+    rates, loans = rates_of_return(table["equity_cash_flow"].to_numpy()), table["loan"].clip(lower=0).to_numpy()
+    lenders_cash = (table["dscr"] * table["debt_service"]).fillna(0).to_numpy()
+    lent = discounted(loans, debt.rate).sum()
+    return table, {
+        "loan": loans.sum(),
+        "lowest_dscr": table["dscr"].min(),
+        "llcr": discounted(lenders_cash, debt.rate).sum() / lent if lent else None,
+        "equity_irr": rates[0] if len(rates) == 1 else None,
+    }
 
 
 def p90_drop(island: Island, findings: Findings, margin: Callable[[Callable[[str], Any]], float]) -> float | None:

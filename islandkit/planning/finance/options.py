@@ -23,6 +23,13 @@ class Debt(Options):
     share: float = Field(gt=0, le=1, description="Of the investment that no grant pays.")
     rate: float = Field(ge=0, lt=1, description="Interest, as a share per year. With `inflation` it is nominal.")
     years: int = Field(ge=1, description="It is repaid in equal yearly sums, from year 1.")
+    grace_years: int = Field(default=0, ge=0, description="The first of those years, in which only interest is paid.")
+
+    @model_validator(mode="after")
+    def _is_repaid(self) -> Self:
+        if self.grace_years >= self.years:
+            raise ValueError("grace_years count within years, and leave none to repay in. Give more years.")
+        return self
 
 
 class Project(Options):

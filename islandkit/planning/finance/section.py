@@ -52,6 +52,8 @@ def section(results: Results) -> Section | None:
                     f"Return on equity of {name}": number(own["equity_irr"], "%"),
                     f"Lowest debt service cover of {name}": f"{own['lowest_dscr']:.2f}",
                 }
+                if own["llcr"] is not None:
+                    figures[f"Loan life cover of {name}"] = f"{own['llcr']:.2f}"
                 cover = [{"type": "bar", "series": results.tables[f"finance/{name}_cash_flow"]["dscr"].dropna()}]
                 parts.append(Chart(f"Debt service cover of {name}", "Year", "Cover (times)", cover, {"height": 260}))
             flows = {"type": "bar", "series": results.tables[f"finance/{name}_cash_flow"]["cash_flow"]}
@@ -121,8 +123,8 @@ def _yearly_gain(results: Results, name: str, options: dict[str, Any]) -> float:
     means anything."""
     flows = results.tables[f"finance/{name}_cash_flow"]
     year = first_year(flows)
-    first = flows.iloc[year] / (1 + options.get("inflation", 0)) ** year
-    if options.get("from_lifecycle") and not options["tariff"]:
+    first = flows.iloc[year] / (1 + options["inflation"]) ** year
+    if options["from_lifecycle"] and not options["tariff"]:
         return float(first["revenue"])
     return float(first["revenue"] - first["operating_cost"] + options["om_share"] * flows["investment"].iloc[year - 1])
 
@@ -152,12 +154,13 @@ def _assumptions(projects: dict[str, Any], money: str) -> dict[str, str]:
     found = {}
     for name, own in projects.items():
         terms = [f"{own['years']} years", f"discount rate {number(own['discount_rate'], '%')}"]
-        if own.get("from_lifecycle"):
+        if own["from_lifecycle"]:
             terms = ["All of the island's costs" if own["tariff"] else "What is bought and saved against the baseline"]
         terms += [f"{what} {number(own[key], '%')}" for key, what in _RATES.items() if own.get(key)]
-        if debt := own.get("debt"):
+        if debt := own["debt"]:
             terms.append(
                 f"a loan of {number(debt['share'], '%')} at {number(debt['rate'], '%')} over {debt['years']} years"
+                + f", of which {debt['grace_years']} are a grace period" * bool(debt["grace_years"])
             )
         if own["tariff"]:
             is_named = isinstance(own["tariff"], str)

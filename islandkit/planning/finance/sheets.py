@@ -24,7 +24,7 @@ def sheets(results: Results, name: str, own: dict[str, Any], options: dict[str, 
     title, tax_rate = f"Finance, {plain}", options["tax_rate"]
     table = flows[[key for key in _HEADS if key in flows]].rename(columns=lambda key: Label(_HEADS[key], money))
     formulas = {"Cash flow": "".join(f"{sign}{{{_HEADS[key]}}}" for key, sign in _SIGNS.items() if key in flows)[1:]}
-    rate = nominal(own.get("discount_rate", options["discount_rate"]), options.get("inflation", 0))
+    rate = nominal(own["discount_rate"], options["inflation"])
     worth = f"SUMPRODUCT({{{title}!Cash flow:}}/(1+{{Discount rate, with inflation}}/100)^{{{title}!Year:}})"
     figures = {
         Label("Discount rate, with inflation", "%"): (100 * rate, ""),

@@ -19,7 +19,7 @@ def _money(results: Results, amount: float) -> str:
 
 
 def a_year(results: Results) -> str:
-    return "a year" if results.period == "a year" else f"a year (scaled from {results.period.removeprefix('in ')})"
+    return "a year" if results.period == "a year" else f"a year (scaled from {results.length})"
 
 
 def verdict(results: Results, name: str, own: dict[str, Any]) -> str:

@@ -6,21 +6,14 @@ from math import inf
 from typing import Any
 
 from islandkit import Findings, Island, Output, Plugin, Results, Section, hookimpl, number
+from islandkit.planning.ledger import Ledger
 from islandkit.planning.lifecycle.ageing import age
 from islandkit.planning.lifecycle.assets import all_assets, is_extendable, owned, start_year, whole
 from islandkit.planning.lifecycle.checks import check_prices, warn_of_tiny_prices
-from islandkit.planning.lifecycle.costs import (
-    against,
-    cash_flow,
-    cost_per_period,
-    payments,
-    saving_by_year,
-    shed_load_evened_out,
-    timeline,
-    totals,
-)
+from islandkit.planning.lifecycle.costs import cost_per_period, ledger_of, timeline, totals
 from islandkit.planning.lifecycle.figures import TOTALS, as_results, periods_per_year, warn_of_a_short_period
 from islandkit.planning.lifecycle.options import OWNED_SIZE, RATINGS, LifecycleOptions, attributes
+from islandkit.planning.lifecycle.saving import against, saving_table, shed_load_evened_out
 from islandkit.planning.lifecycle.section import section
 from islandkit.planning.lifecycle.wear import price_wear, warn_of_needless_wear_costs
 from islandkit.planning.lifecycle.years import Years
@@ -65,7 +58,7 @@ def _price_the_extendable(island: Island, options: LifecycleOptions) -> None:
             asset.set(OWNED_SIZE, asset[rating])
             asset.set(f"{rating}_min", min(max(asset[f"{rating}_min"], asset[rating]), asset[f"{rating}_max"]))
         new = replace(whole(island, asset, asset.name, options), size=1.0, is_bought=True, life_cycles=inf)
-        if new.price or (new.upkeep_per_year and not asset["capital_cost"]):
+        if new.price or (new.fixed_om_per_year and not asset["capital_cost"]):
             new = replace(new, used_pu=new.used_pu * (not asset["existing"]))
             asset.set("period_cost", cost_per_period(new, periods_per_year(island), options))
 
@@ -78,12 +71,12 @@ def explore(
     warn_of_a_short_period(island, findings)
     warn_of_tiny_prices(island, assets, findings["schedule"].summary["average_cost_per_mwh"])
     by_year = yield from Years(island, findings, assets, options).operation()
-    paid = payments(assets, by_year, options)
+    ledger, rate = ledger_of(island, assets, by_year, options), options.discount_rate
     warn_of_needless_wear_costs(island, assets, by_year)
-    summary, first_year = totals(paid, by_year, options), start_year(island, options)
+    summary, first_year = totals(ledger, by_year, options), start_year(island, options)
     summary |= {"start_year": first_year, "timeline": timeline(assets, first_year)}
     summary["by_year"] = as_results(by_year, periods_per_year(island))
-    tables = {"cash_flow": cash_flow(paid, options.years), "payments": paid}
+    tables = {"cash_flow": ledger.cash_flow(options.years, rate), "payments": ledger.table(rate)}
     tables["operation"] = by_year[[*TOTALS, "exported_mwh"]]
     if len(short := by_year.index[by_year["unserved_mwh"] > 1e-6]) and short[0] > 1:
         island.warn(
@@ -94,8 +87,9 @@ def explore(
     if baseline := findings.get("baseline.lifecycle"):
         if (baseline.summary["years"], baseline.summary["discount_rate"]) == (options.years, options.discount_rate):
             for_shedding = shed_load_evened_out(by_year, baseline.tables["operation"], options)
-            summary |= against(summary, paid, baseline.summary, baseline.tables["payments"], for_shedding)
-            tables["saving"] = saving_by_year(paid, baseline.tables["payments"], for_shedding)
+            other = Ledger.of_table(baseline.tables["payments"])
+            summary |= against(summary, baseline.summary, other - ledger - for_shedding, for_shedding)
+            tables["saving"] = saving_table(ledger, other, for_shedding, options.years)
             tables |= {f"baseline_{name}": baseline.tables[name] for name in ("payments", "operation")}
         else:
             island.warn(

@@ -3,6 +3,8 @@
 import numpy as np
 
 from islandkit import Asset, Island
+from islandkit.network.data import LaterYear
+from islandkit.network.island import data_of
 from islandkit.planning.lifecycle.assets import Owned, given, owned
 from islandkit.planning.lifecycle.options import OWNED_SIZE, RATINGS, SCALE, LifecycleOptions
 
@@ -28,15 +30,16 @@ def comes_or_goes(parts: list[Owned], years: int) -> bool:
 
 
 def age(island: Island, options: LifecycleOptions) -> None:
-    """Makes the island that of one year, as `options.one_year` says. Without it, that is year 1."""
+    """Makes the island that of one year, which is year 1 unless a later one was asked for."""
+    year = data_of(island).later_year or LaterYear({}, 1.0, {})
     for key, parts in parts_by_asset(owned(island, options)).items():
         if comes_or_goes(parts, options.years):
             first_size = sum(each.size for each in parts if each.is_there(1)[0])
-            _resize(parts[0].asset, options.one_year.get(f"size of {key}", first_size))
+            _resize(parts[0].asset, year.sizes.get(key, first_size))
     for component, names in _SCALED.items():
         for asset in island.assets(component):
-            key = "the load" if component == "Load" else f"{component}.{asset.name}"
-            factor = options.one_year.get(f"scale of {key}", 1.0) * (1.0 if component == "Generator" else asset[SCALE])
+            factor = year.load_pu if component == "Load" else year.capacity_pu.get(f"{component}.{asset.name}", 1.0)
+            factor *= 1.0 if component == "Generator" else asset[SCALE]
             if factor != 1:
                 _scale(asset, [*names, *["p_min_pu"] * (component == "Generator" and not asset["committable"])], factor)
 

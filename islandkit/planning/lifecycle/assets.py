@@ -37,7 +37,7 @@ class Owned:
         return np.asarray((np.arange(years) >= self.built_after_years) & (np.arange(years) < self.retired_after_years))
 
     @property
-    def upkeep_per_year(self) -> float:
+    def fixed_om_per_year(self) -> float:
         return self._of_its_size("fom_cost")
 
     def _of_its_size(self, attribute: str) -> float:

@@ -36,9 +36,6 @@ class LifecycleOptions(Options):
         default=False, description="The schedule cycles a store only where that is worth the `life_cycles` used up."
     )
     salvage: bool = Field(default=True, description="Whether the life that is left at the end is credited.")
-    one_year: dict[str, float] = Field(
-        default={}, description="The sizes and scales that make the island that of a later year. `lifecycle` sets it."
-    )
 
 
 def attributes() -> list[Attribute]:

@@ -5,7 +5,9 @@ from typing import Any
 import pandas as pd
 
 from islandkit import Chart, Label, Results, Section, key_in_words, number, report_unit
-from islandkit.planning.lifecycle.costs import KIND_WORDS, KINDS, break_evens
+from islandkit.money import KINDS
+from islandkit.planning.ledger import KIND_WORDS, Ledger
+from islandkit.planning.lifecycle.saving import break_evens
 from islandkit.planning.lifecycle.sheets import sheets
 
 _MOST_NAMED = 4
@@ -82,7 +84,7 @@ def section(results: Results) -> Section | None:
         columns=columns,
         ranking=ranking,
         scheduled_year=_first_year(results, own) if _changes(own) else "",
-        sheets=sheets(results, with_irr=not any(each.get("from_lifecycle") for each in financed)),
+        sheets=sheets(results, with_irr=not any(each["from_lifecycle"] for each in financed)),
     )
 
 
@@ -111,21 +113,19 @@ def _investment_answer(results: Results, own: dict[str, Any]) -> str:
 
 
 def _changes(own: dict[str, Any]) -> bool:
-    """Whether the years differ. Results that were stored without the yearly figures do not tell."""
-    return len({round(cost or 0, 2) for cost in own.get("by_year", {}).get("schedule.cost", [])}) > 1
+    """Whether the years differ."""
+    return len({round(cost or 0, 2) for cost in own["by_year"]["schedule.cost"]}) > 1
 
 
 def _first_year(results: Results, own: dict[str, Any]) -> str:
-    return (
-        f"in {own['start_year']}" if results.manifest["case"]["plugins"]["lifecycle"].get("start_year") else "in year 1"
-    )
+    return f"in {own['start_year']}" if results.manifest["case"]["plugins"]["lifecycle"]["start_year"] else "in year 1"
 
 
 def _over_the_years(results: Results, own: dict[str, Any]) -> list[Any]:
     if not _changes(own):
         return []
     table = results.tables["lifecycle/operation"]
-    if results.manifest["case"]["plugins"]["lifecycle"].get("start_year"):
+    if results.manifest["case"]["plugins"]["lifecycle"]["start_year"]:
         table = table.set_axis(table.index + own["start_year"] - 1)
     heads = {
         "fuel_l": Label("Fuel", "litres"),
@@ -189,12 +189,12 @@ def _assumptions(results: Results) -> dict[str, str]:
         if (assets := results.tables.get(f"inputs/{component}")) is None:
             continue
         prices = assets.reindex(columns=_PRICES).astype(float).fillna(0)
-        for name, (price, per_mwh, upkeep, upkeep_per_mwh, years, is_owned, fixed) in prices.iterrows():
+        for name, (price, per_mwh, fixed_om, fixed_om_per_mwh, years, is_owned, fixed) in prices.iterrows():
             text = " and ".join(
                 filter(None, [fixed and _large(fixed, money), _per_size(price, per_mwh, rating, money)])
             )
             if text and not is_owned:
-                if yearly := _per_size(upkeep, upkeep_per_mwh, rating, money):
+                if yearly := _per_size(fixed_om, fixed_om_per_mwh, rating, money):
                     text += f", with fixed O&M of {yearly} a year"
                 found[f"Price of {_named(name)}"] = text + f", lasting up to {years:g} years" * bool(0 < years < 1000)
     return found
@@ -221,11 +221,11 @@ def _cost_answer(results: Results, own: dict[str, Any], ranking: pd.Series | Non
     text += f", against {number(before['lcoe_per_mwh'], f'{money}/MWh')} for “{results.describe(baseline)}”"
     if results.circumstances[shown] == results.circumstances[baseline]:
         text += "."
-    elif results.manifest.get("baselines_are_matched"):
+    elif "has_one_baseline" not in results.manifest:
         text += " at the same prices, load and weather."
     else:
         return f"{text}. That baseline has other prices or series, so the two are not like for like."
-    if (more_mwh := own["unserved_mwh"] - before.get("unserved_mwh", own["unserved_mwh"])) > 1e-6:
+    if (more_mwh := own["unserved_mwh"] - before["unserved_mwh"]) > 1e-6:
         text += f" It sheds {number(more_mwh, 'MWh')} more load, which the comparison counts at its penalty."
     elif more_mwh < -1e-6:
         text += f" That baseline cannot serve {number(-more_mwh, 'MWh')} of the load, which count at its running cost."
@@ -256,7 +256,8 @@ def _how_sure(results: Results, own: dict[str, Any]) -> str:
     """What the cash flows alone can tell. `risk` runs the island again, and then says it better."""
     if "risk" in results.summary or not own.get("saving") or "lifecycle/baseline_payments" not in results.tables:
         return ""
-    moves = break_evens(own["saving"], *(results.tables[f"lifecycle/{of}payments"] for of in ("", "baseline_")))
+    ledger, other = (Ledger.of_table(results.tables[f"lifecycle/{of}payments"]) for of in ("", "baseline_"))
+    moves = break_evens(own["saving"], ledger, other, own["discount_rate"])
     ways = [
         f"{what} are {abs(move):.0%} {'lower' if move < 0 else 'higher'}"
         for what, move in zip(("fuel and running costs", "purchase prices"), moves, strict=True)

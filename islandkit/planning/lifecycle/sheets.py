@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit import Label, Results, Sheet
-from islandkit.planning.lifecycle.costs import KIND_WORDS, cash_flow
+from islandkit.planning.ledger import KIND_WORDS, Ledger
 
 _PROJECT, _BASELINE, _SAVING, _TIMING = "Project cash flow", "Baseline cash flow", "Saving", "Timing"
 _RATE = "(1+{Assumptions!Real discount rate}/100)"
@@ -20,7 +20,7 @@ def sheets(results: Results, with_irr: bool) -> list[Sheet]:
     if "lifecycle/baseline_payments" in results.tables and any(results.tables["lifecycle/saving"]["total"]):
         paid[_BASELINE] = results.tables["lifecycle/baseline_payments"]
         operation[_BASELINE] = results.tables["lifecycle/baseline_operation"]
-    flows = {title: cash_flow(each, own["years"]) for title, each in paid.items()}
+    flows = {title: Ledger.of_table(each).cash_flow(own["years"], rate) for title, each in paid.items()}
     found = [
         Sheet("Assumptions", pd.Series({"Real discount rate (%)": 100 * rate}).to_frame()),
         _key_figures(own, money, _BASELINE in paid, with_irr),

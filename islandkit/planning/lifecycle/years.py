@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from islandkit import Array, Findings, Island, discounted
+from islandkit.case.scenarios import Variation
+from islandkit.network.data import LaterYear
 from islandkit.planning.lifecycle.ageing import comes_or_goes, parts_by_asset
 from islandkit.planning.lifecycle.assets import Owned
 from islandkit.planning.lifecycle.figures import Figures, periods_per_year, yearly_figures
@@ -29,7 +31,7 @@ Asking = Generator[list[Changes], list[Findings], Any]
 class Years:
     """A year's state is the size of each asset that comes or goes, the scale of the load, and that of each that fades.
 
-    Years with the same sizes make an era. A year is interpolated from those of its own era.
+    Years with the same sizes make an investment period. A year is interpolated from those of its own.
     """
 
     def __init__(self, island: Island, findings: Findings, assets: list[Owned], options: LifecycleOptions) -> None:
@@ -39,7 +41,7 @@ class Years:
         self._fading = {key: parts for key, parts in by_asset.items() if parts[0].fade_pu}
         sizes = [sum(each.size * each.is_there(options.years) for each in parts) for parts in timed.values()]
         self._sizes = np.round(np.array(sizes).reshape(len(timed), options.years).T, 9)
-        self._keys = [*(f"size of {key}" for key in timed), *(f"scale of {key}" for key in ("the load", *self._fading))]
+        self._timed = list(timed)
         self._as_given = (*self._sizes[0].tolist(), *[1.0] * (1 + len(self._fading)))
         self._scheduled = {self._as_given: yearly_figures(findings, periods_per_year(island))}
         self._fixed: Changes = {}  # extendable assets keep the sizes that year 1 chose
@@ -52,18 +54,25 @@ class Years:
         """Asks for scenarios, and returns the figures by year."""
         yield from self._make_repeatable()
         options, island = self._options, self._island
+        if not (options.load_growth or self._timed or self._fading):
+            return self._estimate()[1]
         is_lumpy = island.thermal_units and island.steps * island.step_h < _SMOOTH_H
         every = 1 if is_lumpy else min(options.simulate_every_years, max(options.years // 3, 2))
         firsts = [1, *(np.flatnonzero(np.diff(self._sizes, axis=0).any(axis=1)) + 2).tolist(), options.years + 1]
-        eras, is_rough = [(first, after - 1) for first, after in pairwise(firsts)], options.rough and not self._fading
+        periods, is_rough = (
+            [(first, after - 1) for first, after in pairwise(firsts)],
+            options.rough and not self._fading,
+        )
         years = sorted({*range(1, options.years, every), options.years})
-        if len(eras) > 1 or is_rough:
+        if len(periods) > 1 or is_rough:
             gaps = [
                 ceil((last - first + 1) / 11) if is_rough else max(ceil((last - first) / every), 2)
-                for first, last in eras
+                for first, last in periods
             ]
             years = [
-                round(year) for era, count in zip(eras, gaps, strict=True) for year in np.linspace(*era, count + 1)
+                round(year)
+                for period, count in zip(periods, gaps, strict=True)
+                for year in np.linspace(*period, count + 1)
             ]
         # If cycles wear a store out, its capacity in one year follows from the years before.
         is_chained = any(parts[0].life_cycles < np.inf for parts in self._fading.values())
@@ -107,33 +116,36 @@ class Years:
 
     def _schedule(self, states: Array) -> Asking:
         new = list(dict.fromkeys(state for state in map(tuple, states.tolist()) if state not in self._scheduled))
-        wanted = [
-            {key: scale for key, scale, first in zip(self._keys, state, self._as_given, strict=True) if scale != first}
-            for state in new
-        ]
-        found = (yield [self._fixed | {"plugins.lifecycle.one_year": each} for each in wanted]) if new else []
+        found = (yield [Variation(self._fixed, year=self._later_year(state)) for state in new]) if new else []
         for state, findings in zip(new, found, strict=True):
             self._scheduled[state] = yearly_figures(findings, periods_per_year(self._island))
+
+    def _later_year(self, state: tuple[float, ...]) -> LaterYear:
+        load_pu, *capacity_pu = state[len(self._timed) :]
+        return LaterYear(
+            dict(zip(self._timed, state, strict=False)), load_pu, dict(zip(self._fading, capacity_pu, strict=True))
+        )
 
     def _estimate(self) -> tuple[Array, pd.DataFrame]:
         """Each year's state and figures. Wear follows from the figures and they from the wear, a year at a time."""
         index = pd.RangeIndex(1, self._options.years + 1, name="year")
-        known = pd.DataFrame(list(self._scheduled.values()))
-        by_year = pd.DataFrame(np.tile(known.iloc[0], (len(index), 1)), index, known.columns)
+        names = list(dict.fromkeys(name for figures in self._scheduled.values() for name in figures))
+        known = np.array([[figures.get(name, np.nan) for name in names] for figures in self._scheduled.values()])
+        by_year = pd.DataFrame(np.tile(known[0], (len(index), 1)), index, names)
         states = self._states(by_year)
         for _ in index if len(known) > 1 else ():  # each round settles at least one more year
-            figures = self._by_era(interpolated, known.to_numpy(), states)
-            by_year, before = pd.DataFrame(figures, index, known.columns), states
+            figures = self._by_period(interpolated, known, states)
+            by_year, before = pd.DataFrame(figures, index, names), states
             if np.array_equal(states := self._states(by_year), before):
                 break
         return states, by_year
 
-    def _by_era(self, method: Callable[[Array, Array, Array], Array], figures: Array, states: Array) -> Array:
-        """Applies one of the interpolation's functions. Until an era has a scheduled year, all others stand in."""
+    def _by_period(self, method: Callable[[Array, Array, Array], Array], figures: Array, states: Array) -> Array:
+        """Applies one of the interpolation's functions. Until a period has a scheduled year, others stand in."""
         known, sizes = np.array(list(self._scheduled)), self._sizes.shape[1]
         found = np.empty((len(states), *figures.shape[1:]))
-        for era in np.unique(self._sizes, axis=0) if sizes else [self._sizes[0]]:
-            is_wanted, is_known = (self._sizes == era).all(axis=1), (known[:, :sizes] == era).all(axis=1)
+        for period in np.unique(self._sizes, axis=0) if sizes else [self._sizes[0]]:
+            is_wanted, is_known = (self._sizes == period).all(axis=1), (known[:, :sizes] == period).all(axis=1)
             is_known |= not is_known.any()
             found[is_wanted] = method(known[is_known, sizes:], figures[is_known], states[is_wanted, sizes:])
         return found
@@ -166,7 +178,7 @@ class Years:
         years = by_year.index.to_numpy()
         worth = discounted((1 + self._options.cost_growth) ** (years - 1.0), self._options.discount_rate, years)
         money = np.array([self._money(figures) for figures in self._scheduled.values()])
-        errors = worth * self._by_era(likely_errors, money, states)
+        errors = worth * self._by_period(likely_errors, money, states)
         bought = sum(each.price * each.is_bought for each in self._assets if not each.built_after_years)
         return errors, (_LIKELY_ERROR if self._fading else _LIKELY_ERROR_BY_LOAD) * (
             abs(worth @ self._money(by_year)) + bought / 2

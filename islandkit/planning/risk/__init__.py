@@ -60,9 +60,7 @@ def _years(island: Island, options: RiskOptions) -> list[int]:
 def explore(island: Island, findings: Findings, progress: Callable[[str], None], options: RiskOptions) -> Asking:
     years, futures = _years(island, options), options.futures or {"as given": Future()}
     weathers = [{"period.weather_year": year} for year in years] or [{}]
-    if options.only_future:
-        futures = {options.only_future: Future(set=futures[options.only_future].set)}
-    sets: dict[str, dict[str, Any]] = {} if options.only_future else {"": {}}  # the case's own prices come first
+    sets: dict[str, dict[str, Any]] = {"": {}}  # the case's own prices come first
     sets |= {name: future.set for name, future in futures.items()}
     if len(weathers) > 2:
         progress(f"Risk: {len(weathers)} weather years in {len(futures)} future(s).")
@@ -74,7 +72,7 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
                 raise InputError(f"{' with '.join(where)}: {each.error}")
     summary = _over_futures({name: runs[name] for name in futures}, futures, options.tail, findings)
     tables = {"by_future": pd.DataFrame(summary["by_future"]).T.rename_axis("future")}
-    if years and not options.only_future:
+    if years:
         schedules = {year: each["schedule"].summary for year, each in zip(years, runs[""], strict=True)}
         summary["by_year"] = {y: {k: each[k] for k in (*BY_YEAR, *_FOR_A_LENDER)} for y, each in schedules.items()}
         tables["by_year"] = pd.DataFrame(summary["by_year"]).T[list(BY_YEAR)].astype(float).rename_axis("year")

@@ -30,7 +30,6 @@ class RiskOptions(Options):
     tail: float = Field(
         default=0.2, gt=0, le=1, description="The most expensive share of the weight that `tail_npc` is the mean of."
     )
-    only_future: str | None = Field(default=None, description="Runs this future and nothing else. `sizing` sets it.")
     tornado: bool = Field(default=True, description="Also move each of six factors alone.")
     scale: Scale = Field(
         default=Scale(), description="Multiplies the case's own values. The tornado sets it, and a future may."
@@ -40,8 +39,6 @@ class RiskOptions(Options):
     def _some_weight(self) -> Self:
         if self.futures and not any(future.weight for future in self.futures.values()):
             raise ValueError("every future has a weight of 0. Give one more.")
-        if self.only_future and self.only_future not in self.futures:
-            raise ValueError(f"only_future is '{self.only_future}', which is not under futures. Correct it.")
         if len(set(self.weather_years)) < len(self.weather_years) and self.weather_years != "all":
             raise ValueError("weather_years lists a year twice. Remove one.")
         return self

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from islandkit import Asset, Findings, Island
+from islandkit.network.island import scale_purchases_in_ledger
 from islandkit.planning.risk.measures import break_even, saving_over
 from islandkit.planning.risk.options import Scale
 
@@ -67,6 +68,7 @@ def apply_scale(island: Island, scale: Scale) -> None:
         _multiply(load, ("p_set", "p_forecast", "deferrable_mwh", "p_max_mw"), scale.load)
     for asset in (asset for component in _PRICED for asset in island.assets(component)):
         _multiply(asset, ("overnight_cost", "overnight_cost_per_mwh", "fixed_cost", "period_cost"), scale.capital)
+    scale_purchases_in_ledger(island, scale.capital)
 
 
 def tornado(island: Island, findings: Findings, scale: Scale) -> Asking:

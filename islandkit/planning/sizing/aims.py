@@ -1,95 +1,92 @@
 """What a design is judged by: the result to make least or most, and the limits."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from islandkit import Array, Findings, InputError, Island
 from islandkit.planning.sizing.options import BY_YEAR, SizingOptions
 
-BUDGET = "lifecycle.investment"
 _SHED = ("schedule.unserved_mwh", "lifecycle.unserved_mwh")
 _ROUNDING = 1e-6
-Figures = Mapping[str, float]  # by result. NaN for one that does not exist, as when the design failed
 
 
-class Worst(NamedTuple):
-    """A result at its worst, over the years from one on. It goes by a name like any other result."""
+class Measure(NamedTuple):
+    """A result or a varied key. With `worst`, it is the result at its worst over the project's years and futures."""
 
     result: str
-    sign: int  # 1 if that is the highest
-    from_year: int | None  # None for every year
+    worst: int = 0  # 1 if that is the highest, and -1 if the lowest
+    from_year: int | None = None  # None for every year
 
     @property
-    def name(self) -> str:
-        return f"{self.result} ({'highest' if self.sign > 0 else 'lowest'} from {self.from_year or 'year 1'})"
+    def column(self) -> str:
+        """Its name in the table of candidates."""
+        since = f" ({'highest' if self.worst > 0 else 'lowest'} from {self.from_year or 'year 1'})"
+        return self.result + since * bool(self.worst)
 
-    @classmethod
-    def named(cls, name: str) -> "Worst | None":
-        found = re.fullmatch(r"(.*) \((highest|lowest) from (\d+|year 1)\)", name)
-        return (
-            cls(found[1], 1 if found[2] == "highest" else -1, int(found[3]) if found[3].isdigit() else None)
-            if found
-            else None
-        )
+    def of(self, findings: Findings) -> float:
+        """NaN where it does not exist, as when the design failed."""
+        if findings.error:
+            return np.nan
+        risk = findings["risk"].summary if "risk" in findings else {}
+        futures = [name for name, own in risk.get("by_future", {}).items() if own["weight"]]
+        if self.worst:
+            life = findings["lifecycle"].summary
+            runs = [risk["by_project_year"][name] for name in futures] or [life["by_year"]]
+            by_year = np.array([each.get(self.result, [np.nan] * life["years"]) for each in runs], dtype=float)
+            counted = by_year[:, max((self.from_year or 0) - life["start_year"], 0) :]
+            return float(self.worst * np.max(self.worst * counted))
+        if self.result == "lifecycle.unserved_mwh" and futures:
+            return float(max(risk["by_future"][name]["unserved_mwh"] for name in futures))
+        try:
+            value = findings.value(self.result)
+        except InputError:  # such as the running hours of a genset that this design does not have
+            return np.nan
+        return np.nan if value is None else float(value)
 
-    def of(self, by_year: Any, start_year: int) -> Array:
-        """The years lie along the first axis."""
-        years = np.array(by_year, dtype=float)[max((self.from_year or 0) - start_year, 0) :]
-        return np.asarray(self.sign * np.max(self.sign * years, axis=0))
 
-
-def plain_result(name: str) -> str:
-    return worst.result if (worst := Worst.named(name)) else name
+BUDGET = Measure("lifecycle.investment")
+Figures = Mapping[Measure, float]
 
 
 @dataclass(frozen=True)
 class Bound:
-    result: str
+    measure: Measure
     sign: int  # 1 for a most, -1 for a least
     value: float
 
-    def excess(self, figure: float) -> float:
+    def excess(self, figure: Array | float) -> Array:
         """Relative to its size. Above 0 where it is broken."""
-        return self.sign * (figure - self.value) / (abs(self.value) or 1) - _ROUNDING
+        return np.asarray(self.sign * (figure - self.value) / (abs(self.value) or 1) - _ROUNDING)
 
 
 @dataclass(frozen=True)
 class Goal:
-    result: str
+    aim: Measure
     sign: int  # 1 to minimise, -1 to maximise
     bounds: tuple[Bound, ...]
-    is_for_comparison: bool = False  # it is searched beside another goal, whose trials keep the cores busy
+    is_for_comparison: bool = False  # only its figure is reported, so it is searched less closely
 
     @property
-    def results(self) -> list[str]:
-        return list(dict.fromkeys([self.result, *(bound.result for bound in self.bounds)]))
+    def measures(self) -> list[Measure]:
+        return list(dict.fromkeys([self.aim, *(bound.measure for bound in self.bounds)]))
 
     @property
     def budget(self) -> Bound | None:
-        return next((bound for bound in self.bounds if (bound.result, bound.sign) == (BUDGET, 1)), None)
+        return next((bound for bound in self.bounds if (bound.measure, bound.sign) == (BUDGET, 1)), None)
 
-    def cost(self, figures: Figures) -> float:
-        return self.sign * figures[self.result]
-
-    def excess(self, figures: Figures) -> Array:
-        return np.array([bound.excess(figures[bound.result]) for bound in self.bounds])
+    def excess(self, figures: Figures) -> list[float]:
+        return [float(bound.excess(figures[bound.measure])) for bound in self.bounds]
 
     def rank(self, figures: Figures) -> tuple[float, float]:
         """A key to sort by: designs within the limits come first, and then those that come nearest."""
-        shortfall, cost = float(np.maximum(self.excess(figures), 0).sum()), self.cost(figures)
-        return (np.inf, np.inf) if np.isnan(cost + shortfall) else (shortfall, cost)
-
-    def affordable(self, designs: Array, investment: Array) -> Array:
-        """Those that the budget allows, or else the cheapest."""
-        most = self.budget.value * (1 + 1e-9) if self.budget else np.inf
-        return np.asarray(designs[investment <= max(most, investment.min(initial=np.inf))])
+        excess, cost = self.excess(figures), self.sign * figures[self.aim]
+        return (np.inf, np.inf) if np.isnan(cost + sum(excess)) else (sum(max(each, 0) for each in excess), cost)
 
     def with_bound(self, bound: Bound) -> "Goal":
-        others = (each for each in self.bounds if (each.result, each.sign) != (bound.result, bound.sign))
+        others = (each for each in self.bounds if (each.measure, each.sign) != (bound.measure, bound.sign))
         return replace(self, bounds=(*others, bound))
 
     def least_budget(self) -> "Goal":
@@ -100,7 +97,7 @@ class Goal:
 def bound_on(result: str, sign: int, value: float, options: SizingOptions, varies: bool) -> Bound:
     """It holds in each year and future. Unless those differ, as `varies` tells, the first year stands for all."""
     is_yearly = BY_YEAR.fullmatch(result) and (varies or options.phases or options.from_year(result))
-    return Bound(Worst(result, sign, options.from_year(result)).name if is_yearly else result, sign, value)
+    return Bound(Measure(result, sign, options.from_year(result)) if is_yearly else Measure(result), sign, value)
 
 
 def has_futures(as_given: Findings) -> bool:
@@ -133,11 +130,11 @@ def limits(options: SizingOptions, varies: bool = False) -> list[Bound]:
 def own_goal(options: SizingOptions, as_given: Findings, varies: bool) -> Goal:
     bounds = limits(options, varies)
     if not {*_SHED, "schedule.unserved_share"} & set(options.subject_to):  # a life's includes the first year's
-        bounds += [Bound(result, 1, 0.0) for result in _SHED if result.partition(".")[0] in as_given][-1:]
+        bounds += [Bound(Measure(result), 1, 0.0) for result in _SHED if result.partition(".")[0] in as_given][-1:]
     for result in options.results:
         if isinstance(as_given.value(result), str):
             raise InputError(f"the result '{result}' is text. Name a number.")
-    return Goal(options.aim, 1 if options.minimise else -1, tuple(bounds))
+    return Goal(Measure(options.aim), 1 if options.minimise else -1, tuple(bounds))
 
 
 def trade_off_bounds(options: SizingOptions, varies: bool) -> list[Bound]:

@@ -70,7 +70,7 @@ Choices = Annotated[
 
 
 class SizingOptions(Options):
-    minimise: str | None = Field(default=None, description="A result, such as `lifecycle.npc`.")
+    minimise: str | None = Field(default=None, description="A result, such as `lifecycle.npc`, or a varied key.")
     maximise: str | None = Field(default=None, description="In place of `minimise`.")
     vary: dict[str, Choices] = Field(
         min_length=1, description="By key, as under `sweep`: a range, or a list of choices."
@@ -87,8 +87,7 @@ class SizingOptions(Options):
     max_candidates: int | None = Field(
         default=None,
         ge=4,
-        description="Ends the search. By default 20, and 15 more for each key, for each level. "
-        "A guided search under cycle charging has four times that.",
+        description="The most full, checked runs. By default 20, and 15 more for each key, for each level.",
     )
     seed: int = Field(default=1, ge=0, description="The same seed gives the same search.")
 
@@ -111,6 +110,8 @@ class SizingOptions(Options):
     def _one_aim(self) -> Self:
         if (self.minimise is None) == (self.maximise is None):
             raise ValueError("give either minimise or maximise, with a result such as lifecycle.npc.")
+        if self.aim in self.vary and self.phases:
+            raise ValueError("with phases, a varied key has a value for each, so cannot be the aim. Name a result.")
         if sorted(set(self.phases)) != self.phases:
             raise ValueError("phases must rise from each year to the next.")
         for name in [*self.subject_to, *self.trade_off]:
@@ -136,7 +137,7 @@ class SizingOptions(Options):
 
     @property
     def results(self) -> list[str]:
-        return [self.aim, *self.subject_to, *self.trade_off]
+        return [*[self.aim] * (self.aim not in self.vary), *self.subject_to, *self.trade_off]
 
     def needs(self) -> list[str]:
         is_timed = self.phases or any(limit.from_year for limit in self.subject_to.values())

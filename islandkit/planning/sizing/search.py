@@ -1,118 +1,224 @@
-"""A search from true trials alone, for where no quick estimate can see what is varied.
+"""The search: Bayesian optimisation on quick screening runs, and full runs of the few designs that may win.
 
-It is the stochastic surrogate method of Regis and Shoemaker (2007), on scipy's radial basis functions. Unlike scipy's
-own optimisers, it takes whole numbers and lists, limits that are only known by trial, and several trials at once.
+Unlike scipy's optimisers, it takes whole numbers and lists, limits that are known only by trial, and several runs at
+once. A batch's size is fixed, so that the search is the same on any number of cores.
 """
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 
 import numpy as np
 
-from islandkit import Array
-from islandkit.planning.sizing.aims import Goal
-from islandkit.planning.sizing.budget import Budget
-from islandkit.planning.sizing.trials import Asking, Trials
+from islandkit import Array, InputError
+from islandkit.planning.sizing.aims import Bound, Goal
+from islandkit.planning.sizing.gaussian_process import on_one_thread
+from islandkit.planning.sizing.screening import Screening
+from islandkit.planning.sizing.surrogate import Stance, Surrogate
+from islandkit.planning.sizing.trials import Asking, Design, Trials, as_design
 
-# A batch's size is fixed, so that the search is the same on any number of cores. Each weight is one trial's balance
-# between a good prediction and an untried place.
-_WEIGHTS = (1.0, 0.95, 0.8, 0.6)
-_FIRST_RADIUS, _LAST_RADIUS, _GAIN = 0.3, 0.008, 3e-4
-_FAR = 0.15  # some draws always go this far: another whole number may need all the other sizes to change
-_DRAWS = 3000
-_NEIGHBOUR = 0.05  # of a continuous range
+_FEW_DESIGNS, _FEW_TO_SCREEN = 16, 64  # so few are all run, or all screened
+_STANCES = (Stance(0, 0.3), Stance(1, 0), Stance(2.5, -0.5))  # a batch of screening runs has one of each
+_HOPEFUL = Stance(1.5, -1)
+_RADII, _DRAWS = (0.3, 0.1, 0.03, 0.01, 0.003, 0.001), 120
+# Shares of the aim. A design must promise so much to be screened, or to be run, or must allow so much to be run.
+_GAIN_TO_SCREEN, _GAIN_TO_RUN, _POSSIBLE_GAIN = 5e-4, 1e-3, 3e-3
+_PATIENCE = 4  # batches without a gain
+_NOISY = 3e-4  # where the aim jumps by more than this share between near designs, it has local minima
+_LOCAL_BATCH, _LOCAL_PATIENCE, _LOCAL_PATIENCE_IF_CYCLING, _MOST_LOCAL_BATCHES = 16, 2, 12, 50
+_LOCAL_MINIMA = 24  # followed at once
+_HALVINGS = 6
+_MOST_SCREENED_PER_KEY = 80
+_DISTINCT = 0.03  # of a range
+
+Scores = Callable[[Array, Array], tuple[Array, Array]]
 
 
 class Search:
-    def __init__(self, trials: Trials, goal: Goal, budget: Budget, most_trials: int, seed: int) -> None:
-        self._trials, self._space, self._goal = trials, trials.space, goal
-        self._budget, self._most, self._random = budget, most_trials, np.random.default_rng(seed)
+    def __init__(
+        self, candidates: Trials, screened: Trials, screening: Screening, seed: int, tell: Callable[[Trials], None]
+    ) -> None:
+        """`screened` is `candidates` where no run is quicker than a full one. `tell` is called after each batch."""
+        self.candidates, self.screened, self._screening, self._tell = candidates, screened, screening, tell
+        self._random, self._settings = np.random.default_rng(seed), dict[Hashable, Array]()
 
-    def run(self) -> Asking:
-        """Returns whether every neighbour of the best is known to be no better."""
-        trials, goal = self._trials, self._goal
-        if not len(trials):
-            yield from trials.run(self._first_designs(), self._most)
-        radius = _FIRST_RADIUS
-        while radius >= _LAST_RADIUS and len(trials) + len(_WEIGHTS) + len(self._neighbours()) <= self._most:
-            before = trials.best_rank(goal)
-            yield from trials.run(self._promising(radius), self._most)
-            shortfall, cost = trials.best_rank(goal)
-            if not (shortfall < 0.9 * before[0] or cost < before[1] - _GAIN * abs(before[1])):
-                radius /= 2
-        # The neighbours show how flat the optimum is, and catch a better whole number that the surrogate missed.
-        while len(untried := trials.untried(self._neighbours())) and len(trials) < self._most:
-            yield from trials.run(untried, self._most)
-        return not len(untried)
+    def surrogate(self, goal: Goal) -> Surrogate:
+        usual = 0 if self.screened is self.candidates else self._screening.usual_difference
+        with on_one_thread():
+            return Surrogate(goal, self.screened, self.candidates, usual, self._settings)
 
-    def _first_designs(self) -> Array:
-        """The least and the most of everything, and a Latin hypercube between."""
-        from scipy.stats import qmc
+    def run(self, goals: list[Goal], most: int) -> Asking:
+        """Runs up to so many further candidates. Returns whether it converged."""
+        space, candidates, budget = self.candidates.space, self.candidates, goals[0].budget
+        end = len(candidates) + most
+        if space.size > min(_FEW_DESIGNS, most) and self.screened is not candidates:
+            is_small = space.size <= _FEW_TO_SCREEN
+            yield from self._begin(self.screened, is_small, budget, np.inf)
+            if any(self.screened.best_rank(goal)[0] == np.inf for goal in goals):  # as when a controller is refused
+                self.screened = candidates
+            else:
+                return (yield from self._screen_and_run(goals, end))
+        is_small = space.size <= most
+        yield from self._begin(candidates, is_small, budget, end)
+        self._after_a_batch()
+        return is_small or (yield from self._screen(goals, end))
 
-        counts = self._space.counts
-        size = 4 * ((2 * len(counts) + 7) // 4) - 2
-        cube = qmc.LatinHypercube(len(counts), optimization="random-cd", seed=self._random).random(size)
-        return self._affordable(np.concatenate([[0 * counts, counts - 1], (cube * counts).astype(int)]))
+    def _after_a_batch(self) -> None:
+        if self.candidates.has_only_failed:
+            raise InputError(f"every candidate failed. The first: {next(iter(self.candidates.errors.values()))}")
+        self._tell(self.candidates)
 
-    def _neighbours(self) -> Array:
-        best, found = np.array(self._trials.best(self._goal)), []
-        for at, (key, axis) in enumerate(self._space.axes.items()):
-            stride = max(round(_NEIGHBOUR * axis.count), 1) if axis.is_continuous else 1
-            others = (
-                {max(best[at] - stride, 0), min(best[at] + stride, axis.count - 1)}
-                if axis.is_ordered
-                else range(axis.count)
-            )
-            others = {*others, 0} if key.startswith(("Link.", "Line.")) else others  # none saves its fixed price too
-            found += [
-                np.where(np.arange(len(best)) == at, other, best) for other in sorted(others) if other != best[at]
-            ]
-        return self._affordable(np.array(found, dtype=int).reshape(-1, len(best)))
+    def _begin(self, trials: Trials, is_small: bool, budget: Bound | None, end: float) -> Asking:
+        """Runs every design of a small space. Else the least and the most of everything, and a Latin hypercube
+        between, in which most sizes are small. One that is over the budget is halved until it is not."""
+        space = trials.space
+        if is_small:
+            return (yield from trials.run(space.every_design(), end, budget))
+        keys, size = len(space.counts), 2 * len(space.counts) + 2
+        cube = (self._random.permuted(np.tile(np.arange(size), (keys, 1)), axis=1).T + 0.5) / size
+        cube **= np.where(space.counts > 10, 2 + bool(space.phased), 1)
+        designs = np.vstack([0 * space.counts, space.counts - 1, (cube * space.counts).astype(int)])
+        for _ in range(_HALVINGS):
+            yield from trials.run(designs, end, budget)
+            designs = designs[[as_design(each) in trials.over_budget for each in designs]]
+            designs = np.where(space.counts > 4, designs // 2, designs)
 
-    def _affordable(self, designs: Array) -> Array:
-        """The best design mostly spends the whole budget, so one that is over it is cut down and not dropped."""
-        return self._budget.allowed(self._goal, self._budget.shrunk(self._goal, designs))
+    def _screen_and_run(self, goals: list[Goal], end: int) -> Asking:
+        candidates, patience = self.candidates, _PATIENCE
+        while True:
+            most = len(self.screened) + _MOST_SCREENED_PER_KEY * len(candidates.space.counts) * len(goals)
+            is_converged = yield from self._screen(goals, most, patience)
+            if patience == _PATIENCE and not self._screening.is_for_a_plan:
+                for goal in (goal for goal in goals if not goal.is_for_comparison):
+                    yield from self._try_local_minima(goal)
+            if not (wanted := self._worth_a_run(goals)):
+                return is_converged
+            if len(candidates) >= end:
+                return False
+            yield from self.screened.run(wanted, budget=goals[0].budget)
+            yield from candidates.run([each for each in wanted if each in self.screened.figures], end)
+            self._after_a_batch()
+            if not self._screening.usual_difference and not candidates.errors:
+                return is_converged
+            patience = 1
 
-    def _draws(self, radius: float) -> Array:
-        """Untried designs around the best, near and far. Each differs from it in some of the keys."""
-        radii = [radius / 4, radius, 2 * radius, _FAR]
-        drawn = self._space.around(self._trials.best(self._goal), radii, _DRAWS, self._random)
-        return self._trials.untried(self._affordable(drawn))
+    def _screen(self, goals: list[Goal], most: int, patience: int = _PATIENCE) -> Asking:
+        """Until no design promises a gain, or none has come for a while. Returns False if `most` runs end it."""
+        screened = self.screened
+        for goal in (goal for goal in goals if screened.best_rank(goal)[0] < np.inf):
+            history: dict[int, tuple[float, float]] = {}  # by the number of runs. A design over the budget is none
+            gain = _GAIN_TO_SCREEN * (4 if goal.is_for_comparison else 1)
+            for _ in range(_MOST_SCREENED_PER_KEY * len(screened.space.counts)):
+                surrogate = self.surrogate(goal)
+                miss, aim = next(iter(surrogate.of_the_screened().values()))
+                history[len(screened)] = miss, surrogate.unscaled(aim) * goal.sign
+                if _has_stalled([*history.values()], patience + 2 * (miss > 0), gain):
+                    break
+                found = self._most_promising(surrogate, surrogate.to_screen, _STANCES, screened)
+                wanted = [each for each, score in found.items() if miss > 0 or (not score[0] and score[1] < aim - gain)]
+                if not wanted:
+                    break
+                if len(screened) >= most:
+                    return False
+                yield from screened.run(wanted, most, goal.budget)
+                self._tell(screened)
+        return True
 
-    def _promising(self, radius: float) -> Array:
-        from scipy.spatial.distance import cdist
+    def _try_local_minima(self, goal: Goal) -> Asking:
+        """Whole gensets and cycle charging leave small dips that no smooth surrogate has. So designs are tried near
+        many of the best at once, along the lines between those, as in differential evolution."""
+        screened, space, random = self.screened, self.screened.space, self._random
+        surrogate, history = self.surrogate(goal), [screened.best_rank(goal)]
+        is_cycling = self._screening.is_cycle_charging
+        if history[0][0] or not (is_cycling or (surrogate.noise > _NOISY and not self._screening.changes)):
+            return
+        for batch in range(_MOST_LOCAL_BATCHES):
+            parents = space.points(np.array(self._distinct(screened.ranked(goal), _LOCAL_MINIMA, _DISTINCT / 4)))
+            origins = parents[(random.random(_DRAWS) ** 2 * len(parents)).astype(int)]
+            one, other = random.choice(parents, (2, _DRAWS))
+            drawn = space.buildable(origins + 0.03 ** random.random((_DRAWS, 1)) * (one - other))
+            surrogate = surrogate if batch % 4 else self.surrogate(goal)
+            with on_one_thread():
+                miss, aim = surrogate.to_screen(drawn, np.zeros((_DRAWS, 2)))
+            by_luck = aim + 2 * max(surrogate.noise, _GAIN_TO_RUN) * random.normal(size=_DRAWS)
+            yield from screened.run(drawn[np.lexsort((by_luck, miss))], len(screened) + _LOCAL_BATCH, goal.budget)
+            self._tell(screened)
+            history.append(screened.best_rank(goal))
+            if _has_stalled(history, _LOCAL_PATIENCE_IF_CYCLING if is_cycling else _LOCAL_PATIENCE, _GAIN_TO_SCREEN):
+                return
 
-        space, draws = self._space, self._draws(radius)
-        if not len(draws):
-            return draws
-        known, places = space.features(self._trials.designs), space.features(draws)
-        cost, shortfall = self._predicted(known, places)
-        # Ranks, as a few poor predictions must not flatten the differences among the good ones.
-        badness = np.argsort(np.lexsort((cost, shortfall))) / len(draws)
-        distance, chosen = cdist(places, known).min(axis=1), []
-        for weight in _WEIGHTS:
-            score = weight * badness + (1 - weight) * (1 - np.minimum(distance / (2 * radius), 1))
-            chosen.append(int(np.argmin(score + (distance < radius / 20))))
-            distance = np.minimum(distance, cdist(places, places[chosen[-1:]])[:, 0])
-        return np.asarray(draws[chosen])
+    def _worth_a_run(self, goals: list[Goal]) -> list[Design]:
+        """For each goal, the design that is expected to be best, and one that may be, unless a candidate is as good."""
+        candidates, usual, wanted = self.candidates, self._screening.usual_difference, list[Design]()
+        for goal in goals:
+            surrogate, rank = self.surrogate(goal), candidates.best_rank(goal)
+            expected, to_beat = surrogate.of_the_screened(), surrogate.scaled(rank)
+            untried = [design for design in expected if design not in candidates.figures]
+            for design in untried[:1]:
+                miss, aim = expected[design]
+                nearest = min((expected[each][0] for each in candidates.figures if each in expected), default=np.inf)
+                if aim < to_beat - _GAIN_TO_RUN * bool(usual) and (not miss or miss < 0.9 * nearest):
+                    wanted.append(design)
+            if goal is not goals[0]:
+                continue
+            lacking = self._screening.least_candidates - len(candidates)
+            if not usual:
+                wanted += self._distinct(untried, lacking)
+            while usual and len(wanted) < 2:
+                scores = partial(surrogate.to_run, pending=wanted, usual=usual)
+                found = self._most_promising(surrogate, scores, [_HOPEFUL], candidates, wanted)
+                design, (miss, aim) = next(iter(found.items()), ((), (np.inf, np.inf)))
+                # With one design to run, a second costs no time on two cores.
+                if not found or not (wanted or lacking > 0 or (not miss and aim < to_beat - _POSSIBLE_GAIN < np.inf)):
+                    break
+                wanted.append(design)
+        return list(dict.fromkeys(wanted))
 
-    def _predicted(self, known: Array, places: Array) -> tuple[Array, Array]:
-        """The cost at these places, and how far they lie outside the limits."""
-        figures = self._trials.figures.values()
-        costs, excess = np.array([*map(self._goal.cost, figures)]), np.array([*map(self._goal.excess, figures)])
-        has_failed = np.isnan(costs + excess.sum(axis=1))
-        shortfall = np.maximum(_surrogate(known, has_failed - 0.5, places), 0)
-        for values in excess[~has_failed].T:
-            # Where a result sits on its limit, as no shed load does, only which side a trial fell on says anything.
-            if (values > 0).any() and (values <= 0).any() and values.min() > -1e-3:
-                values = (values > 0) - 0.5
-            shortfall += np.maximum(_surrogate(known[~has_failed], values, places), 0) * (values > 0).any()
-        return _surrogate(known[~has_failed], costs[~has_failed], places), shortfall
+    def _distinct(self, designs: list[Design], count: int, distance: float = _DISTINCT) -> list[Design]:
+        """The first so many that differ from each earlier one by this share of some range."""
+        found: list[Design] = []
+        for design in designs:
+            if len(found) >= count:
+                break
+            if (
+                not found
+                or np.abs(self.candidates.space.points(np.subtract(design, found))).max(axis=1).min() > distance
+            ):
+                found.append(design)
+        return found
+
+    def _most_promising(
+        self,
+        surrogate: Surrogate,
+        scores: Scores,
+        stances: Sequence[Stance],
+        tried: Trials,
+        taken: Sequence[Design] = (),
+    ) -> dict[Design, tuple[float, float]]:
+        """For each stance, the untried design with the best scores, by drawing ever nearer to the best so far."""
+        space, random = tried.space, self._random
+        starts = list(surrogate.of_the_screened())
+        known = {*tried.figures, *self.screened.over_budget, *taken}
+        anywhere = space.buildable(random.random((_DRAWS, len(space.counts))) ** 2)
+        first = [space.around(start, _RADII, _DRAWS // 2, random) for start in [starts[0], *self._distinct(starts, 3)]]
+        drawn = np.tile(np.vstack([anywhere, *first]), (len(stances), 1, 1))
+        found: list[tuple[Design, tuple[float, float]]] = []
+        for radius in _RADII:
+            if found:
+                drawn = np.array([[design, *space.around(design, [radius], _DRAWS, random)] for design, _ in found])
+            flat = drawn.reshape(-1, len(space.counts))
+            with on_one_thread():
+                miss, aim = np.reshape(scores(flat, np.repeat(stances, drawn.shape[1], 0)), (2, len(stances), -1))
+            found = []
+            for own, own_miss, own_aim in zip(drawn, miss, aim, strict=True):
+                order = np.lexsort((own_aim, own_miss))
+                at = next((at for at in order if as_design(own[at]) not in known), order[0])
+                found.append((as_design(own[at]), (float(own_miss[at]), float(own_aim[at]))))
+        return {design: score for design, score in found if design not in known}
 
 
-def _surrogate(known: Array, values: Array, places: Array) -> Array:
-    from scipy.interpolate import RBFInterpolator
-
-    if not len(values) or not np.ptp(values):
-        return np.full(len(places), values[0] if len(values) else 0.0)
-    # A linear trend can only be fitted to trials that differ in every direction.
-    has_trend = np.linalg.matrix_rank(known - known[0]) == known.shape[1]
-    kernel, degree = ("cubic", 1) if has_trend else ("linear", 0)
-    return np.asarray(RBFInterpolator(known, values, kernel=kernel, degree=degree, smoothing=1e-9)(places))
+def _has_stalled(history: list[tuple[float, float]], batches: int, share: float) -> bool:
+    """`history` has, after each batch, how far the best design misses the limits, and its cost."""
+    if len(history) <= batches:
+        return False
+    (miss_before, cost_before), (miss, cost) = history[-1 - batches], history[-1]
+    return miss >= 0.95 * miss_before and cost >= cost_before - share * abs(cost_before)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from islandkit import Chart, Label, Results, Section, number
-from islandkit.planning.sizing.aims import BUDGET, limits, plain_result, trade_off_bounds
+from islandkit.planning.sizing.aims import BUDGET, limits, trade_off_bounds
 from islandkit.planning.sizing.options import SizingOptions
 from islandkit.planning.sizing.over_time import regret_table, timeline
 from islandkit.planning.sizing.shopping import what_to_buy
@@ -35,29 +35,30 @@ def section(results: Results) -> Section | None:
     y_label = Label(name, "share") if scale > 1 else y_label
     sign = 1 if options.get("minimise") else -1
     least = table.loc[is_best, aim].iloc[0]
-    near = table[is_within & ((table[aim] - least).abs() <= _NEARLY_AS_GOOD * abs(least))]
-    ending = "The search stopped at the most that it was allowed, before it had settled. More may find better."
-    if own["settled"] and own.get("guided"):
-        ending = "They were picked from thousands of quick estimates, of which none now promises to beat the best."
-    elif own["settled"]:
-        ending = "Each neighbour of the best was tried."
-    parts: list[Any] = [f"{own['candidates']} candidates were each run as a scenario of their own. {ending}"]
+    screened = results.tables.get("sizing/screened", table.iloc[:0])
+    tried = pd.concat([table, screened], ignore_index=True)
+    is_met = tried["within_limits"].astype(bool)
+    near = tried[is_met & ((tried[aim] - least).abs() <= _NEARLY_AS_GOOD * abs(least))]
+    parts: list[Any] = [_method(own)]
     control = (results.manifest["case"].get("schedule") or {}).get("control", "optimal")
     if control == "cycle_charging":
         parts.append(
             "Under cycle charging, a small change of size shifts every later start of a genset. So a lead of some "
             "tenths of a percent over a nearby design is luck, and may not hold in other weather."
         )
-    if years := own.get("screened_on"):
-        parts.append(f"Their figures below rest on {years}. The winner ran in every year.")
-    shed = table[[name for name in table if plain_result(name).endswith(("unserved_mwh", "unserved_share"))]]
-    is_rival = ~is_within & (shed <= shed[is_within].max() + 1e-6).all(axis=1)  # shedding load is no way to save
-    if own["within_limits"] and (gain := (sign * (least - table.loc[is_rival, aim])).max()) > 0 and least:
+    shed = tried[[name for name in tried if ".unserved_" in name]]
+    is_rival = ~is_met & (shed <= shed[is_met].max() + 1e-6).all(axis=1)  # shedding load is no way to save
+    if (
+        own["within_limits"]
+        and (gain := (sign * (least - tried.loc[is_rival, aim])).max()) > 0
+        and least
+        and aim not in design
+    ):
         parts.append(
-            f"{is_rival.sum()} candidates serve the load, but break a limit. The best of those beats the chosen "
-            f"design by {number(gain / abs(least), '%')}, so that is about what the limits cost."
+            f"{is_rival.sum()} designs serve the load, but break a limit. The best of those beats the chosen "
+            f"design by {number(gain / abs(least), '%')}, so the limits cost at least about that much."
         )
-    numeric = [key for key in design if table[key].dtype.kind in "if" and table[key].nunique() > 1]
+    numeric = [key for key in design if table[key].dtype.kind in "if" and tried[key].nunique() > 1]
     if numeric and len(near):
         ranges = {
             "Best": table.loc[is_best, numeric].iloc[0],
@@ -71,8 +72,10 @@ def section(results: Results) -> Section | None:
             "The best candidates within the limits:",
             _best_candidates(table[is_within], list(design), aim, sign, y_label),
         ]
-    later = tuple(f" in {year}" for year in options.get("phases", [])[1:])
-    for key in (key for key in design if table[key].astype(str).nunique() > 1 and not key.endswith(later)):
+    later = tuple(f" in {year}" for year in options["phases"][1:])
+    for key in (
+        key for key in design if tried[key].astype(str).nunique() > 1 and not key.endswith(later) and key != aim
+    ):
         traces = [
             {
                 "x": rows[key] if key in numeric else rows[key].astype(str),
@@ -82,7 +85,8 @@ def section(results: Results) -> Section | None:
                 "marker": marker,
             }
             for text, rows, marker in (
-                ("outside the limits", table[~is_within], {"symbol": "x", "color": "#b8c0cc"}),
+                ("outside the limits", tried[~is_met], {"symbol": "x", "color": "#b8c0cc"}),
+                ("screened", screened[screened["within_limits"].astype(bool)], {"color": "#56b4e9", "opacity": 0.4}),
                 ("candidates", table[is_within], {"color": "#0072b2", "opacity": 0.6}),
                 ("best", table[is_best], {"symbol": "star", "size": 15, "color": "#d55e00"}),
             )
@@ -108,14 +112,26 @@ def section(results: Results) -> Section | None:
         (None, None) if results.sweep is None else _compared(results.sweep, list(own["best"]), name, sign)
     )
     searched_over = (
-        _ranges(options["vary"], own.get("widened_to", {}))
-        | _limits(options, own.get("in_every_year", False), len(results.summary.get("risk", {}).get("by_year", ())))
+        _ranges(options["vary"], own["widened_to"])
+        | _limits(options, own["in_every_year"], len(results.summary.get("risk", {}).get("by_year", ())))
         | ({} if "path" in own else _largest_listed(options["vary"], own["best"]))
     )
     searched_over |= _under_other_controls(own, control)
     return Section(
         "What to buy", answer, parts=parts, priority=4, assumptions=searched_over, columns=columns, ranking=ranking
     )
+
+
+def _method(own: dict[str, Any]) -> str:
+    text = f"{own['candidates']} candidates were each run as a scenario of their own, and checked."
+    if screened := own["screened"]:
+        how = f", with {own['screened_on']}" if "screened_on" in own else ""
+        text += f" They were picked from {screened} designs that were screened{how}."
+    elif "screened_on" in own:
+        text += f" Their figures below rest on {own['screened_on']}. The winner ran in every year."
+    if not own["settled"]:
+        return f"{text} The search stopped at the most that it was allowed, before it had converged."
+    return f"{text} No other design promises to beat the best."
 
 
 def _answer(own: dict[str, Any], results: Results, sign: int) -> str:
@@ -139,8 +155,10 @@ def _out_of_reach(own: dict[str, Any], options: dict[str, Any], money: str) -> s
         text += " Another genset, or a little shed load, may cost far less than that design."
     if not (enough := own.get("enough")):
         return text
-    others = [limit_text(bound) for bound in limits(SizingOptions.model_validate(options)) if bound.result != BUDGET]
-    needs, budget = (number(x, money, short=True) for x in (enough["investment"], options["subject_to"][BUDGET]["max"]))
+    others = [limit_text(bound) for bound in limits(SizingOptions.model_validate(options)) if bound.measure != BUDGET]
+    needs, budget = (
+        number(x, money, short=True) for x in (enough["investment"], options["subject_to"][BUDGET.result]["max"])
+    )
     return (
         f"No design meets the limits within {budget}: {' with '.join(others) or 'serving all the load'} needs {needs}, "
         f"for {design_in_words(enough)}.\n"
@@ -151,13 +169,13 @@ def _out_of_reach(own: dict[str, Any], options: dict[str, Any], money: str) -> s
 def _trade_off(
     own: dict[str, Any], options: dict[str, Any], candidates: pd.DataFrame, y_label: Label, money: str
 ) -> list[Any]:
-    if not (levels := list(own.get("trade_off", {}).values())):
+    if not (levels := list(own["trade_off"].values())):
         return []
     _, x_label, scale = result_head(next(iter(options["trade_off"])), money)
-    bounds = trade_off_bounds(SizingOptions.model_validate(options), own.get("in_every_year", False))
+    bounds = trade_off_bounds(SizingOptions.model_validate(options), own["in_every_year"])
     points, result = (
         {"no further limit": own} | dict(zip(map(limit_text, bounds), levels, strict=True)),
-        bounds[0].result,
+        bounds[0].measure.column,
     )
     rows = {}
     for name, point in points.items():
@@ -243,7 +261,7 @@ def _best_candidates(candidates: pd.DataFrame, keys: list[str], aim: str, sign: 
     best = candidates.sort_values(aim, ascending=sign > 0, kind="stable")
     as_printed = best[keys].map(lambda value: number(value) if isinstance(value, float) else str(value))
     best = best[~as_printed.duplicated()].head(_MOST_LISTED)
-    table = best[[*keys, aim]].rename(columns={aim: y_label} | {key: label(key) for key in keys})
+    table = best[list(dict.fromkeys([*keys, aim]))].rename(columns={aim: y_label} | {key: label(key) for key in keys})
     return table.set_axis(pd.RangeIndex(1, len(best) + 1, name="Rank"))
 
 

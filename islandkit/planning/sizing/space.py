@@ -41,11 +41,12 @@ class Axis:
     def value(self, index: int) -> Any:
         return self._listed[index] if self._listed else float(f"{self._first + index * self._step:.12g}")
 
-    def numbers(self, indices: Array) -> Array:
-        """Choices without an order go by their positions."""
-        if not self.is_ordered:
-            return indices
-        return np.take(self._listed, indices).astype(float) if self._listed else self._first + indices * self._step
+    def shares(self, positions: Array) -> Array:
+        """Values over the highest. Where the range is narrow, or goes below 0, they count from its lowest."""
+        values = np.take(self._listed, positions) if self._listed else self._first + positions * self._step
+        least, most = self.value(0), self.value(self.count - 1)
+        floor = 0 if 0 <= least <= most / 2 else least
+        return np.asarray((values - floor) / (most - floor or 1))
 
 
 class Space:
@@ -70,6 +71,7 @@ class Space:
         self._so_far, names = np.eye(len(self.axes)), list(self.axes)
         for own in ([names.index(name) for name in each.values()] for each in self.phased.values()):
             self._so_far[np.ix_(own, own)] = np.triu(np.ones((len(own), len(own))))
+        self._is_added = np.array([key in self.phased for key in self.key_of.values()])
         self.size = prod(self.counts.tolist())
 
     def too_narrow_for(self, design: Any) -> set[str]:
@@ -86,7 +88,7 @@ class Space:
     def points(self, designs: Array) -> Array:
         return np.asarray(designs / np.maximum(self.counts - 1, 1))
 
-    def around(self, design: Any, radii: list[float], count: int, random: np.random.Generator) -> Array:
+    def around(self, design: Any, radii: Sequence[float], count: int, random: np.random.Generator) -> Array:
         """Random designs at about these distances, as shares of each range. Each differs in some of the keys."""
         shape, here = (count, len(self.counts)), self.points(np.asarray(design))
         reach = np.maximum(random.choice(radii, (count, 1)), 0.7 / np.maximum(self.counts - 1, 1))
@@ -98,23 +100,36 @@ class Space:
 
     def buildable(self, points: Array) -> Array:
         """The nearest designs, without additions that are too small to build."""
-        is_added = np.array([name.rpartition(" in ")[0] in self.phased for name in self.axes])
-        return self.nearest(np.where(is_added & (points < _LEAST_ADDITION), 0, points))
+        return self.nearest(np.where(self._is_added & (points < _LEAST_ADDITION), 0, points))
 
     def every_design(self) -> Array:
         return np.indices(self.counts.tolist()).reshape(len(self.counts), -1).T
 
     def features(self, designs: Array) -> Array:
-        """Where designs lie, for a surrogate. Choices without an order are all equally far apart.
+        """Where designs lie, by design, phase and feature: the sizes that are there in that phase, and the choices.
 
-        The first MW of anything changes more than the last, so sizes are spread out by their square roots.
+        The first MW of anything changes more than the last, so sizes are spread out by their square roots. A store
+        goes by its energy, and not its hours. Choices without an order are all equally far apart.
         """
-        weights = (self._so_far.sum(axis=0) + self._so_far.sum(axis=1) - 1) ** -0.5  # a size's phases share its weight
-        columns = [
-            (np.sqrt(self.points(designs) @ self._so_far + 0.03) * weights)[:, self.is_ordered & (self.counts > 1)]
-        ]
-        columns += [0.5 * np.eye(self.counts[at])[designs[:, at], 1:] for at in np.flatnonzero(~self.is_ordered)]
-        return np.concatenate(columns, axis=1)
+        phases = max(map(len, self.phased.values()), default=1)
+        shares: dict[str, Array] = {}  # by key, design and phase
+        choices = []
+        for (name, axis), positions in zip(self.axes.items(), designs.T, strict=True):
+            if not axis.is_ordered:
+                choices += [0.5 * (positions == at)[:, None] for at in range(1, axis.count)]
+                continue
+            key, share = self.key_of[name], axis.shares(positions)[:, None]
+            is_there = (
+                [year >= own for own, each in self.phased[key].items() if each == name for year in self.phased[key]]
+                if key in self.phased
+                else 1
+            )
+            shares[key] = shares.get(key, 0) + share * is_there
+        for key in shares:
+            if key.endswith(".max_hours") and (power := key.removesuffix("max_hours") + "p_nom") in shares:
+                shares[key] = shares[key] * shares[power]
+        columns = [np.sqrt(share + 0.03) for share in shares.values()] + choices
+        return np.stack([np.broadcast_to(each, (len(designs), phases)) for each in columns or [0.0]], axis=2)
 
     def changes(self, design: Any) -> dict[str, Any]:
         """What makes a scenario of it."""
@@ -129,17 +144,13 @@ class Space:
     def path(self, design: Any) -> dict[int, dict[str, Any]]:
         """By phase: the sizes that are added, and what is chosen once."""
         values, years = self.values(design), next(iter(self.phased.values()))
-        once = {name: value for name, value in values.items() if name.rpartition(" in ")[0] not in self.phased}
+        once = {name: value for name, value in values.items() if self.key_of[name] not in self.phased}
         return {year: {key: values[names[year]] for key, names in self.phased.items()} | once for year in years}
 
-    def same_as(self, fewer_phases: "Space", design: Any) -> list[int]:
+    def same_as(self, fewer_phases: "Space", design: Any) -> tuple[int, ...]:
         """That space's design, with the least of all later additions."""
         positions = dict(zip(fewer_phases.axes, design, strict=True))
-        return [positions.get(name, 0) for name in self.axes]
-
-    def numbers(self, designs: Array) -> dict[str, Array]:
-        """By axis and design."""
-        return {key: axis.numbers(indices) for (key, axis), indices in zip(self.axes.items(), designs.T, strict=True)}
+        return tuple(positions.get(name, 0) for name in self.axes)
 
     def values(self, design: Any) -> dict[str, Any]:
         """By axis."""

@@ -1,76 +1,93 @@
-"""The designs that have been run in truth. Every search of a study shares them."""
+"""The designs that have been run, with their figures. The searches of a study share them."""
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from islandkit import Array, Findings, InputError
-from islandkit.planning.sizing.aims import Figures, Goal, Worst
+from islandkit import Array, Findings, Island
+from islandkit.case.scenarios import Variation
+from islandkit.planning.sizing.aims import BUDGET, Bound, Figures, Goal, Measure
 from islandkit.planning.sizing.space import Space
 
 Design = tuple[int, ...]  # the position of each key's value
-Asking = Generator[list[dict[str, Any]], list[Findings], Any]
+Asking = Generator[list[Any], list[Findings], Any]
 
 
 class Trials:
+    """Either the candidates, which are full and checked scenarios, or the screening runs."""
+
     def __init__(
-        self, space: Space, results: list[str], quicker: dict[str, Any], after_a_batch: Callable[["Trials"], None]
+        self,
+        space: Space,
+        measures: list[Measure],
+        changes: Mapping[str, Any],
+        investment: Callable[[Island], float],
+        is_screening: bool = False,
     ) -> None:
-        """`quicker` are further changes to every candidate."""
-        self.space, self.results, self._quicker, self._after_a_batch = space, results, quicker, after_a_batch
+        """`changes` are made to every design. `investment` gives what one costs to buy, without a schedule."""
+        self.space, self.measures, self.changes = space, measures, changes
+        self._investment, self.is_screening = investment, is_screening
         self.figures: dict[Design, Figures] = {}  # in the order in which they were run
-        self.errors: list[str] = []
+        self.errors: dict[Design, str] = {}
+        self.over_budget: dict[Design, float] = {}  # never run: the investment of each
 
     def __len__(self) -> int:
         return len(self.figures)
 
     @property
-    def designs(self) -> Array:
-        return np.array(list(self.figures), dtype=int).reshape(-1, len(self.space.counts))
+    def has_only_failed(self) -> bool:
+        return len(self.errors) == len(self) > 0
 
-    def ranked(self, goal: Goal) -> Array:
-        return np.array(sorted(self.figures, key=lambda design: goal.rank(self.figures[design])))
+    def known(self, measure: Measure) -> dict[Design, float]:
+        found = {design: each[measure] for design, each in self.figures.items() if np.isfinite(each[measure])}
+        return self.over_budget | found if measure == BUDGET else found
+
+    def ranked(self, goal: Goal) -> list[Design]:
+        return sorted(self.figures, key=lambda design: goal.rank(self.figures[design]))
 
     def best(self, goal: Goal) -> Design:
-        return min(self.figures, key=lambda design: goal.rank(self.figures[design]))
+        return self.ranked(goal)[0]
 
     def best_rank(self, goal: Goal) -> tuple[float, float]:
-        return goal.rank(self.figures[self.best(goal)])
+        return min(map(goal.rank, self.figures.values()), default=(np.inf, np.inf))
 
-    def untried(self, designs: Iterable[Any]) -> Array:
-        new = [design for design in dict.fromkeys(map(tuple, designs)) if design not in self.figures]
-        return np.array(new, dtype=int).reshape(-1, len(self.space.counts))
+    def adopt(self, fewer_phases: "Trials") -> None:
+        """Takes over the designs that both have."""
+        for earlier, figures in fewer_phases.figures.items():
+            design = self.space.same_as(fewer_phases.space, earlier)
+            if self.space.changes(design) == fewer_phases.space.changes(earlier) and earlier not in fewer_phases.errors:
+                self.figures[design] = figures
 
-    def run(self, designs: Iterable[Any], most: int) -> Asking:
-        """Runs those that are new, up to so many trials in all."""
-        if not len(new := self.untried(designs)[: max(most - len(self), 0)]):
+    def run(self, designs: Iterable[Design] | Array, most: float = np.inf, budget: Bound | None = None) -> Asking:
+        """Runs those that are new and within the budget, up to so many trials in all."""
+        new = [design for design in dict.fromkeys(map(as_design, designs)) if design not in self.figures]
+        room = int(min(max(most - len(self), 0), len(new)))
+        if budget and room:
+            new = yield from self._affordable(new[: 2 * room] if self.is_screening else new, budget)
+        if not (new := new[:room]):
             return
-        found = yield [self.space.changes(design) | self._quicker for design in new]
-        self.errors += [each.error for each in found if each.error]
-        for design, findings in zip(new.tolist(), found, strict=True):
-            self.figures[tuple(design)] = figures_of(findings, self.results)
-        if len(self.errors) == len(self):
-            raise InputError(f"every candidate failed. The first: {self.errors[0]}")
-        self._after_a_batch(self)
+        found = yield [
+            Variation(self.space.changes(each) | dict(self.changes), screening=self.is_screening) for each in new
+        ]
+        for design, findings in zip(new, found, strict=True):
+            varied = {} if findings.error else self.space.values(design)
+            self.figures[design] = {
+                measure: float(varied[measure.result]) if measure.result in varied else measure.of(findings)
+                for measure in self.measures
+            }
+            self.errors |= {design: findings.error} if findings.error else {}
+
+    def _affordable(self, designs: list[Design], budget: Bound) -> Asking:
+        """If nothing has been run, and none is within the budget, the cheapest is kept."""
+        found = yield [Variation(self.space.changes(design), loaded_only=True) for design in designs]
+        prices = {d: self._investment(each.island) for d, each in zip(designs, found, strict=True) if each.island}
+        over = {design: price for design, price in prices.items() if budget.excess(price) > 0}
+        if not self.figures and len(over) == len(designs):
+            del over[min(over, key=over.__getitem__)]
+        self.over_budget |= over
+        return [design for design in designs if design not in over]
 
 
-def figures_of(findings: Findings, results: list[str]) -> Figures:
-    return {result: _figure(findings, result) for result in results}
-
-
-def _figure(findings: Findings, result: str) -> float:
-    try:
-        risk = findings["risk"].summary if not findings.error and "risk" in findings else {}
-        futures = [name for name, own in risk.get("by_future", {}).items() if own["weight"]]
-        if (worst := Worst.named(result)) and not findings.error:
-            life = findings["lifecycle"].summary
-            runs = [risk["by_project_year"][name] for name in futures] or [life["by_year"]]
-            figures = [worst.of(each.get(worst.result, [np.nan] * life["years"]), life["start_year"]) for each in runs]
-            return float(worst.sign * np.max(worst.sign * np.array(figures)))
-        if result == "lifecycle.unserved_mwh" and futures:
-            return float(max(risk["by_future"][name]["unserved_mwh"] for name in futures))
-        value = None if findings.error else findings.value(result)
-    except InputError:  # such as the running hours of a genset that this candidate does not have
-        value = None
-    return np.nan if value is None else float(value)
+def as_design(positions: Iterable[Any]) -> Design:
+    return tuple(map(int, positions))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from islandkit import Label, key_in_words, number
-from islandkit.planning.sizing.aims import Bound, Worst, plain_result
+from islandkit.planning.sizing.aims import Bound
 from islandkit.planning.sizing.space import can_grow
 
 _UNITS = {"p_nom": "MW", "e_nom": "MWh", "max_hours": "h", "s_nom": "MVA"}
@@ -28,19 +28,19 @@ def size_text(key: str, value: Any) -> str:
 
 def result_head(result: str, money: str) -> tuple[str, Label, float]:
     """Its name, its heading with its unit, and what its figures are multiplied by to suit that."""
-    words, unit = key_in_words(plain_result(result), money)
+    words, unit = key_in_words(result, money)
     name = words[:1].upper() + words[1:]
     return name, Label(name, unit), 100 if unit == "%" else 1
 
 
 def figure_text(result: str, value: float, money: str = "") -> str:
-    return number(value, key_in_words(plain_result(result), money)[1], short=abs(value) >= 1e6)
+    return number(value, key_in_words(result, money)[1], short=abs(value) >= 1e6)
 
 
 def limit_text(bound: Bound) -> str:
     """Such as "a renewable share of at least 70%"."""
-    result, worst = plain_result(bound.result), Worst.named(bound.result)
-    when = "" if not worst else f" from {worst.from_year}" if worst.from_year else " in every year"
+    result, worst, from_year = bound.measure
+    when = "" if not worst else f" from {from_year}" if from_year else " in every year"
     name = key_in_words(result)[0]
     if result == "lifecycle.unserved_mwh":
         name += " over the project's life"

@@ -34,7 +34,8 @@ class Model:
     `linopy` is the linopy model, and `snapshots` and `groups` index those dimensions. `running` counts each group's
     running units. `output_mw`, `capacity_mw`, `headroom_mw` and `footroom_mw` are totals over them, and `unit_min_mw`
     and `unit_max_mw` the limits of one. `plants` are what else can hold reserve. `real_time` tells real time's
-    model from the plan's. `unserved_cost` is the penalty per MWh of shed load, and `shortfall_cost` a lower one, per MW
+    model from the plan's, and `control` is `schedule.control`.
+    `unserved_cost` is the penalty per MWh of shed load, and `shortfall_cost` a lower one, per MW
     and hour, for a margin that should give way first. `memory` is a dict that `Window.memory` starts from.
 
     `plain` has the same figures in plain arrays, for rules that should build quickly. `add_cost`, `record` and
@@ -45,10 +46,11 @@ class Model:
         _of_plain, ("running", "output_mw", "capacity_mw", "headroom_mw", "footroom_mw", "unit_min_mw", "unit_max_mw")
     )
 
-    def __init__(self, build: Builder, groups: list[Group], running: Array, real_time: bool) -> None:
+    def __init__(self, build: Builder, groups: list[Group], running: Array, real_time: bool, control: str) -> None:
         self._build, self._groups, self._running = build, groups, running
         self.snapshots, self.real_time, self.memory = build.snapshots, real_time, build.memory
         self.unserved_cost, self.shortfall_cost = build.penalties.unserved, build.penalties.shortfall
+        self.control = control
         self.groups = pd.Index([group.name for group in groups], name="group", dtype=object)
         self.plain = Plain(build, groups, self.groups, running)
 

@@ -28,7 +28,7 @@ def section(results: Results) -> Section | None:
     if totals[co2]:
         figures[f"CO₂ saved {period}"] = number(totals[co2], "t")
     answer = f"With the battery, the farm sells {extra} more {period} than without it."
-    if abs(let_in_mwh := totals.get("let_in_mwh", 0)) > 1e-9:
+    if abs(let_in_mwh := totals["let_in_mwh"]) > 1e-9:
         answer += (
             f" Of that, {number(totals['discharged_mwh'], 'MWh')} pass through the battery, and "
             f"{number(let_in_mwh, 'MWh')} go straight to the grid."
@@ -44,7 +44,7 @@ def section(results: Results) -> Section | None:
         f"btm_storage.{wind}": Label("Extra wind sold", "MWh"),
         f"btm_storage.{cost}": Label("Fuel cost saved", money),
     }
-    cycles = pd.DataFrame({"Full cycles": totals.get("cycles_by_store", {})}).rename_axis("Battery")
+    cycles = pd.DataFrame({"Full cycles": totals["cycles_by_store"]}).rename_axis("Battery")
     return Section(
         "Battery behind the meter",
         answer,

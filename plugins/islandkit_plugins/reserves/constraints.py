@@ -4,7 +4,7 @@ import numpy as np
 
 from islandkit import Array, InputError, Island, Linear, Model, Plant, number
 from islandkit_plugins.reserves.largest import Largest, covered
-from islandkit_plugins.reserves.options import Product, plant_limit_mw, shortest_duration_h
+from islandkit_plugins.reserves.options import Product, interruptible_h, plant_limit_mw, shortest_duration_h
 
 
 def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> None:
@@ -72,6 +72,10 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
                 backed = sum(of_plants[name][at] * products[name].duration_h for name in names)
                 if direction == "up":
                     backed = backed - plant.spare_mw * shortest_h
+                if plant.kind == "store" and (
+                    rest_h := interruptible_h((products[name] for name in names), island.step_h, model.control)
+                ):
+                    backed = backed - (plant.intake_mw if direction == "up" else plant.output_mw) * rest_h
                 plain.add_constraint(f"reserves-{energy}-of-{plant.name}", backed - getattr(plant, energy), "<=")
 
 

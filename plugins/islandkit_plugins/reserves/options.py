@@ -113,3 +113,13 @@ def plant_limit_mw(island: Island, plant: Plant, product: str) -> float:
     """A station may give what its stores together may."""
     stores = [s for s in island.assets("StorageUnit") if s["station"] == plant.name] if plant.units else [plant.asset]
     return float(sum(inf if store.component == "Store" else store[f"reserve_max_{product}"] for store in stores))
+
+
+def interruptible_h(products: Iterable[Product], step_h: float, control: str) -> float:
+    """For how long a store's charging backs up reserve, beside its charge, and its discharging down reserve.
+
+    Stopping needs no energy. An hourly step counts an hour of it, through the charge at the step's end. A controller
+    cannot charge ahead, so at shorter steps it counts the rest of the reserve's duration too. Else an empty store
+    would stay empty.
+    """
+    return 0.0 if control == "optimal" or step_h >= 1 else max(shortest_duration_h(products) - step_h, 0.0)

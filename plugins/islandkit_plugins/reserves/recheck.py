@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit import Array, Island, Schedule, Violation, violations
-from islandkit_plugins.reserves.options import Product, plant_limit_mw, shortest_duration_h
+from islandkit_plugins.reserves.options import Product, interruptible_h, plant_limit_mw, shortest_duration_h
 
 
 def held_mw(schedule: Schedule, name: str) -> pd.DataFrame:
@@ -70,9 +70,15 @@ def _room_mw(schedule: Schedule, direction: str) -> Array:
     return np.vstack([output_mw - schedule.minimum_mw.to_numpy().T, *(p.footroom_mw for p in schedule.plants)])
 
 
-def _energy_mwh(schedule: Schedule, direction: str, wind_h: float) -> Array:
-    """By plant and step: what backs its reserve. Spare wind counts upward for so many hours."""
-    own = [p.deliverable_mwh + p.spare_mw * wind_h if direction == "up" else p.absorbable_mwh for p in schedule.plants]
+def _energy_mwh(schedule: Schedule, direction: str, products: list[Product]) -> Array:
+    """By plant and step: what backs its reserve in these products."""
+    wind_h, rest_h = shortest_duration_h(products), interruptible_h(products, schedule.island.step_h, schedule.control)
+    own = [
+        p.deliverable_mwh + p.spare_mw * wind_h + p.intake_mw * rest_h * (p.kind == "store")
+        if direction == "up"
+        else p.absorbable_mwh + p.output_mw * rest_h * (p.kind == "store")
+        for p in schedule.plants
+    ]
     return np.reshape(own, (-1, schedule.island.steps))
 
 
@@ -85,7 +91,7 @@ def spare_mw(schedule: Schedule, name: str, products: dict[str, Product]) -> Arr
         _room_mw(schedule, product.direction) - sum(held.values()), _limits_mw(schedule, name, product) - held[name]
     )
     if product.duration_h:
-        free_mwh = _energy_mwh(schedule, product.direction, shortest_duration_h(rivals.values()))
+        free_mwh = _energy_mwh(schedule, product.direction, list(rivals.values()))
         free_mwh = free_mwh - sum(held[key][units:] * each.duration_h for key, each in rivals.items())
         free_mw[units:] = np.minimum(free_mw[units:], free_mwh / product.duration_h)
     free_mw = np.maximum(free_mw, 0)
@@ -123,5 +129,5 @@ def reserve_violations(schedule: Schedule, island: Island, products: dict[str, P
             room_mw = _room_mw(schedule, direction)
             yield from broken(f"room for {direction} reserve", providers, sum(held[name] for name in names) - room_mw)
             backed_mwh = sum(held[name][len(units) :] * products[name].duration_h for name in names)
-            held_mwh = _energy_mwh(schedule, direction, shortest_duration_h(products[name] for name in names))
+            held_mwh = _energy_mwh(schedule, direction, [products[name] for name in names])
             yield from broken(f"energy behind {direction} reserve", providers[len(units) :], backed_mwh - held_mwh)

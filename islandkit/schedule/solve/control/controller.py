@@ -14,7 +14,7 @@ from islandkit.network.island import Island
 from islandkit.registry import Active
 from islandkit.schedule.model.generators import UNSERVED
 from islandkit.schedule.plants import central_stores
-from islandkit.schedule.solve.control.step_by_step import StepByStep
+from islandkit.schedule.solve.control.load_following import LoadFollowing
 from islandkit.schedule.solve.problem.matrix import Matrix
 from islandkit.schedule.solve.problem.window import Problem, Solution
 
@@ -33,7 +33,7 @@ class Controller(Protocol):
 class WithSetpoints:
     """Load following, within the set-points of a plugin's controller. Each window must be one step."""
 
-    def __init__(self, following: StepByStep, matrix: Matrix, island: Island, plugin: Active) -> None:
+    def __init__(self, following: LoadFollowing, matrix: Matrix, island: Island, plugin: Active) -> None:
         self._following, self._matrix, self._plugin, self._step_h = following, matrix, plugin.plugin, island.step_h
         self._controller: Controller = plugin.call("controller", island=island)
         self._stores = {store.asset.name: store for store in central_stores(island)}
@@ -63,7 +63,9 @@ class WithSetpoints:
         # The set-points in full, or else as much charging as the plant can give, or else load following.
         limited = replace(problem, upper=np.maximum(upper, problem.lower))
         tried = (self._following.solve(each, reward) for each in (replace(limited, lower=lower), limited) if setpoints)
-        found = next((each for each in tried if each and not self._sheds(each.values, step)), None)
+        found = next(
+            (each for each in tried if isinstance(each, Solution) and not self._sheds(each.values, step)), None
+        )
         found = found or self._following(problem)
         self._stored_mwh[step + 1] = {name: float(found.values[at[step] - first]) for name, at in self._levels.items()}
         return found

@@ -1,14 +1,13 @@
-"""The two rules, step by step on the window's own rows, so that every plugin's rule holds."""
+"""The compiled loop that solves one step after another, on the model's own rows, so that every constraint holds."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from islandkit.arrays import Array, compiled_inner, compiled_without_arrays
+from islandkit.schedule.solve.control.cycle_charging import Charging, hold_for_charging, note_who_charges
 from islandkit.schedule.solve.problem.step_lp import PLACE, Lp, branch, new_trail, start_afresh
 
-# How a column is tied in cycle charging once the units are chosen. With 0 it is free.
-NO_LESS, NO_MORE, HELD = 1, 2, 3
 _MOST_NODES = 3000
 _FRESH_EVERY_STEPS = 32  # rounding errors gather in a tableau that is carried on
 _MOST_DRIFT = 1e-10  # or sooner, if its values are further than this from its rows
@@ -30,20 +29,6 @@ class Columns(NamedTuple):
     switches: Array  # by step and store, from the step's first column: the switch, and the two of which it allows one
 
 
-class Charging(NamedTuple):
-    """Columns are by step. Without any stored ones, the rule is load following."""
-
-    freedom: Array  # by column
-    counts: Array
-    stored: Array
-    setpoint_mwh: Array  # by step and store
-    full_mwh: Array
-    part_of_store: Array  # each electrically separate part of the network has a set-point of its own
-    part_of_group: Array
-    kept_on: Array  # by step and one more, and group: the units that are charging, and so must stay on
-    stored_before_mwh: Array  # by store
-
-
 class _Room(NamedTuple):
     lps: tuple[Lp, Lp]  # to choose the units by, and to charge by. They share their bounds
     trail: Array
@@ -51,8 +36,8 @@ class _Room(NamedTuple):
     integers: Array
 
 
-def follow_the_rule(rows: Rows, columns: Columns, charging: Charging, values: Array, duals: Array) -> tuple[int, float]:
-    """Fills `values` and `duals`. Gives the steps settled, and what a cut-short search may have left to gain."""
+def solve_in_turn(rows: Rows, columns: Columns, charging: Charging, values: Array, duals: Array) -> tuple[int, float]:
+    """Fills `values` and `duals`. Returns the steps solved, and what a cut-short search may have left to gain."""
     # Below a step's rows comes the true cost, as a row without limits.
     width, height = int(np.diff(columns.first).max()), int(np.diff(rows.first).max()) + 1
     (lower, upper), best = np.empty((2, 2, width + height))
@@ -83,7 +68,7 @@ def _each_step(
             at = charging.counts[step, group] - first
             lower[at] = max(lower[at], min(charging.kept_on[step, group], upper[at]))
         for phase in range(2):
-            if phase and not _hold_for_charging(charging, step, first, end, best, lower, upper):
+            if phase and not hold_for_charging(charging, step, first, end, best, lower, upper):
                 break
             lp, cost, bound = lps[phase], np.inf, np.inf
             if not stale >> phase & 1:
@@ -104,7 +89,7 @@ def _each_step(
                     duals[row] = found[1, len(integers) + row - rows.first[step]]
         for column in range(first, end):
             values[column] = np.rint(best[column - first]) if columns.is_integer[column] else best[column - first]
-        _note_who_charges(charging, step, values)
+        note_who_charges(charging, step, values)
     return len(rows.first) - 1, left
 
 
@@ -144,7 +129,7 @@ def _drift(rows: Rows, step: int, first: int, value: Array, width: int) -> float
 
 @compiled_inner
 def _set_bounds(rows: Rows, columns: Columns, step: int, values: Array, width: int, lower: Array, upper: Array) -> None:
-    """Those of one step's LP, given the past."""
+    """Fills `lower` and `upper` for one step's LP. What earlier steps decided moves into the bounds of its rows."""
     (starts, indices, rates), first, top = rows.matrix, columns.first[step], rows.first[step]
     for at in range(len(lower)):
         lower[at], upper[at] = (0.0, 0.0) if at < width else (-np.inf, np.inf)
@@ -155,45 +140,3 @@ def _set_bounds(rows: Rows, columns: Columns, step: int, values: Array, width: i
         while indices[entry] < first:
             past, entry = past + rates[entry] * values[indices[entry]], entry + 1
         lower[width + row - top], upper[width + row - top] = rows.lower[row] - past, rows.upper[row] - past
-
-
-@compiled_inner
-def _hold_for_charging(
-    charging: Charging, step: int, first: int, end: int, best: Array, lower: Array, upper: Array
-) -> bool:
-    """Keeps the units, the renewables and the reserve as they are. Gives whether there is anything to charge with."""
-    running = 0.0
-    for column in charging.counts[step]:
-        running += best[column - first]
-    if running < 0.5 or not charging.stored.shape[1]:
-        return False
-    for column in range(first, end):
-        at, freedom = column - first, charging.freedom[column]
-        found = min(max(best[at], lower[at]), upper[at])
-        if freedom & NO_LESS:
-            lower[at] = found
-        if freedom & NO_MORE:
-            upper[at] = found
-    return True
-
-
-@compiled_inner
-def _note_who_charges(charging: Charging, step: int, values: Array) -> None:
-    """Units that charge stay on until the stores of their part reach the set-point, or can take no more."""
-    for group in range(len(charging.part_of_group)):
-        part, was_charging, is_any_full, is_any_filling = charging.part_of_group[group], False, False, False
-        gained_mwh = lacking_mwh = 0.0
-        for other in range(len(charging.part_of_group)):
-            was_charging |= (charging.part_of_group[other] == part) & (charging.kept_on[step, other] > 0)
-        for store in range(len(charging.part_of_store)):
-            if charging.part_of_store[store] == part:
-                now_mwh = values[charging.stored[step, store]]
-                before_mwh = values[charging.stored[step - 1, store]] if step else charging.stored_before_mwh[store]
-                gained_mwh += now_mwh - before_mwh
-                lacking_mwh += charging.setpoint_mwh[step, store] - now_mwh
-                is_full = charging.full_mwh[step, store] <= now_mwh + 1e-9
-                is_any_full |= is_full & (charging.full_mwh[step, store] > 0)
-                is_any_filling |= (not is_full) & (now_mwh > before_mwh + 1e-9)
-        # If one store is full and the others gain nothing, they are out of reach, as behind a full cable.
-        goes_on = (was_charging or gained_mwh > 1e-9) and lacking_mwh > 1e-9 and (is_any_filling or not is_any_full)
-        charging.kept_on[step + 1, group] = values[charging.counts[step, group]] * goes_on
