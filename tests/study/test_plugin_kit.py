@@ -43,7 +43,7 @@ def test_every_hook_is_called_and_documented(monkeypatch):
     explorer = plugin("explorer", explore=spies.pop("explore"))
     case = {"network": network([5], {"g": diesel()}), "schedule": {}, "scenarios": {"one": {}}}
     islandkit.run(case | {"plugins": {"spy": {}, "explorer": {}}}, "out", plugins=[plugin("spy", **spies), explorer])
-    assert {*called, "declare", "commands", "controller", "estimator"} == set(hooks)  # other tests call the last two
+    assert {*called, "declare", "commands", "controller"} == set(hooks)  # another test calls the last
     install(monkeypatch, greeter=__name__)
     assert cli("hello").stdout == "hello there\n"
     manual = (ROOT / "docs/plugin-reference.md").read_text()

@@ -43,7 +43,7 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     by_future = {name: Goal(Measure(f"risk.by_future.{name}.npc"), 1, goal.bounds, True) for name in futures}
     named = (measure for each in (*goals, *by_future.values()) for measure in each.measures)
     measures = list(dict.fromkeys([*named, *[BUDGET] * bool(life)]))
-    screening, needless = Screening.of(findings, measures, options), without_the_needless(findings, measures)
+    screening, needless = Screening.of(island, findings, measures, options), without_the_needless(findings, measures)
     price = partial(investment, options=LifecycleOptions(years=life.get("years", 1), start_year=life.get("start_year")))
     doubled: list[str] = []
 
@@ -51,7 +51,7 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
         """Widens each range that has no `max` while a best design lies at its top."""
         space = Space(options.vary, phases, life.get("start_year", 0), doubled)
         screened = candidates = Trials(space, measures, needless, price)
-        if "schedule" in findings:
+        if "schedule" in findings and (screening.changes or findings.value("schedule.control") != "optimal"):
             screened = Trials(space, measures, needless | screening.changes, price, is_screening=True)
         if earlier:
             candidates.adopt(earlier.candidates)

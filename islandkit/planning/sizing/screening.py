@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from islandkit import Findings
+import numpy as np
+
+from islandkit import Findings, Island
 from islandkit.planning.sizing.aims import Measure, has_futures
 from islandkit.planning.sizing.options import SizingOptions
 
@@ -19,10 +21,10 @@ class Screening:
     is_cycle_charging: bool
 
     @classmethod
-    def of(cls, as_given: Findings, measures: list[Measure], options: SizingOptions) -> "Screening":
+    def of(cls, island: Island, as_given: Findings, measures: list[Measure], options: SizingOptions) -> "Screening":
         changes: dict[str, Any] = {}
         is_planned = "schedule" in as_given and as_given.value(_CONTROL) == "optimal"
-        if is_planned and not any(key.startswith("schedule.") for key in options.vary):
+        if is_planned and not _can_trade(island) and not any(key.startswith("schedule.") for key in options.vary):
             changes[_CONTROL] = "load_following"
         if "lifecycle" in as_given and as_given.value("lifecycle.load_growth"):
             changes[_ROUGH] = True
@@ -44,12 +46,20 @@ class Screening:
     @property
     def least_candidates(self) -> int:
         """So many show how it errs. Where it does not, they are quick, and show how flat the optimum is."""
-        return 4 if self.is_for_a_plan else 2 if self.changes else 5
+        return 2 if self.changes else 5
 
     def __str__(self) -> str:
         parts = ["load following"] * self.is_for_a_plan
         parts += [f"the weather of {' and '.join(map(str, self.changes[_YEARS]))}"] if _YEARS in self.changes else []
         return ", and ".join(parts + ["a few of the project's years"] * (_ROUGH in self.changes))
+
+
+def _can_trade(island: Island) -> bool:
+    """Whether a store can buy low and sell high, which load following never does."""
+    has_a_store = bool(island.central_stores or island.assets("Store"))
+    return has_a_store and any(
+        np.ptp(each.series("marginal_cost")) for each in island.generators + island.assets("Link")
+    )
 
 
 def _of_risk(measures: list[Measure]) -> list[str]:

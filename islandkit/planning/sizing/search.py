@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from islandkit import Array, InputError
-from islandkit.planning.sizing.aims import Bound, Goal
+from islandkit.planning.sizing.aims import BUDGET, Bound, Goal
 from islandkit.planning.sizing.gaussian_process import on_one_thread
 from islandkit.planning.sizing.screening import Screening
 from islandkit.planning.sizing.surrogate import Stance, Surrogate
@@ -18,15 +18,15 @@ from islandkit.planning.sizing.trials import Asking, Design, Trials, as_design
 
 _FEW_DESIGNS, _FEW_TO_SCREEN = 16, 64  # so few are all run, or all screened
 _STANCES = (Stance(0, 0.3), Stance(1, 0), Stance(2.5, -0.5))  # a batch of screening runs has one of each
-_HOPEFUL = Stance(1.5, -1)
+_HOPEFUL = Stance(1, -1)
 _RADII, _DRAWS = (0.3, 0.1, 0.03, 0.01, 0.003, 0.001), 120
 # Shares of the aim. A design must promise so much to be screened, or to be run, or must allow so much to be run.
-_GAIN_TO_SCREEN, _GAIN_TO_RUN, _POSSIBLE_GAIN = 5e-4, 1e-3, 3e-3
+_GAIN_TO_SCREEN, _GAIN_TO_RUN, _POSSIBLE_GAIN = 5e-4, 1e-3, 6e-3
 _PATIENCE = 4  # batches without a gain
 _NOISY = 3e-4  # where the aim jumps by more than this share between near designs, it has local minima
 _LOCAL_BATCH, _LOCAL_PATIENCE, _LOCAL_PATIENCE_IF_CYCLING, _MOST_LOCAL_BATCHES = 16, 2, 12, 50
 _LOCAL_MINIMA = 24  # followed at once
-_HALVINGS = 6
+_HALVINGS, _SMALLER = 6, 0.88
 _MOST_SCREENED_PER_KEY = 80
 _DISTINCT = 0.03  # of a range
 
@@ -90,7 +90,8 @@ class Search:
             if patience == _PATIENCE and not self._screening.is_for_a_plan:
                 for goal in (goal for goal in goals if not goal.is_for_comparison):
                     yield from self._try_local_minima(goal)
-            if not (wanted := self._worth_a_run(goals)):
+            smaller = [] if candidates else (yield from self._a_smaller_design(goals[0], most))
+            if not (wanted := self._worth_a_run(goals, smaller)):
                 return is_converged
             if len(candidates) >= end:
                 return False
@@ -99,7 +100,7 @@ class Search:
             self._after_a_batch()
             if not self._screening.usual_difference and not candidates.errors:
                 return is_converged
-            patience = 1
+            patience = 2
 
     def _screen(self, goals: list[Goal], most: int, patience: int = _PATIENCE) -> Asking:
         """Until no design promises a gain, or none has come for a while. Returns False if `most` runs end it."""
@@ -146,7 +147,21 @@ class Search:
             if _has_stalled(history, _LOCAL_PATIENCE_IF_CYCLING if is_cycling else _LOCAL_PATIENCE, _GAIN_TO_SCREEN):
                 return
 
-    def _worth_a_run(self, goals: list[Goal]) -> list[Design]:
+    def _a_smaller_design(self, goal: Goal, most: int) -> Asking:
+        """A plan makes more of the same plant than load following does. So the second candidate buys a little less."""
+        screened = self.screened
+        if not (self._screening.is_for_a_plan and (investment := screened.figures[screened.best(goal)].get(BUDGET))):
+            return []
+        smaller = goal.with_bound(Bound(BUDGET, 1, _SMALLER * investment))
+        yield from self._screen([smaller], most, 1)
+        (miss, cost), (_, least) = screened.best_rank(smaller), screened.best_rank(goal)
+        return (
+            [screened.best(smaller)]
+            if not miss and cost < least + 2 * self._screening.usual_difference * abs(least)
+            else []
+        )
+
+    def _worth_a_run(self, goals: list[Goal], probes: list[Design]) -> list[Design]:
         """For each goal, the design that is expected to be best, and one that may be, unless a candidate is as good."""
         candidates, usual, wanted = self.candidates, self._screening.usual_difference, list[Design]()
         for goal in goals:
@@ -160,6 +175,7 @@ class Search:
                     wanted.append(design)
             if goal is not goals[0]:
                 continue
+            wanted += probes
             lacking = self._screening.least_candidates - len(candidates)
             if not usual:
                 wanted += self._distinct(untried, lacking)

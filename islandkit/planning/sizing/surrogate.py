@@ -73,6 +73,12 @@ class Surrogate:
     def _places(self, designs: object) -> Array:
         return self._space.features(np.array(designs))
 
+    def _with_investment(self, designs: list[Design]) -> Array:
+        """Places for the difference, which follows a design's overall size more than any one key."""
+        places, known = self._places(designs), self._screened.known(BUDGET)
+        bought = np.array([known.get(design, 0.0) for design in designs]) / (known.get(self._centre) or np.inf)
+        return np.dstack([places, np.broadcast_to(np.log(np.abs(bought) + 0.3)[:, None], places.shape[:2])])
+
     def _term(
         self, measure: Measure, scale: Callable[[Array], Array], usual: float, margin: float, key: Hashable = None
     ) -> _Term:
@@ -80,10 +86,10 @@ class Surrogate:
         values, difference = scale(np.array([*screened.values()])), None
         if usual and (both := [design for design in full if design in screened]):
             differences = scale(np.array([full[each] for each in both])) - scale(np.array([screened[d] for d in both]))
-            places = self._places(both)
+            places = self._with_investment(both)
             settings = np.repeat(_DIFFERENCE_SETTINGS, [places.shape[2], 1])
             difference = GaussianProcess.through(places, differences, settings, usual, min(2, (4 / len(both)) ** 4))
-            mean, deviation = difference.at(self._places([*screened]))
+            mean, deviation = difference.at(self._with_investment([*screened]))
             values = values + mean + margin * deviation
         corrected = dict(zip(screened, values.tolist(), strict=True))
         process = self._fit((measure, key), corrected)
