@@ -18,7 +18,7 @@ def _objective(summary: dict[str, Any]) -> float:
     return float(summary["schedule"]["objective"])
 
 
-def _against_pypsa(case: str, start: str, end: str, days: int, gap: float, most_dearer: float, **keys: Any) -> Rows:
+def _against_pypsa(case: str, start: str, end: str, days: int, gap: float, most_extra: float, **keys: Any) -> Rows:
     peer = script("peer_pypsa.py", case, start, end, gap, _PEER_LIMIT_S)
     ours = script(
         "ours.py", _days(case, start, start, **keys), _days(case, start, end, **keys), {"extends": case} | keys
@@ -31,7 +31,7 @@ def _against_pypsa(case: str, start: str, end: str, days: int, gap: float, most_
         f"**{peer_s / year_s:.0f} times** quicker: {year_s:.3g} s a day over a year ({ours.peak_mb:.0f} MB), against "
         f"{peer_s:.3g} s over {days} days ({peer.peak_mb:.0f} MB). On those days alone, {peer_s / same_s:.0f} "
         "times, and "
-        f"the cost differs by {dearer:+.4%}{'' if dearer <= most_dearer else ' (too much)'}"
+        f"the cost differs by {dearer:+.4%}{'' if dearer <= most_extra else ' (too much)'}"
     )
     if peer["gap"] > gap:
         result = (

@@ -72,6 +72,9 @@ def over_time() -> Rows:
 
 def sliders() -> Rows:
     from islandkit.app.sliders import sliders_of
+    from islandkit.collector import collect_rarely
+
+    collect_rarely()  # as the server does
 
     with TemporaryDirectory() as folder:
         Path(folder, "case.yaml").write_text("extends: what-to-buy")

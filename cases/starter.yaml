@@ -1,5 +1,5 @@
 # Which battery should this wind farm buy? Edit anything here or in the network's CSV files.
-# `islandkit validate` lists the faults, and `islandkit run` writes a report.
+# `islandkit validate` lists the problems, and `islandkit run` writes a report.
 format: 1
 title: A first study
 description: Four weeks of a small diesel island, on synthetic series.

@@ -1,5 +1,5 @@
 # What should this island buy, what will a MWh then cost, and how many litres does it save?
-# `islandkit validate` lists any faults in this file, and `islandkit run` answers.
+# `islandkit validate` lists any problems in this file, and `islandkit run` answers.
 format: 1
 title: What should the island buy?
 description: "An island with a peak of 2 MW. The diesels and the equipment prices are examples, and these series are synthetic: load, PV, wind."

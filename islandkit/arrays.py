@@ -1,6 +1,7 @@
 """Array types, and the compiler for step-by-step loops."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any, TypeVar, cast
 
@@ -55,7 +56,17 @@ def _cached(function: Function, **options: object) -> Function:
         return cast(Function, numba.njit(**options)(function))
     if kept := getattr(dispatcher, "_cache", None):  # numba has no public way to survive a full disk
         kept.save_overload = partial(_save_if_possible, kept.save_overload)
+        kept.load_overload = partial(_load_if_possible, kept, kept.load_overload)
     return cast(Function, dispatcher)
+
+
+def _load_if_possible(kept: Any, load: Callable[..., object], *signature: object) -> object:
+    try:
+        return load(*signature)
+    except (AttributeError, ImportError):  # an earlier version left it, and it names a class that is gone
+        with suppress(OSError):
+            kept.flush()
+        return None
 
 
 def _save_if_possible(save: Callable[..., None], *compiled_code: object) -> None:

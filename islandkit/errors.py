@@ -24,7 +24,7 @@ class InputError(IslandkitError):
 
     @property
     def problems(self) -> tuple[str, ...]:
-        """One message for each fault."""
+        """One message for each problem."""
         return self.args
 
     def __str__(self) -> str:
@@ -34,7 +34,7 @@ class InputError(IslandkitError):
 
 
 class Problems(list[str]):
-    """Collects faults, so that the user hears of all of them at once."""
+    """Collects problems, so that the user hears of all of them at once."""
 
     @contextmanager
     def collect(self, place: str = "") -> Iterator[None]:

@@ -9,4 +9,4 @@ YAML_DEPTH = 40
 EXTENDS_DEPTH = 20
 STEPS = 2_000_000
 SCENARIOS = 100_000
-MODULES = 1_000  # twins that one p_nom_mod may stand for
+MODULES = 1_000  # identical units that one p_nom_mod may stand for

@@ -1,4 +1,4 @@
-"""For testing plugins: an island small enough to work out by hand, and a way to see a check catch a fault."""
+"""For testing plugins: an island small enough to work out by hand, and a way to see a check catch a problem."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace

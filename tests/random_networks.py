@@ -1,6 +1,6 @@
 """Random small networks of every component that the schedule supports, which PyPSA can solve too.
 
-Every bus has a dear supply and a free dump. So nothing is shed and a store seldom gains by charging while it
+Every bus has a expensive supply and a free dump. So nothing is shed and a store seldom gains by charging while it
 discharges, which is where the two differ on purpose.
 """
 

@@ -1,4 +1,5 @@
-"""A study's files as a form, and the form written back. Comments and unknown keys stay, and nothing faulty is saved."""
+"""A study's files as a form, and the form written back. Comments and unknown keys stay, and nothing invalid is
+saved."""
 
 import hashlib
 import io
@@ -98,10 +99,11 @@ def _edited_case(study: Path, changes: dict[Field, Any], aim: Any) -> str:
 
 
 def save(workspace: Workspace, study: Path, given: dict[str, Any]) -> dict[str, Any]:
-    """Gives `faults` by field, with "" for the rest. Without any, the files are written, and it gives `warnings`."""
+    """Gives `field_errors` by field, with "" for the rest. Without any, the files are written, and it gives
+    `warnings`."""
     if given.get("version") != version_of(study):
         raise ChangedElsewhereError
-    case, faults, texts, rows = load_document(study / CASE).data, dict[str, str](), {}, dict[int, str]()
+    case, field_errors, texts, rows = load_document(study / CASE).data, dict[str, str](), {}, dict[int, str]()
     fields, changes = {field.name: field for field in fields_of(case)}, {}
     for name, entry in dict(given.get("changes", {})).items():
         try:
@@ -109,29 +111,29 @@ def save(workspace: Workspace, study: Path, given: dict[str, Any]) -> dict[str, 
                 raise InputError("The form has no such field.")
             changes[fields[name]] = fields[name].typed(entry.get("value", ""), str(entry.get("unit", "")))
         except InputError as error:
-            faults[name if name in fields else ""] = str(error)
+            field_errors[name if name in fields else ""] = str(error)
     if (table := _gensets_of(study, case)) and given.get("gensets") not in (None, table.shown()):
-        texts[FILE], rows = table.edited(list(given["gensets"]), faults)
-    if faults:
-        return {"faults": faults}
+        texts[FILE], rows = table.edited(list(given["gensets"]), field_errors)
+    if field_errors:
+        return {"field_errors": field_errors}
     if changes:
         texts[CASE] = _edited_case(study, changes, value_at(case, ("plugins", "sizing", "minimise")))
     problems, warnings = _tried(workspace, study, texts)
     for problem in problems:
         name = _field_of(problem, [*changes, *fields.values()], rows)
         text = fields[name].reworded(problem) if name in fields else problem.split(": ", bool(name))[-1]
-        faults[name] = f"{faults.get(name, '')} {text}".strip()
-    if faults:
-        return {"faults": faults}
+        field_errors[name] = f"{field_errors.get(name, '')} {text}".strip()
+    if field_errors:
+        return {"field_errors": field_errors}
     if given["version"] != version_of(study):
         raise ChangedElsewhereError
     for name, text in texts.items():
         write_whole(inside(study, name), text)
-    return {"faults": {}, "warnings": warnings}
+    return {"field_errors": {}, "warnings": warnings}
 
 
 def _tried(workspace: Workspace, study: Path, texts: dict[str, str]) -> tuple[list[str], list[str]]:
-    """The faults and warnings of a copy that has these texts."""
+    """The problems and warnings of a copy that has these texts."""
     with workspace.scratch() as draft:
         shutil.copytree(study, draft, dirs_exist_ok=True, ignore=lambda folder, _: [RUNS] * (folder == str(study)))
         for name, text in texts.items():

@@ -55,7 +55,7 @@ class Gensets:
             found.append(cells | {"minimum": minimum} | {key: row.get(key, "") for key in _LITRES})
         return found
 
-    def edited(self, given: list[dict[str, Any]], faults: dict[str, str]) -> tuple[str, dict[int, str]]:
+    def edited(self, given: list[dict[str, Any]], field_errors: dict[str, str]) -> tuple[str, dict[int, str]]:
         """The file's new text, and which row of the table each line is."""
         old, before = {row["name"]: row for row in filter(_is_genset, self.rows)}, self.shown()
         first, taken = next(iter(old.values())), {row["name"] for row in self.rows}
@@ -68,9 +68,9 @@ class Gensets:
             try:
                 rows.append(row if cells in before else _with_cells(row, cells))
             except InputError as error:
-                faults[f"gensets/{at}"] = str(error)
+                field_errors[f"gensets/{at}"] = str(error)
         if not given:
-            faults["gensets/0"] = "Keep at least one row. A count of 0 is allowed."
+            field_errors["gensets/0"] = "Keep at least one row. A count of 0 is allowed."
         places = {at + 2: f"gensets/{at}" for at in range(len(rows))}
         rows += [row for row in self.rows if not _is_genset(row)]
         heads = list(dict.fromkeys([*self.rows[0], *(key for row in rows for key, value in row.items() if value)]))

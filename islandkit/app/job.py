@@ -77,10 +77,12 @@ def main(run: Path) -> None:
     try:
         outcome = _run(run)
     except MemoryError:
-        _end(run, "failed", fault=OUT_OF_MEMORY)
+        _end(run, "failed", failure=OUT_OF_MEMORY)
     except Exception as error:
         _end(
-            run, "failed", fault=str(error) if isinstance(error, IslandkitError) else f"{type(error).__name__}: {error}"
+            run,
+            "failed",
+            failure=str(error) if isinstance(error, IslandkitError) else f"{type(error).__name__}: {error}",
         )
     else:
         _end(run, "done", **outcome)

@@ -71,7 +71,7 @@ class Sliders:
             chart = replace(
                 dispatch_chart(_of_a_week(results, int(values["week"]))), title="", x_label="", layout={"height": 300}
             )
-            drawn = figure(chart_in_units(chart), carrier_colours(results))
+            drawn = figure(chart_in_units(chart), carrier_colours(results.tables["inputs/generators"]))
         return {"figures": shown, "figure": drawn, "control": self.control.replace("_", " ")}
 
     def changes(self, given: dict[str, Any]) -> dict[str, Any]:

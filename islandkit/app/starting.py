@@ -61,11 +61,11 @@ def _checked(build: Callable[[], Built]) -> Built:
     try:
         return build()
     except ValidationError as error:
-        faults = [
-            (".".join(map(str, fault["loc"][-1:])), fault["msg"].removeprefix("Value error, "))
-            for fault in error.errors()
+        field_errors = [
+            (".".join(map(str, failure["loc"][-1:])), failure["msg"].removeprefix("Value error, "))
+            for failure in error.errors()
         ]
-        raise InputError(*(f"{key}: {text}" if key else text for key, text in faults)) from None
+        raise InputError(*(f"{key}: {text}" if key else text for key, text in field_errors)) from None
 
 
 async def store_upload(workspace: Workspace, name: str, chunks: AsyncIterator[bytes]) -> str:
@@ -130,12 +130,12 @@ def preview(workspace: Workspace, kind: str, given: dict[str, Any]) -> dict[str,
         column = inputs.column(source)
         values = inputs.series(source, column.axis).values
     except InputError as error:
-        return found | {"fault": _without_folders(" ".join(error.problems), workspace)}
+        return found | {"failure": _without_folders(" ".join(error.problems), workspace)}
     if kind == "load" and not column.unit:
-        return found | {"fault": "The file does not say what its figures are in. Choose the “Unit”."}
+        return found | {"failure": "The file does not say what its figures are in. Choose the “Unit”."}
     if kind == "pv" and values.max() > 1.5:
         return found | {
-            "fault": f"It peaks at {values.max():g}. Choose a “Unit” per kWp, or tick that this is a weather file."
+            "failure": f"It peaks at {values.max():g}. Choose a “Unit” per kWp, or tick that this is a weather file."
         }
     unit, factor = {"load": ("kW", 1000), "pv": ("kW per kWp", 1), "wind": ("as in the file", 1 / column.factor)}[kind]
     series = pd.Series(factor * values, column.axis.index)

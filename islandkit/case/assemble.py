@@ -15,7 +15,7 @@ from islandkit.case.schema import Case
 from islandkit.case.series import apply_series, check_local_series, drop_leap_days, local_offset_h, with_own_series_laid
 from islandkit.case.targets import matching, targets
 from islandkit.errors import InputError, Problems
-from islandkit.network import settle, validate
+from islandkit.network import defaults, validate
 from islandkit.network.attributes import Attribute, Schema
 from islandkit.network.data import NetworkData
 from islandkit.network.implausible import warn_of_the_implausible
@@ -33,7 +33,7 @@ _CYCLIC = {"StorageUnit": "cyclic_state_of_charge", "Store": "e_cyclic"}
 
 
 def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> tuple[NetworkData, list[StudyWarning]]:
-    """The checked network, and warnings about it. Raises `InputError` with every fault that it finds."""
+    """The checked network, and warnings about it. Raises `InputError` with every problem that it finds."""
     problems = Problems()
     source, columns = _read_files(case, document, inputs, schema, problems)
     is_utc = any(column.is_utc for column in columns.values())
@@ -66,21 +66,21 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
     as_given = draft.data
     _apply_set(case, document, draft, problems)
     fit_fuel_tables(draft, as_given, [*document.earlier_sets, case.set])
-    settle.fill_from_catalogue(draft, problems)
+    defaults.fill_from_catalogue(draft, problems)
     if axis and (own := own_axis(source)) and (case.period.start or case.period.end):
         share = axis.steps * axis.step_s / (own.steps * own.step_s)
         if share < 0.99:
             share_out_totals(draft, share, list(case.set))
-    settle.drop_inactive(draft)
+    defaults.drop_inactive(draft)
     draft.data = with_own_series_laid(draft.data, source, axis, inputs, problems)
     lacking = [column.place for key, column in columns.items() if column.lacks_leap_days(case.series[key].fill_gaps_h)]
     drop_leap_days(draft, ["the network"] * source.lacks_leap_days + lacking)
     bad_values = Problems()
     validate.check_values(draft.data, bad_values)
     if axis and not bad_values:
-        settle.fill_implied(Island(draft), problems)
+        defaults.fill_implied(Island(draft), problems)
         _apply_maintenance(case, document, draft, problems)
-        draft.data = settle.with_modules_as_twins(settle.with_added_units(draft.data, problems), problems)
+        draft.data = defaults.with_modules_as_units(defaults.with_added_units(draft.data, problems), problems)
         validate.check_rules(Island(draft), problems)
         if case.schedule and not problems:
             price_co2(Island(draft), case.schedule.co2_price_per_t, problems)
@@ -167,12 +167,12 @@ def _keep_the_hours(draft: Access, source: Source, first_series: Axis | None, pl
 
 
 def _check_the_sound_assets(data: NetworkData, problems: Problems) -> None:
-    """Looks for contradictions in the assets whose values are valid, so that all faults are told at once."""
+    """Looks for contradictions in the assets whose values are valid, so that all problems are told at once."""
     for component, table in data.tables.items():
-        faulty = {name for name in table if any(f"{component} '{name}'" in text for text in problems)}
-        data = data.with_table(component, {name: row for name, row in table.items() if name not in faulty})
+        invalid = {name for name in table if any(f"{component} '{name}'" in text for text in problems)}
+        data = data.with_table(component, {name: row for name, row in table.items() if name not in invalid})
     island = Island(Access(data.with_value("StorageUnit", list(data.tables["StorageUnit"]), "behind", None)))
-    settle.fill_implied(island, problems)
+    defaults.fill_implied(island, problems)
     validate.check_rules(island, problems)
 
 

@@ -1,4 +1,4 @@
-"""A case as nested data: following `extends`, changing keys, and telling faults by file and line."""
+"""A case as nested data: following `extends`, changing keys, and telling problems by file and line."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -84,27 +84,31 @@ class Document:
         try:
             return build()
         except ValidationError as error:
-            found = [self._explain(model, fault, under) for fault in error.errors()]
+            found = [self._explain(model, input_error, under) for input_error in error.errors()]
             raise InputError(*(text for text in found if text)) from None
 
-    def _explain(self, model: type[BaseModel], fault: Any, under: Keys) -> str | None:
-        if fault["loc"][-1:] == ("literal[False]",):
+    def _explain(self, model: type[BaseModel], input_error: Any, under: Keys) -> str | None:
+        if input_error["loc"][-1:] == ("literal[False]",):
             return None
-        inner = tuple(key for key in fault["loc"] if not _names_a_type(key))
+        inner = tuple(key for key in input_error["loc"] if not _names_a_type(key))
         keys = (*under, *inner)
         path = ".".join(map(str, keys))
-        if fault["type"] == "extra_forbidden":
+        if input_error["type"] == "extra_forbidden":
             text = f"unknown key '{keys[-1]}'. {suggest(str(keys[-1]), _fields_at(model, inner[:-1]))}"
             path = ".".join(map(str, keys[:-1]))
-        elif fault["type"] == "missing":
+        elif input_error["type"] == "missing":
             text = "is missing. Add it."
-        elif fault["type"] in ("value_error", "bool_number"):
-            text = fault["msg"].removeprefix("Value error, ")
+        elif input_error["type"] in ("value_error", "bool_number"):
+            text = input_error["msg"].removeprefix("Value error, ")
         else:
-            given = fault["input"]
-            wanted = "should be keys with values" if fault["type"] in ("model_type", "dict_type") else fault["msg"]
+            given = input_error["input"]
+            wanted = (
+                "should be keys with values"
+                if input_error["type"] in ("model_type", "dict_type")
+                else input_error["msg"]
+            )
             text = f"{wanted.removeprefix('Input ')}, not {str(given)[:60]!r}."
-            most = fault.get("ctx", {}).get({"less_than_equal": "le", "less_than": "lt"}.get(fault["type"]))
+            most = input_error.get("ctx", {}).get({"less_than_equal": "le", "less_than": "lt"}.get(input_error["type"]))
             if most is not None and most <= 1 <= float(given) <= 100:
                 text += f" If that is a percentage, write {float(given) / 100:g}."
         return f"{self.place(*keys)}: {path}{': ' if path else ''}{text}"

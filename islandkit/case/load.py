@@ -1,4 +1,4 @@
-"""Loading a case into scenarios that are ready to run, with every fault told at once."""
+"""Loading a case into scenarios that are ready to run, with every problem told at once."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -35,7 +35,7 @@ class Scenario:
     inputs: dict[str, Any]
     case: Case
     document: Document
-    data: NetworkData | None = None  # None if the scenario is faulty
+    data: NetworkData | None = None  # None if the scenario is invalid
     warnings: list[StudyWarning] = field(default_factory=list)
     plugins: dict[str, Active] = field(default_factory=dict)  # in running order
     problems: tuple[str, ...] = ()
@@ -68,7 +68,7 @@ class Study:
         return self.is_sweep or any(each.plugin.has("explore") for each in self.scenarios[0].plugins.values())
 
     def changed(self, scenario: Scenario, changes: Changes, plugin: str, year: LaterYear | None = None) -> Scenario:
-        """A further scenario, loaded as any other. Its faults are in its `problems`."""
+        """A further scenario, loaded as any other. Input errors are in its `problems`."""
         try:
             variant = changed(scenario.document, changes, scenario.document.place("plugins", plugin))
         except InputError as error:
@@ -131,7 +131,7 @@ def load_study(case: str | Path | Mapping[str, Any], network: Any = None, plugin
 
 
 def _sound_part(document: Document, problems: Problems) -> Case:
-    """The case, less any keys that are faulty, so that the rest can still be checked."""
+    """The case, less any keys that are invalid, so that the rest can still be checked."""
     data = document.data
     with problems.collect():
         return document.validated(Case, lambda: Case.model_validate(data))

@@ -96,7 +96,7 @@ def changed(document: Document, changes: Changes, place: str) -> Variant:
 
 
 def _as_input(key: str, label: Any) -> Any:
-    """sweep.csv holds bare numbers. A faulty unit is told where the value is used."""
+    """sweep.csv holds bare numbers. A invalid unit is told where the value is used."""
     with suppress(InputError):
         return quantity(key, label)
     return label

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from islandkit.case.grid_faults import global_constraint_faults, loop_faults
+from islandkit.case.grid_problems import global_constraint_problems, loop_problems
 from islandkit.case.schema import ScheduleOptions
 from islandkit.errors import Problems
 from islandkit.network.asset import Asset
@@ -76,16 +76,16 @@ def check_supported(island: Island, options: ScheduleOptions, place: str) -> Non
         used = [name for name in ("phase_shift_min", "phase_shift_max") if transformer[name]]
         problems += [transformer.fault(name, "is not supported. Give a fixed phase_shift.") for name in used]
     for asset in extendables(island):
-        problems += _sizing_faults(island, asset)
+        problems += _sizing_problems(island, asset)
     for link in committable_links(island):
-        problems += _committable_link_faults(island, link, options)
+        problems += _committable_link_problems(island, link, options)
     for link in (link for link in island.assets("Link") if not loses_both_ways(island, link)):
         is_of_energy = all(carried(island, link[port]).is_energy for port in ("bus0", "bus1"))
         if is_of_energy and link.series("p_min_pu").min() < 0 < (efficiency := link.series("efficiency").min()) < 1:
             text = f"is {efficiency:g}, so run backwards the link makes energy. Use one link each way, with p_min_pu 0."
             problems.append(link.fault("efficiency", text))
-    problems += loop_faults(island)
-    problems += global_constraint_faults(island)
+    problems += loop_problems(island)
+    problems += global_constraint_problems(island)
     for name, members in stations(island).items():
         if len({member["bus"] for member in members}) > 1:
             problems.append(members[0].fault("station", f"'{name}' spans several buses. Put its parts on one."))
@@ -96,7 +96,7 @@ def check_supported(island: Island, options: ScheduleOptions, place: str) -> Non
     problems.raise_any()
 
 
-def _committable_link_faults(island: Island, link: Asset, options: ScheduleOptions) -> Iterator[str]:
+def _committable_link_problems(island: Island, link: Asset, options: ScheduleOptions) -> Iterator[str]:
     if link["p_nom_extendable"] or link["p_nom_mod"] or not np.isfinite(link["p_nom"]):
         yield link.fault("committable", "needs one fixed p_nom. List the units one by one, or use the plugin sizing.")
     if link.series("p_min_pu").min() < 0:
@@ -108,7 +108,7 @@ def _committable_link_faults(island: Island, link: Asset, options: ScheduleOptio
         yield link.fault("committable", text)
 
 
-def _sizing_faults(island: Island, asset: Asset) -> Iterator[str]:
+def _sizing_problems(island: Island, asset: Asset) -> Iterator[str]:
     clashes: list[str] = []
     if asset.component == "Generator":
         curves = ("marginal_cost_quadratic", "cost_curve", "marginal_cost_steps")

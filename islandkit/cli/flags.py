@@ -15,7 +15,7 @@ def from_flags(model: Any, flags: dict[str, Any]) -> Any:
     try:
         return model(**{name: value for name, value in flags.items() if value is not None})
     except ValidationError as error:
-        faults = [
+        input_errors = [
             (
                 as_flag(str([key for key in f["loc"] if isinstance(key, str)][-1]), "").strip() + ": "
                 if f["loc"]
@@ -24,4 +24,4 @@ def from_flags(model: Any, flags: dict[str, Any]) -> Any:
             )
             for f in error.errors()
         ]
-        raise InputError(*(flag + text.removeprefix("Value error, ") for flag, text in faults)) from None
+        raise InputError(*(flag + text.removeprefix("Value error, ") for flag, text in input_errors)) from None

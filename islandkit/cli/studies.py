@@ -50,7 +50,7 @@ def run(
 @click.argument("case")
 @plugin_option
 def validate(case: str, plugins: tuple[str, ...]) -> None:
-    """Read CASE and all its files, and list every fault, without solving."""
+    """Read CASE and all its files, and list every problem, without solving."""
     from islandkit.case.load import load_study
     from islandkit.errors import InputError
 

@@ -33,22 +33,22 @@ def parse_numbers(
     """A column as floats, NaN where missing. `fix` says how to settle an ambiguous decimal mark."""
     tidy = {cell: cell.translate(_TIDY) for cell in dict.fromkeys(cells) if not is_missing(cell)}
 
-    def fault(cell: str, text: str) -> str:
+    def input_error(cell: str, text: str) -> str:
         return f"{grid.place}, line {lines[cells.index(cell)]}, column {column}: '{cell}' {text}"
 
     if words := [cell for cell, text in tidy.items() if not _NUMBER.fullmatch(text)]:
-        raise InputError(*(fault(cell, "is not a number. Correct it, or leave it blank.") for cell in words[:3]))
+        raise InputError(*(input_error(cell, "is not a number. Correct it, or leave it blank.") for cell in words[:3]))
     mark = decimal or _decimal_mark(list(tidy.values()), grid)
     if mark is None:
         cell = next(cell for cell in tidy if "," in cell or "." in cell)
-        raise InputError(fault(cell, f"may have a decimal mark or a thousands mark. {fix}"))
+        raise InputError(input_error(cell, f"may have a decimal mark or a thousands mark. {fix}"))
     values, thousands = {}, _OTHER[mark]
     for cell, text in tidy.items():
         whole, _, fraction = text.rstrip("%").partition(mark)
         if thousands in whole and _GROUPED[thousands].fullmatch(whole):
             whole = whole.replace(thousands, "")
         if any(sign in whole + fraction for sign in ".,"):
-            raise InputError(fault(cell, f"does not fit the decimal mark '{mark}'. Use one mark throughout."))
+            raise InputError(input_error(cell, f"does not fit the decimal mark '{mark}'. Use one mark throughout."))
         value = float(f"{whole}.{fraction}" if fraction else whole)
         values[cell] = value / 100 if text.endswith("%") else value
     return np.array([values.get(cell, np.nan) for cell in cells], dtype=float)

@@ -95,7 +95,7 @@ def size_limit_of(island: Island, limit: Asset) -> SizeLimit:
             str.strip, re.sub(r"[][()]", "", wanted).split(",")
         ):
             by_volume = limit["type"] == "transmission_volume_expansion_limit"
-            rates.append((asset, asset["length"] if by_volume else cost_per_rating(island, asset, with_upkeep=False)))
+            rates.append((asset, asset["length"] if by_volume else cost_per_rating(island, asset, with_fixed_om=False)))
     return SizeLimit(limit.name, *_range(limit), rates)
 
 

@@ -24,7 +24,7 @@ def least_level_mwh(load: Asset, step_h: float, most_mw: Array | None = None) ->
     return np.asarray(spare_mwh + np.maximum.accumulate(needed_mwh[::-1])[::-1])
 
 
-def deferrable_faults(island: Island) -> Iterator[str]:
+def deferrable_problems(island: Island) -> Iterator[str]:
     for load in deferrable_loads(island):
         if "p_max_mw" not in load.attributes or not np.isfinite(load.series("p_max_mw")).all():
             yield load.fault("p_max_mw", "is missing, though the load is deferrable. Give the most that it can draw.")

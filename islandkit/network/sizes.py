@@ -28,11 +28,11 @@ def rating(asset: Asset) -> float:
     return float(asset[RATINGS[asset.component]])
 
 
-def cost_per_rating(island: Island, asset: Asset, with_upkeep: bool = True) -> float:
+def cost_per_rating(island: Island, asset: Asset, with_fixed_om: bool = True) -> float:
     """What a MW or MWh of an extendable asset costs in the period, as PyPSA counts it unless a plugin tells."""
-    if with_upkeep and not np.isnan(asset["period_cost"]):
+    if with_fixed_om and not np.isnan(asset["period_cost"]):
         return float(asset["period_cost"])
-    upkeep = asset["fom_cost"] if with_upkeep else 0.0
+    upkeep = asset["fom_cost"] if with_fixed_om else 0.0
     if np.isnan(asset["overnight_cost"]):
         return float(asset["capital_cost"] + upkeep)
     years = island.steps * island.step_h / 8760

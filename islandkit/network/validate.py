@@ -1,4 +1,4 @@
-"""Faults in a network, all found at once."""
+"""Problems in a network, all found at once."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from islandkit.network.asset import Asset
 from islandkit.network.attributes import LIST_NAMES, RATINGS, Attribute
 from islandkit.network.curves import cost_curve, fuel_table
 from islandkit.network.data import NetworkData, Series
-from islandkit.network.deferrable import deferrable_faults
+from islandkit.network.deferrable import deferrable_problems
 from islandkit.network.island import Island
 from islandkit.network.sizes import extendables
 from islandkit.network.stores import capacity_mwh, ceiling_mwh, floor_mwh
@@ -39,11 +39,11 @@ def check_values(data: NetworkData, problems: Problems) -> None:
                 if attribute and target in names and value and value not in names[target]:
                     text = f"is '{value}', which does not exist or is not active. {suggest(value, names[target])}"
                     problems.append(asset.fault(name, text))
-                elif attribute and (fault := _number_fault(island, attribute, value)):
-                    problems.append(asset.fault(name, fault))
+                elif attribute and (input_error := _number_problem(island, attribute, value)):
+                    problems.append(asset.fault(name, input_error))
 
 
-def _number_fault(island: Island, attribute: Attribute, value: float | Series) -> str | None:
+def _number_problem(island: Island, attribute: Attribute, value: float | Series) -> str | None:
     if isinstance(attribute.default, bool | str):
         return None
     values = value.values if isinstance(value, Series) else np.array([value])
@@ -77,17 +77,17 @@ def check_rules(island: Island, problems: Problems) -> None:
     """Values that contradict each other."""
     for unit in island.assets("Generator"):
         with problems.collect():
-            problems += _generator_faults(island, unit)
+            problems += _generator_problems(island, unit)
             if np.isfinite(unit["p_nom"]):
                 cost_curve(unit, 1)
     for store in island.assets("StorageUnit"):
         with problems.collect():
-            problems += _store_faults(island, store)
+            problems += _store_problems(island, store)
     for component, prefix in (("Link", "p"), ("Store", "e")):
         for asset in island.assets(component):
             if (asset.series(f"{prefix}_min_pu") > asset.series(f"{prefix}_max_pu") + 1e-9).any():
                 problems.append(asset.fault(f"{prefix}_min_pu", f"is above {prefix}_max_pu. Lower it."))
-    problems += deferrable_faults(island)
+    problems += deferrable_problems(island)
     for asset in extendables(island):
         rating = RATINGS[asset.component]
         least, most, fixed = (asset[f"{rating}_{part}"] for part in ("min", "max", "set"))
@@ -99,7 +99,7 @@ def check_rules(island: Island, problems: Problems) -> None:
         problems += [asset.fault("sign", "is not supported. Remove it, and give powers in MW.") for asset in signed]
 
 
-def _generator_faults(island: Island, unit: Asset) -> Iterator[str]:
+def _generator_problems(island: Island, unit: Asset) -> Iterator[str]:
     low_pu, high_pu = unit.series("p_min_pu"), unit.series("p_max_pu")
     if not np.isfinite(unit["p_nom"]) and _needs_a_rating(island, unit):
         yield unit.fault("p_nom", "is infinite, which only a plain supply or export may be. Give a finite rating.")
@@ -145,7 +145,7 @@ def _needs_a_rating(island: Island, unit: Asset) -> bool:
     return bool(island.kind(unit) != "other" or has_curve or fuel_table(unit) or must_run or unit["station"])
 
 
-def _store_faults(island: Island, store: Asset) -> Iterator[str]:
+def _store_problems(island: Island, store: Asset) -> Iterator[str]:
     low_mwh, high_mwh = floor_mwh(store), ceiling_mwh(store)
     low_pu, high_pu, initial_mwh = store["soc_min_pu"], store["soc_max_pu"], store["state_of_charge_initial"]
     if not np.isfinite(capacity_mwh(store)):

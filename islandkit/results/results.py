@@ -11,11 +11,11 @@ import pandas as pd
 from islandkit.errors import InputError, suggest, writing
 from islandkit.figures import NO_CURRENCY, Label
 from islandkit.network.bridge import quiet_pypsa
-from islandkit.results.circumstances import circumstances_of
 from islandkit.results.csv_tables import Layout, read_table, safe_name, write_table
 from islandkit.results.folder import MANIFEST, finish_replacing, replacing
 from islandkit.results.migration import migrate
 from islandkit.results.parts import Chart
+from islandkit.results.sensitivity_cases import circumstances_of
 from islandkit.results.sweep_charts import over_the_sweep, swept_store_sizes
 from islandkit.results.words import scenario_in_words
 

@@ -16,7 +16,7 @@ from islandkit.network.sizes import with_ratings
 from islandkit.network.trace import Access, Trace
 from islandkit.registry import Active
 from islandkit.schedule.check import check_schedule
-from islandkit.schedule.groups import Group, find_twins, make_groups
+from islandkit.schedule.groups import Group, find_identical_units, make_groups
 from islandkit.schedule.levels import guided_stores, key_of
 from islandkit.schedule.model.build import build_model
 from islandkit.schedule.result import Decided, Schedule, Solved, Station
@@ -52,15 +52,15 @@ def build(
     islands = [Island(Access(each, trace)) for each in (data.forecast, data) if each]
     island, plugins = islands[-1], list(plugins)
     spans = plan_spans(island, options)
-    twins, prices = find_twins(islands, options, data.schema), penalties(island, options)
-    is_ruled = options.control != "optimal"
+    identical, prices = find_identical_units(islands, options, data.schema), penalties(island, options)
+    has_a_controller = options.control != "optimal"
     has_hooks = any(plugin.plugin.has("window") for plugin in plugins)
     controlling = next((each for each in plugins if each.plugin.name == options.control), None)
     step = np.arange(island.steps)
     window_of_step = step if options.stages else step // spans[0].keep_end
     built, guide = [], None
     for is_real_time, seen in enumerate(islands):
-        groups = make_groups(seen, twins, spans)
+        groups = make_groups(seen, identical, spans)
         model = build_model(seen, groups, options, prices, plugins, spans, bool(is_real_time))
         matrix = Matrix(model, groups, window_of_step, one_window_fix(island, options))
         records = {name: Record.of(expression, matrix) for name, expression in model.records.items()}
@@ -69,7 +69,7 @@ def build(
             guide = guide or Guide(matrix, seen, options)
             guide.start(matrix)
         dispatch: Dispatcher
-        if is_ruled:
+        if has_a_controller:
             following = LoadFollowing(matrix, seen, groups, options)
             dispatch = WithSetpoints(following, matrix, seen, controlling) if controlling else following
         else:
@@ -82,7 +82,11 @@ def build(
         del model
         if island.steps > 2000 and had_linopy:
             gc.collect(generation=1)  # linopy's model holds itself, and is several times the matrix
-    if is_ruled and not (has_hooks or controlling) and not any(group.tracked.any() for group in built[0].groups):
+    if (
+        has_a_controller
+        and not (has_hooks or controlling)
+        and not any(group.tracked.any() for group in built[0].groups)
+    ):
         spans = in_batches(island.steps)
     return built, spans, guide
 

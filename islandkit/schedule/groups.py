@@ -82,7 +82,7 @@ def _likeness(island: Island, unit: Asset, options: ScheduleOptions, schema: Sch
     curve = cost_curve(unit, options.cost_segments)
     is_bound = np.isfinite([unit["e_sum_min"], unit["e_sum_max"]]).any() or np.isfinite(unit.series("p_set")).any()
     is_special = ramps_can_bind(unit) or (curve and not curve.is_convex) or hot_steps(unit, island.step_h) is not None
-    # Real time decides only how many twins run, which is not enough where their outages differ.
+    # Real time decides only how many identical units run, which is not enough where their outages differ.
     is_quick_with_outages = options.stages and unit["quick_start"] and not output_range_mw(unit)[1].all()
     if is_bound or is_special or is_quick_with_outages or not options.group_twins:
         return unit.name
@@ -96,8 +96,8 @@ def _likeness(island: Island, unit: Asset, options: ScheduleOptions, schema: Sch
     return values
 
 
-def find_twins(islands: list[Island], options: ScheduleOptions, schema: Schema) -> list[list[str]]:
-    """Names of units that are twins on all these islands. They may differ in history and in whole outages."""
+def find_identical_units(islands: list[Island], options: ScheduleOptions, schema: Schema) -> list[list[str]]:
+    """Names of units that are identical on all these islands. They may differ in history and in whole outages."""
     found: list[tuple[object, Array, list[str]]] = []
     for name in (unit.name for unit in committable_generators(islands[0])):
         units = [island.asset("Generator", name) for island in islands]
@@ -113,9 +113,9 @@ def find_twins(islands: list[Island], options: ScheduleOptions, schema: Schema) 
     return [names for _, _, names in found]
 
 
-def make_groups(island: Island, twins: list[list[str]], spans: list[Span]) -> list[Group]:
+def make_groups(island: Island, identical: list[list[str]], spans: list[Span]) -> list[Group]:
     """The thermal units come first."""
-    units = [[island.asset("Generator", name) for name in names] for names in twins]
+    units = [[island.asset("Generator", name) for name in names] for names in identical]
     engines = {engine.name: engine for engine in island.engines}
     links = [replace(_group(island, [k], spans), engine=engines.get(k.name)) for k in committable_links(island)]
     return [_group(island, each, spans) for each in units] + links
@@ -130,6 +130,6 @@ def _group(island: Island, units: list[Asset], spans: list[Span]) -> Group:
         for edge in np.flatnonzero(np.diff(is_in, axis=0, prepend=True).any(axis=1)):
             near[edge : edge + reach] = True
         for span in spans:
-            # Which twin starts or stops matters from one minimum time before an outage begins or ends.
+            # Which unit starts or stops matters from one minimum time before an outage begins or ends.
             tracked[span.start : span.keep_end] |= near[span.start : span.end + reach].any()
     return Group(units, low_mw.max(axis=1), high_mw.max(axis=1), is_in, near, tracked)

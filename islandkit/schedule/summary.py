@@ -198,7 +198,7 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
     return {
         "cost": cost,
         # Whatever the penalty, shedding must not look cheaper than serving.
-        "cost_with_unserved": cost + unserved_mwh * max(penalties.unserved, penalties.dearest),
+        "cost_with_unserved": cost + unserved_mwh * max(penalties.unserved, penalties.highest_cost),
         "objective": cost + float(sum(schedule[name].to_numpy().sum() for name in ("penalty", "investment"))),
         "cost_by_account": dict(zip(schedule["cost"], costs.sum(axis=0).tolist(), strict=True)),
         "running_cost_by_unit": unit_cost,

@@ -110,7 +110,7 @@ def _every_scenarios_tables(evaluations: list[Evaluation], memo: Memo) -> dict[s
 
 
 def _compare(study: Study, sweep: pd.DataFrame, overall: dict[str, Any], tables: dict[str, pd.DataFrame]) -> None:
-    """Runs the plugins' `compare` hooks and finds the Pareto front. A fault is noted, and the scenarios' results
+    """Runs the plugins' `compare` hooks and finds the Pareto front. A problem is noted, and the scenarios' results
     are kept."""
     plugins = {name: active for scenario in reversed(study.scenarios) for name, active in scenario.plugins.items()}
     for name, active in plugins.items():

@@ -69,7 +69,7 @@ class Workers:
         self.jobs, self._will_schedule = jobs or cpu_count(), will_schedule
         self._pool: Any = None
         self._cluster = Cluster(scheduler) if scheduler else None
-        self._cluster_fault: IslandkitError | None = None
+        self._cluster_error: IslandkitError | None = None
 
     @property
     def is_remote(self) -> bool:
@@ -115,7 +115,7 @@ class Workers:
         """Runs the tasks on Dask. If the cluster is lost, the unfinished ones fail with that message, and the
         finished are kept."""
         waiting, running = deque(jobs), dict[Future[Outcome], int]()
-        while (waiting or running) and not self._cluster_fault:
+        while (waiting or running) and not self._cluster_error:
             try:
                 room = 2 * max(cluster.threads(), 8)
                 while waiting and len(running) < room:
@@ -127,9 +127,9 @@ class Workers:
                         cluster.threads()  # raises if the scheduler is at fault
                     yield running.pop(future), _outcome(future)
             except IslandkitError as error:
-                self._cluster_fault = error
+                self._cluster_error = error
         for at in (*running.values(), *(at for at, _ in waiting)):
-            yield at, Outcome(error=self._cluster_fault)
+            yield at, Outcome(error=self._cluster_error)
 
     def _on_cores(self, jobs: Iterable[Job], is_retry: bool = False) -> Iterator[tuple[int, Outcome]]:
         waiting = iter(jobs)

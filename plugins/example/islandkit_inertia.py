@@ -38,7 +38,7 @@ def prepare(island: ik.Island, options: InertiaOptions) -> None:
 
 @ik.hookimpl
 def constrain(model: ik.Model, options: InertiaOptions) -> None:
-    # `running` counts the units of each group of twins, so this holds for groups and single units alike.
+    # `running` counts the units of each group of identical units, so this holds for groups and single units alike.
     kinetic_mws = (model.running * model.per_unit("inertia_s") * model.per_unit("p_nom")).sum("group")
     model.linopy.add_constraints(kinetic_mws >= options.needed_mws, name="inertia-rocof")
 

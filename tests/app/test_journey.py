@@ -22,12 +22,13 @@ def test_from_two_files_to_a_report(server, browser):
     from playwright.sync_api import expect
 
     write_two_files()
-    page, faults = browser.new_page(viewport={"width": 1280, "height": 720}), []
+    page, field_errors = browser.new_page(viewport={"width": 1280, "height": 720}), []
     page.set_default_timeout(120_000)
-    page.on("pageerror", lambda event: faults.append(event))
-    page.on("dialog", lambda event: faults.append(event))
+    page.on("pageerror", lambda event: field_errors.append(event))
+    page.on("dialog", lambda event: field_errors.append(event))
     page.on(
-        "request", lambda request: request.url.startswith((server.own["Origin"], "data:")) or faults.append(request.url)
+        "request",
+        lambda request: request.url.startswith((server.own["Origin"], "data:")) or field_errors.append(request.url),
     )
     page.goto(server.address)
     page.get_by_role("link", name="Start an island").press("Enter")
@@ -75,4 +76,4 @@ def test_from_two_files_to_a_report(server, browser):
     with page.expect_download() as download:
         page.get_by_text("Download the report").click()
     assert "kW of PV" in Path(download.value.path()).read_text(encoding="utf-8")
-    assert faults == []
+    assert field_errors == []

@@ -59,7 +59,7 @@ def test_no_request_names_a_path_or_a_plugin(server, village):
     assert server.request("/api/preview", {"kind": "load", "upload": "../x", "file": "case.yaml"})[0] == 404
     assert server.request("/api/cases/case.yaml", {})[0] == 404
     for key in ("network", "extends", "plugins/other", "series/Load.demand.p_set/file"):
-        assert server.save(village, {key: "x.py"})["faults"] == {"": "The form has no such field."}
+        assert server.save(village, {key: "x.py"})["field_errors"] == {"": "The form has no such field."}
 
 
 def test_an_upload_past_the_limit_is_refused_and_leaves_nothing(server):
@@ -71,10 +71,10 @@ def test_an_upload_past_the_limit_is_refused_and_leaves_nothing(server):
 def test_a_save_keeps_comments_and_unknown_keys_and_a_fault_saves_nothing(server, village):
     case = server.root / village / "case.yaml"
     case.write_text(before := f"# mine\n{case.read_text()}show: today  # also mine\n")
-    faults = server.save(village, {RATE: "800", FUEL: "16000"})["faults"]
-    assert (faults, case.read_text()) == ({RATE: "Should be less than 100%."}, before)
-    assert "no number" in server.save(village, {FUEL: "16,000"})["faults"][FUEL]
-    assert not server.save(village, {RATE: "8", FUEL: "16000"})["faults"]
+    field_errors = server.save(village, {RATE: "800", FUEL: "16000"})["field_errors"]
+    assert (field_errors, case.read_text()) == ({RATE: "Should be less than 100%."}, before)
+    assert "no number" in server.save(village, {FUEL: "16,000"})["field_errors"][FUEL]
+    assert not server.save(village, {RATE: "8", FUEL: "16000"})["field_errors"]
     comments = [
         [line.partition("#")[2] for line in text.splitlines() if "#" in line] for text in (before, case.read_text())
     ]
@@ -98,10 +98,10 @@ def test_an_edit_made_elsewhere_is_not_overwritten(server, village):
     assert (status, case.read_text()) == (409, elsewhere)
 
 
-def test_the_true_run_is_the_command_lines_and_near_the_estimate(server, village):
+def test_the_full_run_is_the_command_lines_and_the_sliders(server, village):
     rows = server.api(f"studies/{village}/form")["gensets"]
     rows = [rows[0] | {"count": "2"}, rows[0] | {"name": "", "count": "1", "model": "diesel-20kW"}]
-    assert not server.save(village, {"schedule/control": "load_following"}, gensets=rows)["faults"]
+    assert not server.save(village, {"schedule/control": "load_following"}, gensets=rows)["field_errors"]
     design = {"Generator.pv.p_nom": 0.04, "Generator.wind.p_nom": 0, "StorageUnit.battery.p_nom": 0.02, "fuel": 22500}
     figures = server.api(f"studies/{village}/estimate", design)["figures"]
     server.api(f"studies/{village}/runs", {"design": design})
@@ -114,15 +114,15 @@ def test_the_true_run_is_the_command_lines_and_near_the_estimate(server, village
     per_kwh, litres = (
         float(figures[key].split()[0].replace(",", "")) for key in ("Cost per kWh, all in", "Fuel in the first year")
     )
-    assert (1000 * per_kwh, litres) == approx((own["lifecycle"]["lcoe_per_mwh"], own["schedule"]["fuel_l"]), rel=0.05)
+    assert (1000 * per_kwh, litres) == approx((own["lifecycle"]["lcoe_per_mwh"], own["schedule"]["fuel_l"]), rel=0.005)
 
 
 def test_the_week_that_is_drawn_gives_each_source_its_own_output(server, village):
     design = {"Generator.pv.p_nom": 0.02, "Generator.wind.p_nom": 0, "StorageUnit.battery.p_nom": 0}
     drawn = {t["name"]: np.array(t["y"]) for t in server.api(f"studies/{village}/estimate", design)["figure"]["data"]}
-    assert (drawn["wind"].max(), drawn["sun"][::24].max()) == (0, 0)
-    assert drawn["sun"].max() > 3
-    assert drawn["sun"] + drawn["gensets"] == approx(drawn["load"])
+    assert ("wind" in drawn, drawn["solar"][::24].max()) == (False, 0)
+    assert drawn["solar"].max() > 3
+    assert drawn["solar"] + drawn["diesel"] == approx(drawn["load"])
 
 
 def test_the_further_questions_reach_the_search(server, village):
@@ -140,7 +140,7 @@ def test_the_further_questions_reach_the_search(server, village):
         "plugins/sizing/trade_off/schedule.renewable_share/min": "60",
         "plugins/risk/futures": True,
     }
-    assert not server.save(village, questions)["faults"]
+    assert not server.save(village, questions)["field_errors"]
     server.api(f"studies/{village}/runs", {})
     assert server.ended(village)["answers"][0].startswith("In 2030, buy")
     found = islandkit.open_results(server.root / village / "runs/1/results").summary["sizing"]
@@ -171,7 +171,7 @@ def test_every_bundled_case_opens_and_a_broken_one_says_why(server):
     shutil.copytree(server.root / "what-to-buy", broken := server.root / "broken")
     (broken / "case.yaml").write_text("network: nowhere")
     server.api("studies/broken/runs", {})
-    assert "nowhere" in server.ended("broken")["fault"]
+    assert "nowhere" in server.ended("broken")["failure"]
     assert "nowhere" in json.loads(server.request("/api/studies/broken/sliders")[1])["problems"][0]
 
 

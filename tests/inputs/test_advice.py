@@ -1,4 +1,4 @@
-"""Following a message's advice must mend the fault. Each test takes the option from the message, and tries it."""
+"""Following a message's advice must mend the problem. Each test takes the option from the message, and tries it."""
 
 import re
 from pathlib import Path
@@ -42,7 +42,7 @@ def advice(content, **options):
 
 
 TEN_MINUTES = pd.date_range("2024-01-01", periods=30, freq="10min")
-FAULTS = {
+PROBLEMS = {
     "a gap of 80 minutes": ("fill_gaps_h", table(TEN_MINUTES.delete(range(5, 13))), {}),
     "an hour lost in January": ("fill_gaps_h", table(HOURS.delete(50)), {}),
     "spring in Athens": ("timezone", table(local("2024-03-30")), {}),
@@ -81,9 +81,9 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize("fault", FAULTS)
-def test_the_first_advice_mends_the_fault(fault):
-    option, content, options = FAULTS[fault]
+@pytest.mark.parametrize("input_error", PROBLEMS)
+def test_the_first_advice_mends_the_fault(input_error):
+    option, content, options = PROBLEMS[input_error]
     first = advice(content, **options)[0]
     assert list(first) == [option]
     assert load(content, **options | first).island.steps > 1
@@ -93,7 +93,7 @@ def test_every_option_that_a_message_suggests_is_tried_above():
     """Or it is a placeholder that only the user can fill, or part of a note."""
     code = "".join(file.read_text() for file in (ROOT / "islandkit/series").rglob("*.py"))
     suggested = set(re.findall(r"""ask\(['"](\w+)""", code))
-    assert suggested - {option for option, _, _ in FAULTS.values()} == {
+    assert suggested - {option for option, _, _ in PROBLEMS.values()} == {
         "column",
         "height_m",
         "hub_height_m",
@@ -109,11 +109,11 @@ def test_no_zone_is_suggested_where_no_clock_changed():
 
 
 def test_the_advice_keeps_the_time_of_day_and_the_size():
-    _, content, options = FAULTS["another year, an hour east"]
+    _, content, options = PROBLEMS["another year, an hour east"]
     assert (
         load(content, **options | advice(content, **options)[0]).island.load_mw[0] == 2
     )  # its 01:00 is midnight in UTC
-    _, content, options = FAULTS["W per kWp"]
+    _, content, options = PROBLEMS["W per kWp"]
     assert load(content, **options | advice(content, **options)[0]).island.generators[0].available_mw == approx(
         0.9 * SUN
     )

@@ -35,8 +35,8 @@ def test_a_third_partys_rule_and_the_limit_on_wind():
 
 def test_minimum_times_and_cost():
     slow = UNIT | {"min_up_time": 3, "up_time_before": 1, "marginal_cost": 200}
-    dear_to_start = UNIT | {"start_up_cost": 999}
-    found = study(network([0.6] * 3, {"slow": slow, "other": dear_to_start}), {"explain": {}}, schedule={})
+    costly_to_start = UNIT | {"start_up_cost": 999}
+    found = study(network([0.6] * 3, {"slow": slow, "other": costly_to_start}), {"explain": {}}, schedule={})
     assert found.tables["explain/reason"].to_numpy().tolist() == [
         ["min_time", "cost"],
         ["min_time", "cost"],

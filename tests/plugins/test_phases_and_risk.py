@@ -148,8 +148,8 @@ def test_the_best_design_over_all_futures_and_its_regret():
 def test_the_search_is_guided_by_the_weather_that_its_candidates_run_in():
     """In the case's own year, all beyond 2 MW is wasted. Over the three, a MW up to 5 saves 1,168,000 in the mean."""
     search = {"minimise": "risk.mean_npc", "vary": {"Generator.pv.p_nom": {"min": 0, "max": 8}}}
-    dear = {"futures": {"dear": {"set": {"Generator.g.marginal_cost": 500}}}, "tornado": False}
-    results = under_risk(pv_mw=0, sizing=search, risk=dear)
+    expensive = {"futures": {"dear": {"set": {"Generator.g.marginal_cost": 500}}}, "tornado": False}
+    results = under_risk(pv_mw=0, sizing=search, risk=expensive)
     assert results.summary["sizing"]["objective"] == approx(5e6, rel=3e-3)
 
 

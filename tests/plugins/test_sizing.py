@@ -43,6 +43,11 @@ def test_continuous_stepped_and_listed_choices(seed):
     assert (results.summary["bowl"]["cost"], len(results.candidates)) == (found["objective"], found["candidates"])
 
 
+def test_a_search_that_runs_out_of_candidates_says_so():
+    assert search(out="out", max_candidates=9).summary["sizing"]["settled"] is False
+    assert "The search ran out of candidates" in Path("out/report.html").read_text(encoding="utf-8")
+
+
 def test_a_limit_that_binds_and_a_search_that_repeats():
     first, second = (search(subject_to={"bowl.spare": {"min": 0}}) for _ in range(2))
     assert (first.summary["sizing"]["objective"], first.summary["bowl"]["spare"] >= -1e-6) == (
@@ -115,8 +120,7 @@ def test_init_from_the_users_file_gives_the_three_answers_first():
     Path("short.yaml").write_text(
         json.dumps({"extends": "mine/case.yaml", "plugins": {"sizing": {"max_candidates": 4}}})
     )
-    buy, cut_short, cost, litres = cli("run", "short.yaml").stdout.splitlines()[:4]
-    assert cut_short.startswith("The search ran out of candidates")
+    buy, cost, litres = cli("run", "short.yaml").stdout.splitlines()[:3]
     assert (buy[:4], cost[:11], "litres of fuel a year" in litres) == ("Buy ", "Power costs", True)
 
 

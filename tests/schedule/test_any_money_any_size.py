@@ -64,8 +64,11 @@ def test_reserve_is_held_where_it_can_be_and_lacks_before_anything_is_dumped(mon
 
 def test_what_cannot_be_served_keeps_its_usual_price_and_never_a_lower_one_than_fuel():
     assert trial(network([3], {"g": diesel(2)})).summary["objective"] == approx(200 + 10_000)
-    dear = trial(network([3], {"g": diesel(2, marginal_cost=4e6)}))
-    assert (dear.summary["unserved_share"], column(dear, "price", "island")) == (approx(1 / 3), approx([1.6e8]))
+    expensive = trial(network([3], {"g": diesel(2, marginal_cost=4e6)}))
+    assert (expensive.summary["unserved_share"], column(expensive, "price", "island")) == (
+        approx(1 / 3),
+        approx([1.6e8]),
+    )
     own = trial(network([1], {"g": diesel(2, marginal_cost=4e6)}), unserved_cost=10_000).summary
     assert (own["cost"], own["cost_with_unserved"]) == approx((0, 4e6))
 

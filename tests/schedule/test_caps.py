@@ -67,8 +67,8 @@ def test_in_rolling_windows_a_cap_holds_within_a_percent_of_the_optimum(seed, da
 
 
 def test_a_units_energy_cap_is_saved_for_the_dearest_window():
-    dear = CLEAN | {"marginal_cost": [200, 200, 500, 500, 300, 300]}
-    found = trial(network([1] * 6, {"g": diesel(e_sum_max=3), "clean": dear}), window_h=2)
+    expensive = CLEAN | {"marginal_cost": [200, 200, 500, 500, 300, 300]}
+    found = trial(network([1] * 6, {"g": diesel(e_sum_max=3), "clean": expensive}), window_h=2)
     assert found.summary["cost"] == approx(300 + 400 + 300)
 
 

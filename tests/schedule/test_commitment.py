@@ -52,8 +52,11 @@ def test_an_outage_overrides_minimum_up_time_and_ramps():
 
 
 def test_twins_with_staggered_outages_pay_for_the_swap():
-    twins = {"a": diesel(p_max_pu=[1, 1, 0, 0], start_up_cost=40), "b": diesel(p_max_pu=[0, 0, 1, 1], start_up_cost=40)}
-    assert trial(network([5] * 4, twins)).summary["cost"] == approx(2000 + 40)
+    identical = {
+        "a": diesel(p_max_pu=[1, 1, 0, 0], start_up_cost=40),
+        "b": diesel(p_max_pu=[0, 0, 1, 1], start_up_cost=40),
+    }
+    assert trial(network([5] * 4, identical)).summary["cost"] == approx(2000 + 40)
 
 
 def test_maintenance_dates_take_a_unit_out():
@@ -64,8 +67,8 @@ def test_maintenance_dates_take_a_unit_out():
 
 
 def test_twins_share_the_running_hours():
-    twins = {name: diesel(stand_by_cost=1, down_time_before=1) for name in "abc"}
-    assert trial(network([5, 0] * 6, twins)).schedule["running"].sum().tolist() == [2, 2, 2]
+    identical = {name: diesel(stand_by_cost=1, down_time_before=1) for name in "abc"}
+    assert trial(network([5, 0] * 6, identical)).schedule["running"].sum().tolist() == [2, 2, 2]
 
 
 def test_modules_are_twins_whose_minimum_down_time_caps_nothing():

@@ -24,13 +24,13 @@ def test_three_secants_give_chens_table_2(unit, lines):
 
 
 def test_a_quadratic_cost_is_exact_at_the_secants_ends():
-    twins = {name: diesel(p_min_pu=0.4, marginal_cost_quadratic=2) for name in "ab"}
-    assert trial(network([12, 14], twins)).summary["cost"] == approx(2600 + 2 * 2 * 36 + 2 * (36 + 64))
+    identical = {name: diesel(p_min_pu=0.4, marginal_cost_quadratic=2) for name in "ab"}
+    assert trial(network([12, 14], identical)).summary["cost"] == approx(2600 + 2 * 2 * 36 + 2 * (36 + 64))
 
 
 def test_a_non_convex_curve_loads_one_twin_fully():
-    twins = {name: diesel(marginal_cost=0, cost_curve="0:0 5:1000 10:1100") for name in "ab"}
-    found = trial(network([12], twins))
+    identical = {name: diesel(marginal_cost=0, cost_curve="0:0 5:1000 10:1100") for name in "ab"}
+    found = trial(network([12], identical))
     assert sorted(found.schedule["generation_mw"].iloc[0]) == approx([2, 10])
     assert found.summary["cost"] == approx(1100 + 400)
 

@@ -9,12 +9,13 @@ from pytest import approx
 import islandkit as ik
 from helpers import column, diesel, network, rules, study, trial, wind
 
-CHEAP_THEN_DEAR = [100] * 4 + [300] * 4
+CHEAP_THEN_EXPENSIVE = [100] * 4 + [300] * 4
 
 
 def reservoir(money=1, **store):
-    """8 MWh of water, which a whole view saves for the dear half: 800 for the rest. Spent at once, it leaves 2,400."""
-    supply = {"p_nom": 5, "marginal_cost": [money * each for each in CHEAP_THEN_DEAR]}
+    """8 MWh of water, which a whole view saves for the expensive half: 800 for the rest.
+    Spent at once, it leaves 2,400."""
+    supply = {"p_nom": 5, "marginal_cost": [money * each for each in CHEAP_THEN_EXPENSIVE]}
     return network([2] * 8, {"g": supply}, {"lake": {"p_nom": 2, "p_min_pu": 0, "max_hours": 10} | store})
 
 
@@ -64,13 +65,13 @@ def test_in_windows_it_costs_what_the_whole_period_does(seed, as_links, schedule
     assert trial(seasons(seed, as_links), **schedule).summary["cost"] == approx(whole, rel=0.002)
 
 
-@pytest.mark.parametrize(("control", "most_dearer"), [("optimal", 0.03), ("cycle_charging", 0.1)])
-def test_with_commitment_and_reserve_it_stays_near_the_whole_period(control, most_dearer):
+@pytest.mark.parametrize(("control", "most_extra"), [("optimal", 0.03), ("cycle_charging", 0.1)])
+def test_with_commitment_and_reserve_it_stays_near_the_whole_period(control, most_extra):
     folder, plugins = seasons(2, False, committable=True, days=5), {"reserves": {"up": {"load": 0.1, "duration_h": 1}}}
     whole = trial(folder, plugins, window_h=120, effort="exact", mip_gap=0.01).summary["objective"]
     found = trial(folder, plugins, control=control).summary
     levels = found["long_term"]["s"]
-    assert (found["objective"], levels["end"] >= levels["start"] - 1e-6) == (approx(whole, rel=most_dearer), True)
+    assert (found["objective"], levels["end"] >= levels["start"] - 1e-6) == (approx(whole, rel=most_extra), True)
 
 
 def test_coarser_steps_guide_as_well_where_nothing_changes_within_them(monkeypatch):

@@ -61,8 +61,8 @@ def test_maintenance_overrides_the_ramps_of_a_plain_generator():
 
 @pytest.mark.parametrize("step_h", [0.5, 1, 2])
 def test_another_step_keeps_the_hours_of_minimum_times(step_h):
-    dear = diesel(p_min_pu=0.4, marginal_cost=2000, min_up_time=5, up_time_before=1)
-    found = trial(network([4] * 8, {"g": dear, "peak": PEAK}), case={"period": {"step_h": step_h}})
+    expensive = diesel(p_min_pu=0.4, marginal_cost=2000, min_up_time=5, up_time_before=1)
+    found = trial(network([4] * 8, {"g": expensive, "peak": PEAK}), case={"period": {"step_h": step_h}})
     assert found.summary["running_h"] == 4
 
 

@@ -58,10 +58,10 @@ def test_the_cheapest_unit_that_is_large_enough_starts_and_none_for_reserve():
 
 
 def test_twins_start_as_many_as_are_needed_under_a_largest_unit_rule():
-    twins = {name: standby(0.3) for name in "abc"}
+    identical = {name: standby(0.3) for name in "abc"}
     plugins = {"reserves": {"r": {"largest_unit": "output", "shortfall_cost": 0}}}
-    found = trial(island([1, 0.3, 0, 0.3, 1], **twins), plugins, stages=TWO_STAGES)
-    assert found.schedule["running"][list(twins)].sum(axis=1).tolist() == [0, 1, 2, 1, 0]
+    found = trial(island([1, 0.3, 0, 0.3, 1], **identical), plugins, stages=TWO_STAGES)
+    assert found.schedule["running"][list(identical)].sum(axis=1).tolist() == [0, 1, 2, 1, 0]
     assert found.summary["objective"] == approx(2 * 100 + 3 * 200 + 0.9 * 250 + 2 * 50)
 
 

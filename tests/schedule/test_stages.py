@@ -45,7 +45,7 @@ def test_reserve_that_is_not_released_is_missed_at_its_price():
 
 
 def test_the_planned_charge_is_the_floor_and_the_next_plan_starts_from_the_real_one():
-    # The plan keeps 6 MWh for the dear afternoon. Unexpected wind at noon leaves the store full at midnight.
+    # The plan keeps 6 MWh for the expensive afternoon. Unexpected wind at noon leaves the store full at midnight.
     units = {"g": diesel(marginal_cost=[100, 300, 100, 100]), "w": wind(9, [0, 1, 0, 0], p_forecast_pu=[0.0] * 4)}
     store = {"p_nom": 1, "max_hours": 6, "soc_initial_pu": 1, "efficiency_store": 0.9}
     found = trial(network([2] * 4, units, {"s": store}, step_h=12), stages=["day_ahead", "real_time"])

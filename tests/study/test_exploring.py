@@ -1,4 +1,5 @@
-"""Plugins that ask for scenarios. `adequacy` stands for the dear step: with 6 MW of load, EENS is 6 less the rating."""
+"""Plugins that ask for scenarios. `adequacy` stands for the expensive step: with 6 MW of load, EENS is 6 less the
+rating."""
 
 import signal
 import subprocess

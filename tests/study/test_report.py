@@ -43,14 +43,14 @@ SHORTENED = {
 
 def opened(browser, width=1000):
     """The page, once it has drawn every chart with no error and no request."""
-    page, faults = browser.new_page(viewport={"width": width, "height": 800}), []
+    page, input_errors = browser.new_page(viewport={"width": width, "height": 800}), []
     address = Path("out/report.html").resolve().as_uri()
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", lambda event: faults.append(event))
-    page.on("dialog", lambda event: faults.append(event))
+    page.on("console", lambda message: message.type == "error" and input_errors.append(message.text))
+    page.on("pageerror", lambda event: input_errors.append(event))
+    page.on("dialog", lambda event: input_errors.append(event))
     page.on(
         "request",
-        lambda request: request.url == address or request.url.startswith("data:") or faults.append(request.url),
+        lambda request: request.url == address or request.url.startswith("data:") or input_errors.append(request.url),
     )
     page.goto(address)
     page.wait_for_selector("body[data-drawn]", timeout=90_000)
@@ -61,7 +61,7 @@ def opened(browser, width=1000):
     )
     assert drawn
     assert all(drawn)
-    assert faults == []
+    assert input_errors == []
     return page
 
 
@@ -72,7 +72,8 @@ def test_each_bundled_study(case, browser):
     assert not results.summary.get("sweep", {}).get("failed")
     assert page.inner_text(".answer")
     assert not any(
-        fault in page.inner_text("body") for fault in ("lacks the section", "cannot be drawn", " nan ", "money units")
+        input_error in page.inner_text("body")
+        for input_error in ("lacks the section", "cannot be drawn", " nan ", "money units")
     )
     assert RAW_KEY.findall(page.inner_text("body").partition("For the engineer")[0]) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= 380

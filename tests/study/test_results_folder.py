@@ -52,14 +52,14 @@ def test_results_of_format_1_still_open():
     )
 
 
-@pytest.mark.parametrize("fault", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")])
-def test_ctrl_c_or_a_full_disk_leaves_earlier_results(fault, monkeypatch):
+@pytest.mark.parametrize("input_error", [KeyboardInterrupt(), OSError(errno.ENOSPC, "No space left on device")])
+def test_ctrl_c_or_a_full_disk_leaves_earlier_results(input_error, monkeypatch):
     Path("case.yaml").write_text(f"network: {network([5], {'g': diesel()})}\nplugins: {{adequacy: }}\n")
     assert cli("run", "case.yaml", "--out", "out").exit_code == 0
     before, beside = contents(), os.listdir()
 
     def fail(*arguments):
-        raise fault
+        raise input_error
 
     monkeypatch.setattr(storing, "_as_json", fail)
     stopped = cli("run", "case.yaml", "--out", "out")

@@ -1,5 +1,5 @@
-// The study's form. What is typed is kept in the tab until it is saved, so that no fault or reload loses it.
-import {action, ask, element, faultLine, field, fill, link, paragraphs, select, studyPath} from "./parts.js";
+// The study's form. What is typed is kept in the tab until it is saved, so that no failure or reload loses it.
+import {action, ask, element, failureLine, field, fill, link, paragraphs, select, studyPath} from "./parts.js";
 
 const COLUMNS = {model: "Model", count: "How many", kw: "Size of one (kW)", minimum: "Minimum load (%)",
   fuel_l_per_kwh_25: "Litres per kWh at 25% load", fuel_l_per_kwh_100: "Litres per kWh at full load"};
@@ -18,7 +18,7 @@ function entry(shown, typed, onEdit) {
   return made;
 }
 
-function gensetTable(rows, models, faults, onEdit) {
+function gensetTable(rows, models, field_errors, onEdit) {
   const table = element("table"), change = work => () => { work(); onEdit(rows); redraw(); };
   function cell(row, at, key) {
     const shared = {"aria-label": `${COLUMNS[key]}, row ${at + 1}`, "data-key": key};
@@ -35,15 +35,15 @@ function gensetTable(rows, models, faults, onEdit) {
   const redraw = () => fill(table, element("tr", {}, Object.values(COLUMNS).map(text => element("th", {}, text))), rows.map((row, at) => [
     element("tr", {}, Object.keys(COLUMNS).map(key => cell(row, at, key)),
       element("td", {}, rows.length > 1 && element("button", {type: "button", onclick: change(() => rows.splice(at, 1))}, "Remove"))),
-    faults[`gensets/${at}`] && element("tr", {}, element("td", {colspan: 7, class: "fault", tabindex: -1, "aria-invalid": "true"}, faults[`gensets/${at}`])) || null]));
+    field_errors[`gensets/${at}`] && element("tr", {}, element("td", {colspan: 7, class: "failure", tabindex: -1, "aria-invalid": "true"}, field_errors[`gensets/${at}`])) || null]));
   redraw();
   return [table, element("button", {type: "button", onclick: change(() => rows.push({...rows.at(-1), name: "", count: "1"}))}, "Add a kind of genset")];
 }
 
 export async function island(page, name, told = {}) {
-  const form = await ask(`${studyPath(name)}/form`), key = `typed/${name}`, {faults = {}, status = ""} = told;
+  const form = await ask(`${studyPath(name)}/form`), key = `typed/${name}`, {field_errors = {}, status = ""} = told;
   const typed = JSON.parse(sessionStorage.getItem(key)) ?? {version: form.version, changes: {}};
-  const fault = faultLine(), state = element("span", {class: "aside", role: "status"}, sessionStorage.getItem(key) ? "Not saved yet." : status);
+  const failure = failureLine(), state = element("span", {class: "aside", role: "status"}, sessionStorage.getItem(key) ? "Not saved yet." : status);
   const keep = () => { sessionStorage.setItem(key, JSON.stringify(typed)); state.textContent = "Not saved yet."; };
 
   async function save() {
@@ -51,9 +51,9 @@ export async function island(page, name, told = {}) {
     const found = await ask(`${studyPath(name)}/form`, typed).catch(error => {
       if (error.status !== 409) { state.textContent = ""; throw error; }
       typed.version = null;
-      return {faults: {"": `${error.message} The form now shows those files, with your edits on top. Look it over, and save again.`}};
+      return {field_errors: {"": `${error.message} The form now shows those files, with your edits on top. Look it over, and save again.`}};
     });
-    const isSaved = !Object.keys(found.faults).length;
+    const isSaved = !Object.keys(found.field_errors).length;
     if (typed.version === null) typed.version = (await ask(`${studyPath(name)}/form`)).version;
     if (isSaved) sessionStorage.removeItem(key); else keep();
     await island(page, name, {...found, status: "Saved."});
@@ -65,19 +65,19 @@ export async function island(page, name, told = {}) {
     element("h2", {}, group),
     element("div", {class: "grid"}, shown.map(each => {
       const made = entry(each, typed.changes[each.name], value => { typed.changes[each.name] = value; keep(); });
-      made.blame(faults[each.name]);
+      made.blame(field_errors[each.name]);
       return made;
     }))]);
   if (form.gensets) groups.splice(1, 0, [
     element("h2", {}, "The island's gensets", form.gensets_are_examples && !typed.gensets && exampleMark()),
-    gensetTable(typed.gensets ?? form.gensets, form.models, faults, rows => { typed.gensets = rows; keep(); })]);
-  const run = action(form.can_search ? "Save, and ask what to buy" : "Save and run", fault, async () => {
+    gensetTable(typed.gensets ?? form.gensets, form.models, field_errors, rows => { typed.gensets = rows; keep(); })]);
+  const run = action(form.can_search ? "Save, and ask what to buy" : "Save and run", failure, async () => {
     if (!await save()) return;
     location.hash = link(name, "runs", "start");
   }, {class: "main"});
-  fault.textContent = faults[""] ?? (Object.keys(faults).length ? "Nothing was saved. See what is marked in red." : "");
+  failure.textContent = field_errors[""] ?? (Object.keys(field_errors).length ? "Nothing was saved. See what is marked in red." : "");
   const notes = told.warnings ?? JSON.parse(sessionStorage.getItem(`remarks/${name}`)) ?? [];
   fill(page, element("h1", {}, "Island and prices"), element("p", {class: "aside"}, form.description),
     element("div", {class: "notice"}, paragraphs(notes)), groups,
-    element("div", {class: "actions fixed"}, run, action("Save", fault, save), state, fault));
+    element("div", {class: "actions fixed"}, run, action("Save", failure, save), state, failure));
 }

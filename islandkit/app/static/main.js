@@ -19,7 +19,7 @@ async function show() {
   try {
     await (screen ? (SCREENS[screen] ?? island)(page, name, ...rest) : name ? newIsland(page) : home(page));
   } catch (error) {
-    fill(page, element("h1", {}, "This cannot be shown"), element("p", {class: "fault", role: "alert"}, error.message));
+    fill(page, element("h1", {}, "This cannot be shown"), element("p", {class: "failure", role: "alert"}, error.message));
   }
   main.focus({preventScroll: true});
 }

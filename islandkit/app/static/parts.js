@@ -28,7 +28,7 @@ export async function ask(path, body) {
 export const studyPath = name => `studies/${encodeURIComponent(name)}`;
 export const link = (name, ...rest) => ["#", encodeURIComponent(name), ...rest].join("/");
 export const paragraphs = texts => texts.map(text => element("p", {}, text));
-export const faultLine = () => element("p", {class: "fault", role: "alert"});
+export const failureLine = () => element("p", {class: "failure", role: "alert"});
 export const tiles = figures => Object.entries(figures).map(
   ([name, text]) => element("div", {}, element("dt", {}, name), element("dd", {}, text)));
 export const draw = (place, {data, layout}) => Plotly.react(place, data, layout, {displayModeBar: false, responsive: true});
@@ -40,24 +40,24 @@ export function select(choices, chosen, attributes = {}) {
 
 let fields = 0;
 
-// A label, an input, and a place for its fault.
+// A label, an input, and a place for its failure.
 export function field(label, input, ...after) {
-  const fault = element("p", {class: "fault", id: `fault-${++fields}`});
+  const failure = element("p", {class: "failure", id: `failure-${++fields}`});
   input.id = `field-${fields}`;
-  input.setAttribute("aria-describedby", fault.id);
+  input.setAttribute("aria-describedby", failure.id);
   const isSwitch = input.type === "checkbox";
   const box = element("div", {class: `field ${isSwitch ? "switch" : ""}`},
     isSwitch ? element("label", {}, input, " ", label) : [element("label", {for: input.id}, label), element("div", {class: "entry"}, input, after)],
-    fault);
-  return Object.assign(box, {input, blame(text) { fault.textContent = text ?? ""; input.setAttribute("aria-invalid", Boolean(text)); }});
+    failure);
+  return Object.assign(box, {input, blame(text) { failure.textContent = text ?? ""; input.setAttribute("aria-invalid", Boolean(text)); }});
 }
 
-// A button that cannot be pressed twice, and that tells in `fault` what went wrong.
-export function action(label, fault, work, attributes = {}) {
+// A button that cannot be pressed twice, and that tells in `failure` what went wrong.
+export function action(label, failure, work, attributes = {}) {
   const button = element("button", {type: "button", ...attributes, async onclick() {
     button.disabled = true;
-    fault.textContent = "";
-    await work().catch(error => { fault.textContent = error.message; });
+    failure.textContent = "";
+    await work().catch(error => { failure.textContent = error.message; });
     button.disabled = false;
   }}, label);
   return button;

@@ -1,5 +1,5 @@
 // Runs under way and done, a run's report, and two runs side by side.
-import {action, ask, element, faultLine, fill, link, paragraphs, studyPath, tiles} from "./parts.js";
+import {action, ask, element, failureLine, fill, link, paragraphs, studyPath, tiles} from "./parts.js";
 
 const STATUS = {running: "under way", done: "done", failed: "failed", cancelled: "cancelled", stopped: "stopped before its end"};
 const fileOf = (name, number, what) => `/api/${studyPath(name)}/runs/${number}/${what}`;
@@ -7,7 +7,7 @@ const downloads = (name, number) => [["report.html", "Download the report"], ["r
   ([file, text]) => element("a", {class: "button", href: fileOf(name, number, file)}, text));
 
 export async function runs(page, name, wish) {
-  const fault = faultLine(), list = element("div"), path = `${studyPath(name)}/runs`, drawn = new Map();
+  const failure = failureLine(), list = element("div"), path = `${studyPath(name)}/runs`, drawn = new Map();
   const then = (target, body = {}) => async () => { await ask(target, body); await refresh(); };
 
   function card(run, all) {
@@ -15,10 +15,10 @@ export async function runs(page, name, wish) {
     return element("section", {class: "card", "aria-label": `Run ${number}`},
       element("h2", {}, `Run ${number}: ${STATUS[status]}`), element("p", {class: "aside"}, `${run.label}, ${run.began}`),
       status === "running" && [element("progress", {"aria-label": "Under way"}), element("div", {class: "log", role: "status"}),
-        element("div", {class: "actions"}, action("Cancel", fault, then(`${path}/${number}/cancel`)),
+        element("div", {class: "actions"}, action("Cancel", failure, then(`${path}/${number}/cancel`)),
           element("span", {class: "aside"}, "It goes on if you close this tab."))],
-      status === "failed" && element("p", {class: "fault"}, run.fault),
-      ["cancelled", "stopped", "failed"].includes(status) && element("div", {class: "actions"}, action("Go on with it", fault, then(`${path}/${number}/resume`))),
+      status === "failed" && element("p", {class: "failure"}, run.failure),
+      ["cancelled", "stopped", "failed"].includes(status) && element("div", {class: "actions"}, action("Go on with it", failure, then(`${path}/${number}/resume`))),
       status === "done" && [element("div", {class: "notice"}, paragraphs(run.warnings.slice(0, 3))), element("div", {class: "answer"}, paragraphs(run.answers)),
         element("dl", {class: "figures"}, tiles(run.figures).slice(0, 7)),
         element("div", {class: "actions"}, element("a", {class: "button main", href: link(name, "report", number)}, "Read the report"), downloads(name, number),
@@ -39,12 +39,12 @@ export async function runs(page, name, wish) {
     }
   }
 
-  const start = action("Run the study", fault, then(path), {class: "main"});
+  const start = action("Run the study", failure, then(path), {class: "main"});
   fill(page, element("h1", {}, "Runs"),
-    element("div", {class: "actions"}, start, element("a", {class: "button", href: `/api/${studyPath(name)}/study.zip`}, "Download the whole study")), fault, list);
+    element("div", {class: "actions"}, start, element("a", {class: "button", href: `/api/${studyPath(name)}/study.zip`}, "Download the whole study")), failure, list);
   if (wish === "start") { history.replaceState(null, "", link(name, "runs")); start.click(); }
   await refresh();
-  const timer = setInterval(() => page.isConnected ? refresh().catch(error => { fault.textContent = error.message; }) : clearInterval(timer), 1000);
+  const timer = setInterval(() => page.isConnected ? refresh().catch(error => { failure.textContent = error.message; }) : clearInterval(timer), 1000);
 }
 
 export function report(page, name, number) {

@@ -1,10 +1,10 @@
 // Sliders, and the figures that follow them. Only the latest position is asked for.
-import {action, ask, draw, element, faultLine, fill, link, studyPath, tiles} from "./parts.js";
+import {action, ask, draw, element, failureLine, fill, link, studyPath, tiles} from "./parts.js";
 
 export async function sizes(page, name) {
   fill(page, element("h1", {}, "Try sizes"), element("p", {role: "status"}, "Reading the island… ", element("progress")));
   const {ranges} = await ask(`${studyPath(name)}/sliders`), key = `sizes/${name}`, before = JSON.parse(sessionStorage.getItem(key)) ?? {};
-  const values = {}, fault = faultLine(), figures = element("dl", {class: "figures", "aria-live": "polite"}), chart = element("div");
+  const values = {}, failure = failureLine(), figures = element("dl", {class: "figures", "aria-live": "polite"}), chart = element("div");
   const control = element("span", {class: "example"});
   let isAsking = false, isStale = false;
 
@@ -16,10 +16,10 @@ export async function sizes(page, name) {
       const found = await ask(`${studyPath(name)}/estimate`, values);
       fill(figures, tiles(found.figures));
       control.textContent = `under ${found.control}`;
-      fault.textContent = "";
+      failure.textContent = "";
       await draw(chart, found.figure);
     } catch (error) {
-      fault.textContent = error.message;
+      failure.textContent = error.message;
     }
     isAsking = false;
     if (isStale) follow();
@@ -35,12 +35,12 @@ export async function sizes(page, name) {
     read();
     return element("div", {class: "slider"}, element("label", {for: input.id}, label, output), input);
   });
-  const run = action("Run this design in full", fault, async () => {
+  const run = action("Run this design in full", failure, async () => {
     await ask(`${studyPath(name)}/runs`, {design: values});
     location.hash = link(name, "runs");
   }, {class: "main"});
   fill(page, element("h1", {}, "Try sizes"), element("div", {class: "notice"}, sessionStorage.getItem(`typed/${name}`) && "The form has edits that are not saved, and so are not in these figures."),
-    element("div", {class: "two"}, element("div", {}, sliders, run, fault), element("div", {},
+    element("div", {class: "two"}, element("div", {}, sliders, run, failure), element("div", {},
       element("h2", {style: "margin-top: .6rem"}, "Figures", control), figures, chart,
       element("p", {class: "aside"}, "These keep every constraint of the case. A controller has no foresight, so optimal dispatch does some percent better. The full run uses the case's own dispatch, and is checked."))));
   await follow();

@@ -1,12 +1,12 @@
 // The list of studies, and a new island.
-import {action, ask, draw, element, faultLine, field, fill, link, paragraphs, select} from "./parts.js";
+import {action, ask, draw, element, failureLine, field, fill, link, paragraphs, select} from "./parts.js";
 
 export async function home(page) {
-  const {folder, studies, cases} = await ask("home"), fault = faultLine();
+  const {folder, studies, cases} = await ask("home"), failure = failureLine();
   const cards = Object.entries(studies).map(([name, [last]]) => element("div", {class: "card"},
     element("h2", {}, element("a", {href: link(name, last ? "runs" : "island")}, name)),
     element("p", {class: "aside"}, last ? last.answers?.[0] ?? `Its last run is ${last.status}.` : "Not run yet.")));
-  const examples = Object.entries(cases).map(([name, title]) => action(title || name, fault, async () => {
+  const examples = Object.entries(cases).map(([name, title]) => action(title || name, failure, async () => {
     location.hash = link((await ask(`cases/${name}`, {})).name, "island");
   }));
   fill(page, element("h1", {}, "What should the island buy?"),
@@ -15,7 +15,7 @@ export async function home(page) {
     element("h2", {}, "Your studies"), element("p", {class: "aside"}, cards.length ? `In ${folder}` : `There are none yet in ${folder}.`),
     element("div", {class: "grid"}, cards),
     element("h2", {}, "Or open an example"), element("p", {class: "aside"}, "You get a copy to change. Their series are synthetic."),
-    fault, element("div", {class: "actions"}, examples));
+    failure, element("div", {class: "actions"}, examples));
 }
 
 const UNITS = {load: ["", "kW", "MW", "W", "kWh", "MWh"], pv: ["", "W/kWp", "kW/kWp", "%"], wind: ["", "m/s", "kW", "MW", "kW/kWp", "%"]};
@@ -28,7 +28,7 @@ const RARE = {
 
 // One series: a figure to make it up from, or a file and how to read it.
 function series(kind, title, figure, mostMb) {
-  const fault = faultLine(), chart = element("div"), facts = element("div", {class: "aside", role: "status"});
+  const failure = failureLine(), chart = element("div"), facts = element("div", {class: "aside", role: "status"});
   const own = {column: field("Column", select([]))}, rare = {};
   own.unit = field("Unit", select(UNITS[kind]));
   if (kind === "pv") own.is_weather = field("This is a weather file", element("input", {type: "checkbox"}));
@@ -45,18 +45,18 @@ function series(kind, title, figure, mostMb) {
   async function look() {
     const mine = ++turn;
     fill(facts, "Reading…");
-    const found = await ask("preview", given()).catch(error => ({fault: error.message, columns: []}));
+    const found = await ask("preview", given()).catch(error => ({failure: error.message, columns: []}));
     if (mine !== turn) return;
     const chosen = own.column.input.value;
     fill(own.column.input, ["", ...found.columns].map(value => element("option", {value}, value))).value = chosen;
-    fault.textContent = found.fault ?? "";
-    more.open ||= Object.values(rare).some(each => found.fault?.includes(`“${each.firstChild.textContent}”`));
+    failure.textContent = found.failure ?? "";
+    more.open ||= Object.values(rare).some(each => found.failure?.includes(`“${each.firstChild.textContent}”`));
     fill(facts, found.facts ? paragraphs([found.facts, ...found.notes]) : []);
     if (!(chart.hidden = !found.figure)) draw(chart, found.figure);
   }
 
   async function take(file) {
-    [upload, fault.textContent, chart.hidden, options.hidden, figure.hidden, remove.hidden] = [null, "", true, true, false, !file];
+    [upload, failure.textContent, chart.hidden, options.hidden, figure.hidden, remove.hidden] = [null, "", true, true, false, !file];
     fill(facts);
     fill(own.column.input);
     if (!file) return;
@@ -64,7 +64,7 @@ function series(kind, title, figure, mostMb) {
       if (file.size > mostMb * 2 ** 20) throw new Error(`That is too large. A file may have ${mostMb} MB.`);
       upload = (await ask(`uploads?name=${encodeURIComponent(file.name)}`, file)).upload;
     } catch (error) {
-      fault.textContent = error.message;
+      failure.textContent = error.message;
       return;
     }
     [options.hidden, figure.hidden] = [false, true];
@@ -78,12 +78,12 @@ function series(kind, title, figure, mostMb) {
     ondragleave: () => card.classList.remove("over"),
     ondrop(event) { event.preventDefault(); card.classList.remove("over"); picker.files = event.dataTransfer.files; take(picker.files[0]); },
   }, element("h2", {}, title), element("div", {class: "grid"}, figure, Object.assign(field(`Or drop a file here, of up to ${mostMb} MB`, picker, remove), {style: "grid-column: span 2"})),
-  options, fault, facts, chart);
-  return Object.assign(card, {given, hasFault: () => Boolean(fault.textContent)});
+  options, failure, facts, chart);
+  return Object.assign(card, {given, hasError: () => Boolean(failure.textContent)});
 }
 
 export async function newIsland(page) {
-  const {upload_mb: mostMb} = await ask("home"), fault = faultLine(), peakUnit = select(["kW", "MW"], "kW", {"aria-label": "Unit of the peak"});
+  const {upload_mb: mostMb} = await ask("home"), failure = failureLine(), peakUnit = select(["kW", "MW"], "kW", {"aria-label": "Unit of the peak"});
   const entry = (label, example, ...after) => field(label, element("input", {placeholder: example}), ...after);
   const fields = {
     name: entry("Name of the study", ""), currency: entry("Currency", "EUR"), fuel_price: entry("Fuel price per litre", "1 euro"),
@@ -92,8 +92,8 @@ export async function newIsland(page) {
     own_prices: field("I have my own prices", element("input", {type: "checkbox"})),
   };
   const cards = {load: series("load", "Load", fields.peak_mw, mostMb), pv: series("pv", "Sun", fields.latitude, mostMb), wind: series("wind", "Wind", fields.wind_speed_ms, mostMb)};
-  const create = action("Create the study", fault, async () => {
-    if (Object.values(cards).some(card => card.hasFault())) throw new Error("Settle what is marked in red above, or remove that file.");
+  const create = action("Create the study", failure, async () => {
+    if (Object.values(cards).some(card => card.hasError())) throw new Error("Settle what is marked in red above, or remove that file.");
     const {name, ...figures} = Object.fromEntries(Object.entries(fields).map(([key, each]) => [key, each.hidden ? "" : each.input.type === "checkbox" ? each.input.checked : each.input.value.trim()]));
     if (figures.peak_mw && peakUnit.value === "kW" && !isNaN(figures.peak_mw)) figures.peak_mw /= 1000;
     const files = Object.fromEntries(Object.entries(cards).map(([kind, card]) => [kind, card.given()]).filter(([, given]) => given));
@@ -112,5 +112,5 @@ export async function newIsland(page) {
   fill(page, element("h1", {}, "Start an island"),
     element("p", {class: "aside"}, "Grey figures are examples, and stand for what you leave empty. A series without a file is made up: good for a first look, and no ground for an investment."),
     element("div", {class: "grid"}, fields.name, fields.currency, fields.fuel_price, fields.exchange_rate, fields.own_prices),
-    Object.values(cards), element("div", {class: "actions fixed"}, create, fault));
+    Object.values(cards), element("div", {class: "actions fixed"}, create, failure));
 }

@@ -18,8 +18,8 @@ def on_lifecycle_terms(project: Project, findings: Findings) -> Project:
     life = findings["lifecycle"].summary
     if "years" in project.model_fields_set and project.years != life["years"]:
         raise InputError(f"years is {project.years}, but from_lifecycle takes lifecycle's {life['years']}. Remove it.")
-    if fault := project.beyond(life["years"]):
-        raise InputError(fault)
+    if input_error := project.beyond(life["years"]):
+        raise InputError(input_error)
     rate = project.discount_rate if "discount_rate" in project.model_fields_set else life["discount_rate"]
     return project.model_copy(update={"years": life["years"], "discount_rate": rate})
 

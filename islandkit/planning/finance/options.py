@@ -74,8 +74,8 @@ class Project(Options):
     def _within_the_lifetime(self) -> Self:
         if not (self.investments or self.from_lifecycle):
             raise ValueError("has no investments. Give some, or set from_lifecycle to true.")
-        if not self.from_lifecycle and (fault := self.beyond(self.years)):
-            raise ValueError(fault)
+        if not self.from_lifecycle and (input_error := self.beyond(self.years)):
+            raise ValueError(input_error)
         if self.is_a_seller and (self.energy_mwh not in (0, "schedule.served_mwh") or self.less_energy_mwh):
             raise ValueError(
                 "with from_lifecycle and a tariff, it pays all of the island's costs and sells all served energy. "
@@ -88,7 +88,7 @@ class Project(Options):
         return self.from_lifecycle and bool(self.tariff)
 
     def beyond(self, last_year: int) -> str:
-        """The fault, if one of its years lies outside the project."""
+        """The problem, if one of its years lies outside the project."""
         years = [year for item in self.investments.values() for year in item.replacements]
         if not all(1 <= year <= last_year for year in (*years, self.depreciation_years or 1)):
             return f"replacements and depreciation_years must lie within the years 1 to {last_year}."

@@ -1,4 +1,4 @@
-"""Faults in prices and lives, and warnings of those that look like mistakes."""
+"""Problems in prices and lives, and warnings of those that look like mistakes."""
 
 from collections.abc import Iterator
 from math import inf
@@ -36,8 +36,8 @@ def check_prices(island: Island, options: LifecycleOptions) -> None:
         raise InputError(
             "no asset has a price. Give those that may be bought an overnight_cost per MW, and a lifetime."
         )
-    if faults := [fault for asset in assets for fault in _faults(asset)]:
-        raise InputError(*faults)
+    if input_errors := [input_error for asset in assets for input_error in _problems(asset)]:
+        raise InputError(*input_errors)
     for each in owned(island, options):
         asset = each.asset
         for name, (least, most, unit) in _USUAL_LIFE.items():
@@ -57,7 +57,7 @@ def check_prices(island: Island, options: LifecycleOptions) -> None:
         island.warn(f"Lifecycle has no price for {listed}.", fix="Give an overnight_cost, or set `existing` to true.")
 
 
-def _faults(asset: Asset) -> Iterator[str]:
+def _problems(asset: Asset) -> Iterator[str]:
     if not _is_priced(asset) and asset["capital_cost"]:
         text = "is an annuity, and lifecycle needs the purchase price. Give an overnight_cost and a lifetime."
         yield asset.fault("capital_cost", text)

@@ -133,7 +133,7 @@ class Years:
         known = np.array([[figures.get(name, np.nan) for name in names] for figures in self._scheduled.values()])
         by_year = pd.DataFrame(np.tile(known[0], (len(index), 1)), index, names)
         states = self._states(by_year)
-        for _ in index if len(known) > 1 else ():  # each round settles at least one more year
+        for _ in index if len(known) > 1 else ():  # each round fixes at least one more year
             figures = self._by_period(interpolated, known, states)
             by_year, before = pd.DataFrame(figures, index, names), states
             if np.array_equal(states := self._states(by_year), before):

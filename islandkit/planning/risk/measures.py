@@ -12,7 +12,7 @@ BY_YEAR = {"fuel_l": 1, "cost": 1, "unserved_mwh": 1, "renewable_share": -1}  # 
 
 
 def tail_mean(costs: Array, weights: Array, tail: float) -> float:
-    """The conditional value at risk: the mean of the dearest `tail` of the weight, which adds up to 1."""
+    """The conditional value at risk: the mean of the most expensive `tail` of the weight, which adds up to 1."""
     order = np.argsort(-costs, kind="stable")
     taken = np.diff(np.minimum(np.cumsum(weights[order]), tail), prepend=0)
     return float(taken @ costs[order] / taken.sum())

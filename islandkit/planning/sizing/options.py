@@ -62,7 +62,7 @@ class Levels(Options):
         return self
 
 
-# The tags are no part of a fault's path, as they hold a bracket.
+# The tags are no part of a problem's path, as they hold a bracket.
 Choices = Annotated[
     Annotated[Range, Tag("[range]")] | Annotated[list[Any], Field(min_length=1), Tag("[list]")],
     Discriminator(lambda value: "[list]" if isinstance(value, list | tuple) else "[range]"),

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from islandkit import Chart, Label, Results
-from islandkit.planning.sizing.shopping import purchases_by_year
+from islandkit.planning.sizing.purchases import purchases_by_year
 from islandkit.planning.sizing.words import in_words
 
 

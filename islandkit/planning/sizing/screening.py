@@ -46,7 +46,7 @@ class Screening:
     @property
     def least_candidates(self) -> int:
         """So many show how it errs. Where it does not, they are quick, and show how flat the optimum is."""
-        return 2 if self.changes else 5
+        return 4 if self.is_for_a_plan else 2 if self.changes else 5
 
     def __str__(self) -> str:
         parts = ["load following"] * self.is_for_a_plan

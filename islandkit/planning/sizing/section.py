@@ -9,7 +9,7 @@ from islandkit import Chart, Label, Results, Section, number
 from islandkit.planning.sizing.aims import BUDGET, limits, trade_off_bounds
 from islandkit.planning.sizing.options import SizingOptions
 from islandkit.planning.sizing.over_time import regret_table, timeline
-from islandkit.planning.sizing.shopping import what_to_buy
+from islandkit.planning.sizing.purchases import what_to_buy
 from islandkit.planning.sizing.words import (
     design_in_words,
     in_words,

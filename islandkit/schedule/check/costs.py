@@ -30,7 +30,9 @@ def check(schedule: Schedule, island: Island, solved: Solved) -> Iterator[Violat
     for link in committable_links(island):
         running = running + column(schedule, "link_running", link.name) * link.series("stand_by_cost") * island.step_h
     # Where a curve jumps, either side is a true cost.
-    leeway = np.full(island.steps, TOLERANCE * solved.penalties.dearest * island.step_h)  # an output may be off by that
+    leeway = np.full(
+        island.steps, TOLERANCE * solved.penalties.highest_cost * island.step_h
+    )  # an output may be off by that
     for unit in island.generators:
         if (curve := cost_curve(unit, solved.cost_segments)) and not curve.is_convex:
             output_mw = column(schedule, "generation_mw", unit.name)

@@ -23,9 +23,9 @@ def add_caps(build: Builder, island: Island, groups: list[Group], curve_costs: d
         return
     items = index_of([cap.name for cap in found], "cap")
     used = build.variable(USED, items, np.inf, -np.inf)
-    later_twins = {unit.name for group in groups for unit in group.units[1:]}  # the first stands for its group
+    other_members = {unit.name for group in groups for unit in group.units[1:]}  # the first stands for its group
     for at, cap in enumerate(found):
-        terms, constant = _use(build, island, cap, later_twins, curve_costs)
+        terms, constant = _use(build, island, cap, other_members, curve_costs)
         build.rows(f"{USED}-{cap.name}", items[[at]], [*terms, (-1, used[:, [at]])], "=", -constant)
     is_last = (np.arange(island.steps) == island.steps - 1)[:, None]
     most, least = (
@@ -41,16 +41,16 @@ def add_caps(build: Builder, island: Island, groups: list[Group], curve_costs: d
 
 
 def _use(
-    build: Builder, island: Island, cap: Cap, later_twins: set[str], curve_costs: dict[str, list[Term]]
+    build: Builder, island: Island, cap: Cap, other_members: set[str], curve_costs: dict[str, list[Term]]
 ) -> tuple[list[Term], Array]:
     """What the cap counts in each step, as terms and a constant, each with one column."""
     terms: list[Term] = []
     constant = np.zeros((island.steps, 1))
     for unit, rate in cap.per_output_mwh:
-        if unit.name not in later_twins:
+        if unit.name not in other_members:
             terms.append((rate * island.step_h, build.labels("Generator-p", [unit.name])))
     for unit, rate in cap.per_fuel_mwh:
-        if unit.name not in later_twins:
+        if unit.name not in other_members:
             burnt = _fuel_mw(build, island, unit, cap.name, curve_costs)
             terms += [(rate * island.step_h * each, labels) for each, labels in burnt]
     for store, rate in cap.per_depleted_mwh:

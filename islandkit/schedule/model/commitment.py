@@ -44,7 +44,7 @@ def add_commitment(build: Builder, island: Island, groups: list[Group]) -> Statu
     build.cost("cost", "starts", build.series(units, "start_up_cost"), status.starts)
     build.cost("cost", "starts", build.series(units, "shut_down_cost"), status.stops)
     build.cost("tie_break", "", 1, status.starts)
-    _track_twins(build, groups, status)
+    _track_members(build, groups, status)
     _ramps(build, groups, status, output)
     _cold_starts(build, island, groups, status)
     return status
@@ -110,8 +110,8 @@ def _recent(build: Builder, name: str, items: pd.Index, labels: Array, steps: Ar
     return [(1, total), (-1, np.where(since >= 0, np.take_along_axis(total, np.maximum(since, 0), axis=0), -1))]
 
 
-def _track_twins(build: Builder, groups: list[Group], counts: Status) -> None:
-    """Around an outage it matters which twin runs, so there each has a status of its own."""
+def _track_members(build: Builder, groups: list[Group], counts: Status) -> None:
+    """Around an outage it matters which unit runs, so there each has a status of its own."""
     split = [(at, group) for at, group in enumerate(groups) if group.tracked.any()]
     if not split:
         return
@@ -122,15 +122,17 @@ def _track_twins(build: Builder, groups: list[Group], counts: Status) -> None:
     for lag in range(1, min(max(max(group.min_up, group.min_down) for _, group in split) + 1, len(tracked))):
         exists[:-lag] |= tracked[lag:]
     is_in = np.stack([group.is_in[:, position] for group, (position,) in members], axis=1)
-    own = _variables(build, "twin", items, is_in, np.ones(len(members)), exists)
-    _sequence(build, "twin", items, own, members, tracked)
+    own = _variables(build, "member", items, is_in, np.ones(len(members)), exists)
+    _sequence(build, "member", items, own, members, tracked)
     first = 0
     for at, group in split:
         for part in ("running", "starts", "stops"):
             terms = [(1, getattr(own, part)[:, [first + position]]) for position in range(len(group.units))]
             total = (-1, getattr(counts, part)[:, [at]])
             name = index_of([group.name], "group")
-            build.rows(f"twin-{part}-of-{group.name}", name, [*terms, total], "=", 0, group.tracked[:, None], "history")
+            build.rows(
+                f"member-{part}-of-{group.name}", name, [*terms, total], "=", 0, group.tracked[:, None], "history"
+            )
         first += len(group.units)
 
 

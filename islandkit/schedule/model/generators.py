@@ -1,4 +1,4 @@
-"""The output of every generator. A group of twins is one of them, and so is each slack and station."""
+"""The output of every generator. A group of identical units is one of them, and so is each slack and station."""
 
 import numpy as np
 import pandas as pd

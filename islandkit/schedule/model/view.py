@@ -1,4 +1,4 @@
-"""The model as plugins see it: commitment in terms that hold for groups of twins as for single units."""
+"""The model as plugins see it: commitment in terms that hold for groups of identical units as for single units."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -12,9 +12,9 @@ from islandkit.network.asset import Asset
 from islandkit.schedule.groups import Group
 from islandkit.schedule.model.builder import Builder, CostKind
 from islandkit.schedule.model.generators import STATION, SURPLUS, UNSERVED
+from islandkit.schedule.model.identical_units import OneUnit, add_one_unit
 from islandkit.schedule.model.linear import Linear, of_linopy, parts
 from islandkit.schedule.model.plain import Plain, thermal_output
-from islandkit.schedule.model.twins import OneUnit, add_one_unit
 from islandkit.schedule.names import index_of
 from islandkit.schedule.plants import PLANT_FIELDS, Plant
 
@@ -108,12 +108,13 @@ class Model:
         return list(self._build.rules)
 
     def units(self, group: str) -> list[Asset]:
-        """Returns the twins in a group."""
+        """Returns the identical units in a group."""
         found = self._groups[int(self.groups.get_loc(group))]
         return [found.engine] if found.engine else found.units
 
     def per_unit(self, attribute: str) -> Any:
-        """Returns an attribute of one unit, by snapshot and group. Twins agree in every declared attribute."""
+        """Returns an attribute of one unit, by snapshot and group.
+        Identical units agree in every declared attribute."""
         return self._labelled(self.plain.per_unit(attribute))
 
     def by_step(self, values: Any) -> Any:

@@ -112,7 +112,7 @@ def simulate(
     )
     stored_mwh, spare_mw, room_mw, drawn_mw = (np.zeros(len(stores)), np.zeros(sites), np.zeros(sites), np.zeros(sites))
     worst_mw, end_mwh = np.zeros(blocks), np.zeros(len(stores))
-    own_mw = np.zeros(len(stores))  # -1 where the store's step is settled
+    own_mw = np.zeros(len(stores))  # -1 where the store's step is solved
     for sample in range(count):
         draw(system, seed, first + sample, change_mw, by_block, out_mw)
         _worst_deficits(system, change_mw, by_block, out_mw, shifts_mw.max(), worst_mw)

@@ -38,12 +38,12 @@ def electric(island: Island, component: str) -> list[Asset]:
 def check_outage_data(island: Island, needs_mttr: bool) -> None:
     assets = [asset for component in _CAN_FAIL for asset in island.assets(component)]
     text = "is missing or 0, though it has a forced_outage_rate. Give its mean time to repair."
-    if faults := [
+    if input_errors := [
         a.fault("mttr_h", text)
         for a in assets
         if needs_mttr and 0 < a["forced_outage_rate"] < 1 and not a["mttr_h"] > 0
     ]:
-        raise InputError(*faults)
+        raise InputError(*input_errors)
 
 
 def ample_mw(island: Island) -> float:

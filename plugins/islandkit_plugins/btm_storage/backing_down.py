@@ -35,7 +35,7 @@ class Fleet:
         return self._grid.most_injection_mw(bus, room_mw) if self._grid else np.asarray(room_mw.sum(axis=1))
 
     def back_down(self, bus: str, injection_mw: Array) -> None:
-        """Turns the thermal units down to make room for the battery's discharge, the dearest first."""
+        """Turns the thermal units down to make room for the battery's discharge, the most expensive first."""
         if not self.names:
             return
         slice_mw = (self.output_mw - self._floor_mw) / _SLICES

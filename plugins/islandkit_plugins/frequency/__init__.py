@@ -134,7 +134,9 @@ def _worst_curves(island: Island, operation: Operation, fall_hz: Array, options:
     """The deepest fall of each of the few worst kinds of loss. A blackout has no curve."""
     falls_hz, systems, losses_mw = np.where(np.isinf(fall_hz), 0, fall_hz), operation.systems(), operation.losses_mw()
     curves = {}
-    _, deepest_first = np.unique(-falls_hz.max(axis=0).round(6), return_index=True)  # twins fall alike: draw one
+    _, deepest_first = np.unique(
+        -falls_hz.max(axis=0).round(6), return_index=True
+    )  # identical units fall alike: draw one
     for event in deepest_first[:_CURVES]:
         if falls_hz[step := falls_hz[:, event].argmax(), event] > 0:
             left, curve = after_a_trip(systems[step], operation.counts[step], event), np.zeros(_POINTS)

@@ -103,8 +103,8 @@ def add_limits(model: Model, island: Island, side: Side, options: FrequencyOptio
     )
     gone = useful + 0
     if (sizes > 1).any() and side.has_own_losses:
-        of_twins = model.headroom_mw - model.any_running * model.unit_max_mw + model.unit_output_mw
-        left_mw = _by_machine(groups, [of_twins, *[nothing] * len(outputs)], index)
+        of_several = model.headroom_mw - model.any_running * model.unit_max_mw + model.unit_output_mw
+        left_mw = _by_machine(groups, [of_several, *[nothing] * len(outputs)], index)
         gone = gone - _useful(model, f"{name}-useful-twins", index, left_mw, (counts - is_on) * each_mw)
     trips = allowed - is_on * per_unit - gone * per_headroom - loss - margin.sel(machine=index)
     may_trip = pd.Series([each.may_trip for each in machines], index).to_xarray()

@@ -18,7 +18,7 @@ _SPINS_IDLE = re.compile(r"(?i)condens[eo]r|compensator|flywheel|syncon")
 
 @dataclass(frozen=True)
 class Machine:
-    """A unit, a group of twins or a plant. Its figures are those of one unit."""
+    """A unit, a group of identical units or a plant. Its figures are those of one unit."""
 
     name: str
     inertia: float
@@ -106,8 +106,8 @@ def plant_machine(island: Island, plant: Plant, options: FrequencyOptions) -> Ma
 def check_data(island: Island, options: FrequencyOptions) -> None:
     assets = [asset for component in ("Generator", "StorageUnit", "Store") for asset in island.assets(component)]
     assets += island.engines
-    if faults := [fault for asset in assets for fault in _faults(asset, options)]:
-        raise InputError(*faults)
+    if input_errors := [input_error for asset in assets for input_error in _problems(asset, options)]:
+        raise InputError(*input_errors)
     firm = [
         u
         for u in island.generators + island.engines
@@ -127,7 +127,7 @@ def check_data(island: Island, options: FrequencyOptions) -> None:
         island.warn(f"Frequency leaves out '{unseen[0]}', as the operator does not see a battery behind a meter.")
 
 
-def _faults(asset: Asset, options: FrequencyOptions) -> Iterator[str]:
+def _problems(asset: Asset, options: FrequencyOptions) -> Iterator[str]:
     if asset["droop_pu"] == 0:
         yield asset.fault("droop_pu", "is 0. For a unit that holds the frequency alone, give a small one, like 0.005.")
     if asset["droop_pu"] > 0 and np.isnan(asset["response_s"]):

@@ -50,7 +50,7 @@ def add_stations(model: Model, island: Island, stations: list[Station], priority
     else:
         model.never_both(order, absorb)
 
-    price, margin = _steering_price(island, priority)
+    price, margin = _auxiliary_price(island, priority)
     model.add_cost(order * (price * step_h), "steering")
     # Psarros (6). What the station pays is a transfer within the island, so it is in no cost of the schedule.
     purchase_price = by_station([s.options.purchase_price for s in stations])
@@ -111,7 +111,7 @@ def _share_by_size(model: Model, name: str, flow: Any, size_mw: Any, step_h: flo
         model.add_cost(share * (0.01 * step_h * float(size_mw.where(size_mw > 0).min())), "tie_break")
 
 
-def _steering_price(island: Island, priority: str) -> tuple[float, float]:
+def _auxiliary_price(island: Island, priority: str) -> tuple[float, float]:
     """A price per MWh that puts the station in its place in the merit order, and a margin that is small beside it."""
     costs = [(island.kind(unit), float(unit.series("marginal_cost").mean())) for unit in island.generators]
     for engine in (unit for unit in island.thermal_units if unit.link):

@@ -8,7 +8,8 @@ Slots = list[list[int]]
 
 
 def rank_map(price: Array, clock_h: Array, cycles: int) -> Array:
-    """The chance that each hour has each rank within its day or half day. Rank 1 is the dearest; equals share one.
+    """The chance that each hour has each rank within its day or half day. Rank 1 is the most expensive; equals share
+    one.
 
     `clock_h` counts whole hours on the wall clock. Parts of days that lack an hour are left out.
     """

@@ -1,4 +1,4 @@
-"""A variable no less than any one unit's share of a quantity, exact for groups of twins.
+"""A variable no less than any one unit's share of a quantity, exact for groups of identical units.
 
 With `z[k]` = 1 when at least k units run, for every k: total <= k * largest + unit_max * (z[k+1] + ... + z[n]).
 """
@@ -20,19 +20,19 @@ class Largest:
     def __init__(self, model: Model) -> None:
         self._model, self._known = model, dict[str, Linear]()
         self._sizes = np.array([[len(model.units(group)) for group in model.groups]], dtype=int)
-        self._has_twins = self._sizes > 1
+        self._has_several = self._sizes > 1
 
     @cached_property
     def _at_least(self) -> list[Linear]:
-        """`z[1]` and on. A unit without a twin needs none."""
+        """`z[1]` and on. A unit that is alone in its group needs none."""
         plain, z = self._model.plain, list[Linear]()
-        for k in range(1, self._sizes.max() + 1) if self._has_twins.any() else ():
-            exists = self._has_twins & (self._sizes >= k)
+        for k in range(1, self._sizes.max() + 1) if self._has_several.any() else ():
+            exists = self._has_several & (self._sizes >= k)
             z.append(plain.add_variable(f"reserves-at-least-{k}", 1, by_group=True, where=exists, integer=True))
             self._model.fix_in_real_time(z[-1])
             if k > 1:
                 plain.add_constraint(f"reserves-count-order-{k}", z[-1], "<=", z[-2], where=exists)
-        plain.add_constraint("reserves-count", plain.running, "=", sum(z), where=self._has_twins)
+        plain.add_constraint("reserves-count", plain.running, "=", sum(z), where=self._has_several)
         return z
 
     def of(self, name: str, product: Product, thermal: Linear, of_plants: list[Linear]) -> Linear:
@@ -51,5 +51,5 @@ class Largest:
             plain.add_constraint(f"{name}-among-{k}", allowed, ">=", thermal, where=(self._sizes >= k) & is_here)
         if z:  # implied when the counts are whole, and it tightens the LP
             floor_mw = z[0] * plain.unit_min_mw
-            plain.add_constraint(f"{name}-floor", floor_mw, "<=", largest, where=self._has_twins & is_here)
+            plain.add_constraint(f"{name}-floor", floor_mw, "<=", largest, where=self._has_several & is_here)
         return largest

@@ -71,5 +71,5 @@ class Attempt:
         return bool(self.best and self.relaxed and shed_mw(self.best.values) > shed_mw(self.relaxed.values) + SHED_MW)
 
 
-# A method offers what it finds, and returns whether the window is settled.
+# A method offers what it finds, and returns whether the window is solved.
 Method = Callable[[Attempt], bool]

@@ -1,4 +1,4 @@
-"""Solving one window: the LP, the dynamic programme and branch and bound are tried until one settles it."""
+"""Solving one window: the LP, the dynamic programme and branch and bound are tried until one solves it."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -10,9 +10,9 @@ from islandkit.network.island import Island
 from islandkit.schedule.groups import Group
 from islandkit.schedule.solve.commitment.attempt import Attempt, Method
 from islandkit.schedule.solve.commitment.branch_and_bound import BranchAndBound
+from islandkit.schedule.solve.commitment.dynamic_programming.propose import Programme
+from islandkit.schedule.solve.commitment.dynamic_programming.without_stores import solve_without_stores
 from islandkit.schedule.solve.commitment.effort import Effort
-from islandkit.schedule.solve.commitment.programme.propose import Programme
-from islandkit.schedule.solve.commitment.programme.without_stores import solve_without_stores
 from islandkit.schedule.solve.commitment.structure import Structures
 from islandkit.schedule.solve.problem.highs import Lp
 from islandkit.schedule.solve.problem.matrix import Matrix

@@ -29,7 +29,7 @@ _LAST_FINENESS = 0.15  # a look-ahead is solved again by the next window, so its
 
 
 class Fleet(NamedTuple):
-    """The groups of twins in one window. Arrays are by group, or by step and group."""
+    """The groups of identical units in one window. Arrays are by group, or by step and group."""
 
     before: Array  # how many run in the step before
     min_up: Array

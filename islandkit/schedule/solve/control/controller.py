@@ -47,7 +47,7 @@ class WithSetpoints:
         self._unserved = np.array([matrix.column_of("Generator-p", UNSERVED + b.name) for b in island.assets("Bus")]).T
         self._stored_mwh = {0: {name: matrix.initial_mwh(each.asset) or 0.0 for name, each in self._stores.items()}}
         # Per MW and step: more than any fuel costs, and less than a shortfall of reserve does by default.
-        self._charging_reward = 1.5 * island.step_h * matrix.penalties.dearest / matrix.penalties.money_unit
+        self._charging_reward = 1.5 * island.step_h * matrix.penalties.highest_cost / matrix.penalties.money_unit
 
     def __call__(self, problem: Problem) -> Solution:
         step, first = problem.first_step, self._matrix.column_start[problem.first_step]

@@ -66,7 +66,7 @@ class CycleCharging:
         self._bound_type = _bound_types(matrix, island)
         # A stored MWh outweighs any fuel that makes it, through the worst of chargers.
         worst_efficiency = min((store.charge_efficiency.min() for store in stores), default=1.0)
-        self.reward_per_mwh = 10 * (matrix.penalties.dearest / matrix.penalties.money_unit + 1) / worst_efficiency
+        self.reward_per_mwh = 10 * (matrix.penalties.highest_cost / matrix.penalties.money_unit + 1) / worst_efficiency
 
     def of_window(self, problem: Problem) -> Charging:
         start, end = problem.first_step, problem.first_step + len(problem.counts)

@@ -91,7 +91,7 @@ def _store_wind_and_sun(costs: Array, matrix: Matrix, island: Island) -> None:
     A trace of the price is left, so that the most expensive farm is curtailed first.
     """
     if island.central_stores or island.assets("Store") or deferrable_loads(island):
-        highest = island.step_h * matrix.penalties.dearest / matrix.penalties.money_unit
+        highest = island.step_h * matrix.penalties.highest_cost / matrix.penalties.money_unit
         for farm in (unit for unit in island.generators if island.kind(unit) != "other" and not unit["committable"]):
             columns = matrix.column_of("Generator-p", farm.name)
             if len(columns := columns[(matrix.cost[columns] > 0) & (matrix.cost[columns] < highest)]):

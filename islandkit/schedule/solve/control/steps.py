@@ -6,7 +6,7 @@ import numpy as np
 
 from islandkit.arrays import Array, compiled_inner, compiled_without_arrays
 from islandkit.schedule.solve.control.cycle_charging import Charging, hold_for_charging, note_who_charges
-from islandkit.schedule.solve.problem.step_lp import PLACE, Lp, branch, new_trail, start_afresh
+from islandkit.schedule.solve.problem.step_lp import PLACE, Lp, branch, new_node_stack, start_afresh
 
 _MOST_NODES = 3000
 _FRESH_EVERY_STEPS = 32  # rounding errors gather in a tableau that is carried on
@@ -29,9 +29,9 @@ class Columns(NamedTuple):
     switches: Array  # by step and store, from the step's first column: the switch, and the two of which it allows one
 
 
-class _Room(NamedTuple):
+class _Workspace(NamedTuple):
     lps: tuple[Lp, Lp]  # to choose the units by, and to charge by. They share their bounds
-    trail: Array
+    node_stack: Array
     best: Array
     integers: Array
 
@@ -46,15 +46,15 @@ def solve_in_turn(rows: Rows, columns: Columns, charging: Charging, values: Arra
         bases = np.empty(height, PLACE), np.empty(width, PLACE)
         return np.empty((height + 1, width)), *bases, lower, upper, np.empty(width + height)
 
-    room = _Room((new_lp(), new_lp()), new_trail(_MOST_NODES), best, np.empty(width, np.int64))
+    room = _Workspace((new_lp(), new_lp()), new_node_stack(_MOST_NODES), best, np.empty(width, np.int64))
     return _each_step(rows, columns, charging, room, values, duals)
 
 
 @compiled_without_arrays
 def _each_step(
-    rows: Rows, columns: Columns, charging: Charging, room: _Room, values: Array, duals: Array
+    rows: Rows, columns: Columns, charging: Charging, room: _Workspace, values: Array, duals: Array
 ) -> tuple[int, float]:
-    (lps, trail, found, integers), left, fresh_at, stale = room, 0.0, 0, 0
+    (lps, node_stack, found, integers), left, fresh_at, stale = room, 0.0, 0, 0
     lower, upper, best = lps[0][3], lps[0][4], found[0]
     for step in range(len(rows.first) - 1):
         first, end, count = columns.first[step], columns.first[step + 1], 0
@@ -72,7 +72,7 @@ def _each_step(
                 break
             lp, cost, bound = lps[phase], np.inf, np.inf
             if not stale >> phase & 1:
-                cost, bound = branch(lp, integers[:count], columns.switches[step], trail, found)
+                cost, bound = branch(lp, integers[:count], columns.switches[step], node_stack, found)
             # Only a fresh tableau can tell that there is no solution.
             if cost == np.inf or _drift(rows, step, first, lp[5], len(integers)) > _MOST_DRIFT:
                 stale &= ~(1 << phase)
@@ -80,7 +80,7 @@ def _each_step(
                 for column in range(first, end):
                     lp[0][-2, column - first] = columns.costs[2][column]
                     lp[0][-1, column - first] = columns.costs[phase][column]
-                cost, bound = branch(lp, integers[:count], columns.switches[step], trail, found)
+                cost, bound = branch(lp, integers[:count], columns.switches[step], node_stack, found)
             if phase == 0 and cost == np.inf:
                 return step, left
             if phase == 0:

@@ -21,7 +21,7 @@ from islandkit.schedule.solve.problem.window import Problem
 from islandkit.schedule.spans import Span
 
 _BANDS = np.array([0.5, 2, np.inf])  # where each ends, in the store's usual movement in a day
-_PULLS = np.array([0.02, 0.15, 0.5])  # how far each moves the value, in the cost of the dearest supply
+_PULLS = np.array([0.02, 0.15, 0.5])  # how far each moves the value, in the cost of the most expensive supply
 _MOST_VALUE, _FLOOR_PRICE = 0.4, 0.5  # of the penalty for shedding, so that no load is shed to fill a store
 
 
@@ -29,14 +29,17 @@ class Guide:
     """Arrays are by step and store, and money is in the matrix's unit."""
 
     def __init__(self, matrix: Matrix, island: Island, options: ScheduleOptions) -> None:
-        self._matrix, self._island, self._is_for_a_rule = matrix, island, options.control != "optimal"
+        self._matrix, self._island, self._is_for_a_controller = matrix, island, options.control != "optimal"
         self.stores = stores = guided_stores(island, options)
         self._is_cyclic = np.array([is_cyclic(store) for store in stores])
         self.aim_mwh, value = self._look_ahead()
         penalties, long = matrix.penalties, set(map(key_of, long_stores(island, options)))
         per_mwh = np.array([electric_mwh_per_unit(island, store) for store in stores]) / penalties.money_unit
-        is_valued = np.array([not self._is_for_a_rule or key_of(store) in long for store in stores])
-        most, pulls = _MOST_VALUE * penalties.unserved * per_mwh, _PULLS[:, None, None] * penalties.dearest * per_mwh
+        is_valued = np.array([not self._is_for_a_controller or key_of(store) in long for store in stores])
+        most, pulls = (
+            _MOST_VALUE * penalties.unserved * per_mwh,
+            _PULLS[:, None, None] * penalties.highest_cost * per_mwh,
+        )
         self._value = np.clip(value, 0, most) * is_valued
         pulls = pulls * is_valued * (np.arange(island.steps) < island.steps - 1)[:, None]
         floor_price = np.broadcast_to(_FLOOR_PRICE * penalties.unserved * per_mwh, self._value.shape)
@@ -48,20 +51,20 @@ class Guide:
         matrix, island = self._matrix, self._island
         cyclic = [store for store in self.stores if is_cyclic(store)]
         cycles = [Cycle(matrix.balance_of(s)[0], matrix.level_of(s)[-1], self._kept(s)) for s in cyclic]
-        if (outlook := solve_whole_period(matrix, cycles, island.step_h)) is None:
+        if (whole_period := solve_whole_period(matrix, cycles, island.step_h)) is None:
             names = ", ".join(map(str, cyclic or self.stores))
             raise IslandkitError(
                 f"the whole period has no solution, so there is no guide for {names}. Look for set levels or flows "
                 "that cannot be met, and for a cyclic store that cannot be refilled."
             )
-        ends, levels, values = outlook.block_ends, [], []
+        ends, levels, values = whole_period.block_ends, [], []
         for store in self.stores:
             columns = matrix.level_of(store)
-            at_ends_mwh = outlook.values[columns[ends]]
+            at_ends_mwh = whole_period.values[columns[ends]]
             start_mwh = at_ends_mwh[-1] if is_cyclic(store) else initial_mwh(store)
             level_mwh = np.interp(np.arange(island.steps), [-1, *ends], [start_mwh, *at_ends_mwh])
             levels.append(np.clip(level_mwh, matrix.lower[columns], matrix.upper[columns]))
-            values.append(np.append(outlook.row_duals[matrix.balance_of(store)[1:]], 0.0))
+            values.append(np.append(whole_period.row_duals[matrix.balance_of(store)[1:]], 0.0))
         return np.stack(levels, axis=1), np.stack(values, axis=1)
 
     def _kept(self, store: Asset) -> float:
@@ -87,8 +90,8 @@ class Guide:
                 matrix.start_with(store, level_mwh, self._kept(store))
 
     def steer(self, span: Span, problem: Problem) -> None:
-        """A window is steered at its end. A controller settles each step alone, so it is steered in each."""
-        steps = slice(span.start if self._is_for_a_rule else span.end - 1, span.end)
+        """A window is steered at its end. A controller solves each step alone, so it is steered in each."""
+        steps = slice(span.start if self._is_for_a_controller else span.end - 1, span.end)
         aim, *bands = (
             self._matrix.columns(name)[steps] - self._matrix.column_start[span.start] for name in (AIM, *UNDER, *OVER)
         )

@@ -96,7 +96,7 @@ class QuickStarts:
         outputs = np.array([self._output(at)[step] for at in self._ramps], dtype=int)
         upper[outputs - first], upper[counts] = self._upper[outputs], most
         # The first search ignores penalties, so that no unit starts for reserve. The second is for load that is shed
-        # only to meet a dearer rule.
+        # only to meet a more expensive rule.
         for_money = self._money[first : first + len(values)].copy()
         for_money[unserved] = SERVE_FIRST * problem.cost[unserved]
         for cost in (for_money, problem.cost):

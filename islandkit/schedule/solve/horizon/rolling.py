@@ -49,7 +49,7 @@ class RollingHorizon:
             self.kept["real_time"] = Kept(real, units)
 
     def run(self, advance: Callable[[int], None], steer: Steer | None = None) -> "RollingHorizon":
-        """`advance` is told of the steps that each window settles."""
+        """`advance` is told of the steps that each window solves."""
         plan = self.plan
         plan.start_afresh()
         steers = [each for each in (self._guide.steer if self._guide else None, steer) if each]
@@ -79,12 +79,12 @@ class RollingHorizon:
                 assignment.assign(span.start, counts[:, at], None)
             else:
                 own = slice(first, first := first + len(group.units))
-                assignment.assign(span.start, counts[:, at], values[matrix.columns("twin-running")[steps, own]] > 0.5)
+                assignment.assign(span.start, counts[:, at], values[matrix.columns("member-running")[steps, own]] > 0.5)
                 on = assignment.status(span.start - 1, span.keep_end)
                 for part, value in (("running", on[1:]), ("starts", on[1:] & ~on[:-1]), ("stops", ~on[1:] & on[:-1])):
-                    columns = matrix.columns(f"twin-{part}")[steps, own]
+                    columns = matrix.columns(f"member-{part}")[steps, own]
                     values[columns[columns >= 0]] = value[columns >= 0]
-                    if (totals := matrix.columns(f"twin-{part}{SO_FAR}")).size:
+                    if (totals := matrix.columns(f"member-{part}{SO_FAR}")).size:
                         before = values[totals[span.start - 1, own]] if span.start else 0
                         values[totals[steps, own]] = before + np.cumsum(values[columns], axis=0)
         return self._running(span.start, span.keep_end)

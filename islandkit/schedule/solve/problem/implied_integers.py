@@ -1,4 +1,4 @@
-"""Integers that follow from one group's count, such as a plugin's "at least k of these twins run".
+"""Integers that follow from one group's count, such as a plugin's "at least k of these identical units run".
 
 Relaxed, they would make a step look cheaper than it is. They are found in one step, and taken to work alike in all.
 """

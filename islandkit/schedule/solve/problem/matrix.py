@@ -119,10 +119,10 @@ class Matrix:
         self.cost += self.penalty
         self.cost /= self.penalties.money_unit
         self.penalty /= self.penalties.money_unit
-        self._serving_cost = self._with_shedding_dearer() if self.penalties.serves_first else None
+        self._serving_cost = self._with_shedding_last() if self.penalties.serves_first else None
 
-    def _with_shedding_dearer(self) -> Array:
-        """Above every other penalty. The slacks that are meant to be dearer than shedding stay so."""
+    def _with_shedding_last(self) -> Array:
+        """Above every other penalty. The slacks that are meant to be more expensive than shedding stay so."""
         cost, shedding = self.cost.copy(), self.cost[self._unserved].max()
         factor = SERVE_FIRST * max(self.penalty.max(), -self.penalty.min()) / shedding
         cost[self._unserved] *= factor

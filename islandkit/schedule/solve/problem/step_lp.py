@@ -101,13 +101,13 @@ def dual_simplex(lp: Lp, cutoff: float) -> tuple[float, int]:
     return objective, stuck
 
 
-def new_trail(nodes: int) -> Array:
+def new_node_stack(nodes: int) -> Array:
     """Room for `branch` to visit so many nodes. By depth: a variable, its bounds before, and its other upper bound."""
     return np.empty((nodes, 4))
 
 
 @compiled_without_arrays
-def branch(lp: Lp, integers: Array, switches: Array, trail: Array, best: Array) -> tuple[float, float]:
+def branch(lp: Lp, integers: Array, switches: Array, node_stack: Array, best: Array) -> tuple[float, float]:
     """Depth-first branch and bound. Fills `best`, and gives its objective, infinite if there is none, and a bound.
 
     `best` gets the values, and below them the duals of the last row, in which a caller may keep a second cost.
@@ -115,7 +115,7 @@ def branch(lp: Lp, integers: Array, switches: Array, trail: Array, best: Array) 
     """
     tableau, _, nonbasic, lower, upper, value = lp
     least, root, depth = np.inf, -np.inf, 0
-    for node in range(len(trail)):
+    for node in range(len(node_stack)):
         cost, stuck = dual_simplex(lp, least - ZERO)
         root = cost if node == 0 else root
         if stuck < 0 and cost < least - ZERO:
@@ -129,21 +129,28 @@ def branch(lp: Lp, integers: Array, switches: Array, trail: Array, best: Array) 
                     chosen = switches[at, 0]
             if chosen >= 0:
                 below = min(np.floor(value[chosen]), upper[chosen] - 1)
-                trail[depth, 0], trail[depth, 1], trail[depth, 2] = chosen, lower[chosen], upper[chosen]
-                trail[depth, 3], lower[chosen], depth = below, below + 1, depth + 1
+                node_stack[depth, 0], node_stack[depth, 1], node_stack[depth, 2] = chosen, lower[chosen], upper[chosen]
+                node_stack[depth, 3], lower[chosen], depth = below, below + 1, depth + 1
                 continue
             least = cost
             for at in range(len(value)):
                 best[0, at], best[1, at] = value[at], 0.0
             for at in range(len(nonbasic)):
                 best[1, nonbasic[at]] = tableau[-2, at]
-        while depth and np.isnan(trail[depth - 1, 3]):
+        while depth and np.isnan(node_stack[depth - 1, 3]):
             depth -= 1
-            lower[int(trail[depth, 0])], upper[int(trail[depth, 0])] = trail[depth, 1], trail[depth, 2]
+            lower[int(node_stack[depth, 0])], upper[int(node_stack[depth, 0])] = (
+                node_stack[depth, 1],
+                node_stack[depth, 2],
+            )
         if not depth:
             return least, least
-        chosen = int(trail[depth - 1, 0])
-        lower[chosen], upper[chosen], trail[depth - 1, 3] = trail[depth - 1, 1], trail[depth - 1, 3], np.nan
+        chosen = int(node_stack[depth - 1, 0])
+        lower[chosen], upper[chosen], node_stack[depth - 1, 3] = (
+            node_stack[depth - 1, 1],
+            node_stack[depth - 1, 3],
+            np.nan,
+        )
     for level in range(depth - 1, -1, -1):
-        lower[int(trail[level, 0])], upper[int(trail[level, 0])] = trail[level, 1], trail[level, 2]
+        lower[int(node_stack[level, 0])], upper[int(node_stack[level, 0])] = node_stack[level, 1], node_stack[level, 2]
     return least, root

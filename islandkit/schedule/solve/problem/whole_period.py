@@ -26,7 +26,7 @@ class Cycle:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class WholePeriod:
     """By column and row of the matrix. A level is that at the end of its block."""
 
     values: Array
@@ -34,7 +34,7 @@ class Outlook:
     block_ends: Array  # the last step of each
 
 
-def solve_whole_period(matrix: Matrix, cycles: list[Cycle], step_h: float) -> Outlook | None:
+def solve_whole_period(matrix: Matrix, cycles: list[Cycle], step_h: float) -> WholePeriod | None:
     """Fractions of units may run, without minimum times or start costs. None if there is no solution."""
     steps, is_free = len(matrix.snapshots), matrix.lower < matrix.upper
     length = int(
@@ -60,7 +60,7 @@ def solve_whole_period(matrix: Matrix, cycles: list[Cycle], step_h: float) -> Ou
     if found is None:
         return None
     block_ends = np.flatnonzero(np.diff(block, append=-1))
-    return Outlook(of_columns.T @ found.values, of_rows.T @ found.row_duals, block_ends)
+    return WholePeriod(of_columns.T @ found.values, of_rows.T @ found.row_duals, block_ends)
 
 
 def _merging(positions: list[Array], block: Array, size: int) -> sparse.csr_array:

@@ -12,7 +12,7 @@ WHOLE = 1e-6  # this near a whole number counts as one
 TIE_WEIGHT = 1e-3  # of `tie_cost` beside `cost`: too little to change a decision that costs anything
 DUAL_TOLERANCE = 1e-7  # HiGHS's own
 SHED_MW = 1e-6  # less than this is no shed load
-SERVE_FIRST = 1000  # times the price of shed load, so that no start is too dear for a small shortage
+SERVE_FIRST = 1000  # times the price of shed load, so that no start is too expensive for a small shortage
 
 
 @dataclass
@@ -27,7 +27,7 @@ class Problem:
     cost: Array
     tie_cost: Array
     penalty: Array  # the part of `cost` that is for shortfalls
-    serving_cost: Array | None  # `cost` with shed load far dearer, if load is to be served wherever it can be
+    serving_cost: Array | None  # `cost` with shed load far more expensive, if load is to be served wherever it can be
     is_integer: Array
     first_step: int
     kept_steps: int  # the rest are its look-ahead
@@ -80,5 +80,5 @@ class Solution:
         return (self.objective - self.bound) / max(abs(self.objective), 1e-9)
 
 
-# Whoever settles a window: the optimiser, or a controller's rule. None if it has no solution.
+# Whoever solves a window: the optimiser, or a controller's rule. None if it has no solution.
 Dispatcher = Callable[[Problem], Solution | None]

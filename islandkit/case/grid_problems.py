@@ -15,7 +15,7 @@ from islandkit.network.island import Island
 from islandkit.network.units import committable_generators
 
 
-def loop_faults(island: Island) -> Iterator[str]:
+def loop_problems(island: Island) -> Iterator[str]:
     """Without reactance, nothing says how the flow divides between the ways round a loop."""
     branches = island.branches
     for loop in loops(branches):
@@ -42,15 +42,17 @@ def _closes_a_loop(branches: list[Branch], branch: Branch) -> bool:
     return len(loops(closed)) > len(loops(branches))
 
 
-def global_constraint_faults(island: Island) -> Iterator[str]:
-    faults = [fault for limit in island.assets("GlobalConstraint") for fault in _faults_of(island, limit)]
-    yield from faults
-    for limit in () if faults else size_limits(island):
+def global_constraint_problems(island: Island) -> Iterator[str]:
+    input_errors = [
+        input_error for limit in island.assets("GlobalConstraint") for input_error in _problems_of(island, limit)
+    ]
+    yield from input_errors
+    for limit in () if input_errors else size_limits(island):
         if not limit.per_rating:
             island.warn(f"The limit '{limit.name}' has no effect, as no extendable asset has its carrier and bus.")
 
 
-def _faults_of(island: Island, limit: Asset) -> Iterator[str]:
+def _problems_of(island: Island, limit: Asset) -> Iterator[str]:
     if not np.isnan(limit["investment_period"]):
         yield limit.fault("investment_period", "is not supported. Remove it.")
     if limit["sense"] not in SENSES:
@@ -58,10 +60,10 @@ def _faults_of(island: Island, limit: Asset) -> Iterator[str]:
     if limit["type"] not in (types := (*CAP_TYPES, *SIZE_TYPES)):
         yield limit.fault("type", f"is '{limit['type']}', which is unknown. {suggest(limit['type'], types)}")
     elif limit["type"] in CAP_TYPES:
-        yield from _cap_faults(island, limit)
+        yield from _cap_problems(island, limit)
 
 
-def _cap_faults(island: Island, limit: Asset) -> Iterator[str]:
+def _cap_problems(island: Island, limit: Asset) -> Iterator[str]:
     wanted, carriers = limit["carrier_attribute"], island.assets("Carrier")
     if limit["type"] == "primary_energy":
         known = {"co2_emissions", *(name for carrier in carriers for name in carrier.attributes)}

@@ -1,4 +1,4 @@
-"""The dearest way that an island has to make a MWh of electricity."""
+"""The most expensive way that an island has to make a MWh of electricity."""
 
 from collections.abc import Iterator
 
@@ -12,26 +12,26 @@ from islandkit.network.sizes import cost_per_rating, is_extendable, rating
 from islandkit.network.units import stand_by_cost_per_h
 
 
-def dearest_supply(island: Island) -> tuple[Asset | None, float]:
+def most_expensive_supply(island: Island) -> tuple[Asset | None, float]:
     """The asset, and what a MWh from it costs. Fuel that reaches the grid through links counts with their losses."""
-    dearest: dict[str, tuple[Asset | None, float]] = {bus.name: (None, 0.0) for bus in island.assets("Bus")}
+    highest_cost: dict[str, tuple[Asset | None, float]] = {bus.name: (None, 0.0) for bus in island.assets("Bus")}
 
     def offer(bus: str, asset: Asset, cost_per_mwh: float) -> None:
-        if np.isfinite(cost_per_mwh) and cost_per_mwh > dearest[bus][1]:
-            dearest[bus] = asset, float(cost_per_mwh)
+        if np.isfinite(cost_per_mwh) and cost_per_mwh > highest_cost[bus][1]:
+            highest_cost[bus] = asset, float(cost_per_mwh)
 
     for asset, cost_per_mwh in _sources(island):
         offer(asset["bus"], asset, cost_per_mwh)
     links = [link for link in island.assets("Link") if _exists(link)]
     for _ in range(2):  # fuel may pass a pipe and then an engine
         for link in links:
-            fuel_cost = 0.0 if island.is_electric(link["bus0"]) else dearest[link["bus0"]][1]
+            fuel_cost = 0.0 if island.is_electric(link["bus0"]) else highest_cost[link["bus0"]][1]
             cost = fuel_cost + link.series("marginal_cost").max() + _capital_per_mwh(island, link, 1.0)
             cost += stand_by_cost_per_h(link).max() / link["p_nom"] if link["committable"] and link["p_nom"] else 0.0
             for bus, efficiency in outlets(link):
                 if efficiency.min() > 0:
                     offer(bus, link, cost / efficiency.min())
-    electric = [found for bus, found in dearest.items() if island.is_electric(bus)]
+    electric = [found for bus, found in highest_cost.items() if island.is_electric(bus)]
     return max(electric, key=lambda found: found[1], default=(None, 0.0))
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from islandkit.arrays import Array
-from islandkit.schedule.solve.commitment.programme.search import MOST_STATES, Breadth, Path, Search
-from islandkit.schedule.solve.commitment.programme.steps import combinations
+from islandkit.schedule.solve.commitment.dynamic_programming.search import MOST_STATES, Breadth, Path, Search
+from islandkit.schedule.solve.commitment.dynamic_programming.steps import combinations
 
 _ROUNDS, _LEAST_GAIN = 8, 1e-4
 _STORES_HELD, _STORES_FREE = Breadth(bins=0, rivals=4, per_bin=40), Breadth(bins=12, rivals=2, per_bin=12)
@@ -84,9 +84,9 @@ class Neighbourhoods:
         order = movable[np.argsort(self._random.exponential(1 / (np.minimum(doubt[movable], 2) + 0.4)))]
         sizes = np.minimum(fleet.most.max(axis=0)[order] + 1, 3)
         taken = np.cumprod(sizes, dtype=float) <= most_states
-        movers, sizes = order[taken], sizes[taken]
-        lowest = np.clip(path.counts[:, movers] - 1, 0, np.maximum(fleet.most[:, movers] - sizes + 1, 0))
-        return movers, lowest[:, None] + combinations(sizes)
+        free_groups, sizes = order[taken], sizes[taken]
+        lowest = np.clip(path.counts[:, free_groups] - 1, 0, np.maximum(fleet.most[:, free_groups] - sizes + 1, 0))
+        return free_groups, lowest[:, None] + combinations(sizes)
 
     def _cheapest_states(self, path: Path) -> Array:
         """By step: the path's own counts, and those near them that the cuts find cheapest, whichever groups differ."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from islandkit.arrays import Array
-from islandkit.schedule.solve.commitment.programme.cuts import Cuts, assess
-from islandkit.schedule.solve.commitment.programme.labels import Scope, cheapest_path
-from islandkit.schedule.solve.commitment.programme.steps import Split, combinations
+from islandkit.schedule.solve.commitment.dynamic_programming.cuts import Cuts, assess
+from islandkit.schedule.solve.commitment.dynamic_programming.labels import Scope, cheapest_path
+from islandkit.schedule.solve.commitment.dynamic_programming.steps import Split, combinations
 from islandkit.schedule.solve.commitment.structure import (
     INFLOW_MWH,
     LEAST_MWH,
@@ -91,17 +91,20 @@ class Search:
             for end in (LEAST_MWH, MOST_MWH) if limits.size else (MOST_MWH,):
                 self.costs(steps, counts, np.stack([flow, limits[..., end]], axis=2))
 
-    def improve(self, path: Path, movers: Array, states: Array, breadth: Breadth) -> Path | None:
-        """The best path on which only the movers and stores differ. None if that is no cheaper.
+    def improve(self, path: Path, free_groups: Array, states: Array, breadth: Breadth) -> Path | None:
+        """The best path on which only the free groups and stores differ. None if that is no cheaper.
 
-        `states` are the movers' counts to choose from, by step.
+        `states` are the free groups' counts to choose from, by step.
         """
         structure, fleet, best = self.structure, self.fleet, None
         free = np.argsort(-self._usable_mwh, kind="stable")[: _MOST_FREE_STORES if breadth.bins else 0]
-        scope, before_mwh = self._scope(path, movers, states, free, breadth.bins), structure.stored_before_mwh[free]
-        rivals = breadth.rivals if np.maximum(fleet.min_up, fleet.min_down)[movers].max(initial=1) > 1 else 1
+        scope, before_mwh = (
+            self._scope(path, free_groups, states, free, breadth.bins),
+            structure.stored_before_mwh[free],
+        )
+        rivals = breadth.rivals if np.maximum(fleet.min_up, fleet.min_down)[free_groups].max(initial=1) > 1 else 1
         changes_cost = self.changes_cost(path.counts)
-        others_cost = changes_cost.sum() - changes_cost[movers].sum()
+        others_cost = changes_cost.sum() - changes_cost[free_groups].sum()
         to_beat = path.cost
         for _ in range(_MOST_PASSES):
             walked = cheapest_path(
@@ -114,7 +117,7 @@ class Search:
             if hoped >= to_beat - tolerance:
                 break
             counts, stores = path.counts.copy(), path.stores.copy()
-            counts[:, movers], stores[:, free] = walked[1:]
+            counts[:, free_groups], stores[:, free] = walked[1:]
             found = self.priced(counts, stores, path)
             if found.cost < to_beat - tolerance:
                 best, to_beat = found, found.cost
@@ -122,17 +125,17 @@ class Search:
                 break
         return best
 
-    def _scope(self, path: Path, movers: Array, states: Array, free: Array, bins: int) -> Scope:
+    def _scope(self, path: Path, free_groups: Array, states: Array, free: Array, bins: int) -> Scope:
         shares = self._usable_mwh[free] ** 0.5 + 1e-9
         own_bins = shares * (bins / shares.prod()) ** (1 / max(len(free), 1))
         lines = np.empty((len(path.counts) + 1, *states.shape[-2:]), dtype=np.int64)
-        lines[0], lines[1:] = self.fleet.before[movers], states
+        lines[0], lines[1:] = self.fleet.before[free_groups], states
         groups, held = self.structure.wholes.group, self.structure.given(path.counts, path.stores)
         firsts = len(groups) + 3 * free
-        held[:, np.nonzero(groups[:, None] == movers)[0]] = held[:, firsts[:, None] + np.arange(3)] = 0
+        held[:, np.nonzero(groups[:, None] == free_groups)[0]] = held[:, firsts[:, None] + np.arange(3)] = 0
         return Scope(
             held,
-            movers,
+            free_groups,
             lines,
             (lines[1:] == lines[:-1]).all(axis=(1, 2)) & (len(free) > 0),
             firsts,

@@ -14,7 +14,7 @@ Design = dict[str, Any]
 
 
 def _assets(results: Results) -> pd.DataFrame:
-    """Lifecycle's timeline, with twins under their one name."""
+    """Lifecycle's timeline, with identical units under their one name."""
     assets = pd.DataFrame(results.summary.get("lifecycle", {}).get("timeline", []), columns=_COLUMNS)
     return assets.assign(name=assets["name"].astype(str).str.replace(r"#\d+$", "", regex=True))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from islandkit.arrays import Array, compiled
 from islandkit.schedule.solve.commitment.attempt import Attempt
-from islandkit.schedule.solve.commitment.programme.steps import Steps, combinations, solve_step, split
+from islandkit.schedule.solve.commitment.dynamic_programming.steps import Steps, combinations, solve_step, split
 from islandkit.schedule.solve.commitment.structure import Fleet
 
 _MOST_STATES = 400

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from islandkit.arrays import Array, compiled_inner, compiled_without_arrays, counter
-from islandkit.schedule.solve.commitment.programme.cuts import Cuts, add_slopes
-from islandkit.schedule.solve.commitment.programme.moves import (
+from islandkit.schedule.solve.commitment.dynamic_programming.cuts import Cuts, add_slopes
+from islandkit.schedule.solve.commitment.dynamic_programming.moves import (
     MOST_MOVES,
     find_moves,
     note_the_cuts_met,
@@ -28,9 +28,9 @@ _STEP, _STATE, _PARENT, _CHANGE, _BIN = range(5)
 class Scope(NamedTuple):
     """What one pass may change, from a path that it is given."""
 
-    held: Array  # by step: the path's given columns, with those of the movers and the free stores at 0
-    movers: Array  # the groups that may change
-    states: Array  # by step, state and mover: the counts to choose from. Its first line is the step before
+    held: Array  # by step: the path's given columns, with those of the free groups and the free stores at 0
+    free_groups: Array  # the groups that may change
+    states: Array  # by step, state and free group: the counts to choose from. Its first line is the step before
     has_leaders: Array  # by step: whether its states are those of the step before, with stores to follow
     free: Array  # the stores that may change, each as the first of its three given columns
     limits: Array  # by step and free store, as `Structure.stores`
@@ -45,7 +45,7 @@ class _Labels(NamedTuple):
     links: Array
     scores: Array  # this and the rest are of the latest step's labels only
     locks: Array
-    ranges: Array  # by mover: the fewest and the most that may run next
+    ranges: Array  # by free group: the fewest and the most that may run next
 
 
 class _Contest(NamedTuple):
@@ -55,7 +55,7 @@ class _Contest(NamedTuple):
     scores: Array
 
 
-class _Room(NamedTuple):
+class _Workspace(NamedTuple):
     """What the walk works in. A compiled loop that makes no arrays compiles sooner and runs faster."""
 
     parents: _Contest  # in its one place: those of one bin that go on into one state
@@ -76,20 +76,20 @@ class _Room(NamedTuple):
 def cheapest_path(
     cuts: Cuts, kinds: Array, fleet: Fleet, wholes: Wholes, scope: Scope, before_mwh: Array, rivals: int, per_bin: int
 ) -> tuple[float, Array, Array] | None:
-    """Its cost by the cuts less the other groups' starts and stops, the movers' counts, and the free stores."""
-    free, (_, states, movers), room = len(scope.free), scope.states.shape, cuts.constant.shape[1]
+    """Its cost by the cuts less the other groups' starts and stops, the free groups' counts, and the free stores."""
+    free, (_, states, free_groups), room = len(scope.free), scope.states.shape, cuts.constant.shape[1]
     bins = int(scope.bins.prod()) + (free > 0)  # the last is for labels on the given path, so that it is never lost
     most, width, whole = bins * per_bin, 1 + 2 * free, partial(np.zeros, dtype=np.int64)
     figures, links = np.empty((1 + len(kinds) * most, width)), np.empty((1 + len(kinds) * most, 5), np.int32)
     figures[0, 0], figures[0, 2::2], links[0] = 0, before_mwh, 0
-    labels = _Labels(figures, links, np.zeros(most), whole(most), whole((most, movers, 2)))
+    labels = _Labels(figures, links, np.zeros(most), whole(most), whole((most, free_groups, 2)))
     parents, offers, leaders = (
         _Contest(whole((*shape, 2)), np.empty(shape)) for shape in ((1, rivals), (bins * states, rivals), (bins, 1))
     )
     by_state = np.empty((states, 2)), np.empty((2, room)), np.empty((states, room)), np.empty((states, bins))
     by_move = np.empty((6 + 3 * free, room)), np.empty((MOST_MOVES, width)), np.empty((free, 2))
     offered = np.empty((bins * states, rivals, width))
-    work = _Room(parents, offers, offered, leaders, *by_state, np.empty(bins), *by_move, whole(per_bin + 1))
+    work = _Workspace(parents, offers, offered, leaders, *by_state, np.empty(bins), *by_move, whole(per_bin + 1))
     begin, end = _walk(cuts, kinds, fleet, wholes, scope, labels, work)
     if begin == end:
         return None
@@ -102,7 +102,7 @@ def cheapest_path(
 
 @compiled_without_arrays
 def _walk(
-    cuts: Cuts, kinds: Array, fleet: Fleet, wholes: Wholes, scope: Scope, labels: _Labels, room: _Room
+    cuts: Cuts, kinds: Array, fleet: Fleet, wholes: Wholes, scope: Scope, labels: _Labels, room: _Workspace
 ) -> tuple[int, int]:
     """Gives the range of the last step's labels."""
     parents, offers, offered, leaders, switching, levels, met, entered, bars, planes, moves, grid, ranked = room
@@ -123,8 +123,8 @@ def _walk(
         _clear(entered)
         for state in range(len(switching)):
             counts, visible, label = scope.states[step + 1, state], counter(0), begin
-            _switching(fleet, scope.movers, step, scope.states[step], counts, switching)
-            _levels_with(counts, scope.movers, wholes, duals, size, levels)
+            _switching(fleet, scope.free_groups, step, scope.states[step], counts, switching)
+            _levels_with(counts, scope.free_groups, wholes, duals, size, levels)
             _set_bars(state if has_leaders else 0, levels[1], size, met, entered, switching, bars)
             while label < end:
                 own_bin = links[label, _BIN]
@@ -144,7 +144,7 @@ def _walk(
                             own = int((moves[move, 2 + 2 * store] - grid[store, 0]) * grid[store, 1])
                             new_bin = new_bin * scope.bins[store] + min(max(own, 0), scope.bins[store] - 1)
                         new_bin = len(bars) - 1 if move == 1 else new_bin
-                        # The bin's leader could still change to this state in the next step, and be no dearer.
+                        # The bin's leader could still change to this state in the next step, and be no more expensive.
                         if score >= leaders.scores[new_bin, 0] + switching[leaders.entries[new_bin, 0, 0], 0]:
                             continue
                         if has_leaders and not lock:
@@ -161,13 +161,13 @@ def _walk(
 
 
 @compiled_inner
-def _levels_with(counts: Array, movers: Array, wholes: Wholes, duals: Array, size: int, levels: Array) -> None:
+def _levels_with(counts: Array, free_groups: Array, wholes: Wholes, duals: Array, size: int, levels: Array) -> None:
     for cut in range(size):
         levels[1, cut] = levels[0, cut]
     for at in range(len(wholes.group)):
-        for mover in range(len(movers)):
-            if movers[mover] == wholes.group[at]:
-                add_slopes(levels[1], size, duals[at], wholes.value[at, counts[mover]])
+        for free_group in range(len(free_groups)):
+            if free_groups[free_group] == wholes.group[at]:
+                add_slopes(levels[1], size, duals[at], wholes.value[at, counts[free_group]])
 
 
 @compiled_inner
@@ -211,7 +211,8 @@ def _clear(scores: Array) -> None:
 
 @compiled_inner
 def _compete(contest: _Contest, place: int, score: float, label: int, locks: int) -> int:
-    """Seats a label in place of a dearer one with the same locks, or else of the dearest. Gives its seat, or -1."""
+    """Seats a label in place of a more expensive one with the same locks, or else of the most expensive.
+    Gives its seat, or -1."""
     (entries, scores), seat = contest, 0
     for rival in range(scores.shape[1]):
         if scores[place, rival] < np.inf and entries[place, rival, 1] == locks:
@@ -226,54 +227,57 @@ def _compete(contest: _Contest, place: int, score: float, label: int, locks: int
 
 @compiled_inner
 def _is_within(counts: Array, ranges: Array) -> bool:
-    mover = 0
-    while mover < len(counts) and ranges[mover, 0] <= counts[mover] <= ranges[mover, 1]:
-        mover += 1
-    return mover == len(counts)
+    free_group = 0
+    while free_group < len(counts) and ranges[free_group, 0] <= counts[free_group] <= ranges[free_group, 1]:
+        free_group += 1
+    return free_group == len(counts)
 
 
 @compiled_inner
-def _lock(mover: int, change: int, steps_left: int) -> int:
+def _lock(free_group: int, change: int, steps_left: int) -> int:
     """A number for one start or stop that still binds. Labels with the same sum of these are locked alike."""
-    side = 2 * mover + (change > 0)
+    side = 2 * free_group + (change > 0)
     return abs(change) * max(steps_left, 0) * (1 + 37 * side * side * side)
 
 
 @compiled_inner
-def _switching(fleet: Fleet, movers: Array, step: int, origins: Array, counts: Array, switching: Array) -> None:
+def _switching(fleet: Fleet, free_groups: Array, step: int, origins: Array, counts: Array, switching: Array) -> None:
     """What going from each of the `origins` to these counts costs in starts and stops, and what it locks."""
     for before in range(len(origins)):
         cost, lock = 0.0, 0
-        for mover in range(len(movers)):
-            change, group = counts[mover] - origins[before, mover], movers[mover]
+        for free_group in range(len(free_groups)):
+            change, group = counts[free_group] - origins[before, free_group], free_groups[free_group]
             if change:
                 cost += change * (fleet.start_cost[step, group] if change > 0 else -fleet.stop_cost[step, group])
-                lock += _lock(mover, change, (fleet.min_up[group] if change > 0 else fleet.min_down[group]) - 1)
+                lock += _lock(free_group, change, (fleet.min_up[group] if change > 0 else fleet.min_down[group]) - 1)
         switching[before, 0], switching[before, 1] = cost, lock
 
 
 @compiled_inner
 def _minimum_times(fleet: Fleet, scope: Scope, step: int, labels: _Labels, begin: int, end: int) -> None:
     """For each label, the counts that its past lets it go on to, and the locks that outlast the step."""
-    (_, links, _, locks, ranges), movers, states = labels, scope.movers, scope.states
+    (_, links, _, locks, ranges), free_groups, states = labels, scope.free_groups, scope.states
     for label in range(begin, end):
         locks[label - begin] = 0
-        for mover in range(len(movers)):
-            group, changed = movers[mover], links[label, _CHANGE]
+        for free_group in range(len(free_groups)):
+            group, changed = free_groups[free_group], links[label, _CHANGE]
             up, down = fleet.min_up[group], fleet.min_down[group]
             fewest, most = fleet.held_on[step, group], fleet.not_held_off[step, group]
             while changed and step - links[changed, _STEP] < max(up, down):
                 when, parent = links[changed, _STEP], links[changed, _PARENT]
-                change = states[when + 1, links[changed, _STATE], mover] - states[when, links[parent, _STATE], mover]
+                change = (
+                    states[when + 1, links[changed, _STATE], free_group]
+                    - states[when, links[parent, _STATE], free_group]
+                )
                 steps_left = (up if change > 0 else down) - (step - when)
                 if steps_left > 0:
                     fewest, most = fewest + max(change, 0), most + min(change, 0)
-                    locks[label - begin] += _lock(mover, change, steps_left - 1)
+                    locks[label - begin] += _lock(free_group, change, steps_left - 1)
                 changed = links[parent, _CHANGE]
             # An outage ends the duty to run, and a lock never forces a change.
-            count, available = states[step, links[label, _STATE], mover], fleet.most[step, group]
-            ranges[label - begin, mover, 0] = max(min(min(fewest, count), available), fleet.least[step, group])
-            ranges[label - begin, mover, 1] = min(max(most, count), available)
+            count, available = states[step, links[label, _STATE], free_group], fleet.most[step, group]
+            ranges[label - begin, free_group, 0] = max(min(min(fewest, count), available), fleet.least[step, group])
+            ranges[label - begin, free_group, 1] = min(max(most, count), available)
 
 
 @compiled_inner
@@ -296,8 +300,8 @@ def _keep(states: Array, step: int, offers: _Contest, offered: Array, ranked: Ar
                 figures[end, at] = offered[place, rival, at]
             links[end, _STEP], links[end, _STATE], links[end, _PARENT], links[end, _BIN] = step, state, parent, own_bin
             links[end, _CHANGE], scores[end - begin] = links[parent, _CHANGE], offers.scores[place, rival]
-            for mover in range(states.shape[2]):
-                if states[step + 1, state, mover] != states[step, links[parent, _STATE], mover]:
+            for free_group in range(states.shape[2]):
+                if states[step + 1, state, free_group] != states[step, links[parent, _STATE], free_group]:
                     links[end, _CHANGE] = end
             end += 1
     return end

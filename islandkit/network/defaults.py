@@ -82,7 +82,7 @@ def with_added_units(data: NetworkData, problems: Problems) -> NetworkData:
     return replace(data.with_table("Generator", table), origins=origins)
 
 
-def with_modules_as_twins(data: NetworkData, problems: Problems) -> NetworkData:
+def with_modules_as_units(data: NetworkData, problems: Problems) -> NetworkData:
     """Splits each committable generator that has `p_nom_mod` into identical units of that size."""
     table, origins, inactive = {}, dict(data.origins), dict(data.inactive.get("Generator", {}))
     for unit in Island(Access(data)).assets("Generator"):

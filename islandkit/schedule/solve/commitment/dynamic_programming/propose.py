@@ -4,13 +4,13 @@ import numpy as np
 
 from islandkit.arrays import Array
 from islandkit.schedule.solve.commitment.attempt import Attempt
-from islandkit.schedule.solve.commitment.programme.cuts import Cuts, recalled_cuts
-from islandkit.schedule.solve.commitment.programme.neighbourhoods import Neighbourhoods
-from islandkit.schedule.solve.commitment.programme.search import MOST_STATES, Path, Search, search_all_states
-from islandkit.schedule.solve.commitment.programme.steps import Split, Steps, split
+from islandkit.schedule.solve.commitment.dynamic_programming.cuts import Cuts, recalled_cuts
+from islandkit.schedule.solve.commitment.dynamic_programming.neighbourhoods import Neighbourhoods
+from islandkit.schedule.solve.commitment.dynamic_programming.search import MOST_STATES, Path, Search, search_all_states
+from islandkit.schedule.solve.commitment.dynamic_programming.steps import Split, Steps, split
 from islandkit.schedule.solve.commitment.structure import Structure
 from islandkit.schedule.solve.problem.highs import Point
-from islandkit.schedule.solve.problem.step_lp import branch, new_trail
+from islandkit.schedule.solve.problem.step_lp import branch, new_node_stack
 from islandkit.schedule.solve.problem.window import WHOLE
 
 _MOST_KINDS_KEPT, _MOST_NODES = 400, 200
@@ -22,8 +22,8 @@ class Programme:
         self._known: dict[object, Array] = {}  # the cuts of each kind of step, from window to window
 
     def __call__(self, attempt: Attempt) -> bool:
-        """Its schedule settles the window unless it sheds load, or the true LP finds it clearly dearer than expected.
-        That means that a row binds which the programme only priced."""
+        """Its schedule solves the window unless it sheds load, or the true LP finds it clearly more expensive than
+        expected. That means that a row binds which the programme only priced."""
         problem, effort, relaxed = attempt.problem, attempt.effort, attempt.relaxed
         if effort.is_exact or not relaxed or not problem.has_free_counts:
             return False
@@ -103,7 +103,7 @@ def _best_integers(steps: Steps, step: int, integers: Array) -> Array:
     """Their cheapest whole values in the step as it was last solved. NaN if a short search finds none."""
     kind, best = steps.kind[step], np.full((2, steps.lower.shape[1]), np.nan)
     lp = steps.tableau[kind], steps.basic[kind], steps.nonbasic[kind], steps.lower[step], steps.upper[step]
-    branch((*lp, steps.value[kind]), integers, np.zeros((0, 3), np.int64), new_trail(_MOST_NODES), best)
+    branch((*lp, steps.value[kind]), integers, np.zeros((0, 3), np.int64), new_node_stack(_MOST_NODES), best)
     return np.asarray(best[0, integers])
 
 

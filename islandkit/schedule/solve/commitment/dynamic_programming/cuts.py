@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islandkit.arrays import Array, compiled_inner, compiled_without_arrays
-from islandkit.schedule.solve.commitment.programme.steps import Steps, solve_step
+from islandkit.schedule.solve.commitment.dynamic_programming.steps import Steps, solve_step
 from islandkit.schedule.solve.problem.step_lp import ZERO
 
 _MOST_CUTS = 96  # of a kind
