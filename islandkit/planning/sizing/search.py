@@ -179,12 +179,13 @@ class Search:
             lacking = self._screening.least_candidates - len(candidates)
             if not usual:
                 wanted += self._distinct(untried, lacking)
+            possible_gain = _POSSIBLE_GAIN if surrogate.misjudgement < 2 * usual else _GAIN_TO_RUN
             while usual and len(wanted) < 2:
                 scores = partial(surrogate.to_run, pending=wanted, usual=usual)
                 found = self._most_promising(surrogate, scores, [_HOPEFUL], candidates, wanted)
                 design, (miss, aim) = next(iter(found.items()), ((), (np.inf, np.inf)))
                 # With one design to run, a second costs no time on two cores.
-                if not found or not (wanted or lacking > 0 or (not miss and aim < to_beat - _POSSIBLE_GAIN < np.inf)):
+                if not found or not (wanted or lacking > 0 or (not miss and aim < to_beat - possible_gain < np.inf)):
                     break
                 wanted.append(design)
         return list(dict.fromkeys(wanted))

@@ -111,6 +111,11 @@ class Surrogate:
         """By how much the aim jumps between designs that are nearly the same, as a share."""
         return self._aim.process.noise
 
+    @property
+    def misjudgement(self) -> float:
+        """By how much screening errs on one design's aim against another's, as a share, by the candidates so far."""
+        return float(np.sqrt(self._aim.difference.variance)) if self._aim.difference else 0.0
+
     def scaled(self, rank: tuple[float, float]) -> float:
         """The aim of a design with this `Goal.rank`. Infinite if it breaks a limit."""
         return np.inf if rank[0] else float(self._scaled_aim(np.array(self.goal.sign * rank[1])))
