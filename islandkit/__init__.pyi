@@ -3,6 +3,7 @@ from .arrays import compiled as compiled
 from .arrays import share_out as share_out
 from .battery import Battery as Battery
 from .battery import exchange as exchange
+from .case.schema import SeriesSource as SeriesSource
 from .errors import InputError as InputError
 from .errors import IslandkitError as IslandkitError
 from .figures import Label as Label

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Any, get_args, get_origin
+from typing import Annotated, Any, Union, get_args, get_origin
 from zoneinfo import ZoneInfo, available_timezones
 
 import pandas as pd
@@ -38,7 +38,7 @@ class Options(BaseModel):
             return {}
         for key, given in value.items() if isinstance(value, Mapping) else ():
             field = cls.model_fields.get(key)
-            if isinstance(given, bool) and field is not None and field.annotation in (float, int, float | None):
+            if isinstance(given, bool) and field is not None and _is_a_number(field.annotation):
                 raise PydanticCustomError("bool_number", f"{key} must be a number, not {str(given).lower()}")
         return value
 
@@ -63,6 +63,12 @@ class Options(BaseModel):
             return in_unit(value, unit, name)
         except InputError as error:
             raise ValueError(str(error).removeprefix(f"{name} ")) from None
+
+
+def _is_a_number(kind: Any) -> bool:
+    """Or a number in place of a series."""
+    first = next(iter(get_args(kind)), None) if get_origin(kind) is Union else None
+    return kind in (float, int, float | None) or get_args(first)[:1] == (float,)
 
 
 def _holds_options(kind: Any) -> bool:

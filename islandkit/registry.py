@@ -1,12 +1,14 @@
 """Finding plugins, loading only those that a case names, and calling their hooks."""
 
 import hashlib
+import importlib
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.metadata import entry_points
+from inspect import isroutine, signature
 from pathlib import Path
 from types import GeneratorType, ModuleType
 from typing import Any
@@ -20,6 +22,7 @@ from islandkit.network.attributes import LIST_NAMES, Attribute
 from islandkit.options import Options
 
 EVERY_PLUGIN = "*"
+_PLUGIN_FOLDERS: list[str] = []
 _RESERVED = ("schedule", "baseline", "sweep", "scenario", "manifest", "summary", "error", "pareto")
 
 
@@ -52,6 +55,7 @@ class Loaded:
     def __init__(self, holder: object, origin: str, source: tuple[str, str] | None = None) -> None:
         self.holder, self.origin, self.source = holder, origin, source
         self.name = origin
+        self.files_beside: list[Path] = []  # the modules that a plugin from a file has imported from its folder
         self._manager = pluggy.PluginManager("islandkit")
         self._manager.add_hookspecs(hookspecs)
         try:
@@ -59,6 +63,7 @@ class Loaded:
             self._manager.check_pending()
         except pluggy.PluginValidationError as error:
             raise IslandkitError(f"the plugin in {origin} does not fit the hooks: {error}") from error
+        self._refuse_unmarked_hooks()
         declared = self.call("declare")
         if not isinstance(declared, Plugin):
             raise IslandkitError(
@@ -74,6 +79,19 @@ class Loaded:
         if self.has("analyse") and self.has("explore"):
             raise IslandkitError(f"{origin}: `explore` takes the place of `analyse`. Keep one of them.")
         self.declared, self.name = declared, declared.name
+
+    def _refuse_unmarked_hooks(self) -> None:
+        """A function with a hook's name and arguments would never be called."""
+        for name, caller in vars(self._manager.hook).items():
+            function = getattr(self.holder, name, None)
+            is_own = (
+                not isinstance(self.holder, ModuleType) or getattr(function, "__module__", "") == self.holder.__name__
+            )
+            is_unmarked = name != "declare" and is_own and isroutine(function) and not self.has(name)
+            if is_unmarked and callable(function) and set(signature(function).parameters) <= set(caller.spec.argnames):
+                raise IslandkitError(
+                    f"{self.origin}: `{name}` is not marked. Put @islandkit.hookimpl above it, or rename it."
+                )
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A worker may share no disk with us, so a plugin from a file travels as its text.
@@ -112,7 +130,8 @@ class Loaded:
     def code_digest(self) -> str | None:
         """Changes when the plugin's code does. None if that code cannot be found."""
         if self.source:
-            return hashlib.sha256(self.source[1].encode()).hexdigest()
+            beside = (file.read_bytes() for file in self.files_beside)
+            return hashlib.sha256(b"".join([self.source[1].encode(), *beside])).hexdigest()
         module = self.holder
         if not isinstance(module, ModuleType) or not getattr(module, "__file__", None):
             return None  # an object may hold state that its file does not show
@@ -173,13 +192,30 @@ def digest_of_code(path: Path) -> str:
 
 def _from_text(path: str, text: str) -> Loaded:
     module = ModuleType("islandkit_file_plugin_" + hashlib.sha256(text.encode()).hexdigest()[:12])
-    module.__file__ = path
+    module.__file__, folder = path, Path(path).resolve().parent
     sys.modules[module.__name__] = module  # dataclasses and pydantic look it up there
+    known, others = set(sys.modules), [each for each in sys.path if each not in _PLUGIN_FOLDERS]
+    # Its folder comes after the installed packages, which it must not hide, and before other plugins' folders.
+    _PLUGIN_FOLDERS[:] = dict.fromkeys([*[str(folder)] * (str(folder) not in others), *_PLUGIN_FOLDERS])
+    sys.path[:] = [*others, *_PLUGIN_FOLDERS]
+    importlib.invalidate_caches()
     try:
         exec(compile(text, path, "exec"), module.__dict__)
     except Exception as error:
         raise IslandkitError(f"the plugin in {path} failed to import: {type(error).__name__}: {error}") from error
-    return Loaded(module, path, (path, text))
+    finally:  # so that a changed module beside it is read anew, and another plugin's of the same name is its own
+        new = (name for name in set(sys.modules) - known if _lies_in(folder, name))
+        beside = sorted(Path(str(sys.modules.pop(name).__file__)) for name in list(new))
+    loaded = Loaded(module, path, (str(Path(path).resolve()), text))
+    loaded.files_beside = beside
+    return loaded
+
+
+def _lies_in(folder: Path, name: str) -> bool:
+    file, top = getattr(sys.modules[name], "__file__", None), name.partition(".")[0]
+    return bool(
+        file and top != "islandkit" and (Path(file) == folder / f"{top}.py" or Path(file).is_relative_to(folder / top))
+    )
 
 
 class Registry:

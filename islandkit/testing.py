@@ -16,6 +16,8 @@ from islandkit.schedule.check import find_violations
 from islandkit.schedule.check.violation import Violation
 from islandkit.schedule.engine import make_schedule
 from islandkit.schedule.result import Schedule
+from islandkit.study.output import Output
+from islandkit.study.tasks import Task, checked
 
 __all__ = ["Trial", "tiny_island"]
 
@@ -39,7 +41,8 @@ def tiny_island(load_mw: Sequence[float] = (3, 6, 9, 4), wind_pu: Sequence[float
 
 
 class Trial:
-    """Schedules a network under a case's keys. `schedule` is what plugins get, and `summary` its totals."""
+    """Schedules a network under a case's keys. `schedule` is what plugins get, and `summary` its totals, with each
+    plugin's own results under its name."""
 
     def __init__(self, network: Any, case: Mapping[str, Any] | None = None, plugins: Iterable[object] = ()) -> None:
         scenario = load_study({"schedule": {}, **(case or {})}, network, plugins).scenarios[0]
@@ -48,7 +51,20 @@ class Trial:
         self._plugins: list[Active] = list(scenario.plugins.values())
         self._solved = make_schedule(scenario.data, Trace(), scenario.schedule, self._plugins)
         self._data = with_ratings(scenario.data, self._solved.ratings)
-        self.schedule, self.summary = Schedule(self._data, Trace(), self._solved), self._solved.summary
+        self.schedule, self.summary = Schedule(self._data, Trace(), self._solved), dict(self._solved.summary)
+        self._analyse()
+
+    def _analyse(self) -> None:
+        """A plugin that needs a baseline, or asks for further scenarios, takes `islandkit.run`."""
+        outputs = {"schedule": Output(self._solved.summary)}
+        for plugin in (each for each in self._plugins if each.plugin.has("analyse")):
+            if set(plugin.needs) <= set(outputs):
+                task = Task(plugin.name, self._data, [plugin], True, solved=self._solved, findings=outputs)
+                summary, tables = checked(
+                    plugin.name, "analyse", plugin.call("analyse", **task.hook_arguments(Trace()))
+                )
+                if summary is not None:
+                    outputs[plugin.name], self.summary[plugin.name] = Output(summary, tables), summary
 
     def violations_after(
         self, changes: Mapping[tuple[str, str, int], float], stage: str | None = None

@@ -1,5 +1,6 @@
 """From a case's keys to the network that they describe."""
 
+from functools import partial
 from math import isnan
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from islandkit.case.forecasts import make_forecasts
 from islandkit.case.inputs import Inputs
 from islandkit.case.period import end_seconds, own_axis, shared_part, study_axis
 from islandkit.case.rescale import fit_fuel_tables, share_out_totals
-from islandkit.case.schema import Case
+from islandkit.case.schema import Case, NetworkSource
 from islandkit.case.series import apply_series, check_local_series, drop_leap_days, local_offset_h, with_own_series_laid
 from islandkit.case.targets import matching, targets
 from islandkit.errors import InputError, Problems
@@ -36,7 +37,7 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
     """The checked network, and warnings about it. Raises `InputError` with every problem that it finds."""
     problems = Problems()
     source, columns = _read_files(case, document, inputs, schema, problems)
-    is_utc = any(column.is_utc for column in columns.values())
+    is_utc = source.local_offset_h is not None or any(column.is_utc for column in columns.values())
     columns = {key: column.in_utc() if is_utc else column for key, column in columns.items()}
     # A typical year fits any period, so it gives the axis only if nothing else does.
     dated = sorted((column for column in columns.values() if column.is_dated), key=lambda column: column.is_typical)
@@ -55,10 +56,10 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
             axis = _shared_axis(study_axis(source, first, case.period), source, columns, trace)
     draft = Access(NetworkData(axis or Axis(0, 3600, 1), source.tables, schema, source.origins, is_utc), trace)
     if is_utc:
-        check_local_series(case, document, columns, trace, problems)
+        check_local_series(case, document, source, columns, trace, problems)
     if axis and case.period.step_h:
         _keep_the_hours(draft, source, first, document.place("period", "step_h"), inputs)
-    local_h = (local_offset_h(columns) or 0.0) if is_utc else 0.0
+    local_h = (local_offset_h(source, columns) or 0.0) if is_utc else 0.0
     apply_series(case, document, inputs, draft, problems, axis is not None, local_h)
     if case.period.weather_year and not draft.data.weather_years and not problems:
         place = document.place("period", "weather_year")
@@ -78,6 +79,7 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
     bad_values = Problems()
     validate.check_values(draft.data, bad_values)
     if axis and not bad_values:
+        defaults.take_out_load_shedding(draft)
         defaults.fill_implied(Island(draft), problems)
         _apply_maintenance(case, document, draft, problems)
         draft.data = defaults.with_modules_as_units(defaults.with_added_units(draft.data, problems), problems)
@@ -92,17 +94,38 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
     return draft.data, draft.trace.warnings
 
 
+def complete(draft: Access) -> None:
+    """After a plugin has added assets or switched some off. Raises `InputError` with every problem."""
+    problems = Problems()
+    defaults.drop_inactive(draft)
+    validate.check_values(draft.data, problems)
+    problems.raise_any()
+    defaults.fill_implied(Island(draft), problems)
+    draft.data = defaults.with_modules_as_units(draft.data, problems)
+    validate.check_rules(Island(draft), problems)
+    problems.raise_any()
+
+
 def _read_files(
     case: Case, document: Document, inputs: Inputs, schema: Schema, problems: Problems
 ) -> tuple[Source, dict[str, FileSeries]]:
     """The merged networks, and the series' columns by key. Without a network nothing more can be checked."""
     source, columns = Source(), {}
-    paths: list[Path | None] = [None] if inputs.given_network is not None else [Path(p) for p in case.network]
-    if not paths:
+    parts = [NetworkSource(network=each) if isinstance(each, str) else each for each in case.network]
+    if inputs.given_network is not None:
+        parts = [NetworkSource(network="")]
+    if not parts:
         problems.append(f"{document.place()}: names no network. Add `network: FOLDER`.")
-    for path in paths:
+    for at, part in enumerate(parts):
+        path = None if inputs.given_network is not None else Path(part.network)
         with problems.collect(document.place("network") if path and not path.exists() else ""):
-            source.merge(inputs.network(path, schema))
+            read = inputs.network(path, schema, None if part.prefix else source, tuple(parts[:at]))
+            read = read.with_prefix(part.prefix) if part.prefix else read
+            source.merge(
+                inputs.once((part, id(schema), tuple(parts[:at])), partial(read.in_zone, part.timezone))
+                if part.timezone
+                else read
+            )
     has_network = not problems
     problems += source.problems
     for key, series in case.series.items():

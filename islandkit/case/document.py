@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -116,7 +117,9 @@ class Document:
 
 def _names_a_type(key: str | int) -> bool:
     """Whether this part of an error's path is a type's name, which pydantic adds for unions, and no key of the case."""
-    return isinstance(key, str) and ("[" in key or key in ("float", "int", "str", "bool", "constrained-float"))
+    return isinstance(key, str) and (
+        "[" in key or key in ("float", "int", "str", "bool", "constrained-float", "NetworkSource", "SeriesSource")
+    )
 
 
 def _fields_at(kind: Any, keys: Keys) -> list[str]:
@@ -155,9 +158,17 @@ def _merge(base: Any, later: Any, keys: Keys = ()) -> Any:
     return dict(base) | {key: _merge(base.get(key), value, (*keys, key)) for key, value in later.items()}
 
 
+def key_under(outer: str, name: str) -> str:
+    """The key by which `anchored` judges a value. All that a plugin is given goes by `plugins`."""
+    return "plugins" if "plugins" in (outer, name.partition(".")[0]) and name != "file" else name
+
+
 def anchored(key: str, value: object, folder: Path) -> Path | None:
-    """The absolute path that a value stands for, if its key is one for a network or a series file."""
+    """The absolute path that a value stands for, if it is a network, a series file or a plugin's file."""
     is_file = key == "file" or (key.startswith("series.") and key.endswith(".file"))
+    if key == "plugins" and isinstance(value, str | Path) and re.search(r"\.[A-Za-z]\w{1,4}$", str(value)):
+        with suppress(OSError, ValueError):  # a plugin's text is a path if there is such a file
+            is_file = _resolve(str(value), folder).is_file()
     if not isinstance(value, str | Path) or not (key == "network" or is_file):
         return None
     if is_file and re.fullmatch(rf"{PREFIX}.* [0-9a-f]{{10}}", str(value)):
@@ -170,9 +181,7 @@ def anchored(key: str, value: object, folder: Path) -> Path | None:
 
 def _anchor_paths(value: Any, folder: Path, key: str = "") -> Any:
     if isinstance(value, Mapping):
-        return {
-            name: item if name == "plugins" else _anchor_paths(item, folder, str(name)) for name, item in value.items()
-        }
+        return {name: _anchor_paths(item, folder, key_under(key, str(name))) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [_anchor_paths(item, folder, key) for item in value]
     return str(path) if (path := anchored(key, value, folder)) else value

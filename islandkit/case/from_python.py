@@ -21,7 +21,9 @@ def plain_case(case: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, pd.Da
     def plain(value: Any, keys: tuple[str, ...]) -> Any:
         if isinstance(value, Mapping):
             return {key: plain(item, (*keys, str(key))) for key, item in value.items()}
-        if isinstance(value, _TABLES) and any(key.partition(".")[0] == "series" for key in keys):
+        if isinstance(value, _TABLES) and (
+            keys[0] == "plugins" or any(key.partition(".")[0] == "series" for key in keys)
+        ):
             name = _name_of(value)
             tables[name] = value.to_frame(value.name or "value") if isinstance(value, pd.Series) else value
             return name if keys[-1].rpartition(".")[2] == "file" else {"file": name}

@@ -58,21 +58,24 @@ class Inputs:
     def schema(self, declared: tuple[Attribute, ...]) -> Schema:
         return self.once(("schema", repr(declared)), lambda: Schema(declared))
 
-    def network(self, path: Path | None, schema: Schema) -> Source:
-        """The network at this path, or the one given from Python."""
+    def network(self, path: Path | None, schema: Schema, earlier: Source | None = None, after: Hashable = ()) -> Source:
+        """The network at this path, or the one given from Python. `after` names the `earlier` ones."""
 
         def read() -> Source:
             if path is None:
-                return from_pypsa(self.given_network, schema)
+                given = from_pypsa(self.given_network, schema)
+                return replace(given, without_a_zone=["the network"] * (given.is_dated and given.has_series))
             if not path.exists():
                 raise InputError(f"{path}: there is no such network. Paths count from the case file's folder.")
             is_netcdf = path.suffix.lower() in (".nc", ".nc4", ".netcdf")
-            source = read_netcdf(path, schema) if is_netcdf else read_sheets(path, schema)
+            source = read_netcdf(path, schema) if is_netcdf else read_sheets(path, schema, earlier)
+            if source.is_dated and source.has_series and source.local_offset_h is None:
+                source.without_a_zone.append(str(path))
             self.record(path)
             self.note(*source.notes)
             return source
 
-        return self.once((path, id(schema)), read)
+        return self.once((path, id(schema), after), read)
 
     def column(self, source: SeriesSource) -> FileSeries:
         """A series as it stands in its file. With the option `pv`, the PV output made from that weather."""

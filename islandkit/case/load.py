@@ -7,7 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from islandkit.case.assemble import assemble
+from pydantic import BaseModel, RootModel
+
+from islandkit.case.assemble import assemble, complete
 from islandkit.case.document import Document, load_document
 from islandkit.case.forecasts import as_forecast
 from islandkit.case.from_python import plain_case
@@ -15,7 +17,7 @@ from islandkit.case.inputs import Inputs
 from islandkit.case.like_for_like import matched_choices
 from islandkit.case.penalties import shedding_warnings
 from islandkit.case.scenarios import Changes, Choice, Variant, changed, expand, with_choices
-from islandkit.case.schema import BUILT_IN_CONTROLS, Case, ScheduleOptions
+from islandkit.case.schema import BUILT_IN_CONTROLS, Case, ScheduleOptions, SeriesSource
 from islandkit.case.support import SCHEDULE_RESULTS, check_supported
 from islandkit.errors import InputError, IslandkitError, Problems, suggest
 from islandkit.network.attributes import Attribute
@@ -187,17 +189,38 @@ def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry, year: L
         schema = inputs.schema(tuple(declared))
         co2_price = case.schedule and case.schedule.co2_price_per_t  # it becomes a part of the fuels' costs
         same_island = (id(schema), repr([own.get(key) for key in _ISLAND_KEYS]), repr(document.earlier_sets), co2_price)
-        data, warnings = inputs.once(same_island, lambda: assemble(case, document, inputs, schema))
+        of_plugins = {key: each for name in active for key, each in _series_in(active[name].options, ("plugins", name))}
+        with_series = case.model_copy(update={"series": case.series | {".".join(k): v for k, v in of_plugins.items()}})
+        placed = replace(
+            document, places=document.places | {("series", ".".join(k)): document.place(*k) for k in of_plugins}
+        )
+        data, warnings = inputs.once(
+            (same_island, repr(of_plugins)), lambda: assemble(with_series, placed, inputs, schema)
+        )
         trace = Trace(warnings=list(warnings))
-        if case.schedule:
-            with problems.collect():
-                check_supported(Island(Access(data, trace)), case.schedule, document.place("schedule"))
+        _check_supported(scenario, data, trace, problems)
         data = _prepared(scenario, replace(data, later_year=year), trace, problems)
         if case.schedule and not problems:
             trace.warnings += shedding_warnings(Island(Access(data)), case.schedule, document)
         scenario.data, scenario.warnings = None if problems else data, trace.warnings
     scenario.problems = tuple(dict.fromkeys(problems))
     return scenario
+
+
+def _series_in(option: Any, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], SeriesSource]]:
+    if isinstance(option, SeriesSource):
+        yield keys, option
+    elif isinstance(option, RootModel):
+        yield from _series_in(option.root, keys)
+    elif isinstance(option, BaseModel | dict | list):
+        for key, item in enumerate(option) if isinstance(option, list) else dict(option).items():
+            yield from _series_in(item, (*keys, str(key)))
+
+
+def _check_supported(scenario: Scenario, data: NetworkData, trace: Trace, problems: Problems) -> None:
+    if scenario.schedule:
+        with problems.collect():
+            check_supported(Island(Access(data, trace)), scenario.schedule, scenario.document.place("schedule"))
 
 
 def _unknown_results(plugin: Active, active: dict[str, Active]) -> Iterator[str]:
@@ -215,5 +238,14 @@ def _prepared(scenario: Scenario, data: NetworkData, trace: Trace, problems: Pro
     for name, plugin in scenario.plugins.items():
         for draft in filter(None, (actual, forecast)):
             with problems.collect(f"{scenario.document.place('plugins', name)}: plugins.{name}"):
+                before = draft.data
                 plugin.call("prepare", island=Island(draft))
+                if _has_other_assets(draft.data, before):
+                    complete(draft)
+                    _check_supported(scenario, draft.data, trace, problems)
     return replace(actual.data, forecast=forecast.data if forecast else None)
+
+
+def _has_other_assets(data: NetworkData, before: NetworkData) -> bool:
+    changed = ((table, before.tables[c]) for c, table in data.tables.items() if table is not before.tables[c])
+    return any(len(now) != len(was) or not all(row.get("active", True) for row in now.values()) for now, was in changed)

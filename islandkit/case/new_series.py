@@ -11,6 +11,7 @@ from islandkit.case.inputs import Inputs
 from islandkit.case.schema import SeriesSource
 from islandkit.case.series import local_offset_h
 from islandkit.errors import InputError
+from islandkit.network.source import Source
 from islandkit.options import to_seconds
 from islandkit.series.column import ORDINARY_MISS_S, FileSeries
 from islandkit.series.convert import why_no_speed
@@ -131,7 +132,7 @@ class OwnFiles:
         plain = [name for name, column in self.columns.items() if not column.in_utc().is_utc]
         if not self.is_utc or not (plain or not {"load", "pv"} <= set(self.columns)):
             return
-        offset_h = local_offset_h({KEYS[name]: column.in_utc() for name, column in self.columns.items()})
+        offset_h = local_offset_h(Source(), {KEYS[name]: column.in_utc() for name, column in self.columns.items()})
         is_told = [source["timezone"] for source in self.sources.values() if source.get("timezone")]
         self.timezone = self.timezone or next(iter(is_told), None)
         if not self.timezone and offset_h is None:

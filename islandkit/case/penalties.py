@@ -7,6 +7,7 @@ import numpy as np
 
 from islandkit.case.document import Document
 from islandkit.case.schema import ScheduleOptions
+from islandkit.network.buses import shedding_offers
 from islandkit.network.highest_cost import most_expensive_supply
 from islandkit.network.island import Island
 from islandkit.network.units import output_range_mw
@@ -43,15 +44,18 @@ def penalties(island: Island, options: ScheduleOptions) -> Penalties:
     # A store's level is held at half the price of shedding, and that must exceed the cost of charging it.
     has_stores = island.central_stores or island.assets("Store")
     usual = _USUAL_PENALTY if highest_cost * (2.5 if has_stores else 1) < _USUAL_PENALTY else in_this_money
-    unserved, surplus = options.unserved_cost or usual, options.surplus_cost or usual
+    offered = [price.max() for bus in island.assets("Bus") for price, _ in shedding_offers(bus)]
+    unserved, surplus = options.unserved_cost or float(max([usual, *offered])), options.surplus_cost or usual
     if options.surplus_cost is None and unserved > highest_cost:
         surplus = min(surplus, max(unserved, _USUAL_PENALTY))
-    shortfall = _SHORTFALL_SHARE * unserved
+    shortfall = _SHORTFALL_SHARE * min([unserved, *(price for price in offered if price > highest_cost)])
     if shortfall <= highest_cost:
         shortfall = max(shortfall, min(_SHORTFALL_SHARE * in_this_money, 0.9 * unserved))
     if options.surplus_cost is None:
         shortfall = min(shortfall, 0.9 * surplus)
-    return Penalties(unserved, surplus, shortfall, highest_cost, serves_first=options.unserved_cost is None)
+    return Penalties(
+        unserved, surplus, shortfall, highest_cost, serves_first=options.unserved_cost is None and not offered
+    )
 
 
 def shedding_warnings(island: Island, options: ScheduleOptions, document: Document) -> Iterator[StudyWarning]:

@@ -5,7 +5,7 @@ from math import ceil
 
 from islandkit.case.schema import Period
 from islandkit.errors import InputError
-from islandkit.network.source import Source, Timed
+from islandkit.network.source import Source
 from islandkit.options import to_seconds
 from islandkit.series.axis import Axis, check_steps
 from islandkit.series.column import ordinary_miss_s
@@ -19,8 +19,7 @@ def end_seconds(stamp: str, step_s: int) -> int:
 
 def own_axis(source: Source) -> Axis | None:
     """The network's time axis. None if it has only PyPSA's default snapshot."""
-    values = (value for table in source.tables.values() for row in table.values() for value in row.values())
-    return source.axis if source.axis and (source.axis.steps > 1 or any(isinstance(v, Timed) for v in values)) else None
+    return source.axis if source.axis and (source.axis.steps > 1 or source.has_series) else None
 
 
 def study_axis(source: Source, first_series: Axis | None, period: Period) -> Axis:

@@ -133,6 +133,12 @@ class Pareto(Options):
         return self
 
 
+class NetworkSource(Options):
+    network: str = Field(description="A CSV folder, netCDF file, workbook or bundled network.")
+    prefix: str = Field(default="", description="Goes before the name of each of its buses and assets.")
+    timezone: Timezone | None = Field(default=None, description="The zone whose standard time its stamps are in.")
+
+
 class Case(Options):
     format: int = Field(default=FORMAT, ge=1, le=FORMAT, description="Version of this file's format.")
     extends: str | None = Field(
@@ -141,7 +147,7 @@ class Case(Options):
     title: Text = Field(default="", description="Heads the report.")
     description: Text = Field(default="", description="A few sentences for the report.")
     currency: Text = Field(default="", description="Names the money in the report. Nothing is converted.")
-    network: Listed[str] = Field(
+    network: Listed[str | NetworkSource] = Field(
         default=[], description="A CSV folder, netCDF file, workbook or bundled network, or a list to merge in order."
     )
     period: Period = Field(default=Period(), description="The part of the time axis to study.")

@@ -20,27 +20,37 @@ from islandkit.series.read_options import TO_SHARE
 _PLAINLY_LOCAL_H = 2  # from UTC. Nearer, the sun cannot tell a local clock from UTC
 
 
-def local_offset_h(columns: Mapping[str, FileSeries]) -> float | None:
+def local_offset_h(source: Source, columns: Mapping[str, FileSeries]) -> float | None:
     """The island's clock against UTC, by the series' keys: as a file states it, the load's first, or by the sun."""
     stated = (columns[key].local_offset_h for key in sorted(columns, key=lambda key: not key.startswith("Load.")))
     by_the_sun = (column.offset_by_the_sun_h() for key, column in columns.items() if key.endswith(".p_max_pu"))
-    return next(filter(None, stated), None) or next((hours for hours in by_the_sun if hours is not None), None)
+    return (
+        source.local_offset_h
+        or next(filter(None, stated), None)
+        or next((hours for hours in by_the_sun if hours is not None), None)
+    )
 
 
 def check_local_series(
-    case: Case, document: Document, columns: dict[str, FileSeries], trace: Trace, problems: Problems
+    case: Case, document: Document, source: Source, columns: dict[str, FileSeries], trace: Trace, problems: Problems
 ) -> None:
     """Where other series are in UTC. A synthetic one without a zone follows the local clock, if that is known."""
-    offset_h, has_measured_load = local_offset_h(columns), any(key.startswith("Load.") for key in columns)
+    offset_h, has_measured_load = local_offset_h(source, columns), any(key.startswith("Load.") for key in columns)
+    is_plainly_local = abs(offset_h or 0) >= _PLAINLY_LOCAL_H or bool(source.local_offset_h)
+    local = f" The island's clock seems to be UTC{offset_h:+g}." if offset_h else ""
+    for network in source.without_a_zone:
+        text = "has series without a time zone, while others are in UTC."
+        fix = "Give its `timezone`, like `network: {network: FOLDER, timezone: Asia/Manila}`, or UTC."
+        if is_plainly_local:
+            problems.append(f"{document.place('network')}: {network} {text}{local} {fix}")
+        else:
+            trace.warn(f"The network {text} It is taken as UTC.", document.place("network"), fix=fix)
     for key, series in case.series.items():
         is_made_up = series.synthetic and not series.synthetic.wind and not series.timezone and offset_h is None
         if not is_made_up and (key not in columns or columns[key].is_utc):
             continue
         place, text = document.place("series", key), f"{key} has no time zone, while other series are in UTC."
-        if abs(offset_h or 0) >= _PLAINLY_LOCAL_H or (
-            series.synthetic and series.synthetic.solar and has_measured_load
-        ):
-            local = f" The island's clock seems to be UTC{offset_h:+g}." if offset_h else ""
+        if is_plainly_local or (series.synthetic and series.synthetic.solar and has_measured_load):
             problems.append(f"{place}: {text}{local} Give its `timezone`, like Asia/Manila or UTC.")
         else:
             trace.warn(f"{text} It is taken as UTC.", place, fix="Set its `timezone` to say so, or to shift it.")
@@ -52,6 +62,11 @@ def apply_series(
     for key, series in case.series.items():
         place = document.place("series", key)
         with problems.collect(f"{place}: series {key}"):
+            if key.startswith("plugins."):
+                if has_axis:
+                    values = inputs.series(series, draft.data.axis, draft.data.is_utc, None, local_h)
+                    draft.data = draft.data.with_attached(repr(series), values)
+                continue
             attribute, names = targets(draft.data, key)
             if not attribute.varies:
                 raise InputError(f"{attribute.name} cannot vary in time. Put one value under `set`.")

@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from islandkit.case.document import anchored, find_case, load_document
+from islandkit.case.document import anchored, find_case, key_under, load_document
 from islandkit.case.json_schema import case_schema
 from islandkit.case.yaml_file import read_text
 from islandkit.errors import InputError, writing
@@ -69,8 +69,7 @@ def _repointed(file: Path, copies: dict[Path, str]) -> str:
     def visit(node: Any, key: str) -> None:
         if isinstance(node, yaml.MappingNode):
             for name, item in node.value:
-                if name.value != "plugins":
-                    visit(item, name.value)
+                visit(item, key_under(key, name.value))
         elif isinstance(node, yaml.SequenceNode):
             for item in node.value:
                 visit(item, key)

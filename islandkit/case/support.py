@@ -24,7 +24,7 @@ _UNSUPPORTED = {
 # What a schedule may leave unread. Each has a warning of its own, or only matters if something else uses it.
 LEFT_OUT_OF_A_SCHEDULE = (
     "Generator.start_up_cost", "Generator.shut_down_cost", "Generator.stand_by_cost*", "Generator.min_*_time",
-    "Generator.*_time_before", "Link.*_time_before",
+    "Generator.*_time_before", "status", "Link.*_time_before",
     "LineType.*", "TransformerType.*", "Carrier.*", "Bus.nom_m??_*",
 )  # fmt: skip
 # The keys of the schedule's summary, so that a misspelt one is refused before anything is solved.
@@ -114,6 +114,14 @@ def _sizing_problems(island: Island, asset: Asset) -> Iterator[str]:
         curves = ("marginal_cost_quadratic", "cost_curve", "marginal_cost_steps")
         clashes += [name for name in ("must_take", "station", *curves) if asset[name]]
         clashes += fuel_table(asset)
+        if asset["committable"]:
+            of_the_size = (
+                "p_nom_mod",
+                "stand_by_cost_per_mw",
+                *(n for n in asset.attributes if n.startswith("ramp_limit")),
+            )
+            clashes += ["committable and p_cap"] * bool(np.isfinite(asset["p_cap"]))
+            clashes += [f"committable and {name}" for name in of_the_size if (asset.series(name) > 0).any()]
         clashes += ["a battery behind it" for store in island.assets("StorageUnit") if store["behind"] == asset.name]
     elif asset.component == "StorageUnit":
         clashes += [name for name in ("behind", "station") if asset[name]] + ["soc_end_pu"] * (asset["soc_end_pu"] > 0)

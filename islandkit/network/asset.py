@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from islandkit.arrays import Array, scaled
-from islandkit.errors import InputError
+from islandkit.errors import InputError, suggest
 from islandkit.network.data import Series
 from islandkit.network.trace import Access
 from islandkit.warning import Placed
@@ -51,9 +51,14 @@ class Asset:
     def set(self, attribute: str, value: Any) -> None:
         """Changes an attribute to one value, or to an array by step. Only the `prepare` hook's changes last."""
         data = self._access.data
+        known = data.schema.find(self.component, attribute)
+        if known is None and attribute not in data.tables[self.component][self.name]:
+            hint = suggest(attribute, data.schema.names(self.component))
+            raise ValueError(f"a {self.component} has no attribute '{attribute}'. {hint} A new one must be declared.")
         if np.ndim(value) and np.shape(value) != (data.axis.steps,):
             raise ValueError(f"{attribute} of {self} needs {data.axis.steps} values, not {np.shape(value)}")
         value = Series(value) if np.ndim(value) else value.item() if isinstance(value, np.generic) else value
+        value = float(value) if type(value) is int else value
         self._access.data = data.with_value(self.component, [self.name], attribute, value)
 
     def fault(self, attribute: str, text: str) -> str:
@@ -83,6 +88,11 @@ class Asset:
     def available_mw(self) -> Array:
         """A generator's `p_nom` times `p_max_pu`, in MW by step, before any cap."""
         return scaled(self.series("p_max_pu"), self["p_nom"])
+
+
+class InactiveAsset(Asset):
+    def set(self, attribute: str, value: Any) -> None:
+        raise ValueError(f"{self} is not active, so it cannot be changed. Make it active in the case.")
 
 
 def stored_value(asset: Asset, attribute: str) -> Any:

@@ -68,8 +68,20 @@ EXTRA = (
     ),
     Attribute("Generator", "p_forecast_pu", nan, "Forecast of `p_max_pu`. By default the actual.", "share", True, 0),
     Attribute("Generator", "quick_start", False, "With stages: it starts in real time rather than load be shed."),
+    *(
+        attribute
+        for component in ("Generator", "Link")
+        for attribute in (
+            Attribute(component, "must_run", False, "If committable: it runs whenever it is in service."),
+            Attribute(
+                component, "status", nan, "If committable: 1 to run, 0 to be off, blank to choose.", "", True, 0, 1
+            ),
+        )
+    ),
+    Attribute("Generator", "warm_start_cost", nan, "Replaces `start_up_cost` in a warm start.", "money", minimum=0),
+    Attribute("Generator", "warm_start_h", 0.0, "Hours past the minimum down time until it is warm.", "h", minimum=0),
     Attribute("Generator", "cold_start_cost", nan, "Replaces `start_up_cost` in a cold start.", "money", minimum=0),
-    Attribute("Generator", "cold_start_h", 0.0, "Hours past the minimum down time that it stays hot.", "h", minimum=0),
+    Attribute("Generator", "cold_start_h", 0.0, "Hours past the minimum down time until it is cold.", "h", minimum=0),
     Attribute(
         "Generator", "cost_curve", "", "Cost per hour by output, as `MW:cost MW:cost ...`. A repeated MW is a jump."
     ),
@@ -109,6 +121,12 @@ EXTRA = (
             minimum=0,
         )
         for component in ("StorageUnit", "Store")
+    ),
+    *(
+        Attribute(
+            "StorageUnit", f"station_{name}_mw", inf, f"Its station's limit on {flow}. `hps` sets it.", "MW", minimum=0
+        )
+        for name, flow in (("capacity", "output"), ("absorption", "intake"))
     ),
     Attribute("StorageUnit", "behind", "", "The generator whose meter it sits behind."),
     Attribute("StorageUnit", "e_nom", nan, "Capacity, in place of either `p_nom` or `max_hours`.", "MWh", minimum=0),
@@ -154,6 +172,10 @@ EXTRA = (
         Attribute(component, "co2_cost", 0.0, "Per MWh of its fuel. `schedule.co2_price_per_t` sets it.", "money/MWh")
         for component in ("Generator", "Store")
     ),
+    Attribute(
+        "Bus", "shedding_cost_*", nan, "From a generator of the carrier `load`: its price.", "money/MWh", True, 0
+    ),
+    Attribute("Bus", "shedding_max_mw_*", inf, "The most that may be shed at that price.", "MW", True, 0),
     Attribute("Bus", "price", nan, "Spot price.", "money/MWh", True),
 )
 

@@ -16,6 +16,7 @@ from islandkit.network.attributes import LIST_NAMES, Schema
 from islandkit.network.data import NetworkData, Series
 from islandkit.network.source import Source, Timed, steps_text, typed
 
+_NO_BUS = "islandkit no bus"
 NETCDF_LOCK = threading.RLock()  # the netCDF library crashes if two threads are in it
 
 
@@ -39,10 +40,16 @@ def quiet_pypsa() -> Iterator[Any]:
 
 
 def read_netcdf(path: Path, schema: Schema) -> Source:
+    import xarray
+
     with quiet_pypsa() as pypsa:
         try:
             network = pypsa.Network()
-            network.import_from_netcdf(path)
+            dataset = xarray.load_dataset(path)
+            lacks_buses = "buses_i" not in dataset.coords  # PyPSA would then read nothing at all
+            network.import_from_netcdf(dataset.assign_coords(buses_i=[_NO_BUS]) if lacks_buses else dataset)
+            if lacks_buses:
+                network.remove("Bus", _NO_BUS)
         except Exception as error:  # the libraries raise whatever their parsers meet
             raise InputError(f"{path}: not a readable PyPSA network ({error}). Export it again.") from error
     return from_pypsa(network, schema, str(path))
@@ -66,6 +73,8 @@ def from_pypsa(network: Any, schema: Schema, place: str = "the network") -> Sour
         for header, column in static.items() if rows else ():
             name = source.attribute_name(schema, component, str(header), f"{place}, {list_name}")
             attribute = schema.find(component, name)
+            if name == "status":  # PyPSA's own default is 1
+                column = column[column == 0]
             if schema.is_output(component, name):
                 continue
             for owner, value in zip(column.index, column.tolist(), strict=True):
@@ -82,7 +91,8 @@ def from_pypsa(network: Any, schema: Schema, place: str = "the network") -> Sour
                     ):  # where blank, its carrier tells
                         rows[owner][name] = value
         for header, frame in held.dynamic.items():
-            if frame.empty or schema.is_output(component, header):
+            is_solved = any(not held.dynamic[name].empty for name in ("p", "p0") if name in held.dynamic)
+            if frame.empty or schema.is_output(component, header) or (header == "status" and is_solved):
                 continue
             name = source.attribute_name(schema, component, header, f"{place}, {list_name}")
             for owner, column in frame.reindex(snapshots).items():

@@ -64,3 +64,10 @@ def unit_of(bus: Asset, feeds_electricity: bool) -> str:
 
 def _is_engine(link: Asset) -> bool:
     return bool(np.all(link.series("efficiency") <= _MOST_ENGINE_EFFICIENCY) and link.series("p_min_pu").min() >= 0)
+
+
+def shedding_offers(bus: Asset) -> list[tuple[Array, Array]]:
+    """The price per MWh and the most MW, by step, of each load-shedding generator that the network had there."""
+    names = (name.removeprefix("shedding_cost_") for name in bus.attributes if name.startswith("shedding_cost_"))
+    offers = [(bus.series(f"shedding_cost_{name}"), bus.series(f"shedding_max_mw_{name}")) for name in names]
+    return [offer for offer in offers if not np.isnan(offer[0]).all()]

@@ -54,6 +54,7 @@ class NetworkData:
     )  # by the key of a series from a file of several
     project_years: range | None = None
     ledger_lines: tuple[LedgerLine, ...] = ()
+    attached: Mapping[str, Any] = field(default_factory=dict)  # by plugins, with the series among their options
     purchase_price_pu: float = 1.0  # a factor on those lines that are purchases
     later_year: LaterYear | None = None
     forecast: "NetworkData | None" = None  # what the plans are made on, if there are stages
@@ -88,6 +89,9 @@ class NetworkData:
         origins = {**self.origins, **{(component, n, attribute): origin for n in names}} if origin else self.origins
         return replace(self, tables={**self.tables, component: table}, origins=origins)
 
+    def with_attached(self, name: str, value: Any) -> "NetworkData":
+        return replace(self, attached={**self.attached, name: value})
+
     def first_steps(self, steps: int) -> "NetworkData":
         return self.at_steps(replace(self.axis, steps=min(steps, self.axis.steps)), slice(steps))
 
@@ -101,5 +105,6 @@ class NetworkData:
             self,
             axis=axis,
             tables={c: {name: cut(row) for name, row in table.items()} for c, table in self.tables.items()},
+            attached=cut(self.attached),
             forecast=self.forecast.at_steps(axis, kept) if self.forecast else None,
         )

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from islandkit import limits
+from islandkit.arrays import scaled
 from islandkit.catalogue import gensets, turbine_files
 from islandkit.errors import Problems, suggest
 from islandkit.network.asset import Asset
@@ -27,7 +28,7 @@ def drop_inactive(draft: Access) -> None:
                 place = data.origin("Bus", buses[0], "active")
                 draft.trace.warn(f"Bus '{buses[0]}' is not active, so {component} '{name}' is left out too.", place)
                 del kept[name]
-        dropped = {name: row for name, row in table.items() if name not in kept}
+        dropped = {**data.inactive.get(component, {}), **{name: row for name, row in table.items() if name not in kept}}
         draft.data = replace(
             draft.data.with_table(component, kept), inactive={**draft.data.inactive, component: dropped}
         )
@@ -162,3 +163,22 @@ def _spell_out_renewables(island: Island) -> None:
             for asset in island.assets(component):
                 seen = engines.get(asset.name, asset) if component == "Link" else asset
                 asset.set("renewable", island.is_renewable(seen))
+
+
+def take_out_load_shedding(draft: Access) -> None:
+    """A generator of PyPSA's `add_load_shedding` is no supply. It becomes its bus's price of unserved load."""
+    for unit in Island(draft).assets("Generator"):
+        if (
+            unit["carrier"].lower() != "load"
+            or unit["committable"]
+            or unit["sign"] <= 0
+            or unit.series("p_min_pu").any()
+        ):
+            continue
+        bus, sign = Asset(draft, "Bus", unit["bus"]), unit["sign"]
+        size_mw = sign * unit["p_nom_max" if unit["p_nom_extendable"] else "p_nom"]
+        price, most_mw = unit.series("marginal_cost") / sign, scaled(unit.series("p_max_pu"), size_mw)
+        for name, values in ((f"shedding_cost_{unit.name}", price), (f"shedding_max_mw_{unit.name}", most_mw)):
+            bus.set(name, values if (values != values[0]).any() else float(values[0]))
+        others = {name: row for name, row in draft.data.tables["Generator"].items() if name != unit.name}
+        draft.data = draft.data.with_table("Generator", others)

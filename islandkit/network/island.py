@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,10 @@ from islandkit.arrays import Array
 from islandkit.errors import InputError, suggest
 from islandkit.money import KINDS, LedgerLine
 from islandkit.network.areas import areas_and_cables
-from islandkit.network.asset import Asset
+from islandkit.network.asset import Asset, InactiveAsset
 from islandkit.network.branches import Branch, branches
 from islandkit.network.buses import non_electric_buses
-from islandkit.network.data import NetworkData
+from islandkit.network.data import NetworkData, Series
 from islandkit.network.engines import engines
 from islandkit.network.trace import Access
 from islandkit.warning import Placed
@@ -68,6 +69,40 @@ class Island:
     def project_years(self, years: range) -> None:
         self._access.data = replace(self._access.data, project_years=years)
 
+    def add(self, component: str, name: str, **attributes: Any) -> Asset:
+        """In `prepare`, adds a bus, load, generator, store or link, as PyPSA's `add` does, and returns it.
+
+        Each attribute is one value or an array by step. The asset is then checked and counted like any other.
+        """
+        data = self._access.data
+        if component not in data.tables:
+            raise ValueError(f"'{component}' is not a component. {suggest(component, data.tables)}")
+        if name in data.tables[component]:
+            raise InputError(f"the plugin adds a {component} '{name}', but the network has one. Rename that.")
+        data = data.with_table(component, {**data.tables[component], name: {}})
+        self._access.data = replace(data, origins={**data.origins, (component, name, ""): "a plugin's prepare hook"})
+        asset = self.asset(component, name)
+        for attribute, value in attributes.items():
+            asset.set(attribute, value)
+        return asset
+
+    def attach(self, name: str, value: Any) -> None:
+        """In `prepare`, keeps a value for the later hooks, such as what a file holds.
+        They may run on other machines."""
+        is_by_step = isinstance(value, np.ndarray) and value.shape == (self.steps,)
+        self._access.data = self._access.data.with_attached(name, Series(value) if is_by_step else value)
+
+    def attached(self, name: str) -> Any:
+        """Returns what `attach` has kept under that name."""
+        value = self._access.attached(name)
+        return value.values if isinstance(value, Series) else value
+
+    def by_step(self, option: Any) -> Array:
+        """Returns an option that is a number or a `SeriesSource`, as an array by step."""
+        return (
+            np.full(self.steps, option, dtype=float) if np.isscalar(option) else np.asarray(self.attached(repr(option)))
+        )
+
     def add_to_ledger(self, name: str, kind: str, amount: float, *, year: int | None = None, per: str = "") -> None:
         """In `prepare`, adds a payment to those that `lifecycle`, `sizing`, `risk` and `finance` count.
 
@@ -99,7 +134,7 @@ class Island:
         fixed = {
             name: {k: v for k, v in row.items() if isinstance(v, float | bool | str)} for name, row in rows.items()
         }
-        return [Asset(Access(data.with_table(component, fixed)), component, name) for name in rows]
+        return [InactiveAsset(Access(data.with_table(component, fixed)), component, name) for name in rows]
 
     def asset(self, component: str, name: str) -> Asset:
         """Returns one asset. Raises `InputError` if there is none of that name."""

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -45,7 +46,8 @@ class _Sheet:
                 cells[at], factors[0, at], factors[1, at] = split_unit(cell, plain_unit(attribute), place)
         return np.asarray(parse_numbers(cells, self.lines, label, self.grid, None, _MARK_FIX) * factors[0] / factors[1])
 
-    def seconds(self, position: int) -> Array | None:
+    def seconds(self, position: int, source: Source) -> Array | None:
+        """In UTC if they carry an offset, which the source then notes."""
         cells = self.column(position)
         if all(re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", cell) for cell in cells) and not all(map(str.isdigit, cells)):
             days = np.array([float(cell.replace(",", ".")) for cell in cells])  # Excel's, shown as plain numbers
@@ -58,6 +60,8 @@ class _Sheet:
                 )
             return None
         stamps = parse_stamps(cells, self.lines, self.grid.place, None, "Write it like 2024-01-31 23:00.")
+        if not np.isnan(stamps.offset_s).all():
+            source.local_offset_h = float(np.nanmin(stamps.offset_s)) / 3600
         return np.asarray(stamps.day * float(DAY_S) + stamps.second - np.nan_to_num(stamps.offset_s))
 
 
@@ -67,11 +71,12 @@ def network_files(folder: Path) -> list[Path]:
     return [f for f in files if f.suffix.lower() in (".csv", ".xlsx") and not f.name.startswith((".", "~"))]
 
 
-def read_sheets(path: Path, schema: Schema) -> Source:
+def read_sheets(path: Path, schema: Schema, earlier: Source | None = None) -> Source:
+    """It may give series for the assets of the `earlier` networks."""
     source, problems = Source(), Problems()
     grids = _grids(path, source, problems)
     static = {key: grid for key, grid in grids.items() if key in _COMPONENTS}
-    if not static and not problems:
+    if not (static or problems or (earlier and earlier.tables and any("-" in key for key in grids))):
         raise InputError(f"{path}: holds no network. It needs tables such as buses.csv and generators.csv.")
     for key, grid in static.items():
         with problems.collect():
@@ -80,13 +85,17 @@ def read_sheets(path: Path, schema: Schema) -> Source:
     if "snapshots" in grids:
         with problems.collect():
             positions = _read_snapshots(grids["snapshots"], source)
+    elif earlier and earlier.axis:  # rows without stamps follow its snapshots
+        source.axis, source.is_dated, positions = earlier.axis, earlier.is_dated, np.arange(earlier.axis.steps)
     if problems:
         raise InputError(*problems, *source.problems)
     for key, grid in grids.items():
         owner, _, attribute = key.partition("-")
-        if attribute and owner in _COMPONENTS:
+        is_a_result = attribute == "status" and bool({f"{owner}-p", f"{owner}-p0"} & set(grids))  # of an earlier solve
+        if attribute and owner in _COMPONENTS and not is_a_result:
             with source.problems.collect():
-                _read_series(_COMPONENTS[owner], attribute, grid, source, schema, positions)
+                others = earlier.tables.get(_COMPONENTS[owner], {}) if earlier else {}
+                _read_series(_COMPONENTS[owner], attribute, grid, source, schema, positions, others)
     source.notes += [f"{grid.place}: {note}" for grid in grids.values() for note in grid.notes]
     return source
 
@@ -222,13 +231,19 @@ def _read_snapshots(grid: Grid, source: Source) -> Array | None:
     at = next((folded.index(name) for name in ("snapshot", "snapshots", "name") if name in folded), 0)
     weighted = ("objective", "stores", "generators", "weightings")
     weights = {name: sheet.numbers(folded.index(name)) for name in weighted if name in folded}
-    return source.set_snapshots(sheet.seconds(at), weights, np.array(sheet.lines), grid.place)
+    return source.set_snapshots(sheet.seconds(at, source), weights, np.array(sheet.lines), grid.place)
 
 
 def _read_series(
-    component: str, header: str, grid: Grid, source: Source, schema: Schema, positions: Array | None
+    component: str,
+    header: str,
+    grid: Grid,
+    source: Source,
+    schema: Schema,
+    positions: Array | None,
+    others: Iterable[str],
 ) -> None:
-    table = source.tables.get(component, {})
+    table = [*source.tables.get(component, {}), *others]
     if header.lower().endswith("-pw"):
         return _read_piecewise(component, header, grid, source)
     name = source.attribute_name(schema, component, header, grid.place)
@@ -242,10 +257,11 @@ def _read_series(
         raise InputError(f"{grid.place}: {name} cannot vary in time. Make it a column of {LIST_NAMES[component]}.")
     by_folded = {fold(key): key for key in table}
     has_index = sheet.header[0] not in table
-    seconds = sheet.seconds(0) if has_index else None
+    seconds = sheet.seconds(0, source) if has_index else None
     if seconds is not None and (len(seconds) > 1 or source.axis is None):
         axis, positions = source.whole_axis(seconds, np.array(sheet.lines), grid.place)
         source.axis = source.axis or axis
+        source.is_dated |= source.axis is axis
     elif source.axis is None or positions is None or len(sheet.rows) != len(positions):
         count = 0 if positions is None else len(positions)
         raise InputError(
@@ -271,7 +287,7 @@ def _read_series(
         with problems.collect():
             values = np.full(axis.steps, np.nan)
             values[positions] = sheet.numbers(position, attribute)
-            table[owner][name] = Timed(axis, values)
+            source.add(component, owner, grid.place)[name] = Timed(axis, values)
             source.origins[component, owner, name] = grid.place
     return problems.raise_any()
 

@@ -1,6 +1,7 @@
 """A network as its files give it, before it is laid on the case's time axis."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from math import isnan
 from typing import Any
@@ -13,10 +14,13 @@ from islandkit.network.attributes import Attribute, Schema, plain_unit
 from islandkit.quantities import in_unit, is_power_or_energy
 from islandkit.series.axis import Axis, fit_axis, lacks_leap_days, show
 from islandkit.series.stamps import fold
+from islandkit.series.zones import standard_offset_h
 from islandkit.warning import StudyWarning
 
 _TRUE = frozenset({"true", "1", "1.0", "yes", "y", "vrai", "wahr", "verdadero", "vero", "αληθεσ"})
 _FALSE = frozenset({"false", "0", "0.0", "no", "n", "faux", "falsch", "falso", "ψευδεσ"})
+_BUS = re.compile(r"bus\d*")
+_SHARED = ("Carrier", "LineType", "TransformerType")
 UNDATED_START_S = 978_307_200  # 2001-01-01, a Monday
 
 
@@ -34,6 +38,8 @@ class Source:
     is_dated: bool = True
     stamped_axis: Axis | None = None  # what the snapshots say, where the weightings overrule it
     lacks_leap_days: bool = False
+    local_offset_h: float | None = None  # of its clock, if that is known. Its axes are then in UTC
+    without_a_zone: list[str] = field(default_factory=list)  # the networks that have series on an unknown clock
     problems: Problems = field(default_factory=Problems)  # those that leave the rest fit to be checked
     warnings: list[StudyWarning] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -44,6 +50,7 @@ class Source:
 
     def merge(self, later: "Source") -> None:
         """Add the later network's components. Its values win where both name one."""
+        self._refuse_namesakes(later)
         for component, table in later.tables.items():
             for name, row in table.items():
                 place = later.origins[component, name, ""]
@@ -53,10 +60,75 @@ class Source:
                     self.origins[key] = later.origins.get(key, place)
         if self.axis is None or (later.axis and later.is_dated and not self.is_dated):
             self.axis, self.is_dated = later.axis, later.is_dated
+        self.local_offset_h = later.local_offset_h if self.local_offset_h is None else self.local_offset_h
+        self.without_a_zone += later.without_a_zone
         self.lacks_leap_days |= later.lacks_leap_days
         self.problems += later.problems
         self.warnings += later.warnings
         self.notes += later.notes
+
+    def _refuse_namesakes(self, later: "Source") -> None:
+        """A second island with the same names would take the first one's assets away."""
+        fix = "Rename it, or add that network under a prefix, like `{network: FOLDER, prefix: north-}`."
+        new_buses = set(later.tables.get("Bus", ())) - set(self.tables.get("Bus", ()))
+        for component, table in later.tables.items():
+            for name, row in table.items():
+                own = self.tables.get(component, {}).get(name, {})
+                for port in (port for port in own if _BUS.fullmatch(port) and own[port] and row.get(port) in new_buses):
+                    self.problems.append(
+                        f"{later.origins[component, name, '']}: {component} '{name}' is at '{row[port]}' here, but "
+                        f"{self.origins[component, name, '']} has one at '{own[port]}'. {fix}"
+                    )
+        kinds = ("Bus", "Load", "Generator")
+        if all(set(later.tables.get(each, ())) & set(self.tables.get(each, ())) for each in kinds):
+            bus = next(name for name in later.tables["Bus"] if name in self.tables["Bus"])
+            text = (
+                f"Bus '{bus}', a load and a generator have the names of an earlier network's, and replace its values."
+            )
+            self.warnings.append(StudyWarning(text, later.origins["Bus", bus, ""], f"For a second island: {fix}"))
+
+    @property
+    def has_series(self) -> bool:
+        return any(
+            isinstance(v, Timed) for table in self.tables.values() for row in table.values() for v in row.values()
+        )
+
+    def with_prefix(self, prefix: str) -> "Source":
+        """Carriers and types keep their names, as the networks share them. So does a bus that it only refers to."""
+
+        def renamed(component: str, name: str) -> str:
+            return name if component in _SHARED else prefix + name
+
+        def pointed(attribute: str, value: Any) -> Any:
+            target = "Bus" if _BUS.fullmatch(attribute) else "Generator" if attribute == "behind" else ""
+            is_own = value in self.tables.get(target, ()) if target else attribute == "station" and value
+            return prefix + value if is_own else value
+
+        tables = {
+            component: {renamed(component, n): {k: pointed(k, v) for k, v in row.items()} for n, row in table.items()}
+            for component, table in self.tables.items()
+        }
+        return replace(
+            self, tables=tables, origins={(c, renamed(c, n), a): at for (c, n, a), at in self.origins.items()}
+        )
+
+    def in_zone(self, timezone: str) -> "Source":
+        """With its stamps turned from that zone's standard time to UTC."""
+        if self.axis is None or self.local_offset_h is not None:
+            return self
+        offset_h = standard_offset_h(timezone, self.axis.index[0].year)
+
+        def moved(axis: Axis) -> Axis:
+            return replace(axis, start_s=axis.start_s - round(3600 * offset_h))
+
+        tables = {
+            component: {
+                name: {k: Timed(moved(v.axis), v.values) if isinstance(v, Timed) else v for k, v in row.items()}
+                for name, row in table.items()
+            }
+            for component, table in self.tables.items()
+        }
+        return replace(self, tables=tables, axis=moved(self.axis), local_offset_h=offset_h, without_a_zone=[])
 
     def attribute_name(self, schema: Schema, component: str, header: str, place: str) -> str:
         """The attribute that a header means, whatever its case and spaces. Warns of a near miss."""

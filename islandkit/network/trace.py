@@ -1,5 +1,7 @@
 """What one step read of a network, and what it warned of. Scenarios that agree in those reads share its result."""
 
+import hashlib
+import pickle
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,7 +11,7 @@ from islandkit.warning import StudyWarning
 
 class Read(NamedTuple):
     of_forecast: bool
-    component: str
+    component: str  # "" for what a plugin has attached
     name: str  # "" for the list of the component's assets
     attribute: str  # "" for the list of the asset's own attributes
 
@@ -35,6 +37,10 @@ class Access:
         self.trace.reads.add(Read(self.data.is_forecast, component, "", ""))
         return list(self.data.tables[component])
 
+    def attached(self, name: str) -> Any:
+        self.trace.reads.add(Read(self.data.is_forecast, "", name, ""))
+        return self.data.attached[name]
+
     def attributes(self, component: str, name: str) -> list[str]:
         self.trace.reads.add(Read(self.data.is_forecast, component, name, ""))
         return list(self.data.tables[component][name])
@@ -47,6 +53,9 @@ class Access:
 def digest_of_read(actual: NetworkData, read: Read) -> str:
     """A fingerprint of one value that was read. Two networks share it only if they agree in that value."""
     data = actual.forecast if read.of_forecast else actual
+    if data and not read.component:
+        value = data.attached.get(read.name)
+        return value.digest if isinstance(value, Series) else hashlib.sha256(pickle.dumps(value)).hexdigest()
     if data is None or (read.name and read.name not in data.tables[read.component]):
         return "absent"
     table = data.tables[read.component]

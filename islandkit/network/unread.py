@@ -27,6 +27,7 @@ _APPLIED_ON_LOADING = (
     "soc_initial_pu",
     "p_forecast",
     "p_forecast_pu",
+    "station_*_mw",
 )
 _DETAILS_OF_A_REFUSED_FEATURE = ("maintenance_*", "cyclic_delay")
 _FOR_PLUGINS_THAT_ASK = (

@@ -44,7 +44,7 @@ def check_values(data: NetworkData, problems: Problems) -> None:
 
 
 def _number_problem(island: Island, attribute: Attribute, value: float | Series) -> str | None:
-    if isinstance(attribute.default, bool | str):
+    if isinstance(attribute.default, bool | str) or attribute.name == "q_set":  # reactive power plays no part
         return None
     values = value.values if isinstance(value, Series) else np.array([value])
     low, high = values.min(), values.max()
@@ -54,7 +54,7 @@ def _number_problem(island: Island, attribute: Attribute, value: float | Series)
         return f"{values[step]:g}" + (f" at {island.snapshots[step]:%Y-%m-%d %H:%M}" if len(values) > 1 else "")
 
     if np.isnan(low):
-        may_be_blank = attribute.name.endswith("_set") or attribute.name.startswith("ramp")
+        may_be_blank = attribute.name.endswith("_set") or attribute.name.startswith(("ramp", "status"))
         if np.isnan(attribute.default) and may_be_blank and attribute.component != "Load":
             return None
         length = f", for {find_gaps(values)[0][1] * island.step_h:g} h" if len(values) > 1 else ""
@@ -88,6 +88,8 @@ def check_rules(island: Island, problems: Problems) -> None:
             if (asset.series(f"{prefix}_min_pu") > asset.series(f"{prefix}_max_pu") + 1e-9).any():
                 problems.append(asset.fault(f"{prefix}_min_pu", f"is above {prefix}_max_pu. Lower it."))
     problems += deferrable_problems(island)
+    for unit in island.assets("Generator") + island.assets("Link"):
+        problems += _status_problems(unit)
     for asset in extendables(island):
         rating = RATINGS[asset.component]
         least, most, fixed = (asset[f"{rating}_{part}"] for part in ("min", "max", "set"))
@@ -126,17 +128,36 @@ def _generator_problems(island: Island, unit: Asset) -> Iterator[str]:
                 text = f"is below p_min_pu, so the unit could never {verb}. Raise it to {low_pu.min():g} or more."
                 yield unit.fault(f"ramp_limit_{name}", text)
     if unit["committable"]:
-        for name in ("must_take", "station", "p_nom_extendable"):
+        for name in ("must_take", "station"):
             if unit[name]:
                 yield unit.fault(name, "does not go with committable. Remove one of them.")
         if not np.isnan(unit.series("p_forecast_pu")).all():
             yield unit.fault("p_forecast_pu", "is for renewables. Remove it from this committable unit.")
-        if unit["cold_start_cost"] < unit.series("start_up_cost").max():
-            yield unit.fault("cold_start_cost", "is below start_up_cost. Give the whole cost of a cold start.")
+        for name, before in (
+            ("warm_start_cost", "start_up_cost"),
+            ("cold_start_cost", "start_up_cost"),
+            ("cold_start_cost", "warm_start_cost"),
+        ):
+            if unit[name] < unit.series(before).max():
+                yield unit.fault(name, f"is below {before}. Give the whole cost of such a start.")
+        if unit["warm_start_h"] > unit["cold_start_h"] and not np.isnan(unit["cold_start_cost"]):
+            yield unit.fault("warm_start_h", "is above cold_start_h. Lower it.")
     if unit["e_sum_min"] > unit["e_sum_max"]:
         yield unit.fault("e_sum_min", "is above e_sum_max. Lower it.")
     if unit.series("efficiency").min() <= 0:
         yield unit.fault("efficiency", "must be above 0.")
+
+
+def _status_problems(unit: Asset) -> Iterator[str]:
+    if not {"status", "must_run"} & set(unit.attributes):
+        return
+    status = unit.series("status")
+    if not unit["committable"] and (unit["must_run"] or (status == 0).any()):
+        yield unit.fault(
+            "must_run" if unit["must_run"] else "status", "is for a committable unit. Use p_min_pu or p_max_pu."
+        )
+    elif ((status > 0) & (status != 1)).any() or (status < 0).any():
+        yield unit.fault("status", "must be 1 for running, 0 for off, or blank.")
 
 
 def _needs_a_rating(island: Island, unit: Asset) -> bool:

@@ -4,8 +4,6 @@ import gc
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-import numpy as np
-
 from islandkit.case.penalties import penalties
 from islandkit.case.schema import ScheduleOptions
 from islandkit.case.support import one_window_fix
@@ -24,8 +22,9 @@ from islandkit.schedule.runtime_estimate import RuntimeEstimate
 from islandkit.schedule.solve.commitment.solver import optimiser
 from islandkit.schedule.solve.control.controller import WithSetpoints
 from islandkit.schedule.solve.control.load_following import LoadFollowing
-from islandkit.schedule.solve.horizon.guide import Guide
-from islandkit.schedule.solve.horizon.period import solve_period
+from islandkit.schedule.solve.horizon.guide import Guide, plan_whole_period
+from islandkit.schedule.solve.horizon.rolling import RollingHorizon
+from islandkit.schedule.solve.horizon.spanning import SpanningRows, WithSpanningRows
 from islandkit.schedule.solve.horizon.stage import Stage
 from islandkit.schedule.solve.horizon.window import Context
 from islandkit.schedule.solve.problem.matrix import Matrix
@@ -54,19 +53,22 @@ def build(
     spans = plan_spans(island, options)
     identical, prices = find_identical_units(islands, options, data.schema), penalties(island, options)
     has_a_controller = options.control != "optimal"
-    has_hooks = any(plugin.plugin.has("window") for plugin in plugins)
+    with_hooks = [plugin.name for plugin in plugins if plugin.plugin.has("window")]
     controlling = next((each for each in plugins if each.plugin.name == options.control), None)
-    step = np.arange(island.steps)
-    window_of_step = step if options.stages else step // spans[0].keep_end
+    is_stepwise = has_a_controller or bool(options.stages)
     built, guide = [], None
     for is_real_time, seen in enumerate(islands):
         groups = make_groups(seen, identical, spans)
         model = build_model(seen, groups, options, prices, plugins, spans, bool(is_real_time))
-        matrix = Matrix(model, groups, window_of_step, one_window_fix(island, options))
+        matrix = Matrix(model, groups, one_window_fix(island, options) * is_stepwise)
         records = {name: Record.of(expression, matrix) for name, expression in model.records.items()}
         stations = {p.name: Station(p.asset.component, p.asset.name, p.units) for p in model.plants if p.units}
-        if guided_stores(seen, options):
-            guide = guide or Guide(matrix, seen, options)
+        stores = guided_stores(seen, options)
+        spanning = None if is_stepwise or len(spans) == 1 else SpanningRows.of(matrix, spans[0].keep_end, with_hooks)
+        if (stores or spanning) and not is_real_time:
+            whole_period = plan_whole_period(matrix, seen, stores, spanning.names if spanning else [])
+            guide = Guide(matrix, seen, options, whole_period) if stores else None
+        if guide:
             guide.start(matrix)
         dispatch: Dispatcher
         if has_a_controller:
@@ -74,7 +76,8 @@ def build(
             dispatch = WithSetpoints(following, matrix, seen, controlling) if controlling else following
         else:
             dispatch = optimiser(matrix, seen, groups, options, spans)
-        first_broken = WithoutAUnit(matrix, model, groups).first_broken if has_hooks else None
+            dispatch = WithSpanningRows(dispatch, matrix, spanning, whole_period, seen.step_h) if spanning else dispatch
+        first_broken = WithoutAUnit(matrix, model, groups).first_broken if with_hooks else None
         context = Context(records, model.memory, model.rules, first_broken)
         listed = {name: record for name, record in records.items() if name not in model.unlisted}
         built.append(Built(Stage(matrix, seen, plugins, dispatch, context), groups, listed, stations))
@@ -84,7 +87,7 @@ def build(
             gc.collect(generation=1)  # linopy's model holds itself, and is several times the matrix
     if (
         has_a_controller
-        and not (has_hooks or controlling)
+        and not (with_hooks or controlling)
         and not any(group.tracked.any() for group in built[0].groups)
     ):
         spans = in_batches(island.steps)
@@ -109,7 +112,7 @@ def make_schedule(
         advance(steps)
         estimate.after(steps)
 
-    horizon = solve_period(plan.stage, real[0].stage if real else None, plan.groups, spans, guide, after_a_window)
+    horizon = RollingHorizon(plan.stage, real[0].stage if real else None, plan.groups, spans, guide).run(after_a_window)
     stages = {}
     for name, kept in horizon.kept.items():
         built = real[0] if name == "real_time" else plan

@@ -11,7 +11,14 @@ from islandkit.network.attributes import Schema
 from islandkit.network.curves import cost_curve
 from islandkit.network.data import Series
 from islandkit.network.island import Island
-from islandkit.network.units import committable_generators, committable_links, hot_steps, output_range_mw, ramps
+from islandkit.network.units import (
+    committable_generators,
+    committable_links,
+    cooler_starts,
+    most_rating_mw,
+    output_range_mw,
+    ramps,
+)
 from islandkit.schedule.spans import Span
 
 _MAY_DIFFER = ("up_time_before", "down_time_before", "p_init", "p_max_pu")
@@ -81,9 +88,15 @@ def _likeness(island: Island, unit: Asset, options: ScheduleOptions, schema: Sch
     """A key that is equal for units that may be solved as one group."""
     curve = cost_curve(unit, options.cost_segments)
     is_bound = np.isfinite([unit["e_sum_min"], unit["e_sum_max"]]).any() or np.isfinite(unit.series("p_set")).any()
-    is_special = ramps_can_bind(unit) or (curve and not curve.is_convex) or hot_steps(unit, island.step_h) is not None
+    is_special = (
+        ramps_can_bind(unit)
+        or (curve and not curve.is_convex)
+        or cooler_starts(unit, island.step_h)
+        or unit["p_nom_extendable"]
+    )
     # Real time decides only how many identical units run, which is not enough where their outages differ.
     is_quick_with_outages = options.stages and unit["quick_start"] and not output_range_mw(unit)[1].all()
+    is_bound |= unit["must_run"] or not np.isnan(unit.series("status")).all()
     if is_bound or is_special or is_quick_with_outages or not options.group_twins:
         return unit.name
     values = {}
@@ -122,7 +135,8 @@ def make_groups(island: Island, identical: list[list[str]], spans: list[Span]) -
 
 
 def _group(island: Island, units: list[Asset], spans: list[Span]) -> Group:
-    low_mw, high_mw = (np.array(side).T for side in zip(*map(output_range_mw, units), strict=True))
+    ranges = (output_range_mw(u, most_rating_mw(island, u) if u["p_nom_extendable"] else None) for u in units)
+    low_mw, high_mw = (np.array(side).T for side in zip(*ranges, strict=True))
     is_in = high_mw > 0
     near, tracked = np.zeros(island.steps, dtype=bool), np.zeros(island.steps, dtype=bool)
     if len(units) > 1 and not is_in.all():

@@ -75,13 +75,17 @@ def is_guided(island: Island, options: ScheduleOptions) -> bool:
         return False
     if options.long_term is not None:
         return options.long_term
-    if any(map(is_cyclic, island.central_stores + island.assets("Store"))):
+    if any(is_cyclic(store) or _has_a_set_level(store) for store in island.central_stores + island.assets("Store")):
         return True
     long = [store for store in long_stores(island, options) if not _has_end_level(store)]
     if options.control != "optimal":  # a controller says how to run any battery, but not how to ration a reservoir
         return any(s.component == "StorageUnit" and (s.series("inflow").any() or _is_never_charged(s)) for s in long)
     # Water that is spent today cannot be pumped back for next week's peak, however little of it there is.
     return bool(long) or any(_is_never_charged(s) and not _has_end_level(s) for s in island.central_stores)
+
+
+def _has_a_set_level(store: Asset) -> bool:
+    return not np.isnan(store.series("e_set" if store.component == "Store" else "state_of_charge_set")).all()
 
 
 def _is_never_charged(store: Asset) -> bool:
@@ -95,7 +99,7 @@ def guided_stores(island: Island, options: ScheduleOptions) -> list[Asset]:
     stores = island.central_stores + island.assets("Store")
     if options.control != "optimal":
         long = set(map(key_of, long_stores(island, options)))
-        return [store for store in stores if is_cyclic(store) or key_of(store) in long]
+        return [store for store in stores if is_cyclic(store) or _has_a_set_level(store) or key_of(store) in long]
     return [
         store
         for store in stores + deferrable_loads(island)

@@ -36,8 +36,10 @@ class Plant:
 
     @property
     def kind(self) -> str:
-        """`store`, `station` or `load`."""
-        return "station" if self.units else "load" if self.asset.component == "Load" else "store"
+        """`store`, `station`, `load` or `generator`."""
+        return (
+            "station" if self.units else {"Load": "load", "Generator": "generator"}.get(self.asset.component, "store")
+        )
 
 
 @dataclass(frozen=True)

@@ -91,4 +91,16 @@ def checked(plugin: str, hook: str, output: object) -> tuple[dict[str, Any] | No
         return None, {}
     if not isinstance(output, Output) or not isinstance(output.summary, dict):
         raise IslandkitError(f"the {hook} hook of the plugin '{plugin}' must return Output(summary, tables).")
-    return plain(output.summary), {name: pd.DataFrame(table) for name, table in output.tables.items()}
+    return plain(output.summary), {name: _flat(pd.DataFrame(table)) for name, table in output.tables.items()}
+
+
+def _flat(table: pd.DataFrame) -> pd.DataFrame:
+    """As a CSV file can hold it. The levels of a grouped index, such as month and hour, become columns."""
+    if table.columns.nlevels > 1:
+        table = table.set_axis([" ".join(map(str, name)) for name in table.columns], axis=1)
+    if table.index.nlevels > 1:
+        names = [*table.index.names]
+        taken = [*names, *table.columns]
+        names = [name if name and taken.count(name) == 1 else f"level_{at}" for at, name in enumerate(names)]
+        table = table.rename_axis(names).reset_index()
+    return table

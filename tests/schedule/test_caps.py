@@ -57,9 +57,8 @@ def random_capped_island(seed, days):
     return capped(load, units, constant=round(free_t * random.uniform(0.4, 0.9), 2))
 
 
-@pytest.mark.parametrize(("seed", "days", "at_once"), [(0, 3, 12_000), (1, 8, 0)])
-def test_in_rolling_windows_a_cap_holds_within_a_percent_of_the_optimum(seed, days, at_once, monkeypatch):
-    monkeypatch.setattr("islandkit.schedule.solve.horizon.cap_pricing._MOST_COLUMNS_AT_ONCE", at_once)
+@pytest.mark.parametrize(("seed", "days"), [(0, 3), (1, 8)])
+def test_in_rolling_windows_a_cap_holds_within_a_percent_of_the_optimum(seed, days):
     folder = random_capped_island(seed, days)
     best, rolled = (trial(folder, window_h=hours, effort="exact", mip_gap=1e-3).summary for hours in (6 * days, 6))
     assert (rolled["co2_t"] <= best["co2_t"] * 1.01, rolled["unserved_mwh"]) == (True, 0)
@@ -74,7 +73,7 @@ def test_a_units_energy_cap_is_saved_for_the_dearest_window():
 
 def test_a_cap_that_cannot_hold_is_named():
     must_run = {"carrier": "diesel", "p_nom": 1, "p_min_pu": 1}
-    with pytest.raises(islandkit.IslandkitError, match="cap 'cap' of 1. The nearest has 1.2"):
+    with pytest.raises(islandkit.IslandkitError, match="no solution. Loosen 'cap'"):
         trial(capped([1] * 4, {"g": must_run}, constant=1), window_h=2)
 
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from islandkit.arrays import Array
+from islandkit.network.buses import shedding_offers
 from islandkit.network.curves import cost_curve
 from islandkit.network.island import Island
-from islandkit.network.units import committable_generators, committable_links, hot_steps
+from islandkit.network.units import committable_generators, committable_links, cooler_starts
 from islandkit.schedule.check.generators import history
 from islandkit.schedule.check.violation import TOLERANCE, Violation, broken
 from islandkit.schedule.result import Schedule, Solved, column, running_cost
@@ -37,13 +38,11 @@ def check(schedule: Schedule, island: Island, solved: Solved) -> Iterator[Violat
         if (curve := cost_curve(unit, solved.cost_segments)) and not curve.is_convex:
             output_mw = column(schedule, "generation_mw", unit.name)
             leeway += np.abs(curve.per_h(output_mw + 1e-5) - curve.per_h(output_mw - 1e-5)) * island.step_h
-    unserved_mwh, surplus_mwh = (
-        schedule[table].to_numpy().sum(axis=1) * island.step_h for table in ("unserved_mw", "surplus_mw")
-    )
+    surplus_mwh = schedule["surplus_mw"].to_numpy().sum(axis=1) * island.step_h
     expected = {
         ("cost", "generation"): (running, leeway),
         ("cost", "starts"): (_start_and_stop_cost(schedule, island, decided.restarts), 0.0),
-        ("penalty", "unserved"): (unserved_mwh * solved.penalties.unserved, 0.0),
+        ("penalty", "unserved"): (_shedding_cost(schedule, island, solved.penalties.unserved), 0.0),
         ("penalty", "surplus"): (surplus_mwh * solved.penalties.surplus, 0.0),
         ("penalty", "soc_end"): (
             0.5 * solved.penalties.unserved * _end_level_missed_mwh(schedule, island, decided.ends),
@@ -56,13 +55,26 @@ def check(schedule: Schedule, island: Island, solved: Solved) -> Iterator[Violat
         yield from broken(f"reported {table}", account, excess, island.snapshots, 1e-4 * solved.penalties.money_unit)
 
 
+def _shedding_cost(schedule: Schedule, island: Island, penalty: float) -> Array:
+    """The cheapest load-shedding generator goes first, and what is left has the penalty."""
+    cost, step = np.zeros(island.steps), np.arange(island.steps)
+    for bus in island.assets("Bus"):
+        left_mw = column(schedule, "unserved_mw", bus.name)
+        prices, most_mw = (np.reshape([each[at] for each in shedding_offers(bus)], (-1, island.steps)) for at in (0, 1))
+        for turn in np.argsort(prices, axis=0):
+            shed_mw = np.minimum(left_mw, most_mw[turn, step]) * (prices[turn, step] < penalty)
+            cost, left_mw = cost + shed_mw * prices[turn, step], left_mw - shed_mw
+        cost += left_mw * penalty
+    return cost * island.step_h
+
+
 def _start_and_stop_cost(schedule: Schedule, island: Island, restarts: list[int]) -> Array:
     cost = np.zeros(island.steps)
     for unit in committable_generators(island) + committable_links(island):
         on, was_on, lasted = history(schedule, unit, restarts)
-        hot, per_start = hot_steps(unit, island.step_h), unit.series("start_up_cost")
-        if hot is not None:
-            per_start = np.where(lasted > hot, unit["cold_start_cost"], per_start)
+        per_start = unit.series("start_up_cost")
+        for steps_off, price in cooler_starts(unit, island.step_h).values():
+            per_start = np.where(lasted > steps_off, price, per_start)
         cost += (on & ~was_on) * per_start + (was_on & ~on) * unit.series("shut_down_cost")
     return cost
 

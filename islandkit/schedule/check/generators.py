@@ -8,7 +8,7 @@ import numpy as np
 from islandkit.arrays import Array, scaled
 from islandkit.network.asset import Asset
 from islandkit.network.island import Island
-from islandkit.network.units import initial_state
+from islandkit.network.units import given_status, initial_state
 from islandkit.schedule.check.violation import Violation, broken, violations
 from islandkit.schedule.result import Schedule, column
 
@@ -64,6 +64,7 @@ def _excesses(
         on, was_on, lasted = history(schedule, unit, restarts)
         is_in, before_mw = (high_mw > 0) & (high_mw >= low_mw - 1e-9), np.where(was_on, before_mw, 0.0)
         yield "off in an outage", on & ~is_in
+        yield "given status", np.fmax(np.abs(on - given_status(unit)), 0)
         yield "minimum up time", (was_on & ~on & is_in) * (unit["min_up_time"] - lasted)
         yield "minimum down time", (on & ~was_on) * (unit["min_down_time"] - lasted)
         yield "start-up ramp", np.fmax((on & ~was_on) * (output_mw - rating_mw * unit["ramp_limit_start_up"]), 0)

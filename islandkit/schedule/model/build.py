@@ -75,7 +75,9 @@ def build_model(
 def _let_constrain(plugin: Active, model: Model, build: Builder, island: Island) -> None:
     """Notes which rows are the plugin's, and what its rules are called."""
     build.plugin, known, plants, costs = plugin.name, set(build.constraint_names), len(build.plants), len(build.costs)
+    variables = set(build.variable_names)
     plugin.call("constrain", model=model, island=island)
+    build.plugins_variables += [name for name in build.variable_names if name not in variables]
     added = [name for name in build.constraint_names if name not in known]
     if added and len(build.plants) == plants:  # the rows of a station are supply, and no rule
         build.owners |= dict.fromkeys(added, plugin.name)

@@ -68,6 +68,13 @@ class Rows(NamedTuple):
     mask: Any
 
 
+class Total(NamedTuple):
+    rates: Array
+    labels: Array
+    least: float
+    most: float
+
+
 @dataclass
 class Builder:
     snapshots: pd.Index
@@ -83,12 +90,14 @@ class Builder:
     plants: list[Plant] = field(default_factory=list)
     plugin: str = ""  # whose `constrain` hook is running
     owners: dict[str, str] = field(default_factory=dict)  # the plugin that added each constraint
+    plugins_variables: list[str] = field(default_factory=list)
     roles: dict[str, Role] = field(default_factory=dict)  # by constraint
     rules: list[str] = field(default_factory=lambda: ["load"])  # what can keep a unit running, in order
     unlisted: set[str] = field(default_factory=set)  # records that only the window hooks want
     memory: dict[str, Any] = field(default_factory=dict)  # what the window hooks start with
     variables: dict[str, Variable] = field(default_factory=dict)  # all but those that plugins gave linopy
     constraints: dict[str, Rows] = field(default_factory=dict)  # those that no linopy model holds
+    totals: dict[str, Total] = field(default_factory=dict)  # rows that belong to no step
 
     @property
     def has_linopy(self) -> bool:
@@ -111,6 +120,10 @@ class Builder:
     @property
     def constraint_names(self) -> list[str]:
         return list(self.linopy.constraints if self.has_linopy else self.constraints)
+
+    @property
+    def variable_names(self) -> list[str]:
+        return list(self.linopy.variables if self.has_linopy else self.variables)
 
     def shape(self, items: pd.Index | None) -> tuple[int, ...]:
         return (len(self.snapshots),) if items is None else (len(self.snapshots), len(items))
@@ -145,15 +158,11 @@ class Builder:
             wanted, items = self.series(assets, attribute), index_of(asset.name for asset in assets)
             self.rows(name, items, terms, "=", np.nan_to_num(wanted), ~np.isnan(wanted))
 
-    def one_row(self, name: str, rates: Array, labels: Array, least: float, most: float) -> None:
-        """A row that belongs to no step."""
-        import xarray as xr
-        from linopy import LinearExpression
-
-        total = LinearExpression(xr.Dataset({"coeffs": ("_term", rates), "vars": ("_term", labels)}), self.linopy)
-        for suffix, sign, bound in (("-lower", ">=", least), ("", "<=", most)):
-            if np.isfinite(bound):
-                self.linopy.add_constraints(total, sign, bound, name=name + suffix)
+    def one_row(self, name: str, terms: Sequence[Term], least: float, most: float) -> None:
+        """The sum of these terms over all their steps."""
+        parts = [np.broadcast_arrays(np.asarray(rates, dtype=float), labels) for rates, labels in terms]
+        rates, labels = (np.concatenate([part[side].ravel() for part in parts]) for side in (0, 1))
+        self.totals[name] = Total(rates[labels >= 0], labels[labels >= 0], least, most)
 
     def variable(
         self, name: str, items: pd.Index | None, upper: Any, lower: Any = 0, mask: Any = True, integer: bool = False

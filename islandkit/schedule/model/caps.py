@@ -1,4 +1,4 @@
-"""Caps over the whole period, as running totals. Each row looks back one step, so that windows can share a cap."""
+"""Caps over the whole period. Each is one row, which `solve/horizon/spanning.py` shares out among the windows."""
 
 import numpy as np
 
@@ -14,30 +14,13 @@ from islandkit.schedule.model.energy import initial_charge
 from islandkit.schedule.model.linear import Term
 from islandkit.schedule.names import index_of
 
-USED, TOTAL, GUIDE, OVER, UNDER = (f"cap-{part}" for part in ("used", "total", "guide", "over", "under"))
-
 
 def add_caps(build: Builder, island: Island, groups: list[Group], curve_costs: dict[str, list[Term]]) -> None:
     """`curve_costs` has the terms of each cost curve, per hour."""
-    if not (found := caps(island)):
-        return
-    items = index_of([cap.name for cap in found], "cap")
-    used = build.variable(USED, items, np.inf, -np.inf)
     other_members = {unit.name for group in groups for unit in group.units[1:]}  # the first stands for its group
-    for at, cap in enumerate(found):
+    for cap in caps(island):
         terms, constant = _use(build, island, cap, other_members, curve_costs)
-        build.rows(f"{USED}-{cap.name}", items[[at]], [*terms, (-1, used[:, [at]])], "=", -constant)
-    is_last = (np.arange(island.steps) == island.steps - 1)[:, None]
-    most, least = (
-        np.where(is_last, [c.most for c in found], np.inf),
-        np.where(is_last, [c.least for c in found], -np.inf),
-    )
-    total = build.variable(TOTAL, items, most, least)
-    build.rows(TOTAL, items, [(1, total), (-1, earlier(total)), (-1, used)], "=", 0, role="history")
-    # In rolling windows, the solver loop fixes `guide` and prices the distance from it.
-    guide = build.variable(GUIDE, items, np.inf, -np.inf)
-    over, under = build.variable(OVER, items, 0), build.variable(UNDER, items, 0)
-    build.rows(GUIDE, items, [(1, total), (-1, guide), (-1, over), (1, under)], "=", 0, role="history")
+        build.one_row(cap.name, terms, cap.least - constant.sum(), cap.most - constant.sum())
 
 
 def _use(

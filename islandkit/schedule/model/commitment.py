@@ -1,21 +1,22 @@
 """Running counts, starts, stops and minimum times (Dratsas 1-9, Psarros 1-18, Chen 1-15)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from islandkit.arrays import Array
-from islandkit.network.asset import Asset
 from islandkit.network.island import Island
-from islandkit.network.units import hot_steps, initial_state, ramps, stand_by_cost_per_h
+from islandkit.network.units import cooler_starts, given_status, initial_state, ramps, stand_by_cost_per_h
 from islandkit.schedule.groups import Group, ramps_can_bind
 from islandkit.schedule.model.builder import Builder, Role, by_step, earlier
 from islandkit.schedule.model.linear import Term
 from islandkit.schedule.model.ramps import override
 from islandkit.schedule.names import index_of
 
-SO_FAR = "-so-far"
+SO_FAR, RUNNING_SIZE = "-so-far", "commitment-running-size-of-"
+_LEAST_SIZE = 1e-4  # of the largest. A unit that is not built does not run
 _MOST_TERMS = 48
 
 
@@ -31,12 +32,17 @@ class Status:
 def add_commitment(build: Builder, island: Island, groups: list[Group]) -> Status:
     items, steps = index_of([group.name for group in groups], "group"), island.steps
     sizes = np.array([len(group.units) for group in groups])
-    status = _variables(build, "commitment", items, by_step([g.is_in.sum(axis=1) for g in groups], steps), sizes)
+    given = by_step([given_status(group.units[0]) for group in groups], steps)
+    most = np.where(given == 0, 0, by_step([group.is_in.sum(axis=1) for group in groups], steps))
+    status = _variables(build, "commitment", items, most, sizes, least=given == 1)
     if not groups:
         return status
     output = np.concatenate([build.labels(group.variable, [group.name]) for group in groups], axis=1)
-    for name, sign, limit in (("min", ">=", [g.min_mw for g in groups]), ("max", "<=", [g.max_mw for g in groups])):
-        build.rows(f"commitment-{name}-load", items, [(1, output), (-by_step(limit, steps), status.running)], sign, 0)
+    _add_running_sizes(build, groups, status)
+    for name, sign in (("min", ">="), ("max", "<=")):
+        rates, labels = running_limit(build, groups, status.running, name)
+        build.rows(f"commitment-{name}-load", items, [(1, output), (-rates, labels)], sign, 0)
+    _prepare_for_given_status(build, groups, status, given)
     counted = np.stack([~group.near_outage & _has_memory(island, group) for group in groups], axis=1)
     _sequence(build, "commitment", items, status, [(g, list(range(len(g.units)))) for g in groups], counted)
     units = [group.units[0] for group in groups]
@@ -46,23 +52,58 @@ def add_commitment(build: Builder, island: Island, groups: list[Group]) -> Statu
     build.cost("tie_break", "", 1, status.starts)
     _track_members(build, groups, status)
     _ramps(build, groups, status, output)
-    _cold_starts(build, island, groups, status)
+    for kind in ("warm", "cold"):
+        _cooler_starts(build, island, groups, status, kind)
     return status
+
+
+def _add_running_sizes(build: Builder, groups: list[Group], status: Status) -> None:
+    """For a unit whose size is chosen: that size where it runs, and else 0. The product is made linear by a bound."""
+    for at, group in enumerate(groups):
+        if (size := build.ratings.get((group.units[0].component, group.name))) is not None:
+            most_mw = group.max_mw.max() / group.units[0].series("p_max_pu").max()
+            name, running, rating = RUNNING_SIZE + group.name, status.running[:, at], np.array([size])
+            own = build.variable(name, None, most_mw)
+            build.rows(f"{name}-if-on", None, [(1, own), (-most_mw, running)], "<=", 0)
+            build.rows(f"{name}-at-most", None, [(1, own), (-1, rating)], "<=", 0)
+            build.rows(f"{name}-at-least", None, [(1, own), (-1, rating), (-most_mw, running)], ">=", -most_mw)
+            build.rows(f"{name}-exists", None, [(1, own), (-_LEAST_SIZE * most_mw, running)], ">=", 0)
+
+
+def running_limit(build: Builder, groups: list[Group], running: Array, side: str) -> Term:
+    """By step and group: the `min` or `max` output of the units that run, or a link's draw."""
+    rates, labels = by_step([getattr(group, f"{side}_mw") for group in groups], len(running)), running.copy()
+    for at, group in enumerate(groups):
+        if size := build.variables.get(RUNNING_SIZE + group.name):
+            rates[:, at], labels[:, at] = group.units[0].series(f"p_{side}_pu"), size.labels
+    return rates, labels
+
+
+def _prepare_for_given_status(build: Builder, groups: list[Group], status: Status, given: Array) -> None:
+    """No unit stops so late that it cannot run when it must, nor starts so late that it cannot be off."""
+    if np.isnan(given).all():
+        return
+    items, step = index_of([group.name for group in groups], "group"), np.arange(len(given))[:, None]
+    is_in = np.stack([group.is_in[:, 0] for group in groups], axis=1)
+    for state, change, side in ((1, status.stops, "min_down"), (0, status.starts, "min_up")):
+        next_at = np.minimum.accumulate(np.where(given == state, step, np.inf)[::-1], axis=0)[::-1]
+        is_too_late = (next_at - step < [getattr(group, side) for group in groups]) & is_in
+        build.rows(f"commitment-{side}-before-given-status", items, [(1, change)], "<=", 0, is_too_late)
 
 
 def _has_memory(island: Island, group: Group) -> bool:
     """Whether a start or stop matters beyond its cost. If not, the rows for minimum times would only slow the LP."""
     unit = group.units[0]
-    is_special = ramps_can_bind(unit) or hot_steps(unit, island.step_h) is not None or group.tracked.any()
+    is_special = ramps_can_bind(unit) or cooler_starts(unit, island.step_h) or group.tracked.any()
     return bool(max(group.min_up, group.min_down) > 1 or is_special)
 
 
 def _variables(
-    build: Builder, name: str, items: pd.Index, most: Array, sizes: Array, mask: Array | bool = True
+    build: Builder, name: str, items: pd.Index, most: Array, sizes: Array, mask: Array | bool = True, least: Any = 0
 ) -> Status:
     build.committed += [f"{name}-{part}" for part in ("running", "starts", "stops")]
     return Status(
-        build.variable(f"{name}-running", items, most, mask=mask, integer=True),
+        build.variable(f"{name}-running", items, most, least, mask, integer=True),
         build.variable(f"{name}-starts", items, sizes, mask=mask),
         build.variable(f"{name}-stops", items, sizes, mask=mask),
     )
@@ -162,25 +203,23 @@ def _ramps(build: Builder, groups: list[Group], status: Status, output: Array) -
     build.rows("commitment-ramp-down", items, fall, "<=", -initial_mw, known & is_in, "unit_ramp")
 
 
-def _cold_starts(build: Builder, island: Island, groups: list[Group], status: Status) -> None:
-    units: dict[int, Asset] = {
-        at: group.units[0] for at, group in enumerate(groups) if hot_steps(group.units[0], island.step_h) is not None
-    }
-    if not units:
+def _cooler_starts(build: Builder, island: Island, groups: list[Group], status: Status, kind: str) -> None:
+    """A warm or a cold start pays what it costs beyond the kind before it."""
+    starts = {at: cooler_starts(group.units[0], island.step_h) for at, group in enumerate(groups)}
+    if not (at := [at for at, own in starts.items() if kind in own]):
         return
-    at, items = list(units), index_of([unit.name for unit in units.values()], "group")
-    hot = np.array([hot_steps(unit, island.step_h) for unit in units.values()])
-    was_on, lasted = np.array([initial_state(unit) for unit in units.values()]).T
-    still_hot = (was_on == 0) & (np.arange(island.steps)[:, None] + lasted <= hot)
-    cold = build.variable("commitment-cold-starts", items, 1)
-    stopped = _recent(build, "commitment-hot-stops", items, earlier(status.stops[:, at]), hot, "history")
-    build.rows(
-        "commitment-cold-start",
-        items,
-        [(1, cold), (-1, status.starts[:, at]), *stopped],
-        ">=",
-        -1.0 * still_hot,
-        role="history",
+    units = [groups[each].units[0] for each in at]
+    items, steps_off = index_of([unit.name for unit in units], "group"), np.array([starts[i][kind][0] for i in at])
+    was_on, lasted = np.array([initial_state(unit) for unit in units]).T
+    stopped_lately = (was_on == 0) & (np.arange(island.steps)[:, None] + lasted <= steps_off)
+    cooled = build.variable(f"commitment-{kind}-starts", items, 1)
+    stopped = _recent(
+        build, f"commitment-stops-before-{kind}", items, earlier(status.stops[:, at]), steps_off, "history"
     )
-    extra = [unit["cold_start_cost"] - unit.series("start_up_cost") for unit in units.values()]
-    build.cost("cost", "starts", by_step(extra, island.steps), cold)
+    terms = [(1, cooled), (-1, status.starts[:, at]), *stopped]
+    build.rows(f"commitment-{kind}-start", items, terms, ">=", -1.0 * stopped_lately, role="history")
+    before = [
+        unit["warm_start_cost"] if kind == "cold" and "warm" in starts[each] else unit.series("start_up_cost")
+        for each, unit in zip(at, units, strict=True)
+    ]
+    build.cost("cost", "starts", build.series(units, f"{kind}_start_cost") - by_step(before, island.steps), cooled)

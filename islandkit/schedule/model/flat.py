@@ -10,7 +10,7 @@ from scipy import sparse
 
 from islandkit.arrays import Array
 from islandkit.errors import IslandkitError
-from islandkit.schedule.model.builder import Builder, Rows
+from islandkit.schedule.model.builder import Builder, Rows, Total
 from islandkit.schedule.model.linear import Term
 
 
@@ -25,7 +25,10 @@ class Block:
 
 @dataclass(frozen=True)
 class Flat:
-    """Columns are in the order of their steps, and so are the entries of each row. The step -1 is none."""
+    """Columns are in the order of their steps, and so are the entries of each row. The step -1 is none.
+
+    With several windows, a variable without a step is decided in the last step of the rows that it is in.
+    """
 
     variables: dict[str, Block]
     column_of_label: Array  # the last entry takes the label -1 to -1
@@ -49,10 +52,35 @@ class Flat:
 
 
 def flatten(build: Builder) -> Flat:
-    flat = _of_linopy(build.linopy, build.snapshots) if build.has_linopy else _of_arrays(build)
+    flat = _of_linopy(build.linopy, build.snapshots, build.is_one_window) if build.has_linopy else _of_arrays(build)
+    flat = _with_totals(flat, build.totals) if build.totals else flat
     flat.rows.sum_duplicates()
     flat.rows.eliminate_zeros()
     return flat
+
+
+def _with_totals(flat: Flat, totals: dict[str, Total]) -> Flat:
+    rates, labels, least, most = zip(*totals.values(), strict=True)
+    entries = np.concatenate(rates), flat.column_of_label[np.concatenate(labels)], np.cumsum([0, *map(len, rates)])
+    blocks = {name: Block(np.array(len(flat.row_step) + at), None, False) for at, name in enumerate(totals)}
+    return replace(
+        flat,
+        constraints=flat.constraints | blocks,
+        row_step=np.append(flat.row_step, [-1] * len(totals)),
+        rows=sparse.vstack([flat.rows, sparse.csr_array(entries, (len(totals), len(flat.lower)))], format="csr"),
+        row_lower=np.append(flat.row_lower, least),
+        row_upper=np.append(flat.row_upper, most),
+    )
+
+
+def _with_last_steps(step: Array, rows: Any, steps: int) -> Array:
+    """By column. One that shares no row with any step's goes last."""
+    if not (step < 0).any():
+        return step
+    entries, of_rows, last = rows.tocoo(), np.full(rows.shape[0], -1), np.full(len(step), -1)
+    np.maximum.at(of_rows, entries.row, step[entries.col])
+    np.maximum.at(last, entries.col, of_rows[entries.row])
+    return np.where(step >= 0, step, np.where(last >= 0, last, steps - 1))
 
 
 def positions(labels: Array, size: int) -> Array:
@@ -70,7 +98,7 @@ def _sides(sign: Any, bound: Array) -> tuple[Array, Array]:
     return np.where(sign == "<", -np.inf, bound), np.where(sign == ">", np.inf, bound)
 
 
-def _of_linopy(model: Any, snapshots: pd.Index) -> Flat:
+def _of_linopy(model: Any, snapshots: pd.Index, is_one_window: bool) -> Flat:
     source = model.matrices
     is_odd = model.is_quadratic or (source.vtypes == "S").any() or source.indicator_A is not None
     if is_odd or len(model.variables.sos) or model.objective.sense != "min":
@@ -79,12 +107,15 @@ def _of_linopy(model: Any, snapshots: pd.Index) -> Flat:
     rows.data = rows.data * scale[rows.indices]
     variables, constraints = (_blocks(each, snapshots) for each in (model.variables, model.constraints))
     column_step, row_step = _steps_of_labels(variables), _steps_of_labels(constraints)
-    order = np.argsort(column_step[source.vlabels], kind="stable")
+    steps = column_step[source.vlabels]
+    order = np.argsort(
+        steps := steps if is_one_window else _with_last_steps(steps, rows, len(snapshots)), kind="stable"
+    )
     column_of = positions(source.vlabels[order], len(column_step))
     return Flat(
         _placed(variables, column_of),
         column_of,
-        column_step[source.vlabels][order],
+        steps[order],
         (source.lb / scale)[order],
         (source.ub / scale)[order],
         source.vtypes[order] != "C",

@@ -6,6 +6,7 @@ import pandas as pd
 from islandkit.arrays import Array
 from islandkit.case.support import stations
 from islandkit.network.asset import Asset
+from islandkit.network.buses import shedding_offers
 from islandkit.network.curves import marginal_cost
 from islandkit.network.deferrable import deferrable_loads
 from islandkit.network.island import Island
@@ -49,12 +50,24 @@ def add_generators(build: Builder, island: Island, groups: list[Group]) -> None:
         build.cost(
             "penalty", account, price * island.step_h, build.labels("Generator-p", [prefix + b for b in load_mw])
         )
+    _shed_at_own_prices(build, island)
     build.hold_set_values("Generator-p_set", units, "p_set", [(1, output[:, : len(units)])])
     follow_ratings(
         build, "Generator-p", free, output[:, of_free], *(build.series(free, f"p_{s}_pu") for s in ("min", "max"))
     )
     add_ramps(build, "Generator-p", free, output[:, of_free], low_mw[:, of_free], high_mw[:, of_free])
     _share_curtailment(build, island, free)
+
+
+def _shed_at_own_prices(build: Builder, island: Island) -> None:
+    """A part of the unserved load has the price of the network's load-shedding generators, and not the penalty."""
+    for bus in island.assets("Bus"):
+        terms = [(-1, build.labels("Generator-p", [UNSERVED + bus.name])[:, 0])]
+        for at, (price, most_mw) in enumerate(shedding_offers(bus)):
+            terms.append((1, build.variable(f"shedding-{at}-at-{bus.name}", None, most_mw)))
+            build.cost("penalty", "unserved", (price - build.penalties.unserved) * island.step_h, terms[-1][1])
+        if len(terms) > 1:
+            build.rows(f"shedding-at-{bus.name}", None, terms, "<=", 0)
 
 
 def bus_load_mw(island: Island) -> dict[str, Array]:

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from islandkit.arrays import Array
+from islandkit.errors import InputError
 from islandkit.network.asset import Asset
 from islandkit.network.buses import share_arriving
 from islandkit.schedule.groups import Group
 from islandkit.schedule.model.builder import Builder, by_step
+from islandkit.schedule.model.commitment import running_limit
 from islandkit.schedule.model.grid import BACKWARD
 from islandkit.schedule.model.linear import Linear, fitted, parts
 
@@ -39,12 +41,19 @@ class Plain:
         self.unit_max_mw = by_step([group.max_mw for group in groups], len(running)) * mw_per_flow
         self.running = Linear(((1, running),), items)
         self.output_mw = Linear(((mw_per_flow, flows),), items)
-        self.capacity_mw = self.running * self.unit_max_mw
+        least_mw, self.capacity_mw = (
+            Linear((running_limit(build, groups, running, side),), items) * mw_per_flow for side in ("min", "max")
+        )
         self.headroom_mw = self.capacity_mw - self.output_mw
-        self.footroom_mw = self.output_mw - self.running * self.unit_min_mw
+        self.footroom_mw = self.output_mw - least_mw
 
     def per_unit(self, attribute: str) -> Array:
         """Returns an attribute of one unit, by step and group."""
+        for unit in (unit for unit in self._units if attribute == "p_nom" and unit["p_nom_extendable"]):
+            text = f"does not go with the plugin {self._build.plugin}, which needs a running unit's size. Use sizing."
+            raise InputError(unit.fault("p_nom_extendable", text))
+        if self._units and all(not unit.varies(attribute) and isinstance(unit[attribute], str) for unit in self._units):
+            return np.tile(np.array([unit[attribute] for unit in self._units], object), (len(self._build.snapshots), 1))
         return self._build.series(self._units, attribute)
 
     def generation_mw(self, generator: str) -> Linear:

@@ -40,7 +40,7 @@ def add_ratings(build: Builder, island: Island) -> None:
     for limit in (limit for limit in size_limits(island) if limit.per_rating):
         rates = np.array([rate for _, rate in limit.per_rating])
         labels = np.array([build.ratings[asset.component, asset.name] for asset, _ in limit.per_rating])
-        build.one_row(f"GlobalConstraint-{limit.name}", rates, labels, limit.least, limit.most)
+        build.one_row(f"GlobalConstraint-{limit.name}", [(rates, labels)], limit.least, limit.most)
 
 
 def rated(build: Builder, assets: Sequence[Asset], share: Any) -> tuple[Term, Array]:

@@ -22,9 +22,9 @@ def refuse_unsolvable_rows(flat: Flat, describe: Callable[[int], str]) -> None:
         raise IslandkitError(f"no solution: nothing can meet {describe(unmet[0])}.")
 
 
-def refuse_what_spans_windows(flat: Flat, last_step: Array, window_of_step: Array, fix: str) -> None:
-    """`last_step` is that of each row's latest term. A row may look back as far as it likes, but not ahead."""
-    text, starts = "cannot be cut into windows", flat.rows.indptr
+def refuse_what_spans_steps(flat: Flat, last_step: Array, fix: str) -> None:
+    """For a controller or real time, which solve one step at a time. `last_step` is that of each row's latest term."""
+    text, starts = "cannot be solved a step at a time", flat.rows.indptr
     problems = [
         f"the variable '{name}' has no snapshot, so it {text}. Give it one, {fix}"
         for name, block in flat.variables.items()
@@ -33,10 +33,10 @@ def refuse_what_spans_windows(flat: Flat, last_step: Array, window_of_step: Arra
     ahead = np.flatnonzero((last_step > flat.row_step) & (starts[1:] > starts[:-1]))
     first_step = np.maximum(flat.column_step[flat.rows.indices[starts[ahead]]], 0)
     own_step = np.where(flat.row_step[ahead] < 0, first_step, flat.row_step[ahead])
-    reaching = ahead[window_of_step[last_step[ahead]] > window_of_step[own_step]]
+    reaching = ahead[last_step[ahead] > own_step]
     for name, block in flat.constraints.items() if len(reaching) else ():
         if np.isin(block.positions, reaching).any():
-            why = "reaches into a later window" if block.has_steps else "spans several windows"
+            why = "reaches into a later step" if block.has_steps else "spans several steps"
             problems.append(f"the constraint '{name}' {why}, so it {text}. Make it look back only, {fix}")
     if problems:
         raise InputError(*problems)

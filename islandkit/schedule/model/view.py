@@ -180,6 +180,10 @@ class Model:
 
     def add_station(self, plant: Plant) -> None:
         """Put a hybrid station on the grid. It gives its bus `output_mw` less `intake_mw`."""
+        if STATION + plant.name not in self._build.variables["Generator-p"].items:
+            raise ValueError(
+                f"no asset has the station '{plant.name}'. To add demand or supply at a bus, call island.add in prepare"
+            )
         net = self.generation_mw(STATION + plant.name)
         self.linopy.add_constraints(net - plant.output_mw + plant.intake_mw == 0, name=f"station-{plant.name}")
         figures: dict[str, Any] = {name: of_linopy(getattr(plant, name), self.snapshots) for name in PLANT_FIELDS}

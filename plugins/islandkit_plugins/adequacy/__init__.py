@@ -1,13 +1,12 @@
 """Sequential Monte Carlo adequacy, and the capacity value of storage (Dratsas 16-19; Psarros 5.4)."""
 
-from math import inf
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from islandkit import Array, Attribute, InputError, Island, Options, Output, Plugin, Results, Section, hookimpl
+from islandkit import Array, InputError, Island, Options, Output, Plugin, Results, Section, hookimpl
 from islandkit_plugins.adequacy.convolution import exact_risk
 from islandkit_plugins.adequacy.credit import cable_capacity, firm_capacity_mw, load_carrying_mw
 from islandkit_plugins.adequacy.grid import Grid, make_grid
@@ -50,23 +49,8 @@ class AdequacyOptions(Options):
 
 @hookimpl
 def declare() -> Plugin:
-    attributes = [
-        Attribute(
-            "StorageUnit", "station_capacity_mw", inf, "Its station's limit on output. `hps` sets it.", "MW", minimum=0
-        ),
-        Attribute(
-            "StorageUnit",
-            "station_absorption_mw",
-            inf,
-            "Its station's limit on intake. `hps` sets it.",
-            "MW",
-            minimum=0,
-        ),
-    ]
     description = "Loss of load under outages, and the capacity value of storage."
-    return Plugin(
-        "adequacy", description, AdequacyOptions, attributes, leaves_out=_OF_ECONOMIC_DISPATCH, results=_RESULTS
-    )
+    return Plugin("adequacy", description, AdequacyOptions, leaves_out=_OF_ECONOMIC_DISPATCH, results=_RESULTS)
 
 
 @hookimpl

@@ -20,7 +20,7 @@ from islandkit import (
     number,
 )
 from islandkit_plugins.reserves.constraints import add_reserves
-from islandkit_plugins.reserves.options import Product, Products
+from islandkit_plugins.reserves.options import Product, Products, reserve_generators
 from islandkit_plugins.reserves.recheck import held_mw, required_mw, reserve_violations, spare_mw
 from islandkit_plugins.reserves.section import section
 
@@ -42,6 +42,10 @@ def prepare(island: Island, options: Products) -> None:
             raise InputError(f"{name}.buses: there is no electric bus '{unknown[0]}'. Choose from: {', '.join(known)}.")
         if product.largest_import and not product.imports(island):
             island.warn(f"The reserve '{name}' covers the largest import, but no Line or Link leads into its buses.")
+        if island.by_step(product.fixed_mw).min() < 0:
+            raise InputError(f"{name}.fixed_mw falls below 0. Give MW of 0 or more.")
+    for unit in (unit for unit in reserve_generators(island) if unit["p_nom_extendable"]):
+        raise InputError(unit.fault("p_nom_extendable", "does not go with reserve_max_*. Use the plugin sizing."))
     for asset in island.assets("Generator") + island.assets("StorageUnit"):
         for attribute in asset.attributes:
             if attribute.startswith("reserve_max_") and not options.names(attribute.removeprefix("reserve_max_")):
@@ -89,7 +93,9 @@ def analyse(island: Island, schedule: Schedule, options: Products) -> Output:
     if down_mw:
         tables["all_down_by_provider_mw"] = sum(down_mw[1:], down_mw[0])
     rules = [
-        product.model_dump(exclude={"buses"}) | {"shortfall_cost": product.price_of_shortfall(schedule.shortfall_cost)}
+        product.model_dump(exclude={"buses"})
+        | {"fixed_mw": island.by_step(product.fixed_mw).mean()}
+        | {"shortfall_cost": product.price_of_shortfall(schedule.shortfall_cost)}
         for product in options.root.values()
     ]
     return Output(summary, tables | {"rules": pd.DataFrame(rules, pd.Index(list(options.root), name="product"))})

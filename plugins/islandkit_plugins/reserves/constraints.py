@@ -2,13 +2,25 @@
 
 import numpy as np
 
-from islandkit import Array, InputError, Island, Linear, Model, Plant, number
+from islandkit import Array, InputError, Island, Linear, Model, number
 from islandkit_plugins.reserves.largest import Largest, covered
-from islandkit_plugins.reserves.options import Product, interruptible_h, plant_limit_mw, shortest_duration_h
+from islandkit_plugins.reserves.options import (
+    Product,
+    as_a_plant,
+    interruptible_h,
+    plant_limit_mw,
+    reserve_generators,
+    shortest_duration_h,
+    unit_limit_mw,
+)
 
 
 def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> None:
-    providers = [unit.name for unit in island.thermal_units] + [plant.name for plant in model.plain.plants]
+    plants = [
+        *model.plain.plants,
+        *(as_a_plant(u, model.plain.generation_mw(u.name)) for u in reserve_generators(island)),
+    ]
+    providers = [unit.name for unit in island.thermal_units] + [plant.name for plant in plants]
     if repeated := [name for name in providers if providers.count(name) > 1]:
         raise InputError(f"reserves: two units, stores or stations are called '{repeated[0]}'. Rename one.")
     links = [link for link in island.assets("Link") if link.name not in providers]
@@ -19,8 +31,10 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
     plain, largest = model.plain, Largest(model)
     thermal, of_plants = {}, {}
     for name, product in products.items():
-        thermal[name] = _thermal_reserve(model, name, product)
-        of_plants[name] = [_plant_reserve(model, island, name, product, plant) for plant in plain.plants]
+        thermal[name] = _thermal_reserve(model, island, name, product)
+        of_plants[name] = [
+            plain.add_variable(f"reserves-{name}-of-{p.name}", plant_limit_mw(island, p, name, product)) for p in plants
+        ]
         held, short = sum(of_plants[name], thermal[name].sum()), plain.add_variable(f"reserves-{name}-shortfall")
         terms = _at_risk(model, island, product)
         if imports := product.imports(island):
@@ -32,7 +46,7 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
             outputs, key = [plant.output_mw for plant in plain.plants], "" if product.buses is None else f"{name}-"
             terms.append(largest.of(f"{key}output", product, plain.output_mw, outputs))
         elif product.largest_unit:
-            with_own = [plant.output_mw + own for plant, own in zip(plain.plants, of_plants[name], strict=True)]
+            with_own = [plant.output_mw + own for plant, own in zip(plain.plants, of_plants[name], strict=False)]
             terms.append(largest.of(f"{name}-loss", product, plain.output_mw + thermal[name], with_own))
         cover = held + short
         if product.combine == "max":
@@ -55,7 +69,7 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
         model.add_cost(short * (2e-3 * island.step_h), "tie_break")
         model.record(f"{name}.thermal_mw", thermal[name])
         model.record(f"{name}.shortfall_mw", short)
-        for plant, own in zip(plain.plants, of_plants[name], strict=True):
+        for plant, own in zip(plants, of_plants[name], strict=True):
             model.record(f"{name}.plant_mw.{plant.name}", own)
     for direction, room, energy in (
         ("up", "headroom_mw", "deliverable_mwh"),
@@ -65,10 +79,10 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
         if not names:
             continue
         plain.add_constraint(f"reserves-{room}", -getattr(plain, room) + sum(thermal[name] for name in names), "<=")
-        for at, plant in enumerate(plain.plants):
+        for at, plant in enumerate(plants):
             total = sum(of_plants[name][at] for name in names)
             plain.add_constraint(f"reserves-{room}-of-{plant.name}", total - getattr(plant, room), "<=")
-            if shortest_h := shortest_duration_h(products[name] for name in names):
+            if plant.kind != "generator" and (shortest_h := shortest_duration_h(products[name] for name in names)):
                 backed = sum(of_plants[name][at] * products[name].duration_h for name in names)
                 if direction == "up":
                     backed = backed - plant.spare_mw * shortest_h
@@ -79,20 +93,17 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
                 plain.add_constraint(f"reserves-{energy}-of-{plant.name}", backed - getattr(plant, energy), "<=")
 
 
-def _thermal_reserve(model: Model, name: str, product: Product) -> Linear:
+def _thermal_reserve(model: Model, island: Island, name: str, product: Product) -> Linear:
     plain = model.plain
     most_mw = np.where(covered(model, product), np.inf, 0)
     reserve = plain.add_variable(f"reserves-{name}-thermal", most_mw, by_group=True)
-    limit_mw = plain.per_unit(f"reserve_max_{name}")
-    binds = limit_mw < plain.unit_max_mw - plain.unit_min_mw
+    limits_mw = [unit_limit_mw(island, model.units(group)[0], name, product) for group in model.groups]
+    limit_mw = np.reshape(limits_mw, (-1, island.steps)).T
+    is_sized = [[model.units(group)[0]["p_nom_extendable"] for group in model.groups]]
+    binds = (limit_mw < plain.unit_max_mw - np.where(is_sized, 0, plain.unit_min_mw)) & covered(model, product)
     allowed = plain.running * np.where(binds, limit_mw, 0)
     plain.add_constraint(f"reserves-{name}-unit-limit", reserve, "<=", allowed, where=binds)
     return reserve
-
-
-def _plant_reserve(model: Model, island: Island, name: str, product: Product, plant: Plant) -> Linear:
-    limit_mw = plant_limit_mw(island, plant, name) if product.covers(plant.bus) else 0.0
-    return model.plain.add_variable(f"reserves-{name}-of-{plant.name}", limit_mw)
 
 
 def _known_mw(island: Island, product: Product) -> Array:
@@ -102,7 +113,7 @@ def _known_mw(island: Island, product: Product) -> Array:
     ]
     load_mw = island.load_at(product.buses)
     net_load_mw = np.maximum(load_mw - sum(np.minimum(unit.available_mw, unit["p_cap"]) for unit in taken), 0)
-    terms = [np.full(island.steps, product.fixed_mw), product.load * load_mw, product.net_load * net_load_mw]
+    terms = [island.by_step(product.fixed_mw), product.load * load_mw, product.net_load * net_load_mw]
     return np.asarray(np.max(terms, axis=0) if product.combine == "max" else np.sum(terms, axis=0))
 
 

@@ -2,16 +2,21 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from math import inf
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import ConfigDict, Field, PrivateAttr, RootModel, model_validator
 
-from islandkit import Asset, Island, Options, Plant
+from islandkit import Array, Asset, Island, Options, Plant, SeriesSource
+
+_ENDLESS = 1e7
 
 
 class Product(Options):
     direction: Literal["up", "down"] = Field(default="up", description="Which way output must be able to move.")
-    fixed_mw: float = Field(default=0, ge=0, description="A term: that many MW.")
+    fixed_mw: Annotated[float, Field(ge=0)] | SeriesSource = Field(
+        default=0, description="A term: that many MW, or a series as under `series`.", union_mode="left_to_right"
+    )
     load: float = Field(default=0, ge=0, le=1, description="A term: that share of load.")
     net_load: float = Field(default=0, ge=0, le=1, description="A term: that share of load less must-take generation.")
     non_guaranteed: float = Field(
@@ -28,6 +33,7 @@ class Product(Options):
     )
     combine: Literal["sum", "max"] = Field(default="sum", description="How the terms make the requirement.")
     duration_h: float = Field(default=0.25, ge=0, description="How long a store must be able to keep it up.")
+    response_min: float = Field(default=60, gt=0, description="A unit holds no more than it can ramp in this time.")
     cost: float = Field(default=0, ge=0, description="Per MW and hour held.", json_schema_extra={"unit": "/MWh"})
     shortfall_cost: float | None = Field(
         default=None,
@@ -109,10 +115,41 @@ def shortest_duration_h(products: Iterable[Product]) -> float:
     return min((product.duration_h for product in products if product.duration_h), default=0.0)
 
 
-def plant_limit_mw(island: Island, plant: Plant, product: str) -> float:
-    """A station may give what its stores together may."""
+def unit_limit_mw(island: Island, unit: Asset, name: str, product: Product) -> Array:
+    """By step: the most that one generator may give to this product, and can ramp to in time."""
+    with np.errstate(invalid="ignore"):  # no limit is NaN
+        ramp_mw = (
+            unit.series(f"ramp_limit_{product.direction}") * unit["p_nom"] * product.response_min / 60 / island.step_h
+        )
+    return np.asarray(
+        np.fmin(ramp_mw, unit[f"reserve_max_{name}"]) if product.covers(unit["bus"]) else np.zeros(island.steps)
+    )
+
+
+def plant_limit_mw(island: Island, plant: Plant, name: str, product: Product) -> Array:
+    """The same for a plant. A station may give what its stores together may."""
+    if not product.covers(plant.bus) or (plant.kind == "generator" and plant.asset[f"reserve_max_{name}"] == inf):
+        return np.zeros(island.steps)
+    if plant.kind == "generator":
+        return unit_limit_mw(island, plant.asset, name, product)
     stores = [s for s in island.assets("StorageUnit") if s["station"] == plant.name] if plant.units else [plant.asset]
-    return float(sum(inf if store.component == "Store" else store[f"reserve_max_{product}"] for store in stores))
+    return np.full(
+        island.steps, sum(inf if s.component == "Store" else s[f"reserve_max_{name}"] for s in stores), float
+    )
+
+
+def reserve_generators(island: Island) -> list[Asset]:
+    """Those that are not committable, such as hydro, hold reserve only where they have a `reserve_max_*`."""
+    free = (unit for unit in island.generators if not (unit["committable"] or unit["must_take"]))
+    return [u for u in free if any(name.startswith("reserve_max_") and 0 < u[name] < inf for name in u.attributes)]
+
+
+def as_a_plant(unit: Asset, output_mw: Any) -> Plant:
+    """It needs no stored energy."""
+    high_mw = np.minimum(np.minimum(unit.available_mw, unit["p_cap"]), _ENDLESS)
+    low_mw = np.maximum(unit.series("p_min_pu") * min(unit["p_nom"], _ENDLESS), -_ENDLESS)
+    endless = np.full(len(high_mw), _ENDLESS)
+    return Plant(unit.name, unit, output_mw, 0 * output_mw, high_mw - output_mw, output_mw - low_mw, endless, endless)
 
 
 def interruptible_h(products: Iterable[Product], step_h: float, control: str) -> float:

@@ -5,14 +5,28 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from islandkit import Array, Island, Schedule, Violation, violations
-from islandkit_plugins.reserves.options import Product, interruptible_h, plant_limit_mw, shortest_duration_h
+from islandkit import Array, Island, Plant, Schedule, Violation, violations
+from islandkit_plugins.reserves.options import (
+    Product,
+    as_a_plant,
+    interruptible_h,
+    plant_limit_mw,
+    reserve_generators,
+    shortest_duration_h,
+    unit_limit_mw,
+)
+
+
+def _plants(schedule: Schedule) -> list[Plant]:
+    generators = reserve_generators(schedule.island)
+    outputs_mw = _columns(schedule["generation_mw"], (unit.name for unit in generators)) if generators else ()
+    return [*schedule.plants, *map(as_a_plant, generators, outputs_mw)]
 
 
 def held_mw(schedule: Schedule, name: str) -> pd.DataFrame:
     """By provider: the thermal units, then the plants."""
     thermal, units = schedule[f"reserves.{name}.thermal_mw"], list(schedule["running"])
-    plants = [plant.name for plant in schedule.plants]
+    plants = [plant.name for plant in _plants(schedule)]
     held = [*_columns(thermal, units), *(schedule[f"reserves.{name}.plant_mw.{p}"].to_numpy()[:, 0] for p in plants)]
     return pd.DataFrame(np.reshape(held, (-1, len(thermal))).T, thermal.index, units + plants, copy=False)
 
@@ -39,12 +53,12 @@ def required_mw(schedule: Schedule, name: str, product: Product) -> Array:
         losses = list((generation[thermal].to_numpy() + own_mw[:, : len(thermal)]).T[is_here])
         losses += [
             (p.output_mw + own_mw[:, at]) / p.units
-            for at, p in enumerate(schedule.plants, len(thermal))
+            for at, p in enumerate(_plants(schedule), len(thermal))
             if p.units and product.covers(p.bus)
         ]
         largest_mw = np.max([largest_mw, *losses], axis=0)
     terms = np.broadcast_arrays(
-        product.fixed_mw,
+        island.by_step(product.fixed_mw),
         product.load * load_mw,
         product.net_load * np.maximum(load_mw - taken_mw, 0),
         product.non_guaranteed * at_risk_mw,
@@ -55,19 +69,19 @@ def required_mw(schedule: Schedule, name: str, product: Product) -> Array:
 
 
 def _limits_mw(schedule: Schedule, name: str, product: Product) -> Array:
-    """By provider, as a column: the most that it may give to this product."""
+    """By provider and step: the most that it may give to this product."""
     island = schedule.island
-    limits_mw = [unit[f"reserve_max_{name}"] if product.covers(unit["bus"]) else 0.0 for unit in island.thermal_units]
-    limits_mw += [plant_limit_mw(island, p, name) if product.covers(p.bus) else 0.0 for p in schedule.plants]
-    return np.reshape(limits_mw, (-1, 1))
+    limits_mw = [unit_limit_mw(island, unit, name, product) for unit in island.thermal_units]
+    limits_mw += [plant_limit_mw(island, plant, name, product) for plant in _plants(schedule)]
+    return np.reshape(limits_mw, (-1, island.steps))
 
 
 def _room_mw(schedule: Schedule, direction: str) -> Array:
     """By provider and step: how far it can turn up, or down."""
     output_mw = _columns(schedule["generation_mw"], schedule["running"])
     if direction == "up":
-        return np.vstack([schedule.capacity_mw.to_numpy().T - output_mw, *(p.headroom_mw for p in schedule.plants)])
-    return np.vstack([output_mw - schedule.minimum_mw.to_numpy().T, *(p.footroom_mw for p in schedule.plants)])
+        return np.vstack([schedule.capacity_mw.to_numpy().T - output_mw, *(p.headroom_mw for p in _plants(schedule))])
+    return np.vstack([output_mw - schedule.minimum_mw.to_numpy().T, *(p.footroom_mw for p in _plants(schedule))])
 
 
 def _energy_mwh(schedule: Schedule, direction: str, products: list[Product]) -> Array:
@@ -77,7 +91,7 @@ def _energy_mwh(schedule: Schedule, direction: str, products: list[Product]) -> 
         p.deliverable_mwh + p.spare_mw * wind_h + p.intake_mw * rest_h * (p.kind == "store")
         if direction == "up"
         else p.absorbable_mwh + p.output_mw * rest_h * (p.kind == "store")
-        for p in schedule.plants
+        for p in _plants(schedule)
     ]
     return np.reshape(own, (-1, schedule.island.steps))
 
@@ -103,7 +117,7 @@ def spare_mw(schedule: Schedule, name: str, products: dict[str, Product]) -> Arr
 
 
 def reserve_violations(schedule: Schedule, island: Island, products: dict[str, Product]) -> Iterator[Violation]:
-    units, plants = island.thermal_units, schedule.plants
+    units, plants = island.thermal_units, _plants(schedule)
     providers = [unit.name for unit in units] + [plant.name for plant in plants]
 
     def broken(rule: str, names: list[str], excess: Array, tolerance: float = 1e-6) -> list[Violation]:

@@ -22,7 +22,9 @@ class BranchAndBound:
         problem, effort = attempt.problem, attempt.effort
         is_large = problem.is_integer.sum() > _SMALL_INTEGERS
         if effort.is_exact or not (problem.has_free_counts or is_large):
-            self._search(attempt, problem, effort.mip_gap, None, is_large)
+            self._search(attempt, problem, effort.mip_gap, effort.most_nodes, is_large)
+            if not attempt.best and effort.most_nodes:
+                self._search(attempt, problem, _GRAVE_GAP, None, is_long=True)
             return True
         self._search(attempt, _near_the_relaxation(attempt), _GAP, _NODES)
         gap_before = np.inf

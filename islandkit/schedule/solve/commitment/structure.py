@@ -118,7 +118,7 @@ class Structures:
         matrix, start, solved = self._matrix, problem.first_step, problem.solved
         steps, (whole_columns, *wholes) = slice(start, start + len(problem.counts)), self._implied
         first_column, first_row = matrix.column_start[start], matrix.row_start[start]
-        columns = self._columns[steps] - first_column
+        columns, own_rows = self._columns[steps] - first_column, len(problem.row_lower) - problem.added_rows
         limits = [problem.upper[columns[..., :2]], problem.lower[columns[..., 2:]], problem.upper[columns[..., 2:]]]
         return Structure(
             fleet=self._fleet(problem, start, solved),
@@ -126,7 +126,7 @@ class Structures:
             stored_before_mwh=solved[self._columns[start - 1, :, 2]] if start else self._initial_mwh,
             store_columns=columns,
             balance_rows=self._balances[steps] - first_row,
-            is_followed=self._is_followed[first_row : first_row + len(problem.row_lower)],
+            is_followed=np.pad(self._is_followed[first_row : first_row + own_rows], (0, problem.added_rows)),
             wholes=Wholes(*wholes),
             whole_columns=whole_columns[steps] - first_column,
             fineness=np.interp(np.arange(len(columns)), [problem.kept_steps, len(columns)], [1, _LAST_FINENESS]),

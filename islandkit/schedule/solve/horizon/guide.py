@@ -16,7 +16,7 @@ from islandkit.network.island import Island
 from islandkit.schedule.levels import electric_mwh_per_unit, guided_stores, key_of, long_stores
 from islandkit.schedule.model.guide import AIM, OVER, UNDER
 from islandkit.schedule.solve.problem.matrix import Matrix
-from islandkit.schedule.solve.problem.whole_period import Cycle, solve_whole_period
+from islandkit.schedule.solve.problem.whole_period import Cycle, WholePeriod, solve_whole_period
 from islandkit.schedule.solve.problem.window import Problem
 from islandkit.schedule.spans import Span
 
@@ -25,14 +25,32 @@ _PULLS = np.array([0.02, 0.15, 0.5])  # how far each moves the value, in the cos
 _MOST_VALUE, _FLOOR_PRICE = 0.4, 0.5  # of the penalty for shedding, so that no load is shed to fill a store
 
 
+def plan_whole_period(matrix: Matrix, island: Island, stores: list[Asset], spanning: list[str]) -> WholePeriod:
+    """The one LP that guides these stores, and the constraints of these names that span windows."""
+    cyclic = [store for store in stores if is_cyclic(store)]
+    cycles = [Cycle(matrix.balance_of(s)[0], matrix.level_of(s)[-1], _kept(island, s)) for s in cyclic]
+    if found := solve_whole_period(matrix, cycles, island.step_h):
+        return found
+    suspects = [f"'{name}'" for name in spanning] + [
+        f"the set levels or the refilling of {s}" for s in cyclic or stores
+    ]
+    raise IslandkitError(
+        f"the whole period has no solution. Loosen {', or '.join(suspects)}, or what forces units to run."
+    )
+
+
+def _kept(island: Island, store: Asset) -> float:
+    return float((1 - store.series("standing_loss")[0]) ** island.step_h)
+
+
 class Guide:
     """Arrays are by step and store, and money is in the matrix's unit."""
 
-    def __init__(self, matrix: Matrix, island: Island, options: ScheduleOptions) -> None:
+    def __init__(self, matrix: Matrix, island: Island, options: ScheduleOptions, whole_period: WholePeriod) -> None:
         self._matrix, self._island, self._is_for_a_controller = matrix, island, options.control != "optimal"
         self.stores = stores = guided_stores(island, options)
         self._is_cyclic = np.array([is_cyclic(store) for store in stores])
-        self.aim_mwh, value = self._look_ahead()
+        self.aim_mwh, value = self._look_ahead(whole_period)
         penalties, long = matrix.penalties, set(map(key_of, long_stores(island, options)))
         per_mwh = np.array([electric_mwh_per_unit(island, store) for store in stores]) / penalties.money_unit
         is_valued = np.array([not self._is_for_a_controller or key_of(store) in long for store in stores])
@@ -46,17 +64,9 @@ class Guide:
         self._costs = [*np.minimum(self._value + pulls, most), floor_price, *-np.maximum(self._value - pulls, 0)]
         self._widths_mwh = self._band_widths_mwh()
 
-    def _look_ahead(self) -> tuple[Array, Array]:
+    def _look_ahead(self, whole_period: WholePeriod) -> tuple[Array, Array]:
         """Each store's level after each step, and what one more MWh in it is then worth."""
         matrix, island = self._matrix, self._island
-        cyclic = [store for store in self.stores if is_cyclic(store)]
-        cycles = [Cycle(matrix.balance_of(s)[0], matrix.level_of(s)[-1], self._kept(s)) for s in cyclic]
-        if (whole_period := solve_whole_period(matrix, cycles, island.step_h)) is None:
-            names = ", ".join(map(str, cyclic or self.stores))
-            raise IslandkitError(
-                f"the whole period has no solution, so there is no guide for {names}. Look for set levels or flows "
-                "that cannot be met, and for a cyclic store that cannot be refilled."
-            )
         ends, levels, values = whole_period.block_ends, [], []
         for store in self.stores:
             columns = matrix.level_of(store)
@@ -66,9 +76,6 @@ class Guide:
             levels.append(np.clip(level_mwh, matrix.lower[columns], matrix.upper[columns]))
             values.append(np.append(whole_period.row_duals[matrix.balance_of(store)[1:]], 0.0))
         return np.stack(levels, axis=1), np.stack(values, axis=1)
-
-    def _kept(self, store: Asset) -> float:
-        return float((1 - store.series("standing_loss")[0]) ** self._island.step_h)
 
     def _band_widths_mwh(self) -> list[Array]:
         """Below the aim, and then above it. A cyclic store may fall short only by what it can still make up."""
@@ -87,7 +94,7 @@ class Guide:
         """Starts each cyclic store at the level at which the guide ends it."""
         for store, level_mwh in zip(self.stores, self.aim_mwh[-1], strict=True):
             if is_cyclic(store):
-                matrix.start_with(store, level_mwh, self._kept(store))
+                matrix.start_with(store, level_mwh, _kept(self._island, store))
 
     def steer(self, span: Span, problem: Problem) -> None:
         """A window is steered at its end. A controller solves each step alone, so it is steered in each."""

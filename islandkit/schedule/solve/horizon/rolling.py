@@ -13,7 +13,7 @@ from islandkit.schedule.plants import central_stores
 from islandkit.schedule.solve.horizon.audit import Audit
 from islandkit.schedule.solve.horizon.guide import Guide
 from islandkit.schedule.solve.horizon.real_time import RealTime
-from islandkit.schedule.solve.horizon.stage import Stage, Steer
+from islandkit.schedule.solve.horizon.stage import Stage
 from islandkit.schedule.solve.horizon.unit_assignment import UnitAssignment
 from islandkit.schedule.solve.horizon.window import Window
 from islandkit.schedule.spans import Span
@@ -48,11 +48,10 @@ class RollingHorizon:
         if real:
             self.kept["real_time"] = Kept(real, units)
 
-    def run(self, advance: Callable[[int], None], steer: Steer | None = None) -> "RollingHorizon":
+    def run(self, advance: Callable[[int], None]) -> "RollingHorizon":
         """`advance` is told of the steps that each window solves."""
         plan = self.plan
-        plan.start_afresh()
-        steers = [each for each in (self._guide.steer if self._guide else None, steer) if each]
+        steers = [self._guide.steer] if self._guide else []
         for span, end in zip(self.spans, [*(span.start for span in self.spans[1:]), plan.island.steps], strict=True):
             self.audit.add(plan.solve(span, self._raise_end_level, (plan.matrix, plan.values), steers))
             running = self._assign_units(span)

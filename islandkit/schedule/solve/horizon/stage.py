@@ -1,6 +1,7 @@
 """One data set's matrix, solved window after window."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -34,10 +35,6 @@ class Stage:
     def bounds_as_built(self) -> tuple[Array, Array]:
         """The matrix's bounds before any plan's commitment is fixed in them. Real time reads this first."""
         return self.matrix.lower.copy(), self.matrix.upper.copy()
-
-    def start_afresh(self) -> None:
-        """For another pass over the period."""
-        self._memory = dict(self._context.memory)
 
     def solve(
         self,
@@ -97,6 +94,19 @@ class Stage:
         stage = "" if span.stage == "schedule" else f"{span.stage} "
         return f"the {stage}window from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}"
 
+    def _bounds_at_fault(self, span: Span, problem: Problem) -> Array:
+        """The labels of the plugins' rows of one term, which are bounds by now, that stand in the way of a solution."""
+        added, (first, end) = self.matrix.plugins_bounds, self.matrix.column_start[[span.start, span.end]]
+        own = np.flatnonzero((first <= added.columns) & (added.columns < end))
+        lower, upper, columns = problem.lower.copy(), problem.upper.copy(), added.columns[own] - first
+        is_ours = (lower[columns] == added.lower[own]) | (upper[columns] == added.upper[own])
+        own, columns = own[is_ours], columns[is_ours]
+        lower[columns], upper[columns] = added.lower_without[own], added.upper_without[own]
+        if not len(own) or (found := Mip().search(replace(problem, lower=lower, upper=upper), 0.1, 100)) is None:
+            return np.zeros(0, dtype=int)
+        values = found.values[columns]
+        return np.asarray(added.labels[own[(values < added.lower[own] - 1e-6) | (values > added.upper[own] + 1e-6)]])
+
     def _no_solution(self, span: Span, problem: Problem) -> str:
         lp = Lp()
         lp.load(problem)
@@ -104,11 +114,13 @@ class Stage:
         text = f"{self._name(span)} has no solution"
         if "unbounded" in status and "infeasible" not in status:
             return f"{text}: its cost has no floor. Look for a negative cost on something without a limit."
-        labels = self.matrix.row_labels[self.matrix.row_start[span.start] + Mip().conflicts(problem)]
+        rows = np.arange(*self.matrix.row_start[[span.start, span.end]])
+        labels = self.matrix.row_labels[rows[Mip().conflicts(problem, self.matrix.is_of_a_plugin[rows])]]
+        labels = bounds if len(bounds := self._bounds_at_fault(span, problem)) else labels
         if not len(labels):
             return f"{text}. HiGHS says: {status}. Look for huge or tiny input values."
         named = "; ".join(self.matrix.describe(label) for label in labels[:3])
         return (
             f"{text}. It would have one without {named}{' and more' if len(labels) > 3 else ''}. "
-            "Loosen that rule, or lengthen schedule.lookahead_h so that earlier windows prepare for it."
+            "Loosen that constraint, or lengthen schedule.lookahead_h so that earlier windows prepare for it."
         )

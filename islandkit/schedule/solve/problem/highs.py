@@ -164,10 +164,10 @@ class Mip(_Highs):
         bound = highs.getInfoValue("mip_dual_bound")[1] if problem.is_integer.any() else objective
         return Point(np.array(highs.getSolution().col_value), objective, bound)
 
-    def conflicts(self, problem: Problem) -> Array:
-        """The rows that must give way for the problem to have a solution."""
+    def conflicts(self, problem: Problem, is_suspect: Array) -> Array:
+        """The rows that must give way for the problem to have a solution: the suspect ones, if that is enough."""
         self._pass(problem, problem.cost, problem.is_integer)
-        self._highs.feasibilityRelaxation(-1, -1, 1)
+        self._highs.feasibilityRelaxation(-1, -1, 1, None, None, np.where(is_suspect, 1.0, 1e4))
         values = np.array(self._highs.getSolution().col_value)
         if len(values) != len(problem.lower):
             return np.zeros(0, dtype=int)

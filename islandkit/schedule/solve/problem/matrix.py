@@ -14,7 +14,7 @@ from islandkit.schedule.levels import LEVEL, key_of
 from islandkit.schedule.model.builder import Builder, Cost, Role
 from islandkit.schedule.model.flat import Flat, flatten, positions
 from islandkit.schedule.model.generators import UNSERVED
-from islandkit.schedule.model.refusals import refuse_unsolvable_rows, refuse_what_spans_windows
+from islandkit.schedule.model.refusals import refuse_unsolvable_rows, refuse_what_spans_steps
 from islandkit.schedule.solve.problem.window import SERVE_FIRST, Problem
 from islandkit.schedule.spans import Span
 
@@ -34,18 +34,22 @@ class RowsAsBounds:
 class Matrix:
     """A row's label is its number before those of one term became bounds, and `constraints` holds labels."""
 
-    def __init__(self, build: Builder, groups: list[Group], window_of_step: Array, fix: str) -> None:
+    def __init__(self, build: Builder, groups: list[Group], stepwise_fix: str = "") -> None:
+        """`stepwise_fix` is given if it will be solved a step at a time, and is the advice on what then cannot be."""
         self.snapshots, self.penalties, self._roles = build.snapshots, build.penalties, build.roles
         flat = flatten(build)
         self.variables, self.constraints, self.column_of_label = flat.variables, flat.constraints, flat.column_of_label
         self.lower, self.upper, self.is_integer = flat.lower, flat.upper, flat.is_integer
-        self.column_step, self.has_no_step = np.maximum(flat.column_step, 0), flat.column_step < 0
+        self.column_step, self.has_no_step = np.maximum(flat.column_step, 0), np.zeros(len(flat.lower), dtype=bool)
+        for block in (block for block in self.variables.values() if not block.has_steps):
+            self.has_no_step[block.positions[block.positions >= 0]] = True
+        self.owners, self.totals, self.plugins_variables = build.owners, list(build.totals), build.plugins_variables
         self._steps = np.arange(len(self.snapshots) + 1, dtype=np.int32)
         self.column_start = np.searchsorted(self.column_step, self._steps)
         last = self.column_step.take(flat.rows.indices.take(flat.rows.indptr[1:] - 1))
         refuse_unsolvable_rows(flat, self.describe)
-        if window_of_step[-1] > 0:
-            refuse_what_spans_windows(flat, last, window_of_step, fix)
+        if stepwise_fix and len(self.snapshots) > 1:
+            refuse_what_spans_steps(flat, last, stepwise_fix)
         self._lay_rows(flat, last, [name for name in self.constraints if build.owners.get(name)])
         self._gather_costs(build.costs, flat.cost)
         self.switches = np.zeros((3, 0), dtype=int)
@@ -90,6 +94,7 @@ class Matrix:
             kept = kept[np.argsort(last_step[kept], kind="stable")]
             self.rows, self.row_lower, self.row_upper = rows[kept], flat.row_lower[kept], flat.row_upper[kept]
         self.row_labels, self._row_of_label = kept, positions(kept, len(sizes))
+        self.is_of_a_plugin = flat.is_among(of_plugins)[kept]
         self.row_start = np.searchsorted(last_step[kept], self._steps)
 
     def with_role(self, *roles: Role) -> list[str]:
@@ -99,7 +104,7 @@ class Matrix:
         """Builds the cost vectors, and keeps each account's share. `in_objective` is what plugins gave linopy
         directly."""
         generators = self.variables["Generator-p"]
-        self._unserved = generators.positions[:, [name.startswith(UNSERVED) for name in generators.items]]
+        self.unserved = generators.positions[:, [name.startswith(UNSERVED) for name in generators.items]]
         self.accounts: dict[tuple[str, str], list[tuple[Array, Array]]] = {}
         given = np.flatnonzero(in_objective)
         for key, is_timeless in ((("cost", "generation"), False), (("investment", "investment"), True)):
@@ -123,9 +128,9 @@ class Matrix:
 
     def _with_shedding_last(self) -> Array:
         """Above every other penalty. The slacks that are meant to be more expensive than shedding stay so."""
-        cost, shedding = self.cost.copy(), self.cost[self._unserved].max()
+        cost, shedding = self.cost.copy(), self.cost[self.unserved].max()
         factor = SERVE_FIRST * max(self.penalty.max(), -self.penalty.min()) / shedding
-        cost[self._unserved] *= factor
+        cost[self.unserved] *= factor
         for (kind, _), parts in self.accounts.items():
             for _, columns in parts if kind == "steering" else ():
                 cost[columns] = self.cost[columns] * np.where(self.cost[columns] > shedding, factor, 1)
@@ -165,7 +170,7 @@ class Matrix:
 
     def describe(self, row_label: int) -> str:
         for name, block in self.constraints.items():
-            for at in np.argwhere(block.positions == row_label)[:1]:
+            for at in np.argwhere(np.atleast_1d(block.positions) == row_label)[:1]:
                 item = f" of '{block.items[at[-1]]}'" if block.items is not None else ""
                 return f"'{name}'{item}" + (f" at {self.snapshots[at[0]]:%Y-%m-%d %H:%M}" if block.has_steps else "")
         return "a row"
@@ -197,7 +202,7 @@ class Matrix:
             penalty=self.penalty[columns],
             serving_cost=None if self._serving_cost is None else self._serving_cost[columns],
             is_integer=self.is_integer[columns] & self.has_rows[columns],
-            unserved=self._unserved[start:end] - columns.start,
+            unserved=self.unserved[start:end] - columns.start,
             counts=counts[start:end] - columns.start,
             unit_starts=self.columns("commitment-starts")[start:end] - columns.start,
             unit_stops=self.columns("commitment-stops")[start:end] - columns.start,

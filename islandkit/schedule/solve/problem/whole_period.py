@@ -40,12 +40,14 @@ def solve_whole_period(matrix: Matrix, cycles: list[Cycle], step_h: float) -> Wh
     length = int(
         np.clip(np.ceil((is_free & matrix.has_rows).sum() / _MOST_COLUMNS), 1, max(_LONGEST_BLOCK_H // step_h, 1))
     )
+    length += length == 5  # so that blocks end with the windows
     block = np.arange(steps) // length
     block[-1] += steps > 1 and block[-1] == block[-2]  # the last step has limits of its own
     untimed = [name for name in matrix.constraints if name not in matrix.with_role("minimum_times")]
-    of_columns = _merging([b.positions for b in matrix.variables.values() if b.has_steps], block, len(matrix.cost))
-    by_step = [matrix.rows_of(name) for name in untimed if matrix.constraints[name].has_steps]
-    of_rows = _merging(by_step, block, len(matrix.row_lower))
+    of_columns = _merging([(b.positions, b.has_steps) for b in matrix.variables.values()], block, len(matrix.cost))
+    of_rows = _merging(
+        [(matrix.rows_of(n), matrix.constraints[n].has_steps) for n in untimed], block, len(matrix.row_lower)
+    )
     ends = [c.first_row for c in cycles], [c.last_column for c in cycles]
     closed = matrix.rows + sparse.csr_array(([c.kept for c in cycles], ends), matrix.rows.shape)
     rows = sparse.csr_array(of_rows @ closed @ of_columns.T)
@@ -63,9 +65,15 @@ def solve_whole_period(matrix: Matrix, cycles: list[Cycle], step_h: float) -> Wh
     return WholePeriod(of_columns.T @ found.values, of_rows.T @ found.row_duals, block_ends)
 
 
-def _merging(positions: list[Array], block: Array, size: int) -> sparse.csr_array:
-    """A line for each item and block, with a 1 at each of its positions. Those are by step and item, -1 for none."""
-    table = np.concatenate([each.reshape(len(block), -1) for each in positions], axis=1)
+def _merging(positions: list[tuple[Array, bool]], block: Array, size: int) -> sparse.csr_array:
+    """A line for each item and block, with a 1 at each of its positions. -1 is none. What has no steps stays single."""
+    table = np.concatenate([each.reshape(len(block), -1) for each, has_steps in positions if has_steps], axis=1)
     step, item = np.nonzero(table >= 0)
     lines = np.unique(block[step] * table.shape[1] + item, return_inverse=True)[1]
-    return sparse.csr_array((np.ones(len(lines)), (lines, table[step, item])), (lines.max() + 1, size))
+    single = np.concatenate(
+        [lines[:0], *(np.extract(each >= 0, each) for each, has_steps in positions if not has_steps)]
+    )
+    lines = np.append(lines, lines.max() + 1 + np.arange(len(single)))
+    return sparse.csr_array(
+        (np.ones(len(lines)), (lines, np.append(table[step, item], single))), (lines.max() + 1, size)
+    )

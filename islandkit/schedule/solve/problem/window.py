@@ -39,6 +39,7 @@ class Problem:
     unit_stops: Array
     counts_before: Array
     solved: Array  # by column of the whole matrix: what the windows before decided
+    added_rows: int = 0  # the last so many are not the matrix's
 
     @cached_property
     def row_of_entry(self) -> Array:

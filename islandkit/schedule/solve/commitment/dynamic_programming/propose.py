@@ -25,7 +25,7 @@ class Programme:
         """Its schedule solves the window unless it sheds load, or the true LP finds it clearly more expensive than
         expected. That means that a row binds which the programme only priced."""
         problem, effort, relaxed = attempt.problem, attempt.effort, attempt.relaxed
-        if effort.is_exact or not relaxed or not problem.has_free_counts:
+        if (effort.is_exact and not effort.most_nodes) or not relaxed or not problem.has_free_counts:
             return False
         known = attempt.structure
         if not (parts := split(problem, known, relaxed.row_duals, share_kinds=known.states <= MOST_STATES)):
@@ -36,7 +36,7 @@ class Programme:
         path = _search(attempt, relaxed, search, parts)
         self._remember(parts, cuts)
         attempt.offer(_dispatched(attempt, search, parts, path) if path else None, "programme")
-        if not (path and attempt.best) or attempt.is_proven:
+        if not (path and attempt.best) or attempt.is_proven or effort.is_exact:
             return attempt.is_proven
         cost = attempt.best.objective
         is_as_expected = cost - path.cost - parts.constant <= _AS_EXPECTED * abs(cost) + 1e-6
