@@ -19,6 +19,7 @@ BENCHMARKS = {
     function.__name__: function
     for function in (
         scheduling.small_island, scheduling.medium_island, scheduling.effort, scheduling.years, scheduling.grid,
+        scheduling.large_system,
         storage.battery_year, storage.battery_variants, storage.battery_peers, storage.fleets, storage.long_stores,
         sizing.controllers, sizing.sizing, sizing.over_time, sizing.sliders,
         security.security,

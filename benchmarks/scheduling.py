@@ -49,6 +49,16 @@ def medium_island() -> Rows:
     return _against_pypsa("medium-island", "2023-05-01", "2023-05-02", 2, 1e-3, 3e-3)
 
 
+def large_system() -> Rows:
+    ours, peer = (script("large_system.py", who, 1, 100) for who in ("ours", "pypsa"))
+    stopped = f". PyPSA was stopped at a gap of {peer['gap']:.2%}" * (peer["gap"] > 1e-3)
+    result = (
+        f"**{peer['seconds'] / ours['seconds']:.0f} times** quicker: {ours['seconds']:.1f} s against "
+        f"{peer['seconds']:.0f} s, and the cost differs by {ours['objective'] / peer['objective'] - 1:+.2%}{stopped}"
+    )
+    return [("Two days of 73 buses and 73 thermal units in one window, against PyPSA at a 0.1% gap", result)]
+
+
 def effort() -> Rows:
     def seasons(level: str) -> list[dict[str, Any]]:
         schedule = {"effort": level, "mip_gap": 0.001}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Any, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from zoneinfo import ZoneInfo, available_timezones
 
 import pandas as pd
@@ -67,8 +67,8 @@ class Options(BaseModel):
 
 def _is_a_number(kind: Any) -> bool:
     """Or a number in place of a series."""
-    first = next(iter(get_args(kind)), None) if get_origin(kind) is Union else None
-    return kind in (float, int, float | None) or get_args(first)[:1] == (float,)
+    kinds = get_args(kind) if get_origin(kind) is Union else (None,)
+    return kind in (float, int, float | None) or (get_args(kinds[0])[:1] == (float,) and Literal[False] not in kinds)
 
 
 def _holds_options(kind: Any) -> bool:

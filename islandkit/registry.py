@@ -23,7 +23,7 @@ from islandkit.options import Options
 
 EVERY_PLUGIN = "*"
 _PLUGIN_FOLDERS: list[str] = []
-_RESERVED = ("schedule", "baseline", "sweep", "scenario", "manifest", "summary", "error", "pareto")
+RESERVED = ("schedule", "baseline", "sweep", "scenario", "manifest", "summary", "error", "pareto")
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Loaded:
             raise IslandkitError(
                 f"{origin} is no plugin: it needs a `declare` hook, marked @hookimpl, that returns a Plugin."
             )
-        if not declared.name.isidentifier() or declared.name in _RESERVED:
+        if not declared.name.isidentifier() or declared.name in RESERVED:
             raise IslandkitError(f"{origin}: '{declared.name}' cannot name a plugin. Use another plain word.")
         for attribute in declared.attributes:
             if attribute.component not in LIST_NAMES:

@@ -15,6 +15,7 @@ from islandkit.registry import Registry
 PAGE = Path(__file__).parents[1] / "docs/reference.md"
 BUILT_IN = (
     "lifecycle",
+    "risk",
     "sizing",
     "frequency",
     "explain",

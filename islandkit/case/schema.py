@@ -43,6 +43,8 @@ class Synthetic(Options):
 
 
 class SeriesSource(SeriesOptions):
+    """Where a series comes from, and how to read it."""
+
     file: str | None = Field(default=None, description="A CSV, text or Excel file.")
     typical: bool = Field(default=False, description="The file's year stands for any year, by day and month.")
     synthetic: Synthetic | None = Field(default=None, description="In place of a file: a made-up series of one kind.")

@@ -2,6 +2,7 @@
 
 import click
 
+from islandkit.cli.new_plugin import new
 from islandkit.cli.studies import plugin_option
 
 
@@ -31,10 +32,13 @@ def catalogue() -> None:
         click.echo(f"  {name:<36}{max(found.output_kw):>7.5g}   {found.kind:<24}{found.source}")
 
 
-@click.command()
+@click.group(invoke_without_command=True, commands=[new])
 @plugin_option
-def plugins(plugins: tuple[str, ...]) -> None:
-    """List the installed plugins."""
+@click.pass_context
+def plugins(context: click.Context, plugins: tuple[str, ...]) -> None:
+    """List the installed plugins, or start one with `plugins new NAME`."""
+    if context.invoked_subcommand:
+        return
     from islandkit.registry import Loaded, Registry
 
     for name, plugin in Registry(plugins).load_all().items():

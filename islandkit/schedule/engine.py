@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from islandkit.case.penalties import penalties
 from islandkit.case.schema import ScheduleOptions
 from islandkit.case.support import one_window_fix
+from islandkit.errors import IslandkitError
 from islandkit.network.data import NetworkData
 from islandkit.network.fuel import is_cyclic
 from islandkit.network.island import Island
@@ -42,6 +43,7 @@ class Built:
     groups: list[Group]
     records: dict[str, Record]
     stations: dict[str, Station]
+    spanning: WithSpanningRows | None
 
 
 def build(
@@ -76,11 +78,13 @@ def build(
             dispatch = WithSetpoints(following, matrix, seen, controlling) if controlling else following
         else:
             dispatch = optimiser(matrix, seen, groups, options, spans)
-            dispatch = WithSpanningRows(dispatch, matrix, spanning, whole_period, seen.step_h) if spanning else dispatch
+        steered = WithSpanningRows(dispatch, matrix, spanning, whole_period, seen.step_h) if spanning else None
         first_broken = WithoutAUnit(matrix, model, groups).first_broken if with_hooks else None
         context = Context(records, model.memory, model.rules, first_broken)
         listed = {name: record for name, record in records.items() if name not in model.unlisted}
-        built.append(Built(Stage(matrix, seen, plugins, dispatch, context), groups, listed, stations))
+        built.append(
+            Built(Stage(matrix, seen, plugins, steered or dispatch, context), groups, listed, stations, steered)
+        )
         had_linopy = model.has_linopy
         del model
         if island.steps > 2000 and had_linopy:
@@ -92,6 +96,27 @@ def build(
     ):
         spans = in_batches(island.steps)
     return built, spans, guide
+
+
+def _solve(
+    plan: Built, real: Stage | None, spans: list[Span], guide: Guide | None, advance: Callable[[int], None]
+) -> RollingHorizon:
+    """One pass over the period, or the cheapest of a few where a constraint that spans windows was hard to keep."""
+    passes: list[tuple[float, RollingHorizon]] = []
+    while True:
+        try:
+            horizon = RollingHorizon(plan.stage, real, plan.groups, spans, guide).run(advance)
+        except IslandkitError:
+            if plan.spanning and plan.spanning.tries_again(None):
+                continue
+            if not passes:
+                raise
+            break
+        values = plan.stage.values[:-1]
+        passes.append((float(plan.stage.matrix.cost @ values), horizon))
+        if not (plan.spanning and plan.spanning.tries_again(values)):
+            break
+    return min(passes, key=lambda each: each[0])[1]
 
 
 def make_schedule(
@@ -112,7 +137,7 @@ def make_schedule(
         advance(steps)
         estimate.after(steps)
 
-    horizon = RollingHorizon(plan.stage, real[0].stage if real else None, plan.groups, spans, guide).run(after_a_window)
+    horizon = _solve(plan, real[0].stage if real else None, spans, guide, after_a_window)
     stages = {}
     for name, kept in horizon.kept.items():
         built = real[0] if name == "real_time" else plan

@@ -30,6 +30,7 @@ class WithoutAUnit:
         self._row_group = np.full(len(matrix.row_lower) + 1, -1, dtype=np.int32)
         self._bound_rule = np.zeros(len(matrix.plugins_bounds.labels), dtype=np.int32)
         names, across_steps = [group.name for group in groups], matrix.with_role("minimum_times", "history")
+        across_steps = [*across_steps, *matrix.totals]
         for name, block in matrix.constraints.items():
             rule = _NEVER if name in across_steps else first_rule.get(build.owners.get(name, ""), 0)
             if rule:

@@ -82,7 +82,7 @@ def test_coarser_steps_guide_as_well_where_nothing_changes_within_them(monkeypat
 
 
 def test_a_store_that_cannot_be_refilled_is_named():
-    with pytest.raises(ik.IslandkitError, match="no guide for StorageUnit 'lake'"):
+    with pytest.raises(ik.IslandkitError, match="refilling of StorageUnit 'lake'"):
         trial(reservoir(cyclic_state_of_charge=True, p_dispatch_set=1), window_h=2)
 
 

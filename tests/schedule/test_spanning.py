@@ -60,7 +60,10 @@ def island(seed, form, weeks=2, money=1):
     random, hours = np.random.default_rng([39, seed]), np.arange(168 * weeks)
     load = 1.5 + 0.5 * np.sin(hours * np.pi / 12) + 0.3 * np.repeat(random.random(7 * weeks), 24)
     price = money * (200 + np.repeat(random.uniform(0, 200, 7 * weeks), 24) + random.uniform(0, 30, len(hours)))
-    units = {"import": {"p_nom": 3, "marginal_cost": price.tolist()}, "w": wind(0.6, random.random(len(hours)).tolist())}
+    units = {
+        "import": {"p_nom": 3, "marginal_cost": price.tolist()},
+        "w": wind(0.6, random.random(len(hours)).tolist()),
+    }
     if "peak" not in form.__name__:
         units["g"] = diesel(2, marginal_cost=100 * money, p_min_pu=0.3, stand_by_cost=10 * money)
     return network(load.tolist(), units, {"b": {"p_nom": 0.5, "max_hours": 4, "efficiency_store": 0.9}})

@@ -36,7 +36,10 @@ def case(**keys):
     ],
 )
 def test_a_pandas_series_is_read_like_its_file(given):
-    totals = islandkit.run(case(series={LOAD: given})).tables["schedule/totals"]
+    study = case(series={LOAD: given})
+    if getattr(getattr(given, "index", None), "tz", None):
+        study["network"] = {"network": study["network"], "timezone": "UTC"}
+    totals = islandkit.run(study).tables["schedule/totals"]
     assert totals["load_mw"].tolist() == approx(MW.tolist(), rel=1e-12)
 
 

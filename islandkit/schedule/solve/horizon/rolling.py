@@ -51,6 +51,7 @@ class RollingHorizon:
     def run(self, advance: Callable[[int], None]) -> "RollingHorizon":
         """`advance` is told of the steps that each window solves."""
         plan = self.plan
+        plan.start_afresh()
         steers = [self._guide.steer] if self._guide else []
         for span, end in zip(self.spans, [*(span.start for span in self.spans[1:]), plan.island.steps], strict=True):
             self.audit.add(plan.solve(span, self._raise_end_level, (plan.matrix, plan.values), steers))

@@ -17,10 +17,13 @@ from islandkit.schedule.solve.problem.whole_period import WholePeriod
 from islandkit.schedule.solve.problem.window import SHED_MW, Dispatcher, Problem, Solution
 
 # Bands of straying. Each ends at so many days' movement, or sooner at this share of the movement that is left.
-_BAND_DAYS, _BAND_SHARES = np.array([0.5, 2, 4, 8]), np.array([0.015, 0.05, 0.08, 0.12])
+_BAND_DAYS, _BAND_SHARES = np.array([6, 14, 18, 22]), np.array([0.025, 0.07, 0.1, 0.13])
 _PULLS = np.array([0.02, 0.15, 0.5, 2, 16])  # how far each band, and what lies beyond, moves the price
 _MOST_PULL = 0.4  # of the penalty for shedding
 _DAYS_LEFT_OF_A_STATE = 3  # its rows do not tell when it is next limited
+_DAYS_TO_STEER = 7  # before a row ends. Until then one price serves a whole window, which is far quicker to solve
+_DAYS_TO_LEARN = 30
+_FURTHER_PASSES, _WORTH_A_PASS = (1, 3, 12), 2e-3  # what each adds to a price, in pulls of the third band; of the cost
 _MOST_ROWS = 24  # that are steered in one window, beside those that bind
 
 
@@ -104,7 +107,8 @@ class WithSpanningRows:
         matrix, penalties = self._matrix, self._matrix.penalties
         least_rate, highest = np.full(len(family), np.inf), np.zeros(family.max() + 1)
         np.minimum.at(least_rate, entries.row, np.abs(entries.data))
-        cost_a_step = abs(matrix.cost @ self._planned) / len(matrix.snapshots)
+        self._cost = abs(matrix.cost @ self._planned)
+        cost_a_step = self._cost / len(matrix.snapshots)
         of_a_mwh = max(penalties.highest_cost, 1e-3 * penalties.unserved) / penalties.money_unit
         scale = np.minimum(
             of_a_mwh * np.where(self._is_state, 1, step_h) / least_rate,
@@ -118,12 +122,26 @@ class WithSpanningRows:
         one_sided = np.isfinite(self._upper) * 1 - np.isfinite(self._lower)
         usual = np.sign(np.bincount(family, prices))[family] * self._is_state
         harm = np.where(one_sided, one_sided, np.where(prices, np.sign(prices), usual) * self._is_state)[:, None]
-        above, below = prices[:, None] + pulls, pulls - prices[:, None]
-        self._prices, self._is_steered = prices, (harm[:, 0] != 0) | ~self._is_state
-        self._above, self._below = (
-            np.where(harm < 0, np.minimum(above, 0), above),
-            np.where(harm > 0, np.minimum(below, 0), below),
-        )
+        self._prices, self._pulls, self._harm = prices, pulls, harm[:, 0]
+        self._is_steered = (self._harm != 0) | ~self._is_state
+        self._first_prices, self._strayed, self._passes = prices.copy(), np.zeros(len(prices)), 0
+
+    def _band_prices(self, rows: Array) -> tuple[Array, Array]:
+        """By row and band: of a unit more, above the plan and below it. A harm never becomes a gain."""
+        prices, harm = self._prices[rows, None], self._harm[rows, None]
+        least, most = np.where(harm > 0, 0, -np.inf), np.where(harm < 0, 0, np.inf)
+        return np.clip(prices + self._pulls[rows], least, most), np.clip(prices - self._pulls[rows], least, most)
+
+    def tries_again(self, values: Array | None) -> bool:
+        """Whole units may need more than the LP's fractions, which shows only near a row's end. If that has cost a
+        penalty, or left no solution, such rows get a higher price from their start, for another pass."""
+        matrix = self._matrix
+        excess = np.inf if values is None else matrix.penalty @ (values - self._planned)
+        if self._passes == len(_FURTHER_PASSES) or not self._strayed.any() or excess <= _WORTH_A_PASS * self._cost:
+            return False
+        self._first_prices += self._strayed * self._pulls[:, 2] * _FURTHER_PASSES[self._passes]
+        self._prices, self._strayed, self._passes = self._first_prices.copy(), 0 * self._strayed, self._passes + 1
+        return True
 
     def __call__(self, problem: Problem) -> Solution | None:
         start, end = problem.first_step, problem.first_step + len(problem.counts)
@@ -169,6 +187,18 @@ class WithSpanningRows:
         sides = lower[kept], upper[kept]
         return _extended(problem, inside[kept], levels[kept], sides, (np.minimum(least, most), most), cost)
 
+    def _price(self, row: int, beyond: float, edges: Array, days: float) -> float:
+        """Of a unit more in this row, if the windows so far have strayed so far beyond the plan.
+
+        The row's own price follows slowly, as that of whole units is not the LP's.
+        """
+        prices = self._band_prices(np.array([row]))[0 if beyond > 0 else 1][0]
+        price = float(np.interp(abs(beyond), [0, *edges, 1.5 * edges[-1]], [self._prices[row], *prices]))
+        self._prices[row] += min(days / _DAYS_TO_LEARN, 1) * np.clip(
+            price - self._prices[row], *self._pulls[row, 2] * np.array([-1, 1])
+        )
+        return price
+
     def _with_aims(self, problem: Problem, rows: Array, first: int, stop: int) -> Problem:
         """For each row: its part so far, less the bands above the plan's, plus those below, equals the plan's."""
         slack = np.minimum(self._upper - self._activity, self._activity - self._lower)[rows]
@@ -181,16 +211,32 @@ class WithSpanningRows:
         known[:first], known[stop:] = problem.solved[:first], self._planned[stop:]
         lower, upper = self._lower[rows], self._upper[rows]
         limit = np.where((upper - self._activity[rows]) <= (self._activity[rows] - lower), upper, lower)
-        aim = limit - own @ known
+        reach = (self._last - self._first + 1)[rows]
+        spare_later = (limit - self._activity[rows]) * (self._last[rows] + 1 - end) / reach * ~self._is_state[rows]
+        aim = limit - own @ known - spare_later
         days = np.where(self._is_state[rows], len(self._matrix.snapshots), self._last[rows] + 1) - end
         days = np.minimum(days / self._steps_a_day, np.where(self._is_state[rows], _DAYS_LEFT_OF_A_STATE, np.inf))
         edges = (
             np.minimum(_BAND_DAYS, _BAND_SHARES * days[:, None]) * (self._movement[rows] * self._steps_a_day)[:, None]
         )
+        inside = own[:, first:stop]
+        beyond = inside @ self._planned[first:stop] - aim
+        has_strayed = (np.abs(beyond) > edges[:, -1] + 1e-9) & (beyond * self._harm[rows] >= 0) & ~self._is_state[rows]
+        self._strayed[rows[has_strayed]] = np.sign(beyond[has_strayed])
+        if (is_far := days > _DAYS_TO_STEER).any():
+            far = zip(rows[is_far], beyond[is_far], edges[is_far], strict=True)
+            prices = [self._price(*each, problem.kept_steps / self._steps_a_day) for each in far]
+            more = np.pad(np.array(prices) @ inside[np.flatnonzero(is_far)], (0, len(problem.cost) - stop + first))
+            serving_cost = None if problem.serving_cost is None else problem.serving_cost + more
+            problem = replace(problem, cost=problem.cost + more, serving_cost=serving_cost)
+            if is_far.all():
+                return problem
+        rows, inside, aim, edges = (each[np.flatnonzero(~is_far)] for each in (rows, inside, aim, edges))
         widths = np.diff(edges, prepend=0, append=np.inf)
         bands = sparse.kron(sparse.eye_array(len(rows)), np.repeat([[-1.0, 1.0]], len(_PULLS), axis=1), format="csr")
-        most, cost = np.hstack([widths, widths]).ravel(), np.hstack([self._above[rows], self._below[rows]]).ravel()
-        return _extended(problem, own[:, first:stop], bands, (aim, aim), (np.zeros(len(most)), most), cost)
+        above, below = self._band_prices(rows)
+        most, cost = np.hstack([widths, widths]).ravel(), np.hstack([above, -below]).ravel()
+        return _extended(problem, inside, bands, (aim, aim), (np.zeros(len(most)), most), cost)
 
 
 def _extended(

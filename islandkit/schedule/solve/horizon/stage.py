@@ -36,6 +36,10 @@ class Stage:
         """The matrix's bounds before any plan's commitment is fixed in them. Real time reads this first."""
         return self.matrix.lower.copy(), self.matrix.upper.copy()
 
+    def start_afresh(self) -> None:
+        """For another pass over the period."""
+        self._memory = dict(self._context.memory)
+
     def solve(
         self,
         span: Span,

@@ -85,7 +85,9 @@ class Matrix:
         whole = np.flatnonzero(self.is_integer)
         self.lower[whole], self.upper[whole] = np.ceil(self.lower[whole] - 1e-6), np.floor(self.upper[whole] + 1e-6)
         if (is_bad := self.lower > self.upper + 1e-7).any():
-            clashing = map(self.describe, labels[columns == np.argmax(is_bad)])
+            column = np.argmax(is_bad)
+            own = (f"the limits of '{name}'" for name, block in self.variables.items() if column in block.positions)
+            clashing = [*map(self.describe, labels[columns == column]), *own]
             raise IslandkitError(f"no solution: these cannot all hold: {'; '.join(clashing)}.")
         np.minimum(self.lower, self.upper, out=self.lower)
         kept = np.flatnonzero((sizes > 0) & ~is_bound & (np.isfinite(flat.row_lower) | np.isfinite(flat.row_upper)))
