@@ -17,6 +17,7 @@ from .money import rates_of_return as rates_of_return
 from .network.asset import Asset as Asset
 from .network.attributes import Attribute as Attribute
 from .network.buses import outlets as outlets
+from .network.fuel import litres_per_h as litres_per_h
 from .network.island import Island as Island
 from .options import Options as Options
 from .options import Timezone as Timezone

@@ -42,6 +42,11 @@ def check(schedule: Any, island: Any, options: Any) -> Any:
 
 
 @_hookspec(firstresult=True)
+def billed_costs(schedule: Any, island: Any, options: Any) -> Any:
+    """Return, by generator, the money by step that replaces its running cost once the schedule is known."""
+
+
+@_hookspec(firstresult=True)
 def analyse(island: Any, schedule: Any, findings: Any, options: Any) -> Any:
     """Return one scenario's `Output`, from its `Schedule` (None if it has none) and earlier steps' `Findings`."""
 

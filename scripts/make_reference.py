@@ -17,6 +17,8 @@ BUILT_IN = (
     "lifecycle",
     "risk",
     "sizing",
+    "tariff",
+    "resilience",
     "frequency",
     "explain",
     "wind_limits",

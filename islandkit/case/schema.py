@@ -111,6 +111,11 @@ class ScheduleOptions(Options):
             raise ValueError("stages plan day by day, so window_h must be 24. Remove it.")
         return self
 
+    @property
+    def is_stepwise(self) -> bool:
+        """Whether what happens is solved a step at a time."""
+        return self.control != "optimal" or bool(self.stages)
+
 
 class Outage(Options):
     start: Stamp = Field(description="First snapshot out.")

@@ -36,6 +36,7 @@ SCHEDULE_RESULTS = (
     "cycles_by_store", "caps", "investment_cost", "chosen_ratings", "day_ahead", "intraday", "gap", "worst_window_gap",
     "windows", "windows_by_method", "cost_with_unserved", "unserved_share", "estimated_gap", "audited_windows",
     "depleted_mwh_by_store", "by_bus", "cables", "depleted_by_tank", "capacity_factor_by_farm",
+    "peak_load_mw", "curtailed_share", "billed",
     "converted_mwh", "other_buses", "long_term", "setpoint_pu", "penalties", "wind_available_mwh", "wind_curtailed_mwh",
     "constrained_by", "control",
 )  # fmt: skip

@@ -84,3 +84,11 @@ def mwh_per_l(island: Island, asset: Asset) -> float | None:
     is_liquid = "fuel_mwh_per_l" in asset.attributes or re.search(r"(?i)diesel|gas.?oil", carrier_of(island, asset))
     is_fuel_known = not (is_generator and island.is_electric(asset["bus"])) or asset.series("efficiency").max() < 1
     return float(asset["fuel_mwh_per_l"]) if is_liquid and is_fuel_known else None
+
+
+def litres_per_h(island: Island, unit: Asset, output_mw: Array) -> Array:
+    """Returns what a running generator burns at each of these outputs. NaN if the network does not tell."""
+    if curve := fuel_curve(unit):
+        return curve.per_h(output_mw)
+    mwh_per_l_of_output = unit.series("efficiency").min() * (mwh_per_l(island, unit) or np.nan)
+    return np.asarray(output_mw / mwh_per_l_of_output if burns_fuel(island, unit) else 0 * output_mw)

@@ -56,6 +56,11 @@ class Island:
         return self._access.data.is_utc
 
     @property
+    def is_forecast(self) -> bool:
+        """With stages, whether this is what the plans are made on, and not what happens."""
+        return self._access.data.is_forecast
+
+    @property
     def weather_years(self) -> dict[str, list[int]]:
         """By the key of each series whose file holds several whole years: those that `period.weather_year` may name."""
         return dict(self._access.data.weather_years)

@@ -43,7 +43,8 @@ def fuel_burnt(schedule: Schedule) -> Fuel:
     island, uses, co2_t = schedule.island, [], np.zeros(schedule.island.steps)
     for unit in island.generators:
         fuel_mwh, own_t = fuel_and_co2(schedule, unit, column(schedule, "generation_mw", unit.name))
-        uses.append((unit, fuel_mwh))
+        if unit["carrier"].lower() != "grid":  # imports have their CO2, but are no fuel
+            uses.append((unit, fuel_mwh))
         co2_t += own_t
     for store in depletable_stores(island):
         drawn_mwh, rate = depleted_mwh(schedule, store), per_mwh_of_fuel(island, store)

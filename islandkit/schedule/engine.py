@@ -4,6 +4,8 @@ import gc
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from islandkit.case.penalties import penalties
 from islandkit.case.schema import ScheduleOptions
 from islandkit.case.support import one_window_fix
@@ -18,7 +20,7 @@ from islandkit.schedule.check import check_schedule
 from islandkit.schedule.groups import Group, find_identical_units, make_groups
 from islandkit.schedule.levels import guided_stores, key_of
 from islandkit.schedule.model.build import build_model
-from islandkit.schedule.result import Decided, Schedule, Solved, Station
+from islandkit.schedule.result import Decided, Schedule, Solved, Station, column, running_cost
 from islandkit.schedule.runtime_estimate import RuntimeEstimate
 from islandkit.schedule.solve.commitment.solver import optimiser
 from islandkit.schedule.solve.control.controller import WithSetpoints
@@ -57,7 +59,7 @@ def build(
     has_a_controller = options.control != "optimal"
     with_hooks = [plugin.name for plugin in plugins if plugin.plugin.has("window")]
     controlling = next((each for each in plugins if each.plugin.name == options.control), None)
-    is_stepwise = has_a_controller or bool(options.stages)
+    is_stepwise = options.is_stepwise
     built, guide = [], None
     for is_real_time, seen in enumerate(islands):
         groups = make_groups(seen, identical, spans)
@@ -157,6 +159,9 @@ def make_schedule(
     schedule = Schedule(with_ratings(data, solved.ratings), trace, solved)
     if is_checked:
         check_schedule(schedule, solved, plugins)
+    for plugin in (each for each in plugins if each.plugin.has("billed_costs")):
+        for stage in schedule.stages.values():
+            _enter_bills(stage, solved, plugin)
     solved.summary = summarise(schedule, solved) | horizon.audit.summary() | {"windows": len(spans)}
     solved.summary["constrained_by"] = [
         each.plugin.name for each in plugins if each.plugin.has("constrain") or each.plugin.name == options.control
@@ -169,3 +174,15 @@ def make_schedule(
     if options.control == "cycle_charging":
         solved.summary["setpoint_pu"] = options.setpoint_pu
     return solved
+
+
+def _enter_bills(stage: Schedule, solved: Solved, plugin: Active) -> None:
+    """A billed generator's cost moves from the account `generation` to the plugin's."""
+    tables = solved.stages[stage.stage].tables
+    for name, billed in plugin.call("billed_costs", schedule=stage, island=stage.island).items():
+        unit, costs = stage.island.asset("Generator", name), tables["cost"].copy()
+        if np.shape(billed) != (len(costs),) or not np.isfinite(billed).all():
+            raise IslandkitError(f"the plugin '{plugin.name}' must bill '{name}' a finite amount for each step.")
+        costs["generation"] -= running_cost(stage, unit, column(stage, "generation_mw", name), solved.cost_segments)
+        costs[plugin.name] = costs.get(plugin.name, 0.0) + billed
+        tables["cost"], tables["billed"] = costs, tables.get("billed", costs[[]]).assign(**{name: billed})

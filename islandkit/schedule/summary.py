@@ -170,6 +170,8 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
         unit.name: float(running_cost(schedule, unit, generation[unit.name], solved.cost_segments).sum())
         for unit in island.generators
     }
+    if "billed" in schedule:
+        unit_cost |= {str(name): float(billed.sum()) for name, billed in schedule["billed"].items()}
     starts, running_h = dict[str, int](), dict[str, float]()
     for table, units in (("running", island.thermal_units), ("link_running", committable_links(island))):
         was_on = schedule.previous(table, [initial_state(unit)[0] for unit in units])
@@ -202,9 +204,11 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
         "objective": cost + float(sum(schedule[name].to_numpy().sum() for name in ("penalty", "investment"))),
         "cost_by_account": dict(zip(schedule["cost"], costs.sum(axis=0).tolist(), strict=True)),
         "running_cost_by_unit": unit_cost,
+        "billed": list(schedule.get("billed", ())),
         "renewables_cost": sum(unit_cost[unit.name] for unit in renewables) + 0.0,
         "average_cost_per_mwh": cost / (served_mwh + converted_mwh) if served_mwh + converted_mwh > 0 else None,
         "load_mwh": load_mwh,
+        "peak_load_mw": float(island.load_mw.max()),
         "served_mwh": served_mwh,
         "converted_mwh": converted_mwh,
         "other_buses": _other_buses(schedule, made.converted),
@@ -214,6 +218,7 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
         "thermal_mwh": sum(energy_mwh(generation[name]) for name in engines) + made.from_engines,
         "renewable_mwh": made.renewable,
         "curtailed_mwh": curtailed_mwh,
+        "curtailed_share": curtailed_mwh / available_mwh if available_mwh > 0 else 0.0,
         "wind_available_mwh": sum(energy_mwh(unit.available_mw) for unit in wind) + 0.0,
         "wind_curtailed_mwh": max(sum(energy_mwh(unit.available_mw - generation[unit.name]) for unit in wind), 0.0),
         "capacity_factor_by_farm": {unit.name: float(unit.series("p_max_pu").mean()) for unit in farms},

@@ -24,7 +24,7 @@ class Step:
         return [
             each
             for each in active.values()
-            if any(map(each.plugin.has, ("constrain", "window", "controller", "check")))
+            if any(map(each.plugin.has, ("constrain", "window", "controller", "check", "billed_costs")))
         ]
 
     @property

@@ -24,7 +24,11 @@ class Screening:
     def of(cls, island: Island, as_given: Findings, measures: list[Measure], options: SizingOptions) -> "Screening":
         changes: dict[str, Any] = {}
         is_planned = "schedule" in as_given and as_given.value(_CONTROL) == "optimal"
-        if is_planned and not _can_trade(island) and not any(key.startswith("schedule.") for key in options.vary):
+        if (
+            is_planned
+            and not _can_trade(island, as_given)
+            and not any(key.startswith("schedule.") for key in options.vary)
+        ):
             changes[_CONTROL] = "load_following"
         if "lifecycle" in as_given and as_given.value("lifecycle.load_growth"):
             changes[_ROUGH] = True
@@ -54,12 +58,11 @@ class Screening:
         return ", and ".join(parts + ["a few of the project's years"] * (_ROUGH in self.changes))
 
 
-def _can_trade(island: Island) -> bool:
-    """Whether a store can buy low and sell high, which load following never does."""
+def _can_trade(island: Island, as_given: Findings) -> bool:
+    """Whether a store can buy low and sell high, or lower a bill, which load following never does."""
     has_a_store = bool(island.central_stores or island.assets("Store"))
-    return has_a_store and any(
-        np.ptp(each.series("marginal_cost")) for each in island.generators + island.assets("Link")
-    )
+    has_prices = any(np.ptp(each.series("marginal_cost")) for each in island.generators + island.assets("Link"))
+    return has_a_store and (has_prices or bool(as_given["schedule"].summary["billed"]))
 
 
 def _of_risk(measures: list[Measure]) -> list[str]:

@@ -63,7 +63,7 @@ def build_model(
         add_guide(build, guided, np.isin(np.arange(island.steps), [s.end - 1 for s in spans]))
     if constraining := [plugin for plugin in plugins if plugin.plugin.has("constrain")]:
         build.plants += plants(build, island)
-        model = Model(build, thermal, running, real_time, options.control)
+        model = Model(build, thermal, running, real_time, options)
         for plugin in constraining:
             _let_constrain(plugin, model, build, island)
     for name, members in stations(island).items():

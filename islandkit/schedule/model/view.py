@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit.arrays import Array
+from islandkit.case.schema import ScheduleOptions
 from islandkit.network.asset import Asset
 from islandkit.schedule.groups import Group
 from islandkit.schedule.model.builder import Builder, CostKind
@@ -34,7 +35,8 @@ class Model:
     `linopy` is the linopy model, and `snapshots` and `groups` index those dimensions. `running` counts each group's
     running units. `output_mw`, `capacity_mw`, `headroom_mw` and `footroom_mw` are totals over them, and `unit_min_mw`
     and `unit_max_mw` the limits of one. `plants` are what else can hold reserve. `real_time` tells real time's
-    model from the plan's, and `control` is `schedule.control`.
+    model from the plan's, and `control` is `schedule.control`. If `is_stepwise`, as under a controller or with stages,
+    a row may only look back in time.
     `unserved_cost` is the penalty per MWh of shed load, and `shortfall_cost` a lower one, per MW
     and hour, for a margin that should give way first. `memory` is a dict that `Window.memory` starts from.
 
@@ -46,11 +48,13 @@ class Model:
         _of_plain, ("running", "output_mw", "capacity_mw", "headroom_mw", "footroom_mw", "unit_min_mw", "unit_max_mw")
     )
 
-    def __init__(self, build: Builder, groups: list[Group], running: Array, real_time: bool, control: str) -> None:
+    def __init__(
+        self, build: Builder, groups: list[Group], running: Array, real_time: bool, options: ScheduleOptions
+    ) -> None:
         self._build, self._groups, self._running = build, groups, running
         self.snapshots, self.real_time, self.memory = build.snapshots, real_time, build.memory
         self.unserved_cost, self.shortfall_cost = build.penalties.unserved, build.penalties.shortfall
-        self.control = control
+        self.control, self.is_stepwise = options.control, options.is_stepwise
         self.groups = pd.Index([group.name for group in groups], name="group", dtype=object)
         self.plain = Plain(build, groups, self.groups, running)
 

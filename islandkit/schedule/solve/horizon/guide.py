@@ -29,7 +29,7 @@ def plan_whole_period(matrix: Matrix, island: Island, stores: list[Asset], spann
     """The one LP that guides these stores, and the constraints of these names that span windows."""
     cyclic = [store for store in stores if is_cyclic(store)]
     cycles = [Cycle(matrix.balance_of(s)[0], matrix.level_of(s)[-1], _kept(island, s)) for s in cyclic]
-    if found := solve_whole_period(matrix, cycles, island.step_h):
+    if found := solve_whole_period(matrix, cycles, island.step_h, bool(stores)):
         return found
     suspects = [f"'{name}'" for name in spanning] + [
         f"the set levels or the refilling of {s}" for s in cyclic or stores

@@ -125,13 +125,17 @@ class Lp(_Highs):
 
 
 class LargeLp(_Highs):
-    """By the interior point method. Among equal optima it ends in the middle, which guides better than a corner."""
+    """Among equal optima the interior point method ends in the middle, which guides a level better than a corner."""
+
+    def __init__(self, *, is_a_corner_enough: bool) -> None:
+        super().__init__(presolve="off" if is_a_corner_enough else "choose")
+        self._solvers = ("simplex", "ipm") if is_a_corner_enough else ("ipm", "simplex")
 
     def solve(self, rows: Any, sides: tuple[Array, Array], bounds: tuple[Array, Array], cost: Array) -> Point | None:
         """`rows` is a sparse array by row. None if there is no optimum."""
         highs, kinds = self._highs, np.zeros(len(cost), dtype=np.int32)
         matrix = rows.indptr, rows.indices, rows.data
-        for solver in ("ipm", "simplex"):
+        for solver in self._solvers:
             self._set(solver=solver, run_crossover="off")
             highs.passModel(len(cost), rows.shape[0], rows.nnz, 2, 1, 0.0, cost, *bounds, *sides, *matrix, kinds)
             highs.run()

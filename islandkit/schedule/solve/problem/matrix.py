@@ -126,7 +126,7 @@ class Matrix:
         self.cost += self.penalty
         self.cost /= self.penalties.money_unit
         self.penalty /= self.penalties.money_unit
-        self._serving_cost = self._with_shedding_last() if self.penalties.serves_first else None
+        self.serving_cost = self._with_shedding_last() if self.penalties.serves_first else None
 
     def _with_shedding_last(self) -> Array:
         """Above every other penalty. The slacks that are meant to be more expensive than shedding stay so."""
@@ -135,7 +135,8 @@ class Matrix:
         cost[self.unserved] *= factor
         for (kind, _), parts in self.accounts.items():
             for _, columns in parts if kind == "steering" else ():
-                cost[columns] = self.cost[columns] * np.where(self.cost[columns] > shedding, factor, 1)
+                is_slack = (self.cost[columns] > shedding) & ~self.has_no_step[columns]
+                cost[columns] = self.cost[columns] * np.where(is_slack, factor, 1)
         return cost
 
     def start_with(self, store: Asset, level_mwh: float, kept: float) -> None:
@@ -202,7 +203,7 @@ class Matrix:
             cost=self.cost[columns],
             tie_cost=self.tie_cost[columns],
             penalty=self.penalty[columns],
-            serving_cost=None if self._serving_cost is None else self._serving_cost[columns],
+            serving_cost=None if self.serving_cost is None else self.serving_cost[columns],
             is_integer=self.is_integer[columns] & self.has_rows[columns],
             unserved=self.unserved[start:end] - columns.start,
             counts=counts[start:end] - columns.start,

@@ -34,7 +34,7 @@ class WholePeriod:
     block_ends: Array  # the last step of each
 
 
-def solve_whole_period(matrix: Matrix, cycles: list[Cycle], step_h: float) -> WholePeriod | None:
+def solve_whole_period(matrix: Matrix, cycles: list[Cycle], step_h: float, has_stores: bool) -> WholePeriod | None:
     """Fractions of units may run, without minimum times or start costs. None if there is no solution."""
     steps, is_free = len(matrix.snapshots), matrix.lower < matrix.upper
     length = int(
@@ -53,11 +53,13 @@ def solve_whole_period(matrix: Matrix, cycles: list[Cycle], step_h: float) -> Wh
     rows = sparse.csr_array(of_rows @ closed @ of_columns.T)
     rows.eliminate_zeros()
     sizes = of_columns.sum(axis=1)
-    found = LargeLp().solve(
+    # A month's peak can cost more than the penalty for shedding it.
+    serves_first = matrix.serving_cost is not None and matrix.has_no_step.any()
+    found = LargeLp(is_a_corner_enough=bool(matrix.has_no_step.any()) and not has_stores).solve(
         rows,
         (of_rows @ matrix.row_lower, of_rows @ matrix.row_upper),
         (of_columns @ matrix.lower / sizes, of_columns @ matrix.upper / sizes),
-        of_columns @ matrix.cost,
+        of_columns @ (matrix.serving_cost if serves_first else matrix.cost),
     )
     if found is None:
         return None
