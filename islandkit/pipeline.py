@@ -7,10 +7,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from islandkit.case.load import Study, load_study
+import yaml
+
+from islandkit.case.document import Document
+from islandkit.case.load import Study, load_study, read_case
 from islandkit.collector import collecting_rarely
-from islandkit.errors import InputError, MachineError
+from islandkit.errors import InputError, MachineError, writing
 from islandkit.figures import is_a_small_load, written_in_kw
+from islandkit.portfolio import run_sites
 from islandkit.report.contents import recommended_scenario
 from islandkit.report.page import render
 from islandkit.report.results import Results, open_results
@@ -18,10 +22,11 @@ from islandkit.results.folder import check_destination, holds_results, reserved
 from islandkit.results.results import LazyTables, save
 from islandkit.study.collect import collect
 from islandkit.study.memo import Memo, resume_file
+from islandkit.study.output import plain
 from islandkit.study.progress import Lines, Progress
 from islandkit.study.sharing import SharedWork
 from islandkit.study.solved_network import write_netcdf
-from islandkit.study.sweep import in_detail, run_sweep, scenario_to_show, showing
+from islandkit.study.sweep import Sweep, in_detail, run_sweep, scenario_to_show, showing
 from islandkit.study.workers import Workers
 
 
@@ -52,9 +57,12 @@ def run(
     elif isinstance(case, Mapping) and hasattr(case.get("network"), "snapshot_weightings"):
         case, network = {key: value for key, value in case.items() if key != "network"}, case["network"]
     with collecting_rarely():
-        study = load_study(case, network, plugins)
-        folder = None if out is None else Path(out)
-        return run_study(study, folder, jobs, scheduler, show, details, Lines() if progress else Progress())
+        document, folder = read_case(case), None if out is None else Path(out)
+        told = Lines() if progress else Progress()
+        if document.data.get("sites"):
+            own = partial(run_study, show=show, details=details)
+            return run_sites(document, own, folder, network, tuple(plugins), jobs, scheduler, told)
+        return run_study(load_study(document, network, plugins), folder, jobs, scheduler, show, details, told)
 
 
 def run_study(
@@ -92,8 +100,7 @@ def run_study(
         if out:
             check_destination(out, study.has_many_scenarios, study.inputs.hashes)  # a future may have read more
             progress.start("writing", 0)
-            netcdf = partial(write_netcdf, sweep.shown.data, sweep.solved)
-            save(results, render(results, study.registry), netcdf, out)
+            save(results, render(results, study.registry), partial(_write_others, study, sweep, out), out)
 
         if details:  # the memo that they are read from goes now
             results.tables = (
@@ -101,3 +108,15 @@ def run_study(
             )
         work.memo.close(forget=sweep.is_whole and not results.summary.get("sweep", {}).get("errors"))
         return Results.of(results, study.registry)
+
+
+def _write_others(study: Study, sweep: Sweep, out: Path, folder: Path) -> None:
+    with writing(out / "network.nc"):
+        write_netcdf(sweep.shown.data, sweep.solved, folder / "network.nc")
+    if (chosen := sweep.shown.chosen) and study.document.files and not study.document.tables:
+        own = Document({"extends": study.document.files[0].as_posix()}, {}).changed(chosen, lambda _: "")
+        with writing(out / "chosen.yaml"):
+            text = yaml.safe_dump(plain(own.data), sort_keys=False, allow_unicode=True)
+            (folder / "chosen.yaml").write_text(
+                f"# The next run replaces this. To edit it, copy it.\n{text}", encoding="utf-8"
+            )

@@ -19,6 +19,8 @@ BUILT_IN = (
     "sizing",
     "tariff",
     "resilience",
+    "backcast",
+    "rule_curve",
     "frequency",
     "explain",
     "wind_limits",

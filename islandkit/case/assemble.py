@@ -1,5 +1,6 @@
 """From a case's keys to the network that they describe."""
 
+from fnmatch import fnmatchcase
 from functools import partial
 from math import isnan
 from pathlib import Path
@@ -12,7 +13,7 @@ from islandkit.case.forecasts import make_forecasts
 from islandkit.case.inputs import Inputs
 from islandkit.case.period import end_seconds, own_axis, shared_part, study_axis
 from islandkit.case.rescale import fit_fuel_tables, share_out_totals
-from islandkit.case.schema import Case, NetworkSource
+from islandkit.case.schema import Case, LoggedSeries, NetworkSource
 from islandkit.case.series import apply_series, check_local_series, drop_leap_days, local_offset_h, with_own_series_laid
 from islandkit.case.targets import matching, targets
 from islandkit.errors import InputError, Problems
@@ -39,21 +40,22 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
     source, columns = _read_files(case, document, inputs, schema, problems)
     is_utc = source.local_offset_h is not None or any(column.is_utc for column in columns.values())
     columns = {key: column.in_utc() if is_utc else column for key, column in columns.items()}
-    # A typical year fits any period, so it gives the axis only if nothing else does.
-    dated = sorted((column for column in columns.values() if column.is_dated), key=lambda column: column.is_typical)
+    # A log may lack any part of the period. A typical year fits any, so it gives the axis only if nothing else does.
+    whole = {key: column for key, column in columns.items() if not isinstance(case.series[key], LoggedSeries)}
+    dated = sorted((column for column in whole.values() if column.is_dated), key=lambda column: column.is_typical)
     axis, first, trace = None, dated[0].axis if dated else None, Trace(warnings=list(source.warnings))
     for key, column in columns.items():
         trace.warnings += [
             StudyWarning(text, f"{document.place('series', key)}: series {key}") for text in column.warnings
         ]
     with problems.collect(document.place("period")):
-        if columns and not dated and not own_axis(source) and not (case.period.start and case.period.end):
+        if whole and not dated and not own_axis(source) and not (case.period.start and case.period.end):
             raise InputError(
-                f"{next(iter(columns.values())).place} is a typical year, and nothing gives the study's year. Lay it "
+                f"{next(iter(whole.values())).place} is a typical year, and nothing gives the study's year. Lay it "
                 "on one with `start: 2023-01-01`."
             )
         if first or not problems or source.axis:
-            axis = _shared_axis(study_axis(source, first, case.period), source, columns, trace)
+            axis = _shared_axis(study_axis(source, first, case.period), source, whole, trace)
     draft = Access(NetworkData(axis or Axis(0, 3600, 1), source.tables, schema, source.origins, is_utc), trace)
     if is_utc:
         check_local_series(case, document, source, columns, trace, problems)
@@ -65,6 +67,7 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
         place = document.place("period", "weather_year")
         problems.append(f"{place}: period.weather_year needs a file under `series` that holds several whole years.")
     as_given = draft.data
+    case, of_units = _without_single_units(case, draft.data)
     _apply_set(case, document, draft, problems)
     fit_fuel_tables(draft, as_given, [*document.earlier_sets, case.set])
     defaults.fill_from_catalogue(draft, problems)
@@ -74,7 +77,7 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
             share_out_totals(draft, share, list(case.set))
     defaults.drop_inactive(draft)
     draft.data = with_own_series_laid(draft.data, source, axis, inputs, problems)
-    lacking = [column.place for key, column in columns.items() if column.lacks_leap_days(case.series[key].fill_gaps_h)]
+    lacking = [column.place for key, column in whole.items() if column.lacks_leap_days(case.series[key].fill_gaps_h)]
     drop_leap_days(draft, ["the network"] * source.lacks_leap_days + lacking)
     bad_values = Problems()
     validate.check_values(draft.data, bad_values)
@@ -83,6 +86,11 @@ def assemble(case: Case, document: Document, inputs: Inputs, schema: Schema) -> 
         defaults.fill_implied(Island(draft), problems)
         _apply_maintenance(case, document, draft, problems)
         draft.data = defaults.with_modules_as_units(defaults.with_added_units(draft.data, problems), problems)
+        if of_units.set or of_units.maintenance:
+            _apply_set(of_units, document, draft, problems)
+            _apply_maintenance(of_units, document, draft, problems)
+            validate.check_values(draft.data, problems)
+            defaults.drop_inactive(draft)
         validate.check_rules(Island(draft), problems)
         if case.schedule and not problems:
             price_co2(Island(draft), case.schedule.co2_price_per_t, problems)
@@ -145,6 +153,23 @@ def _shared_axis(axis: Axis, source: Source, columns: dict[str, FileSeries], tra
     if warning:
         trace.warn(warning)
     return axis
+
+
+def _without_single_units(case: Case, data: NetworkData) -> tuple[Case, Case]:
+    """The case in two parts. The second names units like `diesel#1`, which exist only once p_nom_mod has made them."""
+
+    def is_a_unit(name: str) -> bool:
+        return "#" in name and not any(fnmatchcase(each, name) for each in data.tables["Generator"])
+
+    late = {key for key in case.set if key.startswith("Generator.") and is_a_unit(key[10:].rpartition(".")[0])}
+    first, second = (
+        {
+            "set": {key: value for key, value in case.set.items() if (key in late) == is_late},
+            "maintenance": {key: value for key, value in case.maintenance.items() if is_a_unit(key) == is_late},
+        }
+        for is_late in (False, True)
+    )
+    return case.model_copy(update=first), case.model_copy(update=second)
 
 
 def _apply_set(case: Case, document: Document, draft: Access, problems: Problems) -> None:

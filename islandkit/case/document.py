@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -50,6 +50,7 @@ class Document:
     places: Places
     files: tuple[Path, ...] = ()
     earlier_sets: tuple[Mapping[str, Any], ...] = ()  # `set` as it stood before each group of changes
+    tables: Mapping[str, Any] = field(default_factory=dict)  # that stand for files, in a case from Python
 
     def place(self, *keys: str | int) -> str:
         """The file and line of a key, or of the nearest one above it."""
@@ -131,8 +132,8 @@ def _fields_at(kind: Any, keys: Keys) -> list[str]:
         return _fields_at(kind.model_fields["root"].annotation, keys)
     if not keys:
         return list(kind.model_fields)
-    field = kind.model_fields.get(str(keys[0]))
-    return _fields_at(field.annotation, keys[1:]) if field else []
+    found = kind.model_fields.get(str(keys[0]))
+    return _fields_at(found.annotation, keys[1:]) if found else []
 
 
 def _split(key: str, data: Mapping[str, Any]) -> list[str]:
@@ -165,7 +166,9 @@ def key_under(outer: str, name: str) -> str:
 
 def anchored(key: str, value: object, folder: Path) -> Path | None:
     """The absolute path that a value stands for, if it is a network, a series file or a plugin's file."""
-    is_file = key == "file" or (key.startswith("series.") and key.endswith(".file"))
+    is_file = key in ("file", "customers", "sites") or (
+        key.startswith("series.") and key.endswith((".file", ".customers"))
+    )
     if key == "plugins" and isinstance(value, str | Path) and re.search(r"\.[A-Za-z]\w{1,4}$", str(value)):
         with suppress(OSError, ValueError):  # a plugin's text is a path if there is such a file
             is_file = _resolve(str(value), folder).is_file()

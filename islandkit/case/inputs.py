@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
+from islandkit.arrays import Array
 from islandkit.case.from_python import as_grid
-from islandkit.case.schema import SeriesSource
+from islandkit.case.schema import LoggedSeries, SeriesSource
 from islandkit.errors import InputError
 from islandkit.network.attributes import Attribute, Schema
 from islandkit.network.bridge import from_pypsa, read_netcdf
@@ -19,6 +21,7 @@ from islandkit.network.source import Source, Timed
 from islandkit.series.axis import Axis, overlap, resample
 from islandkit.series.column import FileSeries, as_typical, without_gaps
 from islandkit.series.convert import converted, in_m_per_s
+from islandkit.series.customers import Appliance, load_by_customer_mw, read_customers
 from islandkit.series.pv import pv_series
 from islandkit.series.read_options import Ask, in_case
 from islandkit.series.reader import read_column
@@ -34,6 +37,7 @@ class Inputs:
         self.given_network, self._ask, self._tables = network, ask, tables or {}
         self.hashes: dict[str, str] = {}
         self.notes: dict[str, None] = {}
+        self.customers_mw: dict[SeriesSource, pd.DataFrame] = {}  # by the local clock and kind of customer
         self._kept: dict[Hashable, Any] = {}
 
     def once(self, key: Hashable, make: Callable[[], Value]) -> Value:
@@ -123,12 +127,18 @@ class Inputs:
         year = year if years else None
 
         def make() -> Series:
-            if source.synthetic:
-                offset_h = 0.0 if source.synthetic.wind else local_h
+            if not source.file:
+                offset_h = 0.0 if source.synthetic and source.synthetic.wind else local_h
                 if source.timezone and in_utc:
                     offset_h = standard_offset_h(source.timezone, target.index[0].year)
                 local = replace(target, start_s=target.start_s + round(3600 * offset_h))
-                axis, values, place = target, source.synthetic.makers[0].make(local), "a synthetic series"
+                axis, place = target, source.customers or "a synthetic series"
+                values = (
+                    source.synthetic.makers[0].make(local) if source.synthetic else self._of_customers(source, local)
+                )
+            elif isinstance(source, LoggedSeries):
+                column = self.column(source).in_utc() if in_utc else self.column(source)
+                return Series(_with_gaps(column.values * source.scale, column.axis, target))
             else:
                 column = self.column(source).in_utc() if in_utc else self.column(source)
                 column = column.year_laid_on(year, target) if year else column.covering(target)
@@ -144,6 +154,19 @@ class Inputs:
 
         return self.once((source, target, in_utc, year, local_h), make)
 
+    def customers(self, source: SeriesSource) -> list[Appliance]:
+        def read() -> list[Appliance]:
+            appliances = read_customers(path := Path(str(source.customers)))
+            self.record(path)
+            return appliances
+
+        return self.once((source.customers, "customers"), read)
+
+    def _of_customers(self, source: SeriesSource, local: Axis) -> Array:
+        by_kind = load_by_customer_mw(self.customers(source), local, 1 if source.seed is None else source.seed)
+        self.customers_mw[source] = pd.DataFrame(by_kind, local.index) * source.scale
+        return np.asarray(sum(by_kind.values()))
+
     def laid(self, timed: Timed, target: Axis, place: str) -> Series:
         def make() -> Series:
             axis, used = timed.axis, overlap(timed.axis, target)
@@ -155,3 +178,11 @@ class Inputs:
             return Series(np.asarray(resample(timed.values, axis, target)))
 
         return self.once((timed, target), make)
+
+
+def _with_gaps(values: Array, axis: Axis, target: Axis) -> Array:
+    """A step is NaN unless all of it was logged."""
+    used = overlap(axis, target)
+    before, after = max(-used.start, 0), max(used.stop - axis.steps, 0)
+    padded = np.pad(values, (before, after), constant_values=np.nan)
+    return resample(padded, Axis(axis.start_s - before * axis.step_s, axis.step_s, len(padded)), target)

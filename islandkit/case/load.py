@@ -1,5 +1,6 @@
 """Loading a case into scenarios that are ready to run, with every problem told at once."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -105,10 +106,19 @@ class Study:
         ]
 
 
-def load_study(case: str | Path | Mapping[str, Any], network: Any = None, plugins: Iterable[object] = ()) -> Study:
-    """Raises `InputError` unless at least one scenario is sound."""
+def read_case(case: str | Path | Mapping[str, Any]) -> Document:
     case, tables = plain_case(case) if isinstance(case, Mapping) else (case, {})
-    document, inputs, registry = load_document(case), Inputs(network, tables=tables), Registry(plugins)
+    return replace(load_document(case), tables=tables)
+
+
+def load_study(
+    case: str | Path | Mapping[str, Any] | Document, network: Any = None, plugins: Iterable[object] = ()
+) -> Study:
+    """Raises `InputError` unless at least one scenario is sound."""
+    document = case if isinstance(case, Document) else read_case(case)
+    if document.data.get("sites"):
+        raise InputError(f"{document.place('sites')}: a table of sites is for `islandkit run` alone. Remove it here.")
+    inputs, registry = Inputs(network, tables=document.tables), Registry(plugins)
     for file in document.files:
         inputs.record(file)
     problems = Problems()
@@ -167,6 +177,9 @@ def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry, year: L
             declared += plugin.declared.attributes
             options = plugin.declared.options
             active[name] = document.validated(options, partial(activate, plugin, given), "plugins", name)
+    for text in (each for given in named.values() if isinstance(given, Mapping) for each in given.values()):
+        if isinstance(text, str) and os.path.isabs(text) and os.path.isfile(text):
+            inputs.record(Path(text))
     steps = {*named, *(["schedule"] if case.schedule else [])}
     for name, plugin_in_use in active.items():
         for need in plugin_in_use.needs:

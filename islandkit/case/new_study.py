@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import dataclass, field
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,16 @@ import pandas as pd
 import yaml
 from pydantic import Field
 
+from islandkit.case.document import bundled
 from islandkit.case.load import load_study
 from islandkit.case.new_series import KEYS, WIND_LOSSES, OwnFiles
 from islandkit.case.starter import SCHEMA_LINE
 from islandkit.errors import InputError, writing
 from islandkit.figures import number
 from islandkit.options import Options, Timezone
+from islandkit.series.axis import Axis
+from islandkit.series.customers import connections, load_by_customer_mw, read_customers
+from islandkit.series.laying import COMMON_YEAR_S
 from islandkit.series.read_options import Ask, in_case
 
 _GENSETS, _GENSET_OVER_PEAK = 3, 0.5  # any two of them meet the peak
@@ -59,6 +64,38 @@ class NewStudy:
             _write_texts(folder, self._texts(own, None))
             self.remarks.append("The prices are left blank. The study runs once each of them is filled in.")
 
+    def write_village(self, folder: Path, customers: Path) -> None:
+        """A village that owns nothing yet. Its only file besides the customers may be that of the sun."""
+        rate, own = self._money_per_euro(), OwnFiles(self.sources, self.wishes.timezone, self.ask, self.remarks)
+        if rate is None:
+            raise InputError(f"A village starts from example prices. Give {self.ask('exchange_rate', 'RATE')}.")
+        own.read()
+        appliances, kept = read_customers(customers), f"data/customers{customers.suffix}"
+        peak_mw = float(np.max(sum(load_by_customer_mw(appliances, Axis(COMMON_YEAR_S, 3600, 8760), 1).values())))
+        if not peak_mw:
+            raise InputError(f"{customers}: the customers use no power. Check their numbers.")
+        shutil.copytree(bundled("networks")["village"], folder / "network")
+        (folder / "data").mkdir()
+        for path, name in (self._copies() | {str(customers): kept}).items():
+            shutil.copyfile(path, folder / name)
+        money, wishes = partial(_money, rate), self.wishes
+        text = _rendered(
+            "village",
+            connections=sum(connections(appliances).values()),
+            peak_mw=peak_mw,
+            size=lambda mw: _size(_round(mw, up=True), peak_mw),
+            currency=wishes.currency if wishes.currency is not None else "EUR" * (rate == 1),
+            period=", ".join(f"{key}: {value}" for key, value in own.period.items()),
+            load=_one_line({"customers": kept} | ({"timezone": own.timezone} if own.is_utc and own.timezone else {})),
+            pv=_one_line(self._source("pv", own)),
+            has_own_sun="pv" in self.sources,
+            fuel_price=_plain(wishes.fuel_price) if wishes.fuel_price else money(_EXAMPLE_FUEL_EUR_PER_L),
+            money=money,
+        )
+        _write_texts(folder, {"case.yaml": SCHEMA_LINE + text})
+        if problems := load_study(folder / "case.yaml").distinct_problems():
+            raise InputError(*problems)
+
     def _money_per_euro(self) -> float | None:
         """None if the user brings all the prices. A rate is never guessed."""
         wishes, ask = self.wishes, self.ask
@@ -90,11 +127,7 @@ class NewStudy:
 
     def _texts(self, own: OwnFiles, rate: float | None) -> dict[str, str]:
         """The case and its network's tables, by path. Without a rate, the prices are blank."""
-        import jinja2
-
-        def money(euros: float, unit: str = "") -> str:
-            return "" if rate is None else f"{_plain(float(f'{euros * rate:.3g}'))} {unit}".rstrip()
-
+        money = partial(_money, rate)
         wishes, has_wind = self.wishes, "wind" in own.columns or self.wishes.wind_speed_ms > 0
         names = [name for name in KEYS if has_wind or name != "wind"]
         peak_mw = float(np.nanmax(own.columns["load"].values)) if "load" in own.columns else wishes.peak_mw
@@ -104,8 +137,8 @@ class NewStudy:
         if rate is not None:
             examples = f"The diesels and the {'equipment ' * bool(wishes.fuel_price)}prices are examples"
             examples += f" (converted from euros at {number(rate)})" * (rate != 1)
-        template = (files("islandkit.case") / "template/case.yaml.j2").read_text(encoding="utf-8")
-        case = jinja2.Template(template, trim_blocks=True, keep_trailing_newline=True).render(
+        case = _rendered(
+            "case",
             description=f"An island with a peak of {_size(float(f'{peak_mw:.3g}'), peak_mw)}. {examples}"
             + (f", and these series are synthetic: {', '.join(made_up)}." if made_up else ".")
             + " No wind was given, so none is offered." * (not has_wind),
@@ -140,6 +173,17 @@ class NewStudy:
         return {"synthetic": maker} | (
             {"timezone": own.timezone} if name != "wind" and own.is_utc and own.timezone else {}
         )
+
+
+def _money(rate: float | None, euros: float, unit: str = "") -> str:
+    return "" if rate is None else f"{_plain(float(f'{euros * rate:.3g}'))} {unit}".rstrip()
+
+
+def _rendered(name: str, **values: Any) -> str:
+    import jinja2
+
+    template = (files("islandkit.case") / f"template/{name}.yaml.j2").read_text(encoding="utf-8")
+    return str(jinja2.Template(template, trim_blocks=True, keep_trailing_newline=True).render(values))
 
 
 def _write_texts(folder: Path, texts: dict[str, str]) -> None:

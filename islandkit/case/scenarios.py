@@ -26,13 +26,22 @@ class Variation(dict[str, Any]):
     """Changes that planning asks for, with what no key of a case can say.
 
     A `screening` run only steers a search, so it is not checked or listed. One that is `loaded_only` takes no step.
+    One `with_own_step` also takes that of the plugin that asks, and `with_tables` gives that step's tables.
     """
 
     def __init__(
-        self, changes: Changes, *, year: LaterYear | None = None, screening: bool = False, loaded_only: bool = False
+        self,
+        changes: Changes,
+        *,
+        year: LaterYear | None = None,
+        screening: bool = False,
+        loaded_only: bool = False,
+        with_own_step: bool = False,
+        with_tables: bool = False,
     ) -> None:
         super().__init__(changes)
         self.year, self.screening, self.loaded_only = year, screening, loaded_only
+        self.with_own_step, self.with_tables = with_own_step, with_tables
 
 
 @dataclass(frozen=True)

@@ -48,14 +48,24 @@ class SeriesSource(SeriesOptions):
     file: str | None = Field(default=None, description="A CSV, text or Excel file.")
     typical: bool = Field(default=False, description="The file's year stands for any year, by day and month.")
     synthetic: Synthetic | None = Field(default=None, description="In place of a file: a made-up series of one kind.")
+    customers: str | None = Field(default=None, description="In place of a file: a table of customers and appliances.")
+    seed: int | None = Field(default=None, ge=0, description="Of the customers' draws. By default 1.")
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
-        if (self.file is not None) + len(self.synthetic.makers if self.synthetic else ()) != 1:
-            raise ValueError("give either `file`, or `synthetic` with one of load, wind, solar and price.")
-        if self.pv and self.synthetic:
+        if (self.file is not None) + (self.customers is not None) + len(
+            self.synthetic.makers if self.synthetic else ()
+        ) != 1:
+            raise ValueError("give either `file`, `customers`, or `synthetic` with one of load, wind, solar and price.")
+        if self.seed is not None and not self.customers:
+            raise ValueError("this `seed` is for `customers`. A synthetic series has its own, one level down.")
+        if self.pv and not self.file:
             raise ValueError("`pv` needs a weather file. Remove it, or give `file`.")
         return self
+
+
+class LoggedSeries(SeriesSource):
+    """A series that keeps its gaps, and need not cover the period."""
 
 
 class ScheduleOptions(Options):
@@ -183,6 +193,7 @@ class Case(Options):
         default={},
         description="By name: keys as under `sweep` with one value each, or `false` to drop an inherited one.",
     )
+    sites: str | None = Field(default=None, description="A table with a row for each site, and keys as under `sweep`.")
     baseline: str | None = Field(default=None, description="The scenario that others are measured against.")
     show: str | None = Field(
         default=None, description="The scenario to draw and keep. By default the report draws the best."

@@ -46,7 +46,8 @@ def check_local_series(
         else:
             trace.warn(f"The network {text} It is taken as UTC.", document.place("network"), fix=fix)
     for key, series in case.series.items():
-        is_made_up = series.synthetic and not series.synthetic.wind and not series.timezone and offset_h is None
+        follows_the_clock = series.customers or (series.synthetic and not series.synthetic.wind)
+        is_made_up = follows_the_clock and not series.timezone and offset_h is None
         if not is_made_up and (key not in columns or columns[key].is_utc):
             continue
         place, text = document.place("series", key), f"{key} has no time zone, while other series are in UTC."

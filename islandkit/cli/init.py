@@ -23,6 +23,7 @@ _FILE = click.Path(exists=True, dir_okay=False)
 @click.option("--currency", help="Names the money. Any but EUR needs one of the next two options.")
 @click.option("--exchange-rate", type=float, help="Your money per euro, to convert the example prices.")
 @click.option("--own-prices", is_flag=True, default=None, help="Leave the prices blank, to fill in your own.")
+@click.option("--customers", type=_FILE, help="A survey, to start a village that owns no genset yet.")
 @click.option("--load", type=_FILE, help="Your own load.")
 @click.option("--load-column")
 @click.option("--load-unit", help="Such as kW, if the file does not say.")
@@ -49,11 +50,14 @@ def init(folder: Path, source: str | None, **flags: Any) -> None:
         if source:
             copy_study(source, folder)
         else:
+            customers = given.pop("customers", None)
+            if customers and {"load", "peak_mw", "peak_kw", "wind", "wind_speed_ms"} & set(given):
+                raise click.UsageError("--customers gives the load, and offers no wind. Leave those options out.")
             sources = _sources(given)
-            if sys.stdin is not None and sys.stdin.isatty():
+            if sys.stdin is not None and sys.stdin.isatty() and not customers:
                 _ask_for_the_rest(given, sources, Wishes())
             study = NewStudy(from_flags(Wishes, given), sources, _as_option)
-            study.write(folder)
+            study.write_village(folder, Path(customers)) if customers else study.write(folder)
             write_schema(folder)
             for remark in study.remarks:
                 click.echo(f"Warning: {remark}", err=True)

@@ -75,7 +75,7 @@ def main() -> None:
 
 
 for _command in (
-    studies.run, studies.validate, studies.report, init.init, app.app,
+    studies.run, studies.validate, studies.report, studies.plan, init.init, app.app,
     browse.cases, browse.catalogue, browse.plugins, browse.schema, series.series, synthesize.synthesize,
 ):  # fmt: skip
     _command.params.append(_debug_option())

@@ -1,6 +1,7 @@
 """Commands that check, run and report a study."""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import click
@@ -28,13 +29,22 @@ def run(
     plugins: tuple[str, ...],
 ) -> None:
     """Run CASE: a case file, or a bundled case's name."""
-    from islandkit.case.load import load_study
-    from islandkit.cli.terminal import progress_bar, show_early_warnings, show_results
+    from islandkit.case.load import load_study, read_case
+    from islandkit.cli.terminal import progress_bar, show_early_warnings, show_portfolio, show_results
     from islandkit.pipeline import run_study
+    from islandkit.portfolio import run_sites
 
-    study = load_study(case, plugins=plugins)
-    file = study.document.files[0]
+    document = read_case(case)
+    file = document.files[0]
     out = out or Path("results") / (file.parent.name if file.stem == "case" else file.stem)
+    if document.data.get("sites"):
+        with progress_bar() as progress:
+            own = partial(run_study, show=show, details=details)
+            results = run_sites(document, own, out, None, plugins, jobs, scheduler, progress)
+        show_portfolio(results)
+        click.echo(f"Results are in {out}. Open {out / 'report.html'}.", err=True)
+        sys.exit(1 if results.summary["portfolio"]["failed"] else 0)
+    study = load_study(document, plugins=plugins)
     told = show_early_warnings(study)
     with progress_bar() as progress:
         results = run_study(study, out, jobs, scheduler, show, details, progress)
@@ -51,10 +61,19 @@ def run(
 @plugin_option
 def validate(case: str, plugins: tuple[str, ...]) -> None:
     """Read CASE and all its files, and list every problem, without solving."""
-    from islandkit.case.load import load_study
-    from islandkit.errors import InputError
+    from islandkit.case.load import load_study, read_case
+    from islandkit.case.sites import sites_of
+    from islandkit.errors import InputError, Problems
 
-    study = load_study(case, plugins=plugins)
+    if (document := read_case(case)).data.get("sites"):
+        sites, of_sites = sites_of(document), Problems()
+        for name, site in sites.items():
+            with of_sites.collect(f"site '{name}'"):
+                Problems(load_study(site, plugins=plugins).distinct_problems()).raise_any()
+        of_sites.raise_any()
+        click.echo(f"Valid: {len(sites)} site(s).")
+        return
+    study = load_study(document, plugins=plugins)
     sound = [scenario for scenario in study.scenarios if scenario.data]
     for note in study.inputs.notes:
         click.echo(f"Note: {note}", err=True)
@@ -79,3 +98,22 @@ def report(folder: Path, excel: bool, hourly: bool, plugins: tuple[str, ...]) ->
     click.echo(f"Wrote {results.write_report(folder / 'report.html')}.", err=True)
     if excel or hourly:
         click.echo(f"Wrote {results.write_workbook(folder / 'report.xlsx', hourly=hourly)}.", err=True)
+
+
+@click.command()
+@click.argument("case")
+@click.option("--state", required=True, type=click.Path(path_type=Path), help="Columns: name, running, hours, soc_pu.")
+@click.option(
+    "--out", required=True, type=click.Path(path_type=Path), help="For the page, the orders and the next state."
+)
+@plugin_option
+def plan(case: str, state: Path, out: Path, plugins: tuple[str, ...]) -> None:
+    """Plan CASE's day or two for the control room, from the plant's present state."""
+    from islandkit.planning.tomorrow import PAGE, write_plan
+
+    orders, warnings = write_plan(case, state, out, plugins)
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    for time, unit, order in orders.itertuples(index=False):
+        click.echo(f"{time:%Y-%m-%d %H:%M} {order} {unit}")
+    click.echo(f"Print {out / PAGE}.", err=True)

@@ -12,6 +12,7 @@ from rich.text import Text
 from islandkit.case.load import Study
 from islandkit.registry import Registry
 from islandkit.report.contents import Contents
+from islandkit.report.portfolio import portfolio_answers
 from islandkit.report.tables import as_text
 from islandkit.results.results import StudyResults
 from islandkit.study.collect import merged_warnings
@@ -86,3 +87,9 @@ def show_results(results: StudyResults, registry: Registry, told: list[str]) -> 
     console.print(figures)
     if ranked := _ranked(contents):
         console.print("", ranked)
+
+
+def show_portfolio(results: StudyResults) -> None:
+    for warning in results.warnings[:_MOST_WARNINGS]:
+        _warn(warning, is_minor=False)
+    click.echo("\n".join(portfolio_answers(results)))

@@ -7,6 +7,7 @@ import pandas as pd
 from islandkit.errors import IslandkitError
 from islandkit.figures import Label, written_in_kw
 from islandkit.registry import Registry
+from islandkit.report.customers import customers_section
 from islandkit.report.schedule_section import schedule_section
 from islandkit.report.sweep_section import sweep_section
 from islandkit.report.units import is_small, section_in_units
@@ -44,6 +45,7 @@ class Contents:
 
         with written_in_kw(is_in_kw := is_small(results)):
             sections = [in_units(schedule_section(results, with_operation)), in_units(sweep_section(results))]
+            sections.append(in_units(customers_section(results)))
             for name in results.manifest["plugins"]:
                 try:
                     sections.append(in_units(_checked(registry.load(name).call("report", results=results))))

@@ -13,6 +13,7 @@ from islandkit.registry import Registry
 from islandkit.report.charts import carrier_colours, figure
 from islandkit.report.contents import Contents
 from islandkit.report.operation import monthly_chart
+from islandkit.report.portfolio import cost_curve, portfolio_answers, site_table
 from islandkit.report.tables import as_text, asset_tables
 from islandkit.report.units import chart_in_units
 from islandkit.results.migration import RECOMMENDED
@@ -123,7 +124,7 @@ def _assets(results: StudyResults, in_kw: bool) -> dict[str, dict[str, Any]]:
     return found
 
 
-def _filled(template: str, values: dict[str, Any], **verbatim: Any) -> str:
+def filled(template: str, values: dict[str, Any], **verbatim: Any) -> str:
     import jinja2
 
     loader = jinja2.PackageLoader("islandkit.report", ".")
@@ -133,6 +134,11 @@ def _filled(template: str, values: dict[str, Any], **verbatim: Any) -> str:
 
 def in_brief(results: StudyResults, registry: Registry) -> str:
     """The first page's words and figures, for a notebook."""
+    if "portfolio" in results.summary:
+        listed = _table(site_table(results).reset_index())
+        return filled(
+            "brief.html", {"title": "Sites", "lines": portfolio_answers(results), "figures": {}, "scenarios": listed}
+        )
     contents = Contents.of(results, registry)
     ranked = contents.scenarios()
     values = {
@@ -142,10 +148,35 @@ def in_brief(results: StudyResults, registry: Registry) -> str:
         "figures": contents.headline_figures,
         "scenarios": None if ranked is None else _table(ranked.head(_ON_THE_FIRST_PAGE)),
     }
-    return _filled("brief.html", values)
+    return filled("brief.html", values)
+
+
+def _drawing(figures: list[dict[str, Any]]) -> dict[str, str]:
+    plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8") if figures else ""
+    return {"figures": json.dumps(figures, separators=(",", ":")).replace("<", "\\u003c"), "plotly": plotly}
+
+
+def _portfolio(results: StudyResults) -> str:
+    table, charts, case = site_table(results), cost_curve(results), results.manifest["case"]
+    texts, folders = as_text(table), {name: results.manifest["folders"][name] for name in results.summary["sites"]}
+    values = {
+        "title": case["title"] or "Sites",
+        "description": case["description"],
+        "warnings": results.warnings[:_MOST_WARNINGS],
+        "answers": portfolio_answers(results),
+        "charts": [chart.title for chart in charts],
+        "head": list(texts.columns),
+        "rows": [
+            (name, folders.get(str(name)), zip(texts.loc[name], map(_sort_key, table.loc[name]), strict=True))
+            for name in table.index
+        ],
+    }
+    return filled("portfolio.html", values | _drawing([figure(chart, {}) for chart in charts]))
 
 
 def render(results: StudyResults, registry: Registry) -> str:
+    if "portfolio" in results.summary:
+        return _portfolio(results)
     contents = Contents.of(results, registry)
     body, results = _Body(contents), contents.results
     manifest, bad_news = results.manifest, [*contents.bad_news, *body.failures]
@@ -167,14 +198,13 @@ def render(results: StudyResults, registry: Registry) -> str:
         "warnings": others[:_MOST_WARNINGS],
         "more_warnings": len(others) - _MOST_WARNINGS,
         "assets": _assets(results, contents.is_in_kw),
-        "figures": json.dumps(body.figures, separators=(",", ":")).replace("<", "\\u003c"),
     }
-    return _filled(
+    return filled(
         "page.html",
         values,
         manifest=manifest,
         tables_folder=RECOMMENDED if RECOMMENDED in manifest else "",
         case=yaml.safe_dump(case, sort_keys=False, allow_unicode=True, default_flow_style=None),
         files={_short_paths(path): digest for path, digest in manifest["inputs"].items()},
-        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8") if body.figures else "",
+        **_drawing(body.figures),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from islandkit.errors import InputError
 from islandkit.registry import Registry
 from islandkit.report.files import save_report, save_workbook
 from islandkit.report.page import in_brief
@@ -31,6 +32,8 @@ class Results(StudyResults):
 
     def write_workbook(self, file: str | Path, *, hourly: bool = False) -> Path:
         """Writes the Excel workbook, and returns its path. `hourly` adds a sheet with a row for each step."""
+        if "portfolio" in self.summary:
+            raise InputError("each site has a workbook of its own. Name its folder, under sites.")
         save_workbook(self, self._registry, Path(file), hourly)
         return Path(file)
 

@@ -132,7 +132,8 @@ def _as_json(value: Any) -> bytes:
     return (json.dumps(value, indent=2, allow_nan=False, ensure_ascii=False) + "\n").encode()
 
 
-def save(results: StudyResults, report_html: str, write_network: Callable[[Path], None], out: Path) -> None:
+def save(results: StudyResults, report_html: str, write_others: Callable[[Path], None], out: Path) -> None:
+    """`write_others` is given the new folder, to add the network and the like."""
     with replacing(out) as folder:
 
         def write(table: pd.DataFrame, file: str) -> Layout:
@@ -156,8 +157,7 @@ def save(results: StudyResults, report_html: str, write_network: Callable[[Path]
         if "candidates" in parts:
             write(pd.concat(parts.values()), "sweep.csv")
         write_bytes(_as_json(results.summary), "summary.json")
-        with writing(out / "network.nc"):
-            write_network(folder / "network.nc")
+        write_others(folder)
         write_bytes(report_html.encode(), "report.html")
         results.manifest["files"] = sorted(f.relative_to(folder).as_posix() for f in folder.rglob("*") if f.is_file())
         write_bytes(_as_json(results.manifest), MANIFEST)

@@ -12,6 +12,7 @@ from islandkit.series.read_options import Ask, ReadOptions
 from islandkit.series.stamps import DAY_S
 from islandkit.series.zones import zone_that_changes
 
+_MOST_NAMED = 30
 COMMON_YEAR_S = 1_672_531_200  # 2023-01-01. A typical year lies here until a study gives it its own
 
 
@@ -77,16 +78,25 @@ def arrange(
     order = np.lexsort((np.isnan(values), positions))
     positions, values, lines = positions[order], values[order], lines[order]
     repeats = np.flatnonzero(np.diff(positions) == 0) + 1
-    for row in repeats[(values[repeats] != values[repeats - 1]) & ~np.isnan(values[repeats])][:1]:
+    clashes = repeats[(values[repeats] != values[repeats - 1]) & ~np.isnan(values[repeats])]
+    if len(clashes) and options.repeats:
+        for position in np.unique(positions[clashes]):
+            given = values[(positions == position) & ~np.isnan(values)]
+            values[positions == position] = {"first": given[0], "last": given[-1], "drop": np.nan}[options.repeats]
+        grid.notes.append(f"{len(clashes)} stamp(s) with another value: {options.repeats}")
+    elif len(clashes):
+        row = clashes[0]
         zone = zone_that_changes(wall_of_line[lines[row]], goes_back=True) if len(repeats) <= axis.steps / 4 else None
         fix = (
             f"Clocks went back then: give the file's zone, such as {ask('timezone', zone)}."
             if zone and not options.timezone
-            else "Remove one."
+            else f"Remove one, or set {ask('repeats', 'first')}, last or drop."
         )
+        others = ", ".join(f"{lines[at - 1]} and {lines[at]}" for at in clashes[1:_MOST_NAMED])
+        more = f" So have lines {others}{', and more' * (len(clashes) > _MOST_NAMED)}." if others else ""
         raise InputError(
             f"{grid.place}, lines {lines[row - 1]} and {lines[row]}: two values for "
-            f"{show(axis.start_s + positions[row] * axis.step_s)}. {fix}"
+            f"{show(axis.start_s + positions[row] * axis.step_s)}.{more} {fix}"
         )
     if len(repeats):
         grid.notes.append(f"{len(repeats)} repeated row(s) left out")

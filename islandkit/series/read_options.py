@@ -39,6 +39,9 @@ class ReadOptions(Options):
     start: Stamp | None = Field(default=None, description="Lays bare values, or a typical year, on an axis from here.")
     step_h: float | None = Field(default=None, gt=0, description="Step of values without stamps. By default 1.")
     fill_gaps_h: float = Field(default=0, ge=0, description="Gaps up to this long are filled along a straight line.")
+    repeats: Literal["first", "last", "drop"] | None = Field(
+        default=None, description="Which of several values for one stamp to keep. `drop` leaves a gap."
+    )
     date_order: Literal["day_first", "month_first"] | None = Field(default=None, description="Settles 01/02/2024.")
     decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark. Settles 1,234.")
     sheet: str | None = Field(default=None, description="Sheet of a workbook that has several.")

@@ -56,6 +56,10 @@ def _summary_and_tables(each: Evaluation, memo: Memo) -> tuple[dict[str, Any], d
 def collect(study: Study, sweep: Sweep, work: SharedWork, all_details: bool) -> StudyResults:
     shown, evaluations = sweep.shown, sweep.evaluations
     summary, tables = _summary_and_tables(shown, work.memo)
+    if made := [study.inputs.customers_mw[each] for each in shown.scenario.case.series.values() if each.customers]:
+        by_kind_mw = pd.concat(made, axis=1).T.groupby(level=0, sort=False).sum().T
+        hours = pd.Index(by_kind_mw.index.hour + by_kind_mw.index.minute / 60, name="hour")
+        tables["customers/mean_day_mw"] = by_kind_mw.groupby(hours).mean()
     warnings, rows = merged_warnings({each.scenario: each.warnings for each in evaluations if not each.error}), None
     if study.is_sweep:
         rows, failed = sweep_table(evaluations), [each.scenario.name for each in evaluations if each.error]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from islandkit.case.load import Scenario
 from islandkit.case.support import LEFT_OUT_OF_A_SCHEDULE
@@ -26,6 +27,7 @@ class Evaluation:
     done: dict[str, Entry] = field(default_factory=dict)
     error: IslandkitError | None = None
     candidates: list["Evaluation"] = field(default_factory=list)  # those that a plugin chose this one from
+    chosen: dict[str, Any] = field(default_factory=dict)  # what plugins chose, and their own keys switched off
     baseline: "Evaluation | None" = None  # at this scenario's own prices, load and weather
 
     is_screening: bool = False  # its figures only steer a search, so its schedule is not checked

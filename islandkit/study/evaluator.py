@@ -71,6 +71,8 @@ class Evaluator:
         further = (
             Evaluation(scenario, []) if asked.loaded_only else Evaluation.of(scenario, asked_by=exploration.plugin)
         )
+        further.steps += [exploration.plugin.name] * asked.with_own_step
+        further.is_detailed = asked.with_tables
         further.baseline, further.is_screening = own.baseline, own.is_screening or asked.screening or asked.loaded_only
         return further
 
@@ -90,6 +92,7 @@ class Evaluator:
             )
             own.done, own.error = winner.done, winner.error
             own.candidates += exploration.candidates
+            own.chosen |= {**(exploration.chosen or {}), f"plugins.{exploration.plugin.name}": False}
 
     @staticmethod
     def _has_later_steps(exploration: Exploration) -> bool:

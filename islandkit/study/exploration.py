@@ -32,12 +32,12 @@ class Exploration:
 
     def ask(self, answers: list[Evaluation] | None) -> list[Changes] | None:
         """Hands over the last batch's results. Gives the next batch, or None once the hook has returned or failed."""
-        self.candidates += [each for each in answers or () if not each.is_screening]
+        self.candidates += [each for each in answers or () if not (each.is_screening or each.is_detailed)]
         self._answers += [(str(each.error), [entry.name for entry in each.done.values()]) for each in answers or ()]
         if lost := [each.error for each in answers or () if isinstance(each.error, MachineError)]:
             self._outcome.error = lost[0]  # the hook would take it for a bad design, and choose among the rest
             return None
-        findings: list[Findings] | None = None if answers is None else [each.findings for each in answers]
+        findings: list[Findings] | None = None if answers is None else [self._findings(each) for each in answers]
         try:
             with self.plugin.plugin.blamed("explore"):
                 try:
@@ -48,6 +48,12 @@ class Exploration:
         except IslandkitError as error:
             self._outcome.error = error
         return None
+
+    def _findings(self, answer: Evaluation) -> Findings:
+        if answer.error or not answer.is_detailed:
+            return answer.findings
+        own = answer.done[self.plugin.name]
+        return Findings({**answer.findings, self.plugin.name: Output(own.summary or {}, self._memo.detail(own) or {})})
 
     def _checked_batch(self, batch: object) -> list[Changes]:
         hook = f"the explore hook of the plugin '{self.plugin.name}'"

@@ -26,6 +26,7 @@ from islandkit.planning.finance.cash_flow import Replacement, Terms, cash_flows,
 from islandkit.planning.finance.lender import lenders_figures, on_lifecycle_terms, p90_drop, served_mwh, with_lifecycle
 from islandkit.planning.finance.options import FinanceOptions, Outlay, Project
 from islandkit.planning.finance.section import section
+from islandkit.planning.finance.seller import bid, unrecovered, with_connections
 from islandkit.planning.finance.system_cost import system_cost
 
 _PRICED = ("Generator", "StorageUnit", "Store", "Link")
@@ -140,7 +141,8 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             if project.from_lifecycle
             else (terms, np.zeros(project.years + 1))
         )
-        sales = energy_mwh * tariff + figure(project.other_revenue) + saved
+        terms, paid_mwh = with_connections(terms, project), energy_mwh * project.collected_share
+        sales = paid_mwh * tariff + figure(project.other_revenue) + saved
         capacity_value = 1000 * capacity_mw * project.capacity_price_per_kw
         tables[f"{name}_cash_flow"] = table = cash_flows(terms, sales + capacity_value)
         summary[name] = {
@@ -149,11 +151,21 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             "lcoe_per_mwh": lcoe_per_mwh(terms, energy_mwh, project.discount_rate),
             "tariff_per_mwh": tariff,
             "discount_rate": project.discount_rate,
-            "yearly_sales": energy_mwh[1] * tariff,
+            "yearly_sales": paid_mwh[1] * tariff,
             "yearly_revenue": sales[first_year(table)] + capacity_value,
             "yearly_capacity_value": capacity_value,
             **_returns(table, rate := nominal(project.discount_rate, project.inflation)),
         }
+        if project.connections:
+            summary[name]["connections"] = project.connections.count
+        if project.target_equity_irr is not None:
+            other_revenue = sales + capacity_value - paid_mwh * tariff
+            figures, tables[f"{name}_bid"] = bid(project, terms, tariff, paid_mwh, other_revenue)
+            summary[name] |= figures
+        if years := project.grid_arrives_after_years:
+            summary[name]["unrecovered"] = unrecovered(
+                table["cash_flow"].to_numpy() - table.get("salvage", 0 * table["tax"]).to_numpy(), rate, years
+            )
         if project.capacity_price_per_kw:
             summary[name]["without_capacity_value"] = _returns(cash_flows(terms, sales), rate)
         if project.debt:
@@ -161,7 +173,9 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             summary[name] |= figures
             if terms.later_investments and len(findings.get("risk", Output({})).summary.get("by_year", {})) > 1:
                 island.warn("Finance gives no cover in the P90 year, as risk's weather years are of year 1's plant.")
-            elif (drop := p90_drop(island, findings, partial(_margin, project, tariff))) is not None:
+            elif (
+                drop := p90_drop(island, findings, partial(_margin, project, tariff * project.collected_share))
+            ) is not None:
                 by_year = drop * _per_year(island) * _weather_share(project, findings, saved)
                 poor = lenders_figures(project, terms, sales + capacity_value - by_year)[1]
                 summary[name]["p90_dscr"] = poor["lowest_dscr"]

@@ -32,6 +32,13 @@ class Debt(Options):
         return self
 
 
+class Connections(Options):
+    count: int = Field(ge=1, description="How many customers are connected, all at the start.")
+    cost: float = Field(default=0, ge=0, description="Of each, with its meter and its part of the lines.")
+    fee: float = Field(default=0, ge=0, description="What each customer pays for it.")
+    grant: float = Field(default=0, ge=0, description="For each.")
+
+
 class Project(Options):
     investments: dict[str, Investment] = Field(
         default={}, description="By Component.name, or by any label for a lump sum."
@@ -65,6 +72,14 @@ class Project(Options):
         description="Per MWh sold: a number, or an earlier project's name for its LCOE.",
         json_schema_extra={"unit": "/MWh"},
     )
+    collected_share: float = Field(default=1, gt=0, le=1, description="Of the sales: what is really paid.")
+    connections: Connections | None = Field(default=None, description="Their net cost adds to the investment.")
+    target_equity_irr: float | None = Field(
+        default=None, gt=-1, lt=1, description="The owner's return, for which the tariff and the grant are found."
+    )
+    grid_arrives_after_years: int | None = Field(
+        default=None, ge=1, description="Tells what has not been recovered by then. It changes no other figure."
+    )
     capacity_mw: Figure = Field(default=0.0, description="Firm capacity: a number, or a result's name.")
     capacity_price_per_kw: float = Field(default=0, ge=0, description="Its worth per year.")
     other_revenue: Figure = Field(default=0.0, description="A number per year, or a result's name.")
@@ -76,6 +91,9 @@ class Project(Options):
             raise ValueError("has no investments. Give some, or set from_lifecycle to true.")
         if not self.from_lifecycle and (input_error := self.beyond(self.years)):
             raise ValueError(input_error)
+        sells = self.target_equity_irr is not None or self.connections or self.collected_share < 1
+        if sells and not self.tariff:
+            raise ValueError("connections, collected_share and target_equity_irr are a seller's. Give a tariff.")
         if self.is_a_seller and (self.energy_mwh not in (0, "schedule.served_mwh") or self.less_energy_mwh):
             raise ValueError(
                 "with from_lifecycle and a tariff, it pays all of the island's costs and sells all served energy. "
@@ -92,6 +110,8 @@ class Project(Options):
         years = [year for item in self.investments.values() for year in item.replacements]
         if not all(1 <= year <= last_year for year in (*years, self.depreciation_years or 1)):
             return f"replacements and depreciation_years must lie within the years 1 to {last_year}."
+        if (self.grid_arrives_after_years or 0) > last_year:
+            return f"grid_arrives_after_years lies beyond the project's {last_year} years. Remove it."
         if self.debt and self.debt.years > last_year:
             return f"debt.years is {self.debt.years}, but the project ends after {last_year}. Shorten the loan."
         return ""

@@ -47,6 +47,7 @@ def section(results: Results) -> Section | None:
             if own["irr"] is not None:
                 figures[f"Return (IRR) of {name}"] = number(own["irr"], "%")
             answers.insert(0, verdict(results, name, own) + _for_the_lender(own) + _income(results, own))
+            answers = _bid(own, options[name], money) + answers
             if own.get("loan"):
                 figures |= {
                     f"Return on equity of {name}": number(own["equity_irr"], "%"),
@@ -88,12 +89,27 @@ def section(results: Results) -> Section | None:
         "\n".join(answers),
         figures,
         parts,
-        priority=2,
+        priority=5 if any("break_even_tariff" in own for own in projects.values()) else 2,
         assumptions=_assumptions(options, money),
         columns=columns,
         ranking=ranking,
         sheets=[sheet for name, own in projects.items() for sheet in sheets(results, name, own, options[name])],
     )
+
+
+def _bid(own: dict[str, Any], options: dict[str, Any], money: str) -> list[str]:
+    lines, per_mwh = [], f"{money}/MWh"
+    if own.get("break_even_tariff") is not None:
+        aim = number(options["target_equity_irr"], "%")
+        lines.append(f"The owner earns {aim} at a tariff of {number(own['break_even_tariff'], per_mwh)}.")
+    if (grant := own.get("break_even_grant_per_connection")) is not None:
+        needs = f"a grant of {number(grant, money)} for each connection" if grant > 0 else "no grant"
+        lines.append(f"At the tariff of {number(own['tariff_per_mwh'], per_mwh)}, that return needs {needs}.")
+    if "unrecovered" in own:
+        left = number(own["unrecovered"], money, short=True) if own["unrecovered"] else "nothing"
+        years = options["grid_arrives_after_years"]
+        lines.append(f"If the grid arrives after {years} years, {left} is still to be recovered, interest included.")
+    return lines
 
 
 def _income(results: Results, own: dict[str, Any]) -> str:
@@ -167,6 +183,11 @@ def _assumptions(projects: dict[str, Any], money: str) -> dict[str, str]:
             terms.append(
                 f"tariff {'the LCOE of ' + own['tariff'] if is_named else number(own['tariff'], money + '/MWh')}"
             )
+        if own.get("collected_share", 1) < 1:
+            terms.append(f"{number(own['collected_share'], '%')} of sales collected")
+        if each := own.get("connections"):
+            cost, fee, grant = (number(each[key], money) for key in ("cost", "fee", "grant"))
+            terms.append(f"{each['count']:,} connections at {cost}, less a fee of {fee} and a grant of {grant}")
         if own["capacity_price_per_kw"]:
             terms.append(f"firm capacity worth {number(own['capacity_price_per_kw'], money + '/kW')} a year")
         found[f"Project {name}"] = ", ".join(terms)

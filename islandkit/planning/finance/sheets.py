@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from islandkit import Label, Results, Sheet
+from islandkit.money import discounted, rates_of_return
 from islandkit.planning.finance.cash_flow import nominal
 
 _HEADS = {
@@ -51,4 +52,47 @@ def sheets(results: Results, name: str, own: dict[str, Any], options: dict[str, 
     return [
         Sheet(f"Returns, {plain}", values.to_frame().rename_axis("After tax and grant"), live),
         Sheet(title, table.rename_axis("Year"), formulas, ["Cash flow"]),
+        *(_bid(results, name, plain, own, options) if "break_even_tariff" in own else ()),
+    ]
+
+
+def _bid(results: Results, name: str, plain: str, own: dict[str, Any], options: dict[str, Any]) -> list[Sheet]:
+    """The owner's cash flow is linear in the tariff and in the grant, so two cells drive it."""
+    parts, money, inputs, by_year = (
+        results.tables[f"finance/{name}_bid"],
+        results.currency,
+        f"Bid, {plain}",
+        f"Owner, {plain}",
+    )
+    tariff, grant = own["tariff_per_mwh"] / 1000, (options.get("connections") or {}).get("grant", 0)
+    per_tariff, per_grant, rate = 1000 * parts["per_tariff"], parts.get("per_grant", 0.0), options["target_equity_irr"]
+    table = pd.DataFrame(
+        {
+            Label("Without sales or grant", money): parts["flow"] - tariff * per_tariff - grant * per_grant,
+            "Per 1 of tariff": per_tariff,
+            "Per 1 of grant": per_grant,
+            Label("Cash flow", money): parts["flow"],
+        }
+    )
+    flow = f"{{Without sales or grant}}+{{{inputs}!Tariff per kWh}}*{{Per 1 of tariff}}"
+    flow += f"+{{{inputs}!Grant per connection}}*{{Per 1 of grant}}"
+    values = {
+        Label("Tariff per kWh", money): tariff,
+        Label("Grant per connection", money): grant,
+        Label("Target return", "%"): 100 * rate,
+        Label("Worth at that return", money): discounted(parts["flow"].to_numpy(), rate).sum(),
+    }
+    live = {
+        "Worth at that return": f"SUMPRODUCT({{{by_year}!Cash flow:}}/(1+{{Target return}}/100)^{{{by_year}!Year:}})"
+    }
+    if len(rates := rates_of_return(parts["flow"].to_numpy())) == 1:
+        values[Label("Return", "%")], live["Return"] = (
+            100 * rates[0],
+            f"100*IRR({{{by_year}!Cash flow:}},{rates[0]:.2f})",
+        )
+    return [
+        Sheet(
+            inputs, pd.Series(values, name="Value", dtype=float).to_frame().rename_axis("Change the first three"), live
+        ),
+        Sheet(by_year, table.rename_axis("Year"), {"Cash flow": flow}),
     ]

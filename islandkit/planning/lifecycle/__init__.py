@@ -22,7 +22,7 @@ _RESULTS = (
     "npc", "lcoe_per_mwh", "investment", "npc_by_asset", "npc_by_kind", "lcoe_by_asset", "lcoe_by_kind", "years",
     "discount_rate", "yearly_fuel_l", "yearly_co2_t", "unserved_mwh", "reserve_shortfall_mwh", "saving",
     "payback_years", "irr", "yearly_fuel_saved_l", "yearly_co2_saved_t", "baseline", "npc_with_unserved",
-    "start_year", "load_growth", "cost_growth", "timeline", "by_year",
+    "start_year", "load_growth", "has_uptake", "cost_growth", "timeline", "by_year",
 )  # fmt: skip
 
 

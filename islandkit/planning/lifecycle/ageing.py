@@ -3,6 +3,7 @@
 import numpy as np
 
 from islandkit import Asset, Island
+from islandkit.arrays import Array
 from islandkit.network.data import LaterYear
 from islandkit.network.island import data_of
 from islandkit.planning.lifecycle.assets import Owned, given, owned
@@ -29,9 +30,14 @@ def comes_or_goes(parts: list[Owned], years: int) -> bool:
     return bool(parts[0].asset.additions) or not all(each.is_there(years).all() for each in parts)
 
 
+def load_by_year_pu(options: LifecycleOptions) -> Array:
+    connected_pu = np.array([*options.uptake, *[1.0] * options.years])[: options.years]
+    return np.asarray(np.round(connected_pu * (1 + options.load_growth) ** np.arange(options.years), 9))
+
+
 def age(island: Island, options: LifecycleOptions) -> None:
     """Makes the island that of one year, which is year 1 unless a later one was asked for."""
-    year = data_of(island).later_year or LaterYear({}, 1.0, {})
+    year = data_of(island).later_year or LaterYear({}, load_by_year_pu(options)[0], {})
     for key, parts in parts_by_asset(owned(island, options)).items():
         if comes_or_goes(parts, options.years):
             first_size = sum(each.size for each in parts if each.is_there(1)[0])

@@ -116,6 +116,7 @@ def totals(ledger: Ledger, by_year: pd.DataFrame, options: LifecycleOptions) -> 
         "years": options.years,
         "discount_rate": options.discount_rate,
         "load_growth": options.load_growth,
+        "has_uptake": bool(options.uptake),
         "cost_growth": options.cost_growth,
     }
 

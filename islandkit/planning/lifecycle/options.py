@@ -1,6 +1,7 @@
 """The options, and the attributes that give an asset its price and its life."""
 
 from math import inf, nan
+from typing import Annotated
 
 from pydantic import Field
 
@@ -18,6 +19,9 @@ SCALE, OWNED_SIZE = "lifecycle_scale_pu", "lifecycle_owned"
 class LifecycleOptions(Options):
     years: int = Field(default=25, ge=1, le=100, description="The project's life.")
     discount_rate: float = Field(default=0.06, gt=-0.5, lt=1, description="Real, as a share per year.")
+    uptake: list[Annotated[float, Field(gt=0, le=1)]] = Field(
+        default=[], description="The share of the load that is connected in each of the first years."
+    )
     load_growth: float = Field(default=0, gt=-0.5, le=0.5, description="A share per year, from year 2.")
     cost_growth: float = Field(
         default=0, gt=-0.5, le=0.5, description="Of running costs, above inflation, from year 2."

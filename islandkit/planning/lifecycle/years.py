@@ -11,7 +11,7 @@ import pandas as pd
 from islandkit import Array, Findings, Island, discounted
 from islandkit.case.scenarios import Variation
 from islandkit.network.data import LaterYear
-from islandkit.planning.lifecycle.ageing import comes_or_goes, parts_by_asset
+from islandkit.planning.lifecycle.ageing import comes_or_goes, load_by_year_pu, parts_by_asset
 from islandkit.planning.lifecycle.assets import Owned
 from islandkit.planning.lifecycle.figures import Figures, periods_per_year, yearly_figures
 from islandkit.planning.lifecycle.interpolation import interpolated, likely_errors
@@ -42,7 +42,7 @@ class Years:
         sizes = [sum(each.size * each.is_there(options.years) for each in parts) for parts in timed.values()]
         self._sizes = np.round(np.array(sizes).reshape(len(timed), options.years).T, 9)
         self._timed = list(timed)
-        self._as_given = (*self._sizes[0].tolist(), *[1.0] * (1 + len(self._fading)))
+        self._as_given = (*self._sizes[0].tolist(), float(load_by_year_pu(options)[0]), *[1.0] * len(self._fading))
         self._scheduled = {self._as_given: yearly_figures(findings, periods_per_year(island))}
         self._fixed: Changes = {}  # extendable assets keep the sizes that year 1 chose
         for component, chosen in findings["schedule"].summary.get("chosen_ratings", {}).items():
@@ -54,7 +54,7 @@ class Years:
         """Asks for scenarios, and returns the figures by year."""
         yield from self._make_repeatable()
         options, island = self._options, self._island
-        if not (options.load_growth or self._timed or self._fading):
+        if not (options.load_growth or options.uptake or self._timed or self._fading):
             return self._estimate()[1]
         is_lumpy = island.thermal_units and island.steps * island.step_h < _SMOOTH_H
         every = 1 if is_lumpy else min(options.simulate_every_years, max(options.years // 3, 2))
@@ -151,7 +151,7 @@ class Years:
         return found
 
     def _states(self, by_year: pd.DataFrame) -> Array:
-        columns = [(1 + self._options.load_growth) ** np.arange(len(by_year))]
+        columns = [load_by_year_pu(self._options)]
         for parts in self._fading.values():
             sizes = np.array([each.size * each.is_there(len(by_year)) for each in parts])
             gone_pu = np.array([each.fade_pu * life(each, by_year).used_pu[:-1] for each in parts])

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from islandkit import Findings, Island, IslandkitError, Output, Plugin, Results, Section, hookimpl
+from islandkit.errors import InputError
 from islandkit.planning.lifecycle.costs import investment
 from islandkit.planning.lifecycle.options import LifecycleOptions
 from islandkit.planning.sizing.aims import BUDGET, Goal, Measure, own_goal, trade_off_bounds, years_differ
 from islandkit.planning.sizing.checks import check_search
+from islandkit.planning.sizing.hosting import first_limit
 from islandkit.planning.sizing.options import SizingOptions
 from islandkit.planning.sizing.outcome import at_edge, news, outcome, regrets, tables_of, warn_of_misses
 from islandkit.planning.sizing.screening import Screening, without_risk, without_the_needless
 from islandkit.planning.sizing.search import Search
 from islandkit.planning.sizing.section import section
-from islandkit.planning.sizing.space import Space
+from islandkit.planning.sizing.space import Space, can_grow
 from islandkit.planning.sizing.trials import Asking, Trials
 
 _MOST_DOUBLINGS = 5
@@ -36,6 +38,8 @@ def prepare(island: Island, options: SizingOptions) -> None:
 
 @hookimpl
 def explore(island: Island, findings: Findings, progress: Callable[[str], None], options: SizingOptions) -> Asking:
+    if "backcast" in findings:
+        raise InputError("a log is of the plant as it was, so backcast does not go with sizing. Set `backcast: false`.")
     varies, life = years_differ(island, findings), findings["lifecycle"].summary if "lifecycle" in findings else {}
     goal = own_goal(options, findings, varies)
     goals = [goal, *map(goal.with_bound, trade_off_bounds(options, varies))]
@@ -81,6 +85,8 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     screened = len(search.screened) * (search.screened is not candidates)
     summary = outcome(candidates, goal) | summary | {"guided": bool(screened), "screened": screened}
     summary |= {"screened_on": str(screening)} if screened and screening.changes else {}
+    if options.maximise in options.vary and can_grow(options.aim):
+        summary["first_limit"] = first_limit(candidates, goal)
     summary |= {"at_once": outcome(at_once.candidates, goal)} if at_once else {}
     summary |= regrets(candidates, goal, by_future) if by_future else {}
     summary["trade_off"] = {

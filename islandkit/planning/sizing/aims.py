@@ -115,7 +115,12 @@ def years_differ(island: Island, as_given: Findings) -> bool:
     ]
     timed = ("capacity_fade_pu", "retire_year", "build_year", "additions")
     is_timed = any(name in asset.attributes and asset[name] for asset in assets for name in timed)
-    return bool(is_timed or as_given.value("lifecycle.load_growth") or has_futures(as_given))
+    return bool(
+        is_timed
+        or as_given.value("lifecycle.load_growth")
+        or as_given.value("lifecycle.has_uptake")
+        or has_futures(as_given)
+    )
 
 
 def limits(options: SizingOptions, varies: bool = False) -> list[Bound]:

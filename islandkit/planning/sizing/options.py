@@ -72,6 +72,7 @@ Choices = Annotated[
 class SizingOptions(Options):
     minimise: str | None = Field(default=None, description="A result, such as `lifecycle.npc`, or a varied key.")
     maximise: str | None = Field(default=None, description="In place of `minimise`.")
+    asked_mw: float | None = Field(default=None, ge=0, description="With a size to maximise: does so much in all fit?")
     vary: dict[str, Choices] = Field(
         min_length=1, description="By key, as under `sweep`: a range, or a list of choices."
     )
@@ -110,6 +111,8 @@ class SizingOptions(Options):
     def _one_aim(self) -> Self:
         if (self.minimise is None) == (self.maximise is None):
             raise ValueError("give either minimise or maximise, with a result such as lifecycle.npc.")
+        if self.asked_mw is not None and not (self.maximise in self.vary and self.aim.endswith(".p_nom")):
+            raise ValueError("asked_mw needs a p_nom under both maximise and vary. Add that, or remove it.")
         if self.aim in self.vary and self.phases:
             raise ValueError("with phases, a varied key has a value for each, so cannot be the aim. Name a result.")
         if sorted(set(self.phases)) != self.phases:

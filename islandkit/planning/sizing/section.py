@@ -7,6 +7,7 @@ import pandas as pd
 
 from islandkit import Chart, Label, Results, Section, number
 from islandkit.planning.sizing.aims import BUDGET, limits, trade_off_bounds
+from islandkit.planning.sizing.hosting import hosting_answer
 from islandkit.planning.sizing.options import SizingOptions
 from islandkit.planning.sizing.over_time import regret_table, timeline
 from islandkit.planning.sizing.purchases import what_to_buy
@@ -94,6 +95,8 @@ def section(results: Results) -> Section | None:
         ]
         parts.append(Chart(f"{name} by {label(key).text}", label(key), y_label, traces, {"height": 280}))
     answer = _answer(own, results, sign) if own["within_limits"] else _out_of_reach(own, options, results.currency)
+    if is_hosting := "first_limit" in own and own["within_limits"]:
+        answer = hosting_answer(own, options.get("asked_mw"))
     if not own["settled"]:
         answer += "\nThe search ran out of candidates before it had converged, so a better design may exist."
     parts = [
@@ -118,7 +121,13 @@ def section(results: Results) -> Section | None:
     )
     searched_over |= _under_other_controls(own, control)
     return Section(
-        "What to buy", answer, parts=parts, priority=4, assumptions=searched_over, columns=columns, ranking=ranking
+        "Hosting capacity" if is_hosting else "What to buy",
+        answer,
+        parts=parts,
+        priority=4,
+        assumptions=searched_over,
+        columns=columns,
+        ranking=ranking,
     )
 
 

@@ -1,6 +1,7 @@
 """The designs that have been run, with their figures. The searches of a study share them."""
 
 from collections.abc import Callable, Generator, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,10 +25,12 @@ class Trials:
         changes: Mapping[str, Any],
         investment: Callable[[Island], float],
         is_screening: bool = False,
+        with_own_step: bool = False,
     ) -> None:
         """`changes` are made to every design. `investment` gives what one costs to buy, without a schedule."""
         self.space, self.measures, self.changes = space, measures, changes
         self._investment, self.is_screening = investment, is_screening
+        self._variation = partial(Variation, screening=is_screening, with_own_step=with_own_step)
         self.figures: dict[Design, Figures] = {}  # in the order in which they were run
         self.errors: dict[Design, str] = {}
         self.over_budget: dict[Design, float] = {}  # never run: the investment of each
@@ -67,9 +70,7 @@ class Trials:
             new = yield from self._affordable(new[: 2 * room] if self.is_screening else new, budget)
         if not (new := new[:room]):
             return
-        found = yield [
-            Variation(self.space.changes(each) | dict(self.changes), screening=self.is_screening) for each in new
-        ]
+        found = yield [self._variation(self.space.changes(each) | dict(self.changes)) for each in new]
         for design, findings in zip(new, found, strict=True):
             varied = {} if findings.error else self.space.values(design)
             self.figures[design] = {

@@ -137,7 +137,8 @@ def analyse(schedule: Schedule, options: ResilienceOptions) -> Output:
         "shortest_h": by_start_h[0].min(),
         "worst_start": f"{by_start_h[0].idxmin():%Y-%m-%d %H:%M}",
         "hours": options.hours,
-        "lost": [asset.name for asset in lost] + ["the fuel delivery"] * (options.fuel_l is not None),
+        "lost": ["the grid" if asset.name == "grid" else asset.name for asset in lost]
+        + ["the fuel delivery"] * (options.fuel_l is not None),
     }
     survival = pd.DataFrame(at_least.T, pd.Index(duration_h, name="duration_h"), [*names, "all"])
     return Output(summary, {"survival": survival, "by_start": by_start_h[0].to_frame("survived_h")})
