@@ -11,6 +11,7 @@ import analyses
 import growth
 import scheduling
 import security
+import sites
 import sizing
 import storage
 
@@ -22,6 +23,7 @@ BENCHMARKS = {
         scheduling.large_system,
         storage.battery_year, storage.battery_variants, storage.battery_peers, storage.fleets, storage.long_stores,
         sizing.controllers, sizing.sizing, sizing.over_time, sizing.sliders,
+        sites.tariffs, sites.outages, sites.villages,
         security.security,
         analyses.start_up, analyses.adequacy, analyses.cables, analyses.feasibility, analyses.market, analyses.tracking,
         growth.steps, growth.units, growth.scenarios,

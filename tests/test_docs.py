@@ -11,7 +11,18 @@ from helpers import ROOT, cli
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]
 TUTORIALS = ["README.md"] + [
-    f"docs/{name}.md" for name in ("first-study", "data", "api", "writing-a-plugin", "what-to-buy", "when-and-how-sure")
+    f"docs/{name}.md"
+    for name in (
+        "first-study",
+        "data",
+        "api",
+        "writing-a-plugin",
+        "what-to-buy",
+        "when-and-how-sure",
+        "grid",
+        "villages",
+        "operating",
+    )
 ]
 MODELS = sorted(f"docs/models/{page.name}" for page in ROOT.glob("docs/models/*.md"))
 

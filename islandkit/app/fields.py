@@ -80,6 +80,8 @@ class Field:
         """None takes the key out."""
         if self.kind == "switch":
             return self.choices if text is True else None
+        if self.keys[0] == "set" and not str(text).strip():
+            raise InputError("Give a value, or 0 if there is none.")  # without the key, a price would be 0 unseen
         if not (text := str(text).strip()) or self.kind == "text":
             return text[:200] or None
         if self.kind == "choice":
@@ -89,6 +91,13 @@ class Field:
         scale = 100 if self.kind.startswith("percent") else 1
         if self.kind in ("numbers", "percents"):
             return [figure_of(part, scale) for part in re.split(r"[;\s]+|,\s*", text) if part]
+        text = text.removesuffix("%") if self.kind == "percent" else text
+        if self.kind == "percent" and figure_of(text) > 100 and self.keys[-1] == "min":
+            raise InputError("A share is at most 100%.")
+        if self.keys[-2:] == ("lifecycle.investment", "max") and figure_of(text) < 0:
+            raise InputError("A budget is 0 or more.")
+        if self.unit and (typed := _NUMBER_AND_UNIT.fullmatch(text)) and is_power_or_energy(typed[2]):
+            text, unit = typed.groups()
         if self.unit and not re.fullmatch(r"/?[kM]W[hp]?", unit):
             raise InputError("Choose a unit.")
         return f"{figure_of(text)} {unit}" if self.unit and unit != self.unit else figure_of(text, scale)
@@ -182,6 +191,7 @@ def _of_the_search(case: Mapping[str, Any], has_lifecycle: bool) -> Iterator[Fie
         yield Field("Limits", "Investment, at most", (*search, "subject_to", "lifecycle.investment", "max"))
         yield Field("Further questions", "Buy in these years (needs a first year)", (*search, "phases"), "numbers")
         words = "What if fuel is 30% cheaper, or 50% more expensive?"
-        yield Field("Further questions", words, ("plugins", "risk", "futures"), "switch", choices=_FUTURES)
+        if value_at(case, keys := ("plugins", "risk", "futures")) in (None, _FUTURES):  # others are the user's own
+            yield Field("Further questions", words, keys, "switch", choices=_FUTURES)
         words = "Run every weather year that the files hold"
         yield Field("Further questions", words, ("plugins", "risk", "weather_years"), "switch", choices="all")

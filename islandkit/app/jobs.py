@@ -13,7 +13,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from islandkit.app.workspace import CASE, RUNS, NotFoundError, inside, read_json, write_whole
+from islandkit.app.workspace import CASE, RUNS, NotFoundError, digest_of_inputs, inside, read_json, write_whole
 from islandkit.errors import InputError
 
 STATE, LOG, LOCK, CANCEL, RESULTS = "state.json", "log.txt", ".lock", ".cancel", "results"
@@ -64,6 +64,8 @@ def resume(run: Path) -> None:
     _refuse_a_second(run.parents[1])
     if (state := state_of(run))["status"] == "done":
         raise InputError("That run is done. Start a new one.")
+    if state.get("digest") != digest_of_inputs(run.parents[1]):
+        raise InputError("The study has changed since that run began. Start a new run.")
     _launch(run, state["label"])
 
 
@@ -78,9 +80,8 @@ def _refuse_a_second(study: Path) -> None:
 
 def _launch(run: Path, label: str) -> None:
     (run / CANCEL).unlink(missing_ok=True)
-    write_whole(
-        run / STATE, json.dumps({"status": "running", "label": label, "began": f"{datetime.now():%Y-%m-%d %H:%M}"})
-    )
+    state = {"status": "running", "label": label, "began": f"{datetime.now():%Y-%m-%d %H:%M}"}
+    write_whole(run / STATE, json.dumps(state | {"digest": digest_of_inputs(run.parents[1])}))
     with inside(run, LOG).open("wb") as log:
         subprocess.Popen(
             [sys.executable, "-X", "utf8", "-P", "-m", "islandkit.app.job", str(run)],
@@ -88,7 +89,10 @@ def _launch(run: Path, label: str) -> None:
             stdout=log,
             stderr=log,
             start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # so Ctrl-C ends the server alone
+            # On Windows, neither Ctrl-C nor closing the server's console then ends it.
+            creationflags=sum(
+                getattr(subprocess, each, 0) for each in ("CREATE_NEW_PROCESS_GROUP", "CREATE_NO_WINDOW")
+            ),
         )
 
 

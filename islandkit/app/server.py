@@ -1,6 +1,7 @@
 """The workbench's addresses. Each hands plain data to the core, and plain data back."""
 
 import json
+import mimetypes
 import secrets
 import socket
 import threading
@@ -124,7 +125,7 @@ class Workbench:
         name = {"view": "report.html", "report.html": "report.html", "report.xlsx": "report.xlsx"}.get(what)
         if not name or not (file := inside(self._run(study, run), jobs.RESULTS, name)).is_file():
             raise NotFoundError
-        saved_as = None if what == "view" else f"{study} {name}"
+        saved_as = None if what == "view" else f"{study} run {run} {name}"
         return FileResponse(file, filename=saved_as, headers={"content-security-policy": _FOR_A_REPORT})
 
     def archive(self, study: str) -> Response:
@@ -146,7 +147,9 @@ async def _body(request: Request) -> Body:
     async for chunk in request.stream():
         if len(content := content + chunk) > limits.CASE_FILE_BYTES:
             raise starting.TooLargeError
-    return dict(json.loads(content or b"{}"))
+    if not isinstance(body := json.loads(content or b"{}"), dict):
+        raise InputError("The request cannot be read.")
+    return body
 
 
 def _in_a_thread(method: Callable[..., Body | Response]) -> Callable[[Request], Awaitable[Response]]:
@@ -165,6 +168,7 @@ def _refusal(status: int, text: str = "") -> Callable[[Request, Exception], Resp
 
 
 def application(root: Path, port: int, token: str) -> Guarded:
+    mimetypes.add_type("text/javascript", ".js")  # Windows' registry may call it plain text, which no browser runs
     bench, study, plotly = (
         Workbench(root),
         "/api/studies/{study}",

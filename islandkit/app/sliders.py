@@ -1,14 +1,12 @@
 """Sizes and the fuel price as sliders. Each position is a scenario of the case, run under a controller."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from islandkit.app.editing import version_of
 from islandkit.app.fields import in_words
 from islandkit.app.workspace import CASE
 from islandkit.case.load import Scenario, Study, load_study
@@ -23,6 +21,8 @@ from islandkit.results.results import StudyResults
 from islandkit.study.collect import quick_results
 
 _FUEL, _WEEK_H, _SMALL_MW = "fuel", 168, 1.0
+_MOST_KEPT = 4
+_loaded: dict[Path, tuple[list[tuple[int, int] | None], "Sliders"]] = {}
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,7 @@ class Sliders:
     def at(self, given: dict[str, Any]) -> dict[str, Any]:
         sizes, prices = self._sizes_and_prices(values := self._checked(given))
         quicker = {"schedule.control": self.control, "plugins.lifecycle.rough": True}
+        quicker |= {"plugins.sizing": False}
         results = quick_results(
             self.study, self.study.changed(self.scenario, sizes | prices | quicker, "sizing"), "lifecycle"
         )
@@ -95,11 +96,23 @@ def _of_a_week(results: StudyResults, week: int) -> StudyResults:
 
 
 def sliders_of(study: Path) -> Sliders:
-    return _sliders(study, version_of(study))
+    """Loaded anew once any file has changed that it read, or that has come into its network's folder."""
+    stamps, sliders = _loaded.pop(study, ([], None))
+    if sliders is None or stamps != _stamps(sliders.study):
+        stamps = _stamps((sliders := _sliders(study)).study)
+    _loaded[study] = stamps, sliders
+    for oldest in list(_loaded)[:-_MOST_KEPT]:
+        _loaded.pop(oldest, None)
+    return sliders
 
 
-@lru_cache(maxsize=4)
-def _sliders(folder: Path, version: str) -> Sliders:
+def _stamps(study: Study) -> list[tuple[int, int] | None]:
+    networks = [each for scenario in study.scenarios for each in scenario.case.network if isinstance(each, str)]
+    paths = map(Path, [*study.inputs.hashes, *networks])
+    return [(path.stat().st_mtime_ns, path.stat().st_size) if path.exists() else None for path in paths]
+
+
+def _sliders(folder: Path) -> Sliders:
     study = load_study(folder / CASE)
     searching = [each for each in study.scenarios if {"sizing", "lifecycle"} <= set(each.plugins) and each.data]
     if not searching or study.case.sweep:

@@ -1,10 +1,11 @@
 """The folder of studies. Every path comes from here, made of names that were checked or listed."""
 
+import hashlib
 import io
 import json
 import re
 import shutil
-import tempfile
+import uuid
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,9 +14,10 @@ from typing import Any
 
 from islandkit.errors import InputError
 from islandkit.files.whole import partial_of, written_whole
+from islandkit.study.memo import digest
 
 CASE, RUNS = "case.yaml", "runs"
-_NAME = re.compile(r"\w[\w .-]{0,79}(?<![ .])")
+_NAME = re.compile(r"\w[\w .'’-]{0,79}(?<![ .])")
 _NOT_ON_WINDOWS = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
 
@@ -61,7 +63,7 @@ class Workspace:
     @contextmanager
     def scratch(self) -> Iterator[Path]:
         """A hidden folder beside the studies, so that a case's relative paths lead where they did."""
-        folder = Path(tempfile.mkdtemp(prefix=".draft-", dir=self.root))
+        (folder := self.root / f".draft-{uuid.uuid4().hex[:12]}").mkdir()  # mkdtemp would close it to colleagues
         try:
             yield folder
         finally:
@@ -75,7 +77,6 @@ class Workspace:
             raise InputError(f"name: '{name}' is taken. Choose another.")
         with self.scratch() as draft:
             write(draft)
-            draft.chmod(self.root.stat().st_mode)
             draft.rename(self.root / name)
 
 
@@ -85,6 +86,14 @@ def own_files(study: Path) -> list[Path]:
         file for file in sorted(study.rglob("*")) if file.is_file() and file.resolve().is_relative_to(study.resolve())
     )
     return [file for file in files if not any(part.startswith(".") for part in file.relative_to(study).parts)]
+
+
+def digest_of_inputs(study: Path) -> str:
+    """Of the study's own files, without its runs."""
+    files = [file for file in own_files(study) if file.relative_to(study).parts[0] != RUNS]
+    return digest(
+        [(file.relative_to(study).as_posix(), hashlib.sha256(file.read_bytes()).hexdigest()) for file in files]
+    )
 
 
 def zipped(study: Path) -> bytes:

@@ -44,7 +44,7 @@ def _loosen(schema: Any) -> None:
     elif isinstance(schema, dict):
         schema.pop("required", None)
         for name, field in schema.get("properties", {}).items():
-            if "unit" in field or unit_by_name(name) or name in ("min", "max", "step"):
+            if "unit" in field or unit_by_name(name) or name in ("min", "max", "first_max", "step"):
                 for choice in field.get("anyOf", [field]):
                     if choice.get("type") == "number":
                         choice["type"] = ["number", "string"]

@@ -39,13 +39,21 @@ def quiet_pypsa() -> Iterator[Any]:
                 logger.setLevel(level)
 
 
-def read_netcdf(path: Path, schema: Schema) -> Source:
+def load_netcdf(path: Path) -> Any:
+    """From memory, as on Windows netCDF cannot open a path with letters like é."""
+    import netCDF4
     import xarray
 
+    with NETCDF_LOCK:
+        store = xarray.backends.NetCDF4DataStore(netCDF4.Dataset("network.nc", memory=path.read_bytes()))
+        return xarray.load_dataset(store)
+
+
+def read_netcdf(path: Path, schema: Schema) -> Source:
     with quiet_pypsa() as pypsa:
         try:
             network = pypsa.Network()
-            dataset = xarray.load_dataset(path)
+            dataset = load_netcdf(path)
             lacks_buses = "buses_i" not in dataset.coords  # PyPSA would then read nothing at all
             network.import_from_netcdf(dataset.assign_coords(buses_i=[_NO_BUS]) if lacks_buses else dataset)
             if lacks_buses:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from islandkit.errors import InputError, suggest, writing
 from islandkit.figures import NO_CURRENCY, Label
-from islandkit.network.bridge import quiet_pypsa
+from islandkit.network.bridge import load_netcdf, quiet_pypsa
 from islandkit.results.csv_tables import Layout, read_table, safe_name, write_table
 from islandkit.results.folder import MANIFEST, finish_replacing, replacing
 from islandkit.results.migration import migrate
@@ -184,7 +184,8 @@ def read_results(folder: str | Path) -> StudyResults:
 
     def read_network() -> Any:
         with quiet_pypsa() as pypsa:
-            return pypsa.Network(home / "network.nc")
+            (network := pypsa.Network()).import_from_netcdf(load_netcdf(home / "network.nc"))
+            return network
 
     tables = LazyTables({name: partial(read, layout) for name, layout in layouts.items()})
     # Copied, because pandas warns of a table that was built column by column.

@@ -179,7 +179,7 @@ def make_schedule(
 def _enter_bills(stage: Schedule, solved: Solved, plugin: Active) -> None:
     """A billed generator's cost moves from the account `generation` to the plugin's."""
     tables = solved.stages[stage.stage].tables
-    for name, billed in plugin.call("billed_costs", schedule=stage, island=stage.island).items():
+    for name, billed in (plugin.call("billed_costs", schedule=stage, island=stage.island) or {}).items():
         unit, costs = stage.island.asset("Generator", name), tables["cost"].copy()
         if np.shape(billed) != (len(costs),) or not np.isfinite(billed).all():
             raise IslandkitError(f"the plugin '{plugin.name}' must bill '{name}' a finite amount for each step.")

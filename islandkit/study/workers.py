@@ -50,8 +50,10 @@ def _outcome(future: Future[Outcome]) -> Outcome:
 
 
 def _start_worker(parent: int, will_schedule: bool) -> None:
+    import psutil
+
     def leave_with_parent() -> None:
-        while os.getppid() == parent:
+        while psutil.pid_exists(parent) if os.name == "nt" else os.getppid() == parent:  # Windows keeps a dead one's id
             time.sleep(0.5)
         os._exit(1)
 

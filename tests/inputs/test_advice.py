@@ -59,6 +59,7 @@ PROBLEMS = {
         table(pd.date_range("2024-03-30", periods=72, freq="h")),
         {"timezone": "Europe/Athens"},
     ),
+    "a repeated stamp": ("repeats", table(HOURS.insert(5, HOURS[5])), {}),
     "day or month": ("date_order", "t,a\n01/02/2024 00:00,1\n01/02/2024 01:00,2\n", {}),
     "decimals or thousands": ("decimal", "t;a\n2024-01-01 00:00;1,234\n2024-01-01 01:00;2,345\n", {}),
     "no stamps": ("start", "load\n1\n2\n3\n", {}),
@@ -105,7 +106,7 @@ def test_every_option_that_a_message_suggests_is_tried_above():
 
 
 def test_no_zone_is_suggested_where_no_clock_changed():
-    assert advice(table(HOURS.insert(5, HOURS[5]))) == []
+    assert advice(table(HOURS.insert(5, HOURS[5]))) == [{"repeats": "first"}]
 
 
 def test_the_advice_keeps_the_time_of_day_and_the_size():

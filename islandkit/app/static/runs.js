@@ -19,10 +19,10 @@ export async function runs(page, name, wish) {
           element("span", {class: "aside"}, "It goes on if you close this tab."))],
       status === "failed" && element("p", {class: "failure"}, run.failure),
       ["cancelled", "stopped", "failed"].includes(status) && element("div", {class: "actions"}, action("Go on with it", failure, then(`${path}/${number}/resume`))),
-      status === "done" && [element("div", {class: "notice"}, paragraphs(run.warnings.slice(0, 3))), element("div", {class: "answer"}, paragraphs(run.answers)),
+      status === "done" && [element("div", {class: "notice"}, paragraphs(run.warnings)), element("div", {class: "answer"}, paragraphs(run.answers)),
         element("dl", {class: "figures"}, tiles(run.figures).slice(0, 7)),
         element("div", {class: "actions"}, element("a", {class: "button main", href: link(name, "report", number)}, "Read the report"), downloads(name, number),
-          others.slice(0, 6).map(each => element("a", {href: link(name, "compare", each.number, number)}, `Compare with run ${each.number}`)))]);
+          others.map(each => element("a", {href: link(name, "compare", each.number, number)}, `Compare with run ${each.number}`)))]);
   }
 
   // Cards are drawn anew only when a run's status changes, so that the keyboard keeps its place.

@@ -3,7 +3,8 @@ import {action, ask, draw, element, failureLine, fill, link, studyPath, tiles} f
 
 export async function sizes(page, name) {
   fill(page, element("h1", {}, "Try sizes"), element("p", {role: "status"}, "Reading the island… ", element("progress")));
-  const {ranges} = await ask(`${studyPath(name)}/sliders`), key = `sizes/${name}`, before = JSON.parse(sessionStorage.getItem(key)) ?? {};
+  const {ranges} = await ask(`${studyPath(name)}/sliders`), key = `sizes/${name}/${JSON.stringify(ranges)}`;  // a new price or range starts afresh
+  const before = JSON.parse(sessionStorage.getItem(key)) ?? {};
   const values = {}, failure = failureLine(), figures = element("dl", {class: "figures", "aria-live": "polite"}), chart = element("div");
   const control = element("span", {class: "example"});
   let isAsking = false, isStale = false;

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from islandkit import Chart, Label, Results, Section, number
@@ -165,9 +166,9 @@ def _out_of_reach(own: dict[str, Any], options: dict[str, Any], money: str) -> s
     if not (enough := own.get("enough")):
         return text
     others = [limit_text(bound) for bound in limits(SizingOptions.model_validate(options)) if bound.measure != BUDGET]
-    needs, budget = (
-        number(x, money, short=True) for x in (enough["investment"], options["subject_to"][BUDGET.result]["max"])
-    )
+    digit = 10 ** (np.floor(np.log10(max(enough["investment"], 1))) - 2)  # rounded up, so that it does suffice
+    needed, given = np.ceil(enough["investment"] / digit - 1e-9) * digit, options["subject_to"][BUDGET.result]["max"]
+    needs, budget = (number(float(each), money, short=True) for each in (needed, given))
     return (
         f"No design meets the limits within {budget}: {' with '.join(others) or 'serving all the load'} needs {needs}, "
         f"for {design_in_words(enough)}.\n"
