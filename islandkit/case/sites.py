@@ -9,7 +9,7 @@ from islandkit import limits
 from islandkit.case.document import Document, anchored, key_under
 from islandkit.errors import InputError
 from islandkit.files.numbers import is_number
-from islandkit.files.records import Records
+from islandkit.files.records import REMARKS, Records
 
 
 def _column(table: Records, key: str, folder: Path) -> list[Any]:
@@ -32,12 +32,18 @@ def sites_of(document: Document) -> dict[str, Document]:
     table = Records(Path(file))
     if len(table) > limits.SCENARIOS:
         raise InputError(f"{file}: {len(table):,} sites are over the limit of {limits.SCENARIOS:,}. Split the table.")
-    columns = {key: (table.texts(key), _column(table, key, Path(file).parent)) for key in table.names[1:]}
+    columns = {
+        key: (table.texts(key), _column(table, key, Path(file).parent))
+        for key in table.names[1:]
+        if key.lower() not in REMARKS
+    }
     common = replace(document, data={key: value for key, value in document.data.items() if key != "sites"})
     found: dict[str, Document] = {}
     for at, name in enumerate(table.texts(table.names[0])):
         if not name or name.casefold() in map(str.casefold, found):
             raise InputError(f"{table.place(at)}: each site needs a name of its own in the first column.")
+        if name.lower() in ("total", "totals", "sum"):
+            raise InputError(f"{table.place(at)}: '{name}' would be counted as a site. Remove that row, or rename it.")
         changes = {"title": name} | {key: values[at] for key, (cells, values) in columns.items() if cells[at]}
         found[name] = common.changed(changes, lambda _, at=at: table.place(at))  # type: ignore[misc]
     return found

@@ -34,7 +34,12 @@ def test_neither_step_nor_period_nor_other_rows_nor_the_form_change_the_draws(tm
     finer = load_kw(tmp_path, "tier 2,9\n" + mill, 900, 30)["mill"]
     assert finer.resample("h").mean().tolist() == approx(hourly[:720].tolist())
     typed = "mill;3;motor;1;5500;2,5;8:00 - 17:00;60%\r\n"
-    assert load_kw(tmp_path, typed, head=HEAD.replace(",", ";").title(), encoding="utf-16")["mill"].equals(hourly)
+    assert load_kw(
+        tmp_path,
+        typed,
+        head="Survey\n\n" + HEAD.replace("months", "notes").replace(",", ";").title(),
+        encoding="utf-16",
+    )["mill"].equals(hourly)
 
 
 def test_the_tiers_use_the_frameworks_daily_energy(tmp_path):

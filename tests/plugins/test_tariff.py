@@ -196,3 +196,14 @@ def test_a_record_that_cannot_be_billed_is_refused_by_name(tmp_path, content, me
 def test_an_hour_without_a_price_is_refused():
     with pytest.raises(ik.InputError, match="matches Monday 2024-01-01 01:00"):
         site([1, 1], {"energy": [{"price": 1, "hours": [0, 1]}]})
+
+
+def test_a_future_may_change_the_rates_and_its_fuel_price_leaves_them_alone():
+    units = {"g": {"p_nom": 1, "marginal_cost": 150, "existing": True, "carrier": "biomass"}}
+    futures = {
+        "fuel": {"set": {"plugins.risk.scale.fuel_price": 2}},
+        "rates": {"set": {"plugins.tariff.energy": [{"price": 120}]}},
+    }
+    plugins = {"lifecycle": {"years": 1, "discount_rate": 0}, "risk": {"futures": futures, "tornado": False}}
+    found = site([1] * 24, {"energy": FLAT}, units=units, plugins=plugins).summary["risk"]["by_future"]
+    assert (found["fuel"]["npc"], found["rates"]["npc"]) == approx((876_000, 120 * 8760))

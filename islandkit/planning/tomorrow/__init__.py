@@ -105,7 +105,7 @@ def _page(
     ]
     columns["Spare on running gensets"] = power(sum(spare_mw, 0 * island.load_mw))
     return {
-        "title": results.manifest["case"]["title"] or "Plan",
+        "title": "Plan for the control room",
         "span": results.manifest["period"]["span"] + " UTC" * island.is_utc,
         "warnings": results.warnings,
         "orders": [f"{time:%a %H:%M}: {order} {name}" for time, name, order in to_give.itertuples(index=False)],

@@ -37,7 +37,7 @@ def declare() -> Plugin:
         "A grid connection's bill: time of use, demand charges, exports and outages.",
         TariffOptions,
         needs=["schedule"],
-        after=["lifecycle"],  # which says whether the grid has arrived
+        after=["lifecycle", "risk"],  # which say whether the grid has arrived, and scale its own price
         results=(*_TOTALS, "bill_without", "peak_mw", "outage_h", "name"),
     )
 
