@@ -111,7 +111,7 @@ def _year_mw(appliance: Appliance, year: int, key: list[int]) -> Array:
     batches = (min(_AT_ONCE, appliance.customers - done) for done in range(0, appliance.customers, _AT_ONCE))
     load_mw[:, appliance.minutes] = appliance.power_mw * sum(_in_use(appliance, len(days), n, random) for n in batches)
     if appliance.days:
-        load_mw[(days.dayofweek >= 5) != (appliance.days == "weekend")] = 0
+        load_mw[(days.day_of_week >= 5) != (appliance.days == "weekend")] = 0
     if appliance.months:
         load_mw[~days.month.isin(appliance.months)] = 0
     return np.asarray((load_mw[:, :_DAY_MIN] + np.roll(load_mw[:, _DAY_MIN:], 1, axis=0)).ravel())

@@ -13,12 +13,13 @@ def section(results: Results) -> Section:
     summary, options = results.summary["backcast"], results.manifest["case"]["plugins"]["backcast"]
     fitted, answers, parts = summary.get("fitted", {}), [], list[Any]()
     if fitted:
-        answers.append(
-            f"The log is matched best with {', '.join(f'{name} = {value:g}' for name, value in fitted.items())}."
-        )
+        words = {name: name.replace("_", " ") for name in fitted}
+        values = " and ".join(f"{words[name]} at {value:g}" for name, value in fitted.items())
+        answers.append(f"The log is matched best with {values}.")
         if summary["undetermined"]:
             answers.append(
-                f"The log cannot tell {' or '.join(summary['undetermined'])}: other values match it as well."
+                f"The log cannot tell {' or '.join(words[name] for name in summary['undetermined'])}: other "
+                "values match it as well."
             )
         if not summary["settled"]:
             answers.append("The fit stopped before it had converged.")

@@ -39,7 +39,7 @@ class Calendar:
     """When each step starts, by the local clock."""
 
     def __init__(self, clock: pd.DatetimeIndex) -> None:
-        self.month, self.is_weekend = clock.month.to_numpy(), clock.dayofweek.to_numpy() >= 5
+        self.month, self.is_weekend = clock.month.to_numpy(), clock.day_of_week.to_numpy() >= 5
         self.hour = (clock.hour + clock.minute / 60).to_numpy()
 
 
