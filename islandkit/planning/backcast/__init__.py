@@ -12,7 +12,7 @@ from islandkit import Asset, InputError, Island, Options, Output, Plugin, Result
 from islandkit.case.scenarios import Variation
 from islandkit.case.schema import LoggedSeries
 from islandkit.errors import suggest
-from islandkit.planning.backcast.comparison import figures, fit_error_mw, is_fitted_on, without_frozen
+from islandkit.planning.backcast.comparison import figures, fit_errors_mw, is_fitted_on, without_frozen
 from islandkit.planning.backcast.fuel import against_the_log, read_fuel_l
 from islandkit.planning.backcast.section import section
 from islandkit.planning.sizing.aims import Goal, Measure
@@ -23,9 +23,10 @@ from islandkit.planning.sizing.space import Space
 from islandkit.planning.sizing.trials import Asking, Trials
 
 _ERROR, _NO_FIT = Measure("backcast.fit_error_mw"), {"plugins.backcast.fit": False}
+_STEP_ERROR = Measure("backcast.step_error_mw")
 _RUNS_PER_VALUE, _NUDGE, _AS_GOOD = 60, 0.1, 0.01  # a nudge is a share of the range, and as good a share of the error
 _FROZEN_H = 48
-_OWN_RESULTS = ("fitted", "undetermined", "fit_error_mw", "settled", "fuel")
+_OWN_RESULTS = ("fitted", "undetermined", "fit_error_mw", "step_error_mw", "settled", "fuel")
 
 
 class Fitted(Range):
@@ -102,7 +103,7 @@ def _compared(schedule: Schedule, options: BackcastOptions) -> Output:
         summary[name] = figures(both_mw, island.step_h) | {
             "even_months": figures(both_mw.mask(is_fitted, axis=0), island.step_h)
         }
-        errors_mw.append(fit_error_mw((modelled_mw - logged_mw)[is_fitted]))
+        errors_mw.append(fit_errors_mw((modelled_mw - logged_mw)[is_fitted]))
     if options.fuel:
         litres = schedule.running_totals(schedule["generation_mw"])["fuel_l"][
             [each.name for each in island.thermal_units]
@@ -111,7 +112,7 @@ def _compared(schedule: Schedule, options: BackcastOptions) -> Output:
             raise InputError("a log of fuel needs committable gensets whose litres are known. Give them a fuel table.")
         tables["fuel_l"] = both_l = against_the_log(island.attached("logged_fuel_l"), litres.sum(axis=1), island.step_h)
         summary["fuel"] = {f"{side}_l": total for side, total in both_l.sum().items()}
-    return Output(summary | {"fit_error_mw": sum(errors_mw)}, tables)
+    return Output(summary | {"fit_error_mw": np.sum(errors_mw), "step_error_mw": np.sum(errors_mw, axis=0)[0]}, tables)
 
 
 @hookimpl
@@ -119,9 +120,13 @@ def explore(schedule: Schedule, progress: Callable[[str], None], options: Backca
     if not options.fit:
         return _compared(schedule, options)
     space, goal = Space({each.key: each for each in options.fit.values()}), Goal(_ERROR, 1, ())
-    trials = Trials(space, [_ERROR], _NO_FIT, lambda island: 0.0, with_own_step=True)
+    trials = Trials(space, [_ERROR, _STEP_ERROR], _NO_FIT, lambda island: 0.0, with_own_step=True)
     search = Search(trials, trials, Screening({}, False), 1, lambda so_far: progress(f"{len(so_far)} runs of the fit"))
-    is_converged = yield from search.run([goal], _RUNS_PER_VALUE * len(options.fit))
+    by_step = Goal(_STEP_ERROR, 1, ())  # it goes first, as many wrong values give the right energy
+    is_converged = yield from search.run([by_step, goal], _RUNS_PER_VALUE * len(options.fit))
+    # Values that make up for each other leave a narrow valley, which the surrogate does not see.
+    for each in (by_step, goal):
+        yield from search.try_local_minima(each, 1 if schedule.control == "optimal" else 3, _AS_GOOD)
     centre = space.points(np.array(trials.best(goal)))
     nudged = [space.nearest(centre + np.outer([-_NUDGE, _NUDGE], along)) for along in np.eye(len(centre))]
     yield from trials.run(np.vstack(nudged))

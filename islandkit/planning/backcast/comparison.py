@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from islandkit.arrays import Array
+
 _RUNNING_PU = 0.005  # of the highest logged output. Below it a meter shows only noise
 
 
@@ -39,7 +41,7 @@ def figures(both_mw: pd.DataFrame, step_h: float) -> dict[str, Any]:
     return found
 
 
-def fit_error_mw(error_mw: pd.Series) -> float:
-    """The root mean square by step, plus that of the monthly means. The first alone would accept too little energy."""
+def fit_errors_mw(error_mw: pd.Series) -> Array:
+    """The root mean square by step, and that of the monthly means. The first alone would accept too little energy."""
     by_month_mw = error_mw.groupby(pd.DatetimeIndex(error_mw.index).month).transform("mean").where(error_mw.notna())
-    return float(sum(np.sqrt((each**2).mean()) for each in (error_mw, by_month_mw)))
+    return np.sqrt([(each**2).mean() for each in (error_mw, by_month_mw)])

@@ -9,7 +9,7 @@ from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 from islandkit import InputError, Options, quantity
 
 BY_YEAR = re.compile(r"schedule\.(renewable_share|unserved_(share|mwh)|fuel_l|co2_t|cost)|reserves\..*\.shortfall_mwh")
-_WHOLE_LIFE = re.compile(r"(lifecycle|risk|finance)\.")
+WHOLE_LIFE = re.compile(r"(lifecycle|risk|finance)\.")
 
 
 class Range(Options):
@@ -119,7 +119,7 @@ class SizingOptions(Options):
             raise ValueError("phases must rise from each year to the next.")
         for name in [*self.subject_to, *self.trade_off]:
             if (self.phases or self.from_year(name)) and not (
-                BY_YEAR.fullmatch(name) or (_WHOLE_LIFE.match(name) and not self.from_year(name))
+                BY_YEAR.fullmatch(name) or (WHOLE_LIFE.match(name) and not self.from_year(name))
             ):
                 raise ValueError(
                     f"a limit on '{name}' cannot be followed year by year, as phases and from_year need. That works "

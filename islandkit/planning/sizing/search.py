@@ -89,7 +89,7 @@ class Search:
             is_converged = yield from self._screen(goals, most, patience)
             if patience == _PATIENCE and not self._screening.is_for_a_plan:
                 for goal in (goal for goal in goals if not goal.is_for_comparison):
-                    yield from self._try_local_minima(goal)
+                    yield from self.try_local_minima(goal)
             smaller = [] if candidates else (yield from self._a_smaller_design(goals[0], most))
             if not (wanted := self._worth_a_run(goals, smaller)):
                 return is_converged
@@ -124,14 +124,17 @@ class Search:
                 self._tell(screened)
         return True
 
-    def _try_local_minima(self, goal: Goal) -> Asking:
+    def try_local_minima(self, goal: Goal, patience: int = 0, gain: float = _GAIN_TO_SCREEN) -> Asking:
         """Whole gensets and cycle charging leave small dips that no smooth surrogate has. So designs are tried near
-        many of the best at once, along the lines between those, as in differential evolution."""
+        many of the best at once, along the lines between those, as in differential evolution.
+
+        With a `patience`, in batches without that `gain`, it does so whatever the surrogate says."""
         screened, space, random = self.screened, self.screened.space, self._random
         surrogate, history = self.surrogate(goal), [screened.best_rank(goal)]
         is_cycling = self._screening.is_cycle_charging
-        if history[0][0] or not (is_cycling or (surrogate.noise > _NOISY and not self._screening.changes)):
+        if history[0][0] or not (patience or is_cycling or (surrogate.noise > _NOISY and not self._screening.changes)):
             return
+        patience = patience or (_LOCAL_PATIENCE_IF_CYCLING if is_cycling else _LOCAL_PATIENCE)
         for batch in range(_MOST_LOCAL_BATCHES):
             parents = space.points(np.array(self._distinct(screened.ranked(goal), _LOCAL_MINIMA, _DISTINCT / 4)))
             origins = parents[(random.random(_DRAWS) ** 2 * len(parents)).astype(int)]
@@ -144,7 +147,7 @@ class Search:
             yield from screened.run(drawn[np.lexsort((by_luck, miss))], len(screened) + _LOCAL_BATCH, goal.budget)
             self._tell(screened)
             history.append(screened.best_rank(goal))
-            if _has_stalled(history, _LOCAL_PATIENCE_IF_CYCLING if is_cycling else _LOCAL_PATIENCE, _GAIN_TO_SCREEN):
+            if _has_stalled(history, patience, gain):
                 return
 
     def _a_smaller_design(self, goal: Goal, most: int) -> Asking:

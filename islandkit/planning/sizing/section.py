@@ -9,7 +9,7 @@ import pandas as pd
 from islandkit import Chart, Label, Results, Section, number
 from islandkit.planning.sizing.aims import BUDGET, limits, trade_off_bounds
 from islandkit.planning.sizing.hosting import hosting_answer
-from islandkit.planning.sizing.options import SizingOptions
+from islandkit.planning.sizing.options import WHOLE_LIFE, SizingOptions
 from islandkit.planning.sizing.over_time import regret_table, timeline
 from islandkit.planning.sizing.purchases import what_to_buy
 from islandkit.planning.sizing.words import (
@@ -237,7 +237,11 @@ def _ranges(vary: dict[str, Any], widened_to: dict[str, float]) -> dict[str, str
 
 
 def _limits(options: dict[str, Any], in_every_year: bool, weather_years: int) -> dict[str, str]:
-    text = "; ".join(map(limit_text, limits(SizingOptions.model_validate(options), in_every_year)))
+    text = "; ".join(
+        limit_text(each)
+        + " in the first year" * (in_every_year and not (each.measure.worst or WHOLE_LIFE.match(each.measure.result)))
+        for each in limits(SizingOptions.model_validate(options), in_every_year)
+    )
     mean = f". Each is judged on the mean of the {weather_years} weather years" * (weather_years > 1)
     return {"Limits": text[:1].upper() + text[1:] + mean} if text else {}
 
