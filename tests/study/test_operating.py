@@ -117,3 +117,14 @@ def test_under_a_rule_curve_the_genset_stops_only_with_steady_wind_and_a_high_st
         schedule={"control": control},
     )
     assert found.tables["schedule/generation_mw"]["g"].tolist() == approx([0.5, 0, 0, 0, 1])
+
+
+def test_pv_that_cannot_be_curtailed_fits_down_to_the_minimum_load():
+    units = {
+        "g": {"p_nom": 2, "p_min_pu": 0.2, "marginal_cost": 9},
+        "pv": {"carrier": "solar", "p_nom": 0.1, "must_take": True},
+    }
+    sizing = {"maximise": "Generator.pv.p_nom", "vary": {"Generator.pv.p_nom": {"min": 0, "max": 4}}}
+    found = study(network([1, 1], units), {"sizing": sizing}, schedule=FOLLOWING).summary["sizing"]
+    assert found["objective"] == approx(0.6, rel=0.01)
+    assert found["first_limit"].startswith("minimum load")

@@ -25,11 +25,15 @@ def running(both_mw: pd.DataFrame) -> pd.DataFrame:
     return both_mw > _RUNNING_PU * both_mw["measured"].max()
 
 
+def starting(both_mw: pd.DataFrame) -> pd.DataFrame:
+    """What runs after a gap is no start."""
+    return running(both_mw) & (~running(both_mw) & both_mw.notna()).shift(fill_value=False)
+
+
 def figures(both_mw: pd.DataFrame, step_h: float) -> dict[str, Any]:
     """`both_mw` has the columns `measured` and `modelled`, and NaN in both at a gap."""
     energy_mwh, error_mw = both_mw.sum() * step_h, both_mw["modelled"] - both_mw["measured"]
-    runs = running(both_mw)
-    starts = runs & (~runs & both_mw.notna()).shift(fill_value=False)
+    runs, starts = running(both_mw), starting(both_mw)
     found = {"logged_h": error_mw.count() * step_h, "rmse_mw": np.sqrt((error_mw**2).mean())}
     found["bias"] = energy_mwh["modelled"] / energy_mwh["measured"] - 1 if energy_mwh["measured"] else None
     for side in ("measured", "modelled"):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit import Chart, Label, Results, Section, number
-from islandkit.planning.backcast.comparison import running
+from islandkit.planning.backcast.comparison import running, starting
 
 
 def section(results: Results) -> Section:
@@ -74,15 +74,15 @@ def _charts(name: str, both_mw: pd.DataFrame, results: Results) -> list[Chart]:
         )
 
     return [
-        chart("by month", "Month", Label("Energy", "MWh"), both_mw.groupby(times.month).sum() * step_h, type="bar"),
-        chart(
-            "running hours by month",
-            "Month",
-            Label("Running", "h"),
-            running(both_mw).groupby(times.month).sum() * step_h,
-            type="bar",
+        *(
+            chart(f"{what} by {words.lower()}", words, label, table.groupby(groups).sum(), type="bar")
+            for words, groups in (("Month", times.month), ("Hour of the day", times.hour))
+            for what, label, table in (
+                ("energy", Label("Energy", "MWh"), both_mw * step_h),
+                ("running hours", Label("Running", "h"), running(both_mw) * step_h),
+                ("starts", Label("Starts", ""), starting(both_mw)),
+            )
         ),
-        chart("by hour of the day", "Hour", output, both_mw.groupby(times.hour).mean()),
         chart("duration curve", "Hours", output, duration.iloc[:: len(duration) // 1000 + 1]),
         chart("the worst week", "Time", output, both_mw.iloc[max(end - week, 0) : max(end, week)]),
     ]

@@ -10,6 +10,7 @@ from islandkit import Array, Findings, InputError, Island
 from islandkit.planning.sizing.options import BY_YEAR, SizingOptions
 
 _SHED = ("schedule.unserved_mwh", "lifecycle.unserved_mwh")
+_SURPLUS = "schedule.surplus_mwh"
 _ROUNDING = 1e-6
 
 
@@ -136,6 +137,8 @@ def own_goal(options: SizingOptions, as_given: Findings, varies: bool) -> Goal:
     bounds = limits(options, varies)
     if not {*_SHED, "schedule.unserved_share"} & set(options.subject_to):  # a life's includes the first year's
         bounds += [Bound(Measure(result), 1, 0.0) for result in _SHED if result.partition(".")[0] in as_given][-1:]
+    if options.maximise in options.vary and "schedule" in as_given and _SURPLUS not in options.subject_to:
+        bounds.append(Bound(Measure(_SURPLUS), 1, 0.0))  # what cannot be curtailed must not push gensets below minimum
     for result in options.results:
         if isinstance(as_given.value(result), str):
             raise InputError(f"the result '{result}' is text. Name a number.")

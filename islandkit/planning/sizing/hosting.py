@@ -16,7 +16,9 @@ def first_limit(trials: Trials, goal: Goal) -> str:
     if not larger:
         return ""
     excess = goal.excess(min(larger, key=lambda each: each[goal.aim]))
-    return limit_text(goal.bounds[excess.index(max(x for x in excess if x > 0))])
+    bound = goal.bounds[excess.index(max(x for x in excess if x > 0))]
+    is_surplus = bound.measure.result == "schedule.surplus_mwh"
+    return "minimum load, as there would be a surplus that nothing can take" if is_surplus else limit_text(bound)
 
 
 def hosting_answer(own: dict[str, Any], asked: float | None) -> str:
