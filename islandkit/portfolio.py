@@ -52,12 +52,14 @@ class _Site:
                 code_version(), code, self.document.data, list(study.inputs.hashes.items())[len(self.document.files) :]
             )
             is_known = self.network is None and all(code)
-            if not (is_known and done.exists() and done.read_text(encoding="utf-8") == key):
-                done.unlink(missing_ok=True)
-                self.run_study(study, self.folder)
-                if not read_results(self.folder).summary.get("sweep", {}).get("failed"):
-                    done.write_text(key, encoding="utf-8")
-            return Outcome(summary=read_results(self.folder).summary)
+            if is_known and done.exists() and done.read_text(encoding="utf-8") == key:
+                return Outcome(summary=read_results(self.folder).summary)
+            done.unlink(missing_ok=True)
+            self.run_study(study, self.folder)
+            summary = read_results(self.folder).summary
+            if not summary.get("sweep", {}).get("failed"):
+                done.write_text(key, encoding="utf-8")
+            return Outcome(summary=summary)
         except IslandkitError as error:
             return Outcome(error=error)
 
@@ -98,14 +100,14 @@ def run_sites(
     with ExitStack() as stack:
         if out:
             stack.enter_context(reserved(out))
-            check_destination(out, False, dict.fromkeys([*map(str, document.files), document.data["sites"]], ""))
+            check_destination(out, False, [*map(str, document.files), document.data["sites"]])
         home = (out and cache_file(out, ".sites")) or Path(stack.enter_context(tempfile.TemporaryDirectory()))
         home.mkdir(exist_ok=True)
         sites = [_Site(each, home / folders[name], own, network, plugins) for name, each in documents.items()]
         progress.start("sites", len(sites))
-        outcomes: dict[str, Outcome] = {}
+        names, outcomes = list(documents), dict[str, Outcome]()
         for at, outcome in _outcomes(sites, jobs if is_side_by_side else 1):
-            outcomes[name := list(documents)[at]] = outcome
+            outcomes[name := names[at]] = outcome
             progress.say(f"{len(outcomes)} of {len(sites)} sites. {name} {'failed' if outcome.error else 'is done'}.")
             progress.advance(1)
         results = _collected({name: outcomes[name] for name in documents}, home, folders, document)

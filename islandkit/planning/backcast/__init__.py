@@ -95,11 +95,11 @@ def prepare(island: Island, options: BackcastOptions) -> None:
 def _compared(schedule: Schedule, options: BackcastOptions) -> Output:
     island, errors_mw = schedule.island, []
     summary, tables = dict[str, Any](), dict[str, pd.DataFrame]()
+    is_fitted = pd.Series(is_fitted_on(island.snapshots), island.snapshots)
     for name in options.measured:
         logged_mw, names = _logged_mw(island, name, options), [unit.name for unit in _units(island, name)]
         modelled_mw = schedule["generation_mw"][names].sum(axis=1).where(logged_mw.notna())
         tables[f"{name}_mw"] = both_mw = pd.DataFrame({"measured": logged_mw, "modelled": modelled_mw})
-        is_fitted = pd.Series(is_fitted_on(island.snapshots), island.snapshots)
         summary[name] = figures(both_mw, island.step_h) | {
             "even_months": figures(both_mw.mask(is_fitted, axis=0), island.step_h)
         }

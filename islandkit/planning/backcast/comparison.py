@@ -27,7 +27,8 @@ def running(both_mw: pd.DataFrame) -> pd.DataFrame:
 
 def starting(both_mw: pd.DataFrame) -> pd.DataFrame:
     """What runs after a gap is no start."""
-    return running(both_mw) & (~running(both_mw) & both_mw.notna()).shift(fill_value=False)
+    runs = running(both_mw)
+    return runs & (~runs & both_mw.notna()).shift(fill_value=False)
 
 
 def figures(both_mw: pd.DataFrame, step_h: float) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from islandkit.errors import InputError, Problems, suggest
 from islandkit.files.records import Records
 from islandkit.network.asset import Asset
 from islandkit.network.island import Island
+from islandkit.network.stores import capacity_mwh
 
 _COLUMNS = ("name", "running", "hours", "soc_pu")
 _RUNS = dict.fromkeys(("1", "1.0", "true", "yes", "on"), True) | dict.fromkeys(
@@ -22,7 +23,7 @@ def switched(island: Island) -> list[Asset]:
 
 
 def capacities_mwh(island: Island) -> dict[Asset, float]:
-    found = {store: store["p_nom"] * store["max_hours"] for store in island.central_stores}
+    found = {store: capacity_mwh(store) for store in island.central_stores}
     found |= {store: store["e_nom"] for store in island.assets("Store")}
     return {store: mwh for store, mwh in found.items() if 0 < mwh < np.inf}
 
@@ -61,13 +62,13 @@ def read_state(path: Path, island: Island) -> tuple[dict[str, Any], dict[str, tu
     return changes, history
 
 
-def _of_a_store(store: Asset, capacity_mwh: float, soc_pu: float) -> dict[str, Any]:
+def _of_a_store(store: Asset, whole_mwh: float, soc_pu: float) -> dict[str, Any]:
     is_plain = store.component == "Store"
     low, high = (0, 1) if is_plain else (store["soc_min_pu"], store["soc_max_pu"])
     if not low - 1e-6 <= soc_pu <= high + 1e-6:
         raise InputError(f"give `soc_pu` as a share from {low:g} to {high:g}, which the case allows.")
     if is_plain:
-        return {"e_cyclic": False, "e_initial": soc_pu * capacity_mwh}
+        return {"e_cyclic": False, "e_initial": soc_pu * whole_mwh}
     return {
         "cyclic_state_of_charge": False,
         "state_of_charge_initial": 0,
