@@ -128,3 +128,12 @@ def test_pv_that_cannot_be_curtailed_fits_down_to_the_minimum_load():
     found = study(network([1, 1], units), {"sizing": sizing}, schedule=FOLLOWING).summary["sizing"]
     assert found["objective"] == approx(0.6, rel=0.01)
     assert found["first_limit"].startswith("minimum load")
+
+
+def test_the_plan_shows_the_spare_of_gensets_and_of_stores(tmp_path):
+    stores = {"b": {"p_nom": 1, "max_hours": 1, "efficiency_dispatch": 0.8, "p_set": 0}}
+    folder = network([1.5, 1.5], {"g": diesel(2, p_min_pu=0.25)}, stores)
+    (tmp_path / "case.yaml").write_text(yaml.safe_dump({"network": str(folder), "schedule": {}}))
+    (tmp_path / "now.csv").write_text("name,running,hours,soc_pu\ng,1,9,\nb,,,0.5\n")
+    cli("plan", tmp_path / "case.yaml", "--state", tmp_path / "now.csv", "--out", tmp_path)
+    assert (tmp_path / "plan.html").read_text(encoding="utf-8").count("<td>0.50</td><td>0.40</td></tr>") == 2

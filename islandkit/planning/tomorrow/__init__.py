@@ -10,7 +10,9 @@ from islandkit.case.load import Study, load_study
 from islandkit.errors import InputError
 from islandkit.figures import report_unit, written_in_kw
 from islandkit.files.whole import written_whole
+from islandkit.network.asset import Asset
 from islandkit.network.island import Island
+from islandkit.network.stores import capacity_mwh
 from islandkit.pipeline import run_study
 from islandkit.planning.tomorrow.state import capacities_mwh, orders, read_state, state_after
 from islandkit.report.page import filled
@@ -72,6 +74,12 @@ def _by_name(results: Results, *tables: str) -> pd.DataFrame:
     return pd.concat([results.tables["schedule/totals"][[]], *found], axis=1)
 
 
+def _spare_mw(store: Asset, soc_pu: pd.Series, net_mw: pd.Series, step_h: float) -> pd.Series:
+    """What it could give beyond the plan for the whole of each step."""
+    held_mwh = (soc_pu - store["soc_min_pu"]) * capacity_mwh(store) * store.series("efficiency_dispatch")
+    return (store.available_mw - net_mw).clip(upper=held_mwh / step_h).clip(lower=0)
+
+
 def _page(
     results: Results, island: Island, running: pd.DataFrame, soc_pu: pd.DataFrame, to_give: pd.DataFrame
 ) -> dict[str, Any]:
@@ -104,6 +112,9 @@ def _page(
         (u.available_mw - output_mw[u.name]) * running[u.name] for u in island.thermal_units if u.name in running
     ]
     columns["Spare on running gensets"] = power(sum(spare_mw, 0 * island.load_mw))
+    if stores := [store for store in island.central_stores if store.name in soc_pu]:
+        each_mw = (_spare_mw(store, soc_pu[store.name], net_mw[store.name], island.step_h) for store in stores)
+        columns["Spare in stores"] = power(sum(each_mw))
     return {
         "title": "Plan for the control room",
         "span": results.manifest["period"]["span"] + " UTC" * island.is_utc,
