@@ -72,7 +72,7 @@ def over_time() -> Rows:
 
 def sliders() -> Rows:
     from islandkit.app.sliders import sliders_of
-    from islandkit.collector import collect_rarely
+    from islandkit.process import collect_rarely
 
     collect_rarely()  # as the server does
 

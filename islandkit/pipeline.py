@@ -11,10 +11,10 @@ import yaml
 
 from islandkit.case.document import Document
 from islandkit.case.load import Study, load_study, read_case
-from islandkit.collector import collecting_rarely
 from islandkit.errors import InputError, MachineError, writing
 from islandkit.figures import is_a_small_load, written_in_kw
 from islandkit.portfolio import run_sites
+from islandkit.process import collecting_rarely
 from islandkit.report.contents import recommended_scenario
 from islandkit.report.page import render
 from islandkit.report.results import Results, open_results

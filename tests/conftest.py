@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from islandkit.collector import collect_rarely
+from islandkit.process import collect_rarely
 
 collect_rarely()
 

@@ -13,8 +13,8 @@ from filelock import FileLock
 from islandkit.app.fields import in_words
 from islandkit.app.jobs import CANCEL, LOCK, RESULTS, STATE
 from islandkit.app.workspace import CASE, read_json, write_whole
-from islandkit.collector import collect_rarely
 from islandkit.errors import OUT_OF_MEMORY, IslandkitError
+from islandkit.process import collect_rarely
 from islandkit.quantities import unit_by_name
 from islandkit.study.output import flatten
 from islandkit.study.progress import Progress

@@ -7,8 +7,8 @@ import click
 
 from islandkit.cli import app, browse, init, series, studies, synthesize
 from islandkit.cli.encoding import never_fail_to_print
-from islandkit.collector import collect_rarely
 from islandkit.errors import OUT_OF_MEMORY, InputError, IslandkitError
+from islandkit.process import collect_rarely
 
 
 def _remember_debug(context: click.Context, _: click.Parameter, value: bool) -> None:

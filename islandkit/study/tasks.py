@@ -15,6 +15,7 @@ from islandkit.figures import is_in_kw, written_in_kw
 from islandkit.network.data import NetworkData
 from islandkit.network.island import Island
 from islandkit.network.trace import Access, Read, Trace
+from islandkit.process import on_one_thread
 from islandkit.registry import Active, digest_of_code
 from islandkit.schedule.result import Schedule, Solved
 from islandkit.study.output import Findings, Output, plain
@@ -53,7 +54,7 @@ class Task:
     def run(self, advance: Callable[[int], None] = lambda steps: None) -> Outcome:
         outcome, trace = Outcome(), Trace()
         try:
-            with written_in_kw(self.in_kw):
+            with written_in_kw(self.in_kw), on_one_thread():
                 outcome.summary, detail = self._schedule(trace, advance) if self.schedule else self._analyse(trace)
             outcome.detail = detail if self.keep_detail else None
         except IslandkitError as error:

@@ -13,8 +13,8 @@ from typing import Any
 
 import cloudpickle
 
-from islandkit.collector import collect_rarely
 from islandkit.errors import IslandkitError, MachineError
+from islandkit.process import collect_rarely
 from islandkit.study.cluster import Cluster
 from islandkit.study.tasks import Outcome, Task, code_version
 

@@ -140,3 +140,24 @@ def test_an_empty_battery_stores_wind_that_needs_reserve_at_any_step():
         case["plugins"] = {"reserves": {"up": {"non_guaranteed": 0.5, "duration_h": 1}}}
         costs.append(ik.run(case).summary["schedule"]["cost"])
     assert costs == approx([0, 0])
+
+
+@pytest.mark.parametrize("duration_h", [0.25, 1, 2])
+def test_a_battery_that_backs_a_reserve_costs_the_same_in_quarter_hours(duration_h):
+    random = np.random.default_rng(3)
+    load = 1.1 + 0.4 * np.sin(np.arange(480) * np.pi / 12) + random.normal(0, 0.05, 480)
+    breeze = np.clip(0.35 + np.convolve(random.normal(0, 0.1, 480), np.ones(12), "same"), 0, 1)
+    genset = {"p_min_pu": 0.3, "marginal_cost": 240, "stand_by_cost": 45, "start_up_cost": 15}
+    units = {f"g{at}": diesel(0.8, **genset) for at in range(4)} | {"w": wind(3, breeze, non_guaranteed=1)}
+    case = {"network": network(load, units, {"b": {"p_nom": 2, "max_hours": 3}})}
+    case["schedule"] = {"control": "load_following"}
+    case["plugins"] = {"reserves": {"up": {"load": 0.1, "non_guaranteed": 0.5, "duration_h": duration_h}}}
+    hourly, quarters = (ik.run(case | {"period": {"step_h": each}}).summary["schedule"] for each in (1, 0.25))
+    assert quarters["cost"] == approx(hourly["cost"], rel=0.03)
+
+
+def test_a_small_battery_still_covers_a_peak_of_a_quarter_of_an_hour():
+    store = {"b": {"p_nom": 1, "max_hours": 0.25, "state_of_charge_initial": 0.25}}
+    case = {"network": network([2, 1], {"g": diesel(1)}, store, step_h=0.25), "schedule": {"control": "load_following"}}
+    found = ik.run(case | {"plugins": {"reserves": {"up": {"load": 0.1}}}})
+    assert found.summary["schedule"]["unserved_mwh"] == approx(0, abs=1e-9)

@@ -4,19 +4,15 @@ Places are arrays by point, phase and feature. Costs add up over the phases, and
 """
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy.linalg.lapack import dtrtri
 from scipy.spatial.distance import cdist
-from threadpoolctl import ThreadpoolController
 
 from islandkit import Array
 
 _LEAST_NOISE, _MOST_NOISE = np.log(1e-9), np.log(0.1)  # as shares of the variance
 _JOINT_WEIGHT = 0.1  # of what the phases do together
-# Threads would gain nothing on such small matrices, and would round differently on other cores.
-on_one_thread = partial(ThreadpoolController().limit, limits=1, user_api="blas")
 
 
 def _covariance(first: Array, second: Array, lengths: Array) -> Array:

@@ -11,10 +11,10 @@ import numpy as np
 
 from islandkit import Array, InputError
 from islandkit.planning.sizing.aims import BUDGET, Bound, Goal
-from islandkit.planning.sizing.gaussian_process import on_one_thread
 from islandkit.planning.sizing.screening import Screening
 from islandkit.planning.sizing.surrogate import Stance, Surrogate
 from islandkit.planning.sizing.trials import Asking, Design, Trials, as_design
+from islandkit.process import on_one_thread
 
 _FEW_DESIGNS, _FEW_TO_SCREEN = 16, 64  # so few are all run, or all screened
 _STANCES = (Stance(0, 0.3), Stance(1, 0), Stance(2.5, -0.5))  # a batch of screening runs has one of each

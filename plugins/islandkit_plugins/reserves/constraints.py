@@ -14,6 +14,8 @@ from islandkit_plugins.reserves.options import (
     unit_limit_mw,
 )
 
+_PRICE_BEYOND_THE_HOUR = 0.5  # of that of a shortfall
+
 
 def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> None:
     plants = [
@@ -86,11 +88,24 @@ def add_reserves(model: Model, island: Island, products: dict[str, Product]) -> 
                 backed = sum(of_plants[name][at] * products[name].duration_h for name in names)
                 if direction == "up":
                     backed = backed - plant.spare_mw * shortest_h
-                if plant.kind == "store" and (
-                    rest_h := interruptible_h((products[name] for name in names), island.step_h, model.control)
-                ):
-                    backed = backed - (plant.intake_mw if direction == "up" else plant.output_mw) * rest_h
-                plain.add_constraint(f"reserves-{energy}-of-{plant.name}", backed - getattr(plant, energy), "<=")
+                lacking_mwh, row = backed - getattr(plant, energy), f"reserves-{energy}-of-{plant.name}"
+                rest_h = interruptible_h((products[name] for name in names), island.step_h, model.control)
+                if plant.kind == "store" and rest_h:
+                    helping_mw, using_mw = (plant.intake_mw, plant.output_mw)[:: 1 if direction == "up" else -1]
+                    lacking_mwh = lacking_mwh - helping_mw * rest_h
+                    price = min(products[name].price_of_shortfall(model.shortfall_cost) for name in names)
+                    _judge_by_the_hour(model, row, lacking_mwh, using_mw, island.step_h, price)
+                plain.add_constraint(row, lacking_mwh, "<=")
+
+
+def _judge_by_the_hour(
+    model: Model, row: str, lacking_mwh: Linear, using_mw: Linear, step_h: float, shortfall_cost: float
+) -> None:
+    """A controller leans on a store only as far as that could go on for an hour, as it does at hourly steps. Else the
+    gensets would stop and start with every short step. It leans further before it lacks reserve or sheds load."""
+    beyond_mw = model.plain.add_variable(f"{row}-beyond-the-hour")
+    model.plain.add_constraint(f"{row}-for-an-hour", lacking_mwh + (using_mw - beyond_mw) * (1 - step_h), "<=")
+    model.add_cost(beyond_mw * (_PRICE_BEYOND_THE_HOUR * shortfall_cost * step_h), "steering")
 
 
 def _thermal_reserve(model: Model, island: Island, name: str, product: Product) -> Linear:

@@ -156,7 +156,7 @@ def interruptible_h(products: Iterable[Product], step_h: float, control: str) ->
     """For how long a store's charging backs up reserve, beside its charge, and its discharging down reserve.
 
     Stopping needs no energy. An hourly step counts an hour of it, through the charge at the step's end. A controller
-    cannot charge ahead, so at shorter steps it counts the rest of the reserve's duration too. Else an empty store
-    would stay empty.
+    cannot charge ahead, so at shorter steps it counts the rest of that hour too, up to the reserve's duration. Else
+    an empty store would stay empty.
     """
-    return 0.0 if control == "optimal" or step_h >= 1 else max(shortest_duration_h(products) - step_h, 0.0)
+    return 0.0 if control == "optimal" or step_h >= 1 else min(shortest_duration_h(products), 1 - step_h)
