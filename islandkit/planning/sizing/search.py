@@ -26,6 +26,9 @@ _PATIENCE = 4  # batches without a gain
 _NOISY = 3e-4  # where the aim jumps by more than this share between near designs, it has local minima
 _LOCAL_BATCH, _LOCAL_PATIENCE, _LOCAL_PATIENCE_IF_CYCLING, _MOST_LOCAL_BATCHES = 16, 2, 12, 50
 _LOCAL_MINIMA = 24  # followed at once
+# Cycle charging has minima far apart too. So its batches take turns: how far apart their origins lie, as a share of a
+# range, and how many standard deviations count in favour of a design.
+_TURNS = ((0.0075, 0), (0.03, 1), (0.15, 2))
 _HALVINGS, _SMALLER = 6, 0.88
 _MOST_SCREENED_PER_KEY = 80
 _DISTINCT = 0.03  # of a range
@@ -136,13 +139,16 @@ class Search:
             return
         patience = patience or (_LOCAL_PATIENCE_IF_CYCLING if is_cycling else _LOCAL_PATIENCE)
         for batch in range(_MOST_LOCAL_BATCHES):
-            parents = space.points(np.array(self._distinct(screened.ranked(goal), _LOCAL_MINIMA, _DISTINCT / 4)))
+            apart, hope = _TURNS[batch % len(_TURNS) * is_cycling]
+            parents = space.points(np.array(self._distinct(screened.ranked(goal), _LOCAL_MINIMA, apart)))
             origins = parents[(random.random(_DRAWS) ** 2 * len(parents)).astype(int)]
             one, other = random.choice(parents, (2, _DRAWS))
             drawn = space.buildable(origins + 0.03 ** random.random((_DRAWS, 1)) * (one - other))
-            surrogate = surrogate if batch % 4 else self.surrogate(goal)
+            if hope:  # steps along one key too, as all of the best may share its value
+                drawn[::2] = [space.around(each, _RADII[:3], 1, random)[0] for each in space.nearest(origins[::2])]
+            surrogate = surrogate if batch % (2 if is_cycling else 4) else self.surrogate(goal)
             with on_one_thread():
-                miss, aim = surrogate.to_screen(drawn, np.zeros((_DRAWS, 2)))
+                miss, aim = surrogate.to_screen(drawn, np.tile([hope, 0], (_DRAWS, 1)))
             by_luck = aim + 2 * max(surrogate.noise, _GAIN_TO_RUN) * random.normal(size=_DRAWS)
             yield from screened.run(drawn[np.lexsort((by_luck, miss))], len(screened) + _LOCAL_BATCH, goal.budget)
             self._tell(screened)
