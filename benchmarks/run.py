@@ -22,6 +22,7 @@ BENCHMARKS = {
         scheduling.small_island, scheduling.medium_island, scheduling.effort, scheduling.years, scheduling.grid,
         scheduling.large_system,
         storage.battery_year, storage.battery_variants, storage.battery_peers, storage.fleets, storage.long_stores,
+        storage.capped_year,
         sizing.controllers, sizing.sizing, sizing.over_time, sizing.sliders,
         sites.tariffs, sites.outages, sites.villages,
         security.security,

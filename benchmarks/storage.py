@@ -1,6 +1,7 @@
 """A central battery and large fleets at the default effort: the fast path, beside PyPSA and our own `exact`."""
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from measure import script, whole_run
@@ -37,6 +38,19 @@ def battery_year() -> Rows:
         for sizes in ([2], [1, 2, 3, 4, 5])
     )
     return [*rows, ("One more scenario of `battery-year` in a sweep over sizes", f"**{(five - one) / 4:.1f} s**")]
+
+
+def capped_year() -> Rows:
+    """The cap takes a third off the diesel, and biomass makes up for it."""
+    with TemporaryDirectory() as folder:
+        Path(folder, "generators.csv").write_text("name,bus,carrier,p_nom,marginal_cost\nbio,island,biomass,0.5,420\n")
+        plain = _case("battery-year", network=[str(TARGETS / "battery-year/network"), folder])
+        plain_s = whole_run(plain).process_s
+        cap = "name,type,carrier_attribute,sense,constant\ncap,operational_limit,diesel,<=,1400\n"
+        Path(folder, "global_constraints.csv").write_text(cap)
+        capped_s = whole_run(plain).process_s
+    result = f"**{capped_s:.1f} s**: {capped_s / plain_s:.1f} times as long as without the cap"
+    return [("`battery-year` with biomass and a cap on its diesel, whole process", result)]
 
 
 def long_stores() -> Rows:

@@ -90,3 +90,10 @@ def test_a_cap_that_cannot_hold_is_named():
 def test_a_faulty_cap_is_refused(limit, words):
     with pytest.raises(islandkit.InputError, match=words):
         trial(capped([1], {"g": diesel()}, constant=1, **limit))
+
+
+def test_a_cap_that_forces_load_off_is_used_in_full():
+    """Of 720 MWh, the cap allows 700. With its stand-by cost, the genset costs more than the LP's fraction of it."""
+    genset = diesel(3, p_min_pu=0.1, marginal_cost=200, stand_by_cost=90, e_sum_max=700)
+    found = trial(network([1] * 720, {"g": genset}), unserved_cost=10_000)
+    assert found.summary["unserved_mwh"] == approx(20, abs=0.5)

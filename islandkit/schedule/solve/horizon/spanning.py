@@ -20,6 +20,7 @@ from islandkit.schedule.solve.problem.window import SHED_MW, Dispatcher, Problem
 _BAND_DAYS, _BAND_SHARES = np.array([6, 14, 18, 22]), np.array([0.025, 0.07, 0.1, 0.13])
 _PULLS = np.array([0.02, 0.15, 0.5, 2, 16])  # how far each band, and what lies beyond, moves the price
 _MOST_PULL = 0.4  # of the penalty for shedding
+_SHORT_OF_SHEDDING = 0.96  # of a price that shedding sets. So load is shed only once the row overruns its plan
 _DAYS_LEFT_OF_A_STATE = 3  # its rows do not tell when it is next limited
 _DAYS_TO_STEER = 7  # before a row ends. Until then one price serves a whole window, which is far quicker to solve
 _DAYS_TO_LEARN = 30
@@ -86,6 +87,7 @@ class WithSpanningRows:
     ) -> None:
         self._dispatch, self._matrix, self._planned, self._steps_a_day = dispatch, matrix, plan.values, 24 / step_h
         self._rows = rows = matrix.rows[spanning.rows]
+        self._columns = rows.tocsc()
         self._lower, self._upper = matrix.row_lower[spanning.rows], matrix.row_upper[spanning.rows]
         entries, family = rows.tocoo(), spanning.family
         step, is_timed = matrix.column_step[entries.col], ~matrix.has_no_step[entries.col]
@@ -98,9 +100,9 @@ class WithSpanningRows:
         change = np.bincount(family, np.abs(spanning.state_rates @ plan.values)) / np.bincount(family)
         reach = np.maximum(self._last - self._first + 1, 1)
         self._movement = np.where(self._is_state, change[family], abs(rows) @ np.abs(plan.values) / reach)  # a step
-        self._set_prices(-plan.row_duals[spanning.rows], family, entries, step_h)
         # Where a cap forces load off, serving it first would only spend the cap early.
         self._may_shed = plan.values[matrix.unserved].sum() > 1e3 * SHED_MW
+        self._set_prices(-plan.row_duals[spanning.rows], family, entries, step_h)
 
     def _set_prices(self, prices: Array, family: Array, entries: sparse.coo_array, step_h: float) -> None:
         """By row: the price of a unit more, and by band those of straying above and below the plan."""
@@ -117,6 +119,8 @@ class WithSpanningRows:
         prices = np.where(np.abs(prices) > 1e-6 * scale, prices, 0.0)
         np.maximum.at(highest, family, np.abs(prices))
         pulls = np.minimum(_PULLS, _MOST_PULL * penalties.unserved / penalties.money_unit / of_a_mwh) * scale[:, None]
+        if self._may_shed:
+            prices = np.where(np.abs(prices) > pulls[:, -1], _SHORT_OF_SHEDDING * prices, prices)
         pulls[:, -1] += highest[family] - np.abs(prices)
         # Which way it harms: as its limit or its own price tells, or else the prices of the other steps.
         one_sided = np.isfinite(self._upper) * 1 - np.isfinite(self._lower)
@@ -137,6 +141,8 @@ class WithSpanningRows:
         penalty, or left no solution, such rows get a higher price from their start, for another pass."""
         matrix = self._matrix
         excess = np.inf if values is None else matrix.penalty @ (values - self._planned)
+        if self._may_shed and values is not None:  # its price is as high as is of use
+            return False
         if self._passes == len(_FURTHER_PASSES) or not self._strayed.any() or excess <= _WORTH_A_PASS * self._cost:
             return False
         self._first_prices += self._strayed * self._pulls[:, 2] * _FURTHER_PASSES[self._passes]
@@ -203,11 +209,11 @@ class WithSpanningRows:
         """For each row: its part so far, less the bands above the plan's, plus those below, equals the plan's."""
         slack = np.minimum(self._upper - self._activity, self._activity - self._lower)[rows]
         rows = rows[(self._prices[rows] != 0) | (np.argsort(np.argsort(slack, kind="stable")) < _MOST_ROWS)]
-        own = self._rows[rows]
-        if not (is_felt := np.diff(own[:, first:stop].indptr) > 0).any():
+        inside = sparse.csr_array(self._columns[:, first:stop])[rows]
+        if not (is_felt := np.diff(inside.indptr) > 0).any():
             return problem
-        rows, own, end = rows[is_felt], own[np.flatnonzero(is_felt)], problem.first_step + len(problem.counts)
-        known = np.zeros(own.shape[1])
+        rows, inside, end = rows[is_felt], inside[np.flatnonzero(is_felt)], problem.first_step + len(problem.counts)
+        own, known = self._rows[rows], np.zeros(self._rows.shape[1])
         known[:first], known[stop:] = problem.solved[:first], self._planned[stop:]
         lower, upper = self._lower[rows], self._upper[rows]
         limit = np.where((upper - self._activity[rows]) <= (self._activity[rows] - lower), upper, lower)
@@ -219,11 +225,11 @@ class WithSpanningRows:
         edges = (
             np.minimum(_BAND_DAYS, _BAND_SHARES * days[:, None]) * (self._movement[rows] * self._steps_a_day)[:, None]
         )
-        inside = own[:, first:stop]
         beyond = inside @ self._planned[first:stop] - aim
         has_strayed = (np.abs(beyond) > edges[:, -1] + 1e-9) & (beyond * self._harm[rows] >= 0) & ~self._is_state[rows]
         self._strayed[rows[has_strayed]] = np.sign(beyond[has_strayed])
-        if (is_far := days > _DAYS_TO_STEER).any():
+        would_shed = self._may_shed & (beyond * self._harm[rows] > edges[:, 1])  # at one price, a whole window's load
+        if (is_far := (days > _DAYS_TO_STEER) & ~would_shed).any():
             far = zip(rows[is_far], beyond[is_far], edges[is_far], strict=True)
             prices = [self._price(*each, problem.kept_steps / self._steps_a_day) for each in far]
             more = np.pad(np.array(prices) @ inside[np.flatnonzero(is_far)], (0, len(problem.cost) - stop + first))

@@ -55,7 +55,7 @@ def solve_whole_period(matrix: Matrix, cycles: list[Cycle], step_h: float, has_s
     sizes = of_columns.sum(axis=1)
     # A month's peak can cost more than the penalty for shedding it.
     serves_first = matrix.serving_cost is not None and matrix.has_no_step.any()
-    found = LargeLp(is_a_corner_enough=bool(matrix.has_no_step.any()) and not has_stores).solve(
+    found = LargeLp(is_a_corner_enough=not has_stores).solve(
         rows,
         (of_rows @ matrix.row_lower, of_rows @ matrix.row_upper),
         (of_columns @ matrix.lower / sizes, of_columns @ matrix.upper / sizes),
