@@ -62,7 +62,7 @@ class SharedWork:
         name, began_s = steps[0].name, time.perf_counter()
         kind, workers = (name, steps[0].evaluation.is_screening), self._workers
         expected_s = self._each_s.get(kind, 0.0 if steps[0].evaluation.is_screening else float("inf")) * len(steps)
-        self._busy_s += expected_s * (len(steps) > 1)
+        self._busy_s += expected_s if len(steps) > 1 else 0.0
         if self._busy_s > _WORTH_A_POOL_S and workers.jobs > 1:
             workers.start()
         # Short tasks do not wait for the workers' imports, and the shortest are done before they could be sent.

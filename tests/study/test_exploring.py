@@ -14,6 +14,8 @@ from pytest import approx
 
 import islandkit as ik
 from helpers import cli, diesel, network
+from islandkit.study import sharing
+from islandkit.study.workers import Workers
 
 RATING = "Generator.g.p_nom"
 
@@ -130,3 +132,15 @@ def test_a_killed_search_resumes():
     assert "only: tried 4 MW" in cli(*command).output
     summary = ik.open_results("out").summary
     assert (summary["steps"], summary["sweep"]["steps_run"]) == ({"eens_mwh": 2}, {"adequacy": 1, "steps": 1})
+
+
+def test_a_batch_goes_to_the_workers_after_a_step_that_ran_alone(monkeypatch):
+    def two_ratings():
+        yield [{RATING: 2}, {RATING: 3}]
+        return ik.Output({})
+
+    started = []
+    monkeypatch.setattr(sharing, "_WORTH_A_POOL_S", 0)
+    monkeypatch.setattr(Workers, "start", lambda self: started.append(self.jobs))
+    run(plugin("two", two_ratings, needs=["adequacy"]), jobs=2)
+    assert started == [2]

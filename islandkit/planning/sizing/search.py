@@ -108,10 +108,13 @@ class Search:
     def _screen(self, goals: list[Goal], most: int, patience: int = _PATIENCE) -> Asking:
         """Until no design promises a gain, or none has come for a while. Returns False if `most` runs end it."""
         screened = self.screened
+        # Full runs go in pairs, as a third would leave one of two cores idle. The stances then take turns.
+        at_once = 2 if screened is self.candidates else len(_STANCES)
+        patience = patience * len(_STANCES) // at_once
         for goal in (goal for goal in goals if screened.best_rank(goal)[0] < np.inf):
             history: dict[int, tuple[float, float]] = {}  # by the number of runs. A design over the budget is none
             gain = _GAIN_TO_SCREEN * (4 if goal.is_for_comparison else 1)
-            for _ in range(_MOST_SCREENED_PER_KEY * len(screened.space.counts)):
+            for batch in range(_MOST_SCREENED_PER_KEY * len(screened.space.counts)):
                 surrogate = self.surrogate(goal)
                 miss, aim = next(iter(surrogate.of_the_screened().values()))
                 history[len(screened)] = miss, surrogate.unscaled(aim) * goal.sign
@@ -123,6 +126,8 @@ class Search:
                     break
                 if len(screened) >= most:
                     return False
+                if len(wanted) > at_once:
+                    del wanted[batch % len(wanted)]
                 yield from screened.run(wanted, most, goal.budget)
                 self._tell(screened)
         return True

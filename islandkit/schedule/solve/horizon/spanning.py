@@ -167,31 +167,27 @@ class WithSpanningRows:
 
     def _with_levels(self, problem: Problem, rows: Array, first: int, stop: int) -> Problem:
         """These rows lack only variables without a step, which join the window."""
-        matrix, own = self._matrix, self._rows[rows]
-        columns = np.unique(own.indices[own.indices >= stop])
-        settled = own[:, :first] @ problem.solved[:first]
-        lower, upper, inside, levels = (
-            self._lower[rows] - settled,
-            self._upper[rows] - settled,
-            own[:, first:stop],
-            own[:, columns],
-        )
-        cost, planned = (
-            matrix.cost[columns],
-            np.clip(self._planned[columns], matrix.lower[columns], matrix.upper[columns]),
-        )
-        least, most = (
-            np.where(cost > 0, planned, matrix.lower[columns]),
-            np.where(cost < 0, planned, matrix.upper[columns]),
-        )
-        is_bound = (np.diff(inside.indptr) == 0) & (np.diff(levels.indptr) == 1)  # most are, as they lie in the past
-        at, rates = (part[levels.indptr[:-1][is_bound]] for part in (levels.indices, levels.data))
-        needed = np.sort([lower[is_bound] / rates, upper[is_bound] / rates], axis=0)
-        np.maximum.at(least, at, needed[0])
-        np.minimum.at(most, at, needed[1])
-        kept = np.flatnonzero(~is_bound)
-        sides = lower[kept], upper[kept]
-        return _extended(problem, inside[kept], levels[kept], sides, (np.minimum(least, most), most), cost)
+        matrix, entries = self._matrix, self._rows[rows].tocoo()
+        is_past = entries.col < first
+        past = entries.data[is_past] * problem.solved[entries.col[is_past]]
+        settled = np.bincount(entries.row[is_past], past, len(rows))
+        lower, upper = self._lower[rows] - settled, self._upper[rows] - settled
+        row, column, rates = (each[~is_past] for each in (entries.row, entries.col, entries.data))
+        levels = np.unique(column[column >= stop])
+        level, cost = np.searchsorted(levels, column), matrix.cost[levels]
+        planned = np.clip(self._planned[levels], matrix.lower[levels], matrix.upper[levels])
+        least = np.where(cost > 0, planned, matrix.lower[levels])
+        most = np.where(cost < 0, planned, matrix.upper[levels])
+        # Most rows lie in the past, and so only bound their level.
+        is_bound = (np.bincount(row, minlength=len(rows))[row] == 1) & (column >= stop)
+        needed = np.sort([side[row[is_bound]] / rates[is_bound] for side in (lower, upper)], axis=0)
+        np.maximum.at(least, level[is_bound], needed[0])
+        np.minimum.at(most, level[is_bound], needed[1])
+        kept, starts = np.unique(row[~is_bound], return_index=True)
+        places = np.where(column < stop, column - first, len(problem.cost) + level)[~is_bound]
+        shape = len(kept), len(problem.cost) + len(levels)
+        added = sparse.csr_array((rates[~is_bound], places, np.append(starts, len(places))), shape)
+        return _extended(problem, added, (lower[kept], upper[kept]), (np.minimum(least, most), most), cost)
 
     def _price(self, row: int, beyond: float, edges: Array, days: float) -> float:
         """Of a unit more in this row, if the windows so far have strayed so far beyond the plan.
@@ -242,20 +238,16 @@ class WithSpanningRows:
         bands = sparse.kron(sparse.eye_array(len(rows)), np.repeat([[-1.0, 1.0]], len(_PULLS), axis=1), format="csr")
         above, below = self._band_prices(rows)
         most, cost = np.hstack([widths, widths]).ravel(), np.hstack([above, -below]).ravel()
-        return _extended(problem, inside, bands, (aim, aim), (np.zeros(len(most)), most), cost)
+        between = sparse.csr_array((len(rows), len(problem.cost) - inside.shape[1]))
+        added = sparse.hstack([inside, between, bands], format="csr")
+        return _extended(problem, added, (aim, aim), (np.zeros(len(most)), most), cost)
 
 
 def _extended(
-    problem: Problem,
-    inside: sparse.csr_array,
-    added: sparse.csr_array,
-    sides: tuple[Array, Array],
-    bounds: tuple[Array, Array],
-    cost: Array,
+    problem: Problem, rows: sparse.csr_array, sides: tuple[Array, Array], bounds: tuple[Array, Array], cost: Array
 ) -> Problem:
-    """With further rows, whose terms are the window's own columns, and further columns in its last step."""
-    between = sparse.csr_array((inside.shape[0], len(problem.cost) - inside.shape[1]))
-    rows, nothing = sparse.hstack([inside, between, added], format="csr"), np.zeros(len(cost))
+    """With further rows, and further columns in its last step. The rows' terms are of both kinds of column."""
+    nothing = np.zeros(len(cost))
     return replace(
         problem,
         starts=np.append(problem.starts, problem.starts[-1] + rows.indptr[1:]).astype(np.int32),

@@ -128,7 +128,7 @@ class LargeLp(_Highs):
     """Among equal optima the interior point method ends in the middle, which guides a level better than a corner."""
 
     def __init__(self, *, is_a_corner_enough: bool) -> None:
-        super().__init__(presolve="off" if is_a_corner_enough else "choose")
+        super().__init__(**{"presolve": "off", "simplex_dual_edge_weight_strategy": 1} if is_a_corner_enough else {})
         self._solvers = ("simplex", "ipm") if is_a_corner_enough else ("ipm", "simplex")
 
     def solve(self, rows: Any, sides: tuple[Array, Array], bounds: tuple[Array, Array], cost: Array) -> Point | None:
