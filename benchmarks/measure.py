@@ -71,7 +71,17 @@ def peers_python() -> str:
     if not (PEERS / "ready").exists():
         subprocess.run([sys.executable, "-m", "venv", PEERS], check=True)
         subprocess.run(
-            [PEERS / "bin/pip", "install", "--quiet", "gen_adequacy", "assetra", "microgrids", "scipy"], check=True
+            [
+                PEERS / "bin/pip",
+                "install",
+                "--quiet",
+                "gen_adequacy",
+                "assetra",
+                "microgrids",
+                "microgridspy[highs]",
+                "scipy",
+            ],
+            check=True,
         )
         (PEERS / "ready").touch()
     return str(PEERS / "bin/python")

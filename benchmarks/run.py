@@ -24,7 +24,7 @@ BENCHMARKS = {
         storage.battery_year, storage.battery_variants, storage.battery_peers, storage.fleets, storage.long_stores,
         storage.capped_year,
         sizing.controllers, sizing.sizing, sizing.over_time, sizing.sliders,
-        sites.tariffs, sites.outages, sites.villages,
+        sites.tariffs, sites.outages, sites.villages, sites.many_sites,
         security.security,
         analyses.start_up, analyses.adequacy, analyses.cables, analyses.feasibility, analyses.market, analyses.tracking,
         growth.steps, growth.units, growth.scenarios,

@@ -1,7 +1,7 @@
 # What should this village's mini-grid be made of, and at what tariff or grant does it pay?
 format: 1
 title: A village's mini-grid
-description: "A made-up village of 321 customers, with a peak of about 15 kW. The prices are examples, and the sun is synthetic."
+description: "A made-up village of 321 customers, with a peak of about 13 kW. The prices are examples, and the sun is synthetic."
 currency: "EUR"
 network: ../networks/village
 period: {start: 2023-01-01, end: 2023-12-31}

@@ -27,6 +27,7 @@ class Variation(dict[str, Any]):
 
     A `screening` run only steers a search, so it is not checked or listed. One that is `loaded_only` takes no step.
     One `with_own_step` also takes that of the plugin that asks, and `with_tables` gives that step's tables.
+    With `only_for`, it takes only the steps of those plugins, and what they need.
     """
 
     def __init__(
@@ -38,10 +39,11 @@ class Variation(dict[str, Any]):
         loaded_only: bool = False,
         with_own_step: bool = False,
         with_tables: bool = False,
+        only_for: frozenset[str] | None = None,
     ) -> None:
         super().__init__(changes)
         self.year, self.screening, self.loaded_only = year, screening, loaded_only
-        self.with_own_step, self.with_tables = with_own_step, with_tables
+        self.with_own_step, self.with_tables, self.only_for = with_own_step, with_tables, only_for
 
 
 @dataclass(frozen=True)

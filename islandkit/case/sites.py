@@ -39,11 +39,13 @@ def sites_of(document: Document) -> dict[str, Document]:
     }
     common = replace(document, data={key: value for key, value in document.data.items() if key != "sites"})
     found: dict[str, Document] = {}
+    taken = {""}
     for at, name in enumerate(table.texts(table.names[0])):
-        if not name or name.casefold() in map(str.casefold, found):
+        if name.casefold() in taken:
             raise InputError(f"{table.place(at)}: each site needs a name of its own in the first column.")
         if name.lower() in ("total", "totals", "sum"):
             raise InputError(f"{table.place(at)}: '{name}' would be counted as a site. Remove that row, or rename it.")
+        taken.add(name.casefold())
         changes = {"title": name} | {key: values[at] for key, (cells, values) in columns.items() if cells[at]}
         found[name] = common.changed(changes, lambda _, at=at: table.place(at))  # type: ignore[misc]
     return found

@@ -153,6 +153,11 @@ class Island:
         return [unit for unit in self.assets("Generator") if not unit["station"]]
 
     @property
+    def grid_connections(self) -> list[Asset]:
+        """The generators with the carrier `grid`, which stand for imports."""
+        return [unit for unit in self.generators if unit["carrier"].lower() == "grid"]
+
+    @property
     def thermal_units(self) -> list[Asset]:
         """The committable generators, and then the committable `engines`."""
         return [unit for unit in self.generators + self.engines if unit["committable"]]

@@ -41,9 +41,10 @@ class Fuel:
 
 def fuel_burnt(schedule: Schedule) -> Fuel:
     island, uses, co2_t = schedule.island, [], np.zeros(schedule.island.steps)
+    imports = {unit.name for unit in island.grid_connections}
     for unit in island.generators:
         fuel_mwh, own_t = fuel_and_co2(schedule, unit, column(schedule, "generation_mw", unit.name))
-        if unit["carrier"].lower() != "grid":  # imports have their CO2, but are no fuel
+        if unit.name not in imports:  # imports have their CO2, but are no fuel
             uses.append((unit, fuel_mwh))
         co2_t += own_t
     for store in depletable_stores(island):

@@ -114,6 +114,8 @@ def resample(values: Array, axis: Axis, target: Axis) -> Array:
     edges_s = target.start_s + target.step_s * np.arange(target.steps + 1)
     if axis.step_s % target.step_s == 0 and (target.start_s - axis.start_s) % target.step_s == 0:
         return np.asarray(values[(edges_s[:-1] - axis.start_s) // axis.step_s])
+    if target.step_s % axis.step_s == 0 and (target.start_s - axis.start_s) % axis.step_s == 0:
+        return np.asarray(values[used].reshape(target.steps, -1).mean(axis=1))
     cuts_s = np.union1d(edges_s, axis.start_s + axis.step_s * np.arange(used.start + 1, used.stop))
     pieces = values[(cuts_s[:-1] - axis.start_s) // axis.step_s] * np.diff(cuts_s)
     return np.bincount((cuts_s[:-1] - target.start_s) // target.step_s, pieces) / target.step_s

@@ -7,7 +7,7 @@ from functools import partial
 from islandkit.case.load import Study
 from islandkit.case.scenarios import Changes, Variation
 from islandkit.errors import IslandkitError, MachineError
-from islandkit.order import in_order
+from islandkit.order import earlier_steps, in_order
 from islandkit.study.evaluation import Evaluation
 from islandkit.study.exploration import Exploration
 from islandkit.study.sharing import SharedWork
@@ -71,6 +71,10 @@ class Evaluator:
         further = (
             Evaluation(scenario, []) if asked.loaded_only else Evaluation.of(scenario, asked_by=exploration.plugin)
         )
+        if asked.only_for is not None:
+            named = [scenario.plugins[name] for name in asked.only_for if name in scenario.plugins]
+            wanted = {"schedule", *asked.only_for}.union(*(earlier_steps(each, scenario.plugins) for each in named))
+            further.steps = [step for step in further.steps if step in wanted]
         further.steps += [exploration.plugin.name] * asked.with_own_step
         further.is_detailed = asked.with_tables
         further.baseline, further.is_screening = own.baseline, own.is_screening or asked.screening or asked.loaded_only

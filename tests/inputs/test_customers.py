@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 import islandkit as ik
+from helpers import diesel, network
 from islandkit.series.axis import Axis
 from islandkit.series.customers import load_by_customer_mw, read_customers
 
@@ -83,3 +84,25 @@ def test_energy_shape_and_peak_are_near_those_of_ramp(tmp_path):
 def test_a_bad_row_is_refused_by_its_line(tmp_path, row, message):
     with pytest.raises(ik.InputError, match=message):
         load_kw(tmp_path, row)
+
+
+@pytest.mark.parametrize("is_stamped", [False, True])
+def test_ramps_output_is_read_as_a_series(tmp_path, is_stamped):
+    from ramp import UseCase, User
+    from ramp.post_process.post_process import export_series
+
+    home = User("home", 10)
+    home.add_appliance(power=30, func_time=240).windows(window_1=[1080, 1380])
+    watts = UseCase(users=[home], date_start="2023-01-01", date_end="2023-01-02").generate_daily_load_profiles()
+    source = {"file": str(tmp_path / "ramp.csv"), "unit": "W"}
+    if is_stamped:
+        pd.Series(watts, pd.date_range("2023-01-01", periods=len(watts), freq="min")).to_csv(source["file"])
+    else:
+        export_series(watts, ofname=source["file"])
+        source |= {"start": "2023-01-01", "step_h": 0.01667}
+    case = {
+        "network": network([0] * 48, {"g": diesel()}, start="2023-01-01"),
+        "series": {"Load.demand.p_set": source},
+        "schedule": {},
+    }
+    assert ik.run(case).summary["schedule"]["load_mwh"] == approx(watts.sum() / 60e6)

@@ -78,3 +78,15 @@ def test_what_cannot_be_worked_out_is_refused():
         outages([1], {"hours": 1, "lose": ["Generator.gird"]})
     with pytest.raises(ik.InputError, match="needs a fuel table"):
         outages([1], {"hours": 1, "fuel_l": 9}, {"g": {"p_nom": 1, "marginal_cost": 99}})
+
+
+def test_a_limit_on_survival_holds_in_the_last_year_of_growth():
+    """The load grows from 0.8 to 1.2 MW, which the smallest battery can no longer give."""
+    battery = FULL | {"overnight_cost": 1e5, "lifetime": 2}
+    search = {"minimise": "lifecycle.npc", "vary": {"StorageUnit.b.p_nom": [1, 2, 3]}}
+    search |= {"subject_to": {"resilience.survival_share": {"min": 0.95}}, "compare_controls": False}
+    plugins = {"resilience": {"hours": 2}, "lifecycle": {"years": 2, "load_growth": 0.5}, "sizing": search}
+    found = study(
+        network([0.8] * 4, {"grid": GRID | {"existing": True}}, {"b": battery | {"max_hours": 3}}), plugins, schedule={}
+    )
+    assert found.summary["sizing"]["best"] == {"StorageUnit.b.p_nom": 2}

@@ -50,3 +50,16 @@ def test_a_bad_site_stops_no_other_and_the_next_run_does_only_that(case, tmp_pat
     write_sites(case, "50")
     assert ik.run(case, tmp_path / "out", jobs=1).summary["portfolio"]["sites"] == 2
     assert ran == ["south"]
+
+
+@pytest.mark.end_to_end
+def test_sites_run_on_a_dask_cluster(case):
+    from distributed import LocalCluster
+
+    write_sites(case, "50,5")
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        found = ik.run(case, scheduler=cluster.scheduler_address)
+        assert cluster.scheduler.n_tasks > 0
+    assert found.summary["portfolio"]["saving"] == approx(17_520 * (100 + 0.5 * 50.5) - 2000)

@@ -158,6 +158,8 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
         }
         if project.connections:
             summary[name]["connections"] = project.connections.count
+            sold = pd.DataFrame({"energy_mwh": energy_mwh, "sales": paid_mwh * tariff})
+            tables[f"{name}_sales"] = sold.rename_axis("year").iloc[1:]
         if project.target_equity_irr is not None:
             other_revenue = sales + capacity_value - paid_mwh * tariff
             figures, tables[f"{name}_bid"] = bid(project, terms, tariff, paid_mwh, other_revenue)

@@ -34,7 +34,7 @@ def declare() -> Plugin:
         LifecycleOptions,
         attributes(),
         needs=["schedule"],
-        after=["btm_storage", "reserves", "baseline.lifecycle"],
+        after=["btm_storage", "reserves", "resilience", "baseline.lifecycle"],
         results=_RESULTS,
     )
 

@@ -59,6 +59,8 @@ def yearly_figures(findings: Findings, per_year: float) -> Figures:
     ):
         figures |= {f"{name}/{asset}": value for asset, value in by_asset.items()}
     shares = {name: np.nan if totals[name] is None else totals[name] for name in ("renewable_share", "unserved_share")}
+    if "resilience" in findings:
+        shares["survival_share"] = findings.value("resilience.survival_share")
     return {name: per_year * value for name, value in figures.items()} | shares
 
 
@@ -68,6 +70,7 @@ def as_results(by_year: pd.DataFrame, per_year: float) -> dict[str, list[float]]
         name: f"schedule.{name}" for name in ("renewable_share", "unserved_share", "unserved_mwh", "fuel_l", "co2_t")
     }
     names |= {"running_cost": "schedule.cost"}
+    names |= {"survival_share": "resilience.survival_share"} if "survival_share" in by_year else {}
     names |= {name: f"reserves.{name[6:]}.shortfall_mwh" for name in by_year if name.startswith("short/")}
     return {
         result: list(by_year[name] / (1 if name.endswith("_share") else per_year)) for name, result in names.items()

@@ -240,6 +240,8 @@ def _fuel_answer(own: dict[str, Any]) -> str:
     if not (saved_l := own.get("yearly_fuel_saved_l")):
         if own["yearly_fuel_l"] is None:
             return "Litres are not known: give the diesels a fuel table, or an efficiency."
+        if not own["yearly_fuel_l"]:
+            return ""
         return f"It burns {_large(own['yearly_fuel_l'], 'litres')} of fuel a year{on_average}."
     verb = "saves" if saved_l >= 0 else "burns a further"
     text = f"It {verb} {_large(abs(saved_l), 'litres')} of fuel a year{on_average}"

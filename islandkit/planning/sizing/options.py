@@ -8,7 +8,10 @@ from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from islandkit import InputError, Options, quantity
 
-BY_YEAR = re.compile(r"schedule\.(renewable_share|unserved_(share|mwh)|fuel_l|co2_t|cost)|reserves\..*\.shortfall_mwh")
+BY_YEAR = re.compile(
+    r"schedule\.(renewable_share|unserved_(share|mwh)|fuel_l|co2_t|cost)"
+    r"|reserves\..*\.shortfall_mwh|resilience\.survival_share"
+)
 WHOLE_LIFE = re.compile(r"(lifecycle|risk|finance)\.")
 
 

@@ -30,7 +30,9 @@ class Trials:
         """`changes` are made to every design. `investment` gives what one costs to buy, without a schedule."""
         self.space, self.measures, self.changes = space, measures, changes
         self._investment, self.is_screening = investment, is_screening
-        self._variation = partial(Variation, screening=is_screening, with_own_step=with_own_step)
+        measured = frozenset({"lifecycle", "risk", *(each.result.partition(".")[0] for each in measures)})
+        only_for = measured if is_screening else None
+        self._variation = partial(Variation, screening=is_screening, with_own_step=with_own_step, only_for=only_for)
         self.figures: dict[Design, Figures] = {}  # in the order in which they were run
         self.errors: dict[Design, str] = {}
         self.over_budget: dict[Design, float] = {}  # never run: the investment of each

@@ -52,7 +52,6 @@ def declare() -> Plugin:
         ResilienceOptions,
         attributes,
         needs=["schedule"],
-        after=["tariff"],  # which says when the grid is down
         results=("survival_share", "mean_h", "shortest_h", "worst_start", "hours", "lost"),
     )
 

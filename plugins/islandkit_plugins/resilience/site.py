@@ -26,7 +26,8 @@ class Part(NamedTuple):
 
 
 def _is_genset(island: Island, unit: Asset) -> bool:
-    return bool(unit["committable"] or not (island.is_renewable(unit) or unit["carrier"].lower() == "grid"))
+    is_import = any(unit.name == grid.name for grid in island.grid_connections)
+    return bool(unit["committable"] or not (island.is_renewable(unit) or is_import))
 
 
 def _units(island: Island) -> list[Asset]:
@@ -36,7 +37,7 @@ def _units(island: Island) -> list[Asset]:
 def lost_assets(island: Island, lose: tuple[str, ...] | None) -> list[Asset]:
     units = _units(island)
     if lose is None:
-        if not (found := [unit for unit in units if unit["carrier"].lower() == "grid"]):
+        if not (found := island.grid_connections):
             raise InputError(
                 f"resilience finds no grid to lose. Give `lose`, like [{LARGEST}], or [] for only the fuel."
             )

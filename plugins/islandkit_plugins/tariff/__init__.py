@@ -45,7 +45,7 @@ def declare() -> Plugin:
 def _grid(island: Island, options: TariffOptions) -> Asset:
     if options.generator:
         return island.asset("Generator", options.generator)
-    if len(found := [unit for unit in island.generators if unit["carrier"].lower() == "grid"]) != 1:
+    if len(found := island.grid_connections) != 1:
         fix = "Name one with `generator`." if found else "Give the connection that carrier."
         raise InputError(f"the tariff needs one Generator with the carrier `grid`, and finds {len(found)}. {fix}")
     return found[0]
