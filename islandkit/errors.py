@@ -3,6 +3,50 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Self
+
+Keys = tuple[str | int, ...]  # a path into a case, or ("network", component, name, attribute)
+
+
+class Place(str):
+    """A file and line, which knows the key that stands there."""
+
+    keys: Keys = ()
+
+    @classmethod
+    def of(cls, text: str, keys: Keys) -> Self:
+        place = cls(text)
+        place.keys = keys
+        return place
+
+    def named(self, name: str) -> Self:
+        return self.of(f"{self}: {name}", self.keys)
+
+
+class Placed(str):
+    """A message that starts with its place, and keeps its parts as data.
+
+    `text` is all after the place, and `reason` what is left to say beside the value at `keys`.
+    """
+
+    place: str
+    text: str
+    reason: str
+    keys: Keys
+
+    @classmethod
+    def at(cls, place: str, text: str, reason: str = "") -> Self:
+        """Of places within places, the inner one has the key."""
+        message = cls(f"{place}: {text}")
+        message.place, message.text = place, text
+        message.reason = reason or getattr(text, "reason", text)
+        message.keys = getattr(text, "keys", ()) or getattr(place, "keys", ())
+        return message
+
+    def followed_by(self, remark: str) -> Self:
+        message = self.at(self.place, f"{self.text} {remark}", f"{self.reason} {remark}")
+        message.keys = self.keys
+        return message
 
 
 class IslandkitError(Exception):
@@ -41,7 +85,7 @@ class Problems(list[str]):
         try:
             yield
         except InputError as error:
-            self.extend(f"{place}: {problem}" if place else problem for problem in error.problems)
+            self.extend(Placed.at(place, problem) if place else problem for problem in error.problems)
 
     def raise_any(self) -> None:
         if self:

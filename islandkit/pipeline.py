@@ -1,7 +1,7 @@
 """A study from start to end: load, evaluate, collect, report, save. docs/architecture.md follows these steps."""
 
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
@@ -57,12 +57,28 @@ def run(
     elif isinstance(case, Mapping) and hasattr(case.get("network"), "snapshot_weightings"):
         case, network = {key: value for key, value in case.items() if key != "network"}, case["network"]
     with collecting_rarely():
-        document, folder = read_case(case), None if out is None else Path(out)
-        told = Lines() if progress else Progress()
-        if document.data.get("sites"):
-            own = partial(run_study, show=show, details=details)
-            return run_sites(document, own, folder, network, tuple(plugins), jobs, scheduler, told)
-        return run_study(load_study(document, network, plugins), folder, jobs, scheduler, show, details, told)
+        told, folder = Lines() if progress else Progress(), None if out is None else Path(out)
+        return run_case(case, folder, told, network, tuple(plugins), jobs, scheduler, show, details)
+
+
+def run_case(
+    case: str | Path | Mapping[str, Any] | Document,
+    out: Path | None,
+    progress: Progress,
+    network: Any = None,
+    plugins: tuple[object, ...] = (),
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    show: str | None = None,
+    details: bool = False,
+    once_loaded: Callable[[Study], object] = lambda study: None,
+) -> Results:
+    """One study, or one for each row of a table of sites."""
+    if (document := case if isinstance(case, Document) else read_case(case)).data.get("sites"):
+        own = partial(run_study, show=show, details=details)
+        return run_sites(document, own, out, network, plugins, jobs, scheduler, progress)
+    once_loaded(study := load_study(document, network, plugins))
+    return run_study(study, out, jobs, scheduler, show, details, progress)
 
 
 def run_study(

@@ -1,20 +1,6 @@
 """A warning as data, so that each reader gets the part that is of use to them."""
 
 from dataclasses import dataclass
-from typing import Self
-
-
-class Placed(str):
-    """A message that starts with its file and line, and can give the two parts again."""
-
-    place: str
-    text: str
-
-    @classmethod
-    def at(cls, place: str, text: str) -> Self:
-        message = cls(f"{place}: {text}")
-        message.place, message.text = place, text
-        return message
 
 
 @dataclass(frozen=True)

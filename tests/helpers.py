@@ -1,5 +1,7 @@
 """Small networks, written as CSV folders because that is ten times quicker than building them in PyPSA."""
 
+import os
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -65,3 +67,16 @@ def rules(violations):
 
 def cli(*arguments):
     return CliRunner().invoke(main, [str(argument) for argument in arguments])
+
+
+def install_the_example_plugin(folder):
+    """As pip would, into a folder for the import path."""
+    (info := folder / "islandkit_inertia-1.dist-info").mkdir(parents=True)
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: islandkit-inertia\nVersion: 1\n")
+    (info / "entry_points.txt").write_text("[islandkit]\ninertia = islandkit_inertia\n")
+    shutil.copy(Path(__file__).parents[1] / "plugins/example/islandkit_inertia.py", folder)
+    return str(folder)
+
+
+CAN_LINK = os.name != "nt"  # Windows lets few users make symbolic links
+KILLED = 9 if os.name == "nt" else -9  # the exit code after `os.kill(pid, 9)`

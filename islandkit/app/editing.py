@@ -1,162 +1,210 @@
-"""A study's files as a form, and the form written back. Comments and unknown keys stay, and nothing invalid is
-saved."""
+"""What the form's page asks for: the form with its edits, a save, and a series drawn. Nothing invalid is saved."""
 
-import hashlib
-import io
 import json
 import re
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML
-from ruamel.yaml.error import YAMLError
-
-from islandkit.app.fields import Field, Keys, fields_of, value_at
-from islandkit.app.gensets import FILE, Gensets
-from islandkit.app.workspace import CASE, RUNS, Workspace, inside, read_json, write_whole
-from islandkit.case.document import load_document
-from islandkit.case.load import load_study
-from islandkit.case.yaml_file import read_text
+from islandkit.app import series
+from islandkit.app.draft import Draft, value_at
+from islandkit.app.nodes import Node
+from islandkit.app.tables import NETWORK
+from islandkit.app.workspace import CASE, Workspace, input_files, inside, read_json, write_whole
+from islandkit.app.writing import write_draft
+from islandkit.case.load import Scenario, Study, load_study, read_case
+from islandkit.case.sites import sites_of
+from islandkit.case.support import SCHEDULE_RESULTS
 from islandkit.catalogue import gensets
-from islandkit.errors import InputError
+from islandkit.errors import InputError, Keys, Problems
+from islandkit.network.attributes import LIST_NAMES
 from islandkit.study.collect import merged_warnings
 
+Body = dict[str, Any]
 _EXAMPLES = ".examples.json"  # the values that nobody has looked at yet
-_AIMS = ("lifecycle.npc", "risk.mean_npc")
+_MOST_SUGGESTED = 2000
 
 
 class ChangedElsewhereError(Exception):
     pass
 
 
-def version_of(study: Path) -> str:
-    files = (inside(study, name) for name in (CASE, FILE))
-    return hashlib.sha256(b"\0".join(file.read_bytes() for file in files if file.exists())).hexdigest()[:16]
+def _edited(workspace: Workspace, study: Path, given: Body) -> Draft:
+    if not (isinstance(edits := given.get("edits", []), list) and all(isinstance(each, dict) for each in edits)):
+        raise InputError("The request cannot be read.")
+    return Draft(workspace, study).edit(edits)
 
 
-def _gensets_of(study: Path, case: Mapping[str, Any]) -> Gensets | None:
-    networks = case.get("network") if isinstance(case.get("network"), list) else [case.get("network")]
-    is_own = any(Path(str(each)).resolve() == (study / FILE).parent.resolve() for each in networks or ())
-    try:
-        return Gensets.of(inside(study, FILE).read_text(encoding="utf-8")) if is_own else None
-    except (OSError, UnicodeError):
-        return None
+def mark_examples(workspace: Workspace, study: Path, but: Iterable[str] = ()) -> None:
+    """All prices, and the gensets' figures."""
+    draft = Draft(workspace, study)
+    owners = [
+        ("set",),
+        *((NETWORK, "Generator", n) for n, row in draft.tables["Generator"].items() if row.get("committable")),
+    ]
+    owners += [("plugins", "tariff"), ("plugins", "finance")]
+    fields = (node for node in draft.by_name.values() if node.kind == "number" and node.value is not None)
+    values = {node.name: node.value for node in fields if any(node.keys[: len(own)] == own for own in owners)}
+    write_whole(study / _EXAMPLES, json.dumps({name: value for name, value in values.items() if name not in but}))
 
 
-def mark_examples(study: Path, but: Iterable[str] = ()) -> None:
-    case = load_document(study / CASE).data
-    values = {f.name: value_at(case, f.keys) for f in fields_of(case) if f.keys[0] == "set" and f.name not in but}
-    table = _gensets_of(study, case)
-    write_whole(study / _EXAMPLES, json.dumps(values | {"gensets": table.shown() if table else []}))
+def _suggestions(draft: Draft) -> dict[str, list[tuple[str, str]]]:
+    """By list: values to type, each with its words."""
+    forms, schema = draft.forms, draft.forms.attributes
+    lists = {"model": dict.fromkeys(gensets(), ""), "carrier": dict.fromkeys(draft.tables["Carrier"], "")}
+    for component in draft.tables:
+        attributes = (schema.find(component, name) for name in schema.names(component) if "*" not in name)
+        lists[component] = {a.name: forms.of_attribute((), a, a.name, None).label for a in attributes if a}
+    assets = [(c, name) for c in ("Load", "Generator", "StorageUnit", "Link", "Store") for name in draft.tables[c]]
+    keys = [(c, name, key) for c, name in assets for key in lists[c]][:_MOST_SUGGESTED]
+    lists["keys"] = {".".join(key): f"{key[1]}: {lists[key[0]][key[2]]}" for key in keys}
+    varying = (".".join(key) for key in keys if (found := schema.find(key[0], key[2])) and found.varies)
+    lists["series"] = {key: lists["keys"][key] for key in varying}
+    results = [f"schedule.{name}" for name in SCHEDULE_RESULTS]
+    for name in (name for name in draft.case.get("plugins") or () if name in forms.plugins):
+        results += [f"{name}.{each}" for each in forms.plugins[name].declared.results or ()]
+    lists["results"] = {key: forms.of_key((), key).label for key in results}
+    return {name: list(each.items()) for name, each in lists.items()}
 
 
-def form_of(study: Path) -> dict[str, Any]:
-    version, case, examples = version_of(study), load_document(study / CASE).data, read_json(inside(study, _EXAMPLES))
-    fields = [(field, value_at(case, field.keys)) for field in fields_of(case)]
-    rows = table.shown() if (table := _gensets_of(study, case)) else None
+def form_of(workspace: Workspace, study: Path, given: Body) -> Body:
+    draft, examples = _edited(workspace, study, given), read_json(inside(study, _EXAMPLES))
+    kept = {file.relative_to(study).as_posix() for file in input_files(study)}
     return {
-        "version": version,
-        "fields": [
-            f.shown(value) | {"is_example": f.name in examples and examples[f.name] == value} for f, value in fields
-        ],
-        "gensets": rows,
-        "gensets_are_examples": rows == examples.get("gensets"),
-        "models": list(gensets()),
-        "description": case.get("description") or "",
-        "can_search": value_at(case, ("plugins", "sizing")) not in (None, False),
+        "version": draft.version,
+        "parts": [node.shown() for node in draft.nodes],
+        "problems": draft.mistakes(),
+        "notes": [_in_words(draft, text, study) for text in draft.unreadable],
+        "examples": [name for name, node in draft.by_name.items() if examples.get(name, Node) == node.value],
+        "lists": _suggestions(draft),
+        "files": sorted(name for name in kept | set(draft.files) if name.startswith("data/")),
+        "can_search": value_at(draft.case, ("plugins", "sizing")) not in (None, False),
     }
 
 
-def _put(case: Any, keys: Keys, value: Any) -> None:
-    """None takes the key out, with any mapping that is then empty. `schedule: {}` means something, and stays."""
-    if len(keys) == 1:
-        case.pop(keys[0], None) if value is None else case.__setitem__(keys[0], value)
-        return
-    if not isinstance(case.get(keys[0]), Mapping):
-        if value is None:
-            return
-        case[keys[0]] = {}
-    _put(case[keys[0]], keys[1:], value)
-    if not case[keys[0]] and keys[0] not in ("schedule", "lifecycle"):
-        del case[keys[0]]
+@contextmanager
+def _on_trial(draft: Draft) -> Iterator[Path]:
+    """A copy of the study, for the draft to be written into."""
+    with draft.workspace.scratch() as folder:
+        for file in input_files(draft.study):
+            (copy := folder / file.relative_to(draft.study)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(file, copy)
+        yield folder
 
 
-def _edited_case(study: Path, changes: dict[Field, Any], aim: Any) -> str:
-    editor = YAML()
-    editor.preserve_quotes, editor.width = True, 1000
-    try:
-        case = editor.load(read_text(study / CASE))
-    except YAMLError as error:
-        raise InputError(f"{CASE} cannot be edited here ({error}). Edit the file itself.") from None
-    for field, value in changes.items():
-        _put(case, field.keys, value)
-    if aim in _AIMS and any(field.keys[-1] in ("futures", "weather_years") for field in changes):
-        _put(case, ("plugins", "sizing", "minimise"), _AIMS[bool(value_at(case, ("plugins", "risk")))])
-    editor.dump(case, stream := io.StringIO())
-    return stream.getvalue()
+def _loaded(folder: Path) -> Study:
+    """Of a table of sites, every site is checked, and the first stands for all."""
+    if not (document := read_case(folder / CASE)).data.get("sites"):
+        return load_study(document, ask=series.ask)
+    problems, first = Problems(), None
+    for name, site in sites_of(document).items():
+        with problems.collect(f"The site '{name}'"):
+            loaded = load_study(site, ask=series.ask)
+            Problems(loaded.distinct_problems()).raise_any()
+            first = first or loaded
+    if first is None or problems:
+        raise InputError(*problems or ["The table of sites has no rows."])
+    return first
 
 
-def save(workspace: Workspace, study: Path, given: dict[str, Any]) -> dict[str, Any]:
-    """Gives `field_errors` by field, with "" for the rest. Without any, the files are written, and it gives
-    `warnings`."""
-    if given.get("version") != version_of(study):
-        raise ChangedElsewhereError
-    case, field_errors, texts, rows = load_document(study / CASE).data, dict[str, str](), {}, dict[int, str]()
-    fields, changes = {field.name: field for field in fields_of(case)}, {}
-    for name, entry in dict(given.get("changes", {})).items():
-        try:
-            if name not in fields:
-                raise InputError("The form has no such field.")
-            changes[fields[name]] = fields[name].typed(entry.get("value", ""), str(entry.get("unit", "")))
-        except InputError as error:
-            field_errors[name if name in fields else ""] = str(error)
-    if (table := _gensets_of(study, case)) and given.get("gensets") not in (None, table.shown()):
-        texts[FILE], rows = table.edited(list(given["gensets"]), field_errors)
-    if field_errors:
-        return {"field_errors": field_errors}
-    if changes:
-        texts[CASE] = _edited_case(study, changes, value_at(case, ("plugins", "sizing", "minimise")))
-    problems, warnings = _tried(workspace, study, texts)
+def _in_words(draft: Draft, text: str, folder: Path) -> str:
+    """For a reader of the form, who knows a key by its label and has no use for our folders."""
+    labels = {str(node.keys[-1]): node.label for node in draft.by_name.values() if node.keys[0] != "set"}
+    for component in LIST_NAMES:
+        for name in draft.forms.attributes.names(component):
+            if name not in labels and (attribute := draft.forms.attributes.find(component, name)):
+                labels[name] = draft.forms.of_attribute((), attribute, name, None).label
+    text = re.sub(rf"{re.escape(str(folder))}[\\/]?", "", text)
+    return re.sub(
+        r"(?<![\w./\\'-])`?([a-z]\w*_\w+)`?(?![\w/\\'-]|\.\w)",
+        lambda key: f"“{labels[key[1]]}”" if key[1] in labels else key[0],
+        text,
+    ).replace("`", "")
+
+
+def _by_part(draft: Draft, problems: Iterable[str], folder: Path) -> dict[str, str]:
+    """Each goes beside the nearest part that its key leads to, and those without one under ""."""
+    found: dict[str, list[str]] = {}
     for problem in problems:
-        name = _field_of(problem, [*changes, *fields.values()], rows)
-        text = fields[name].reworded(problem) if name in fields else problem.split(": ", bool(name))[-1]
-        field_errors[name] = f"{field_errors.get(name, '')} {text}".strip()
-    if field_errors:
-        return {"field_errors": field_errors}
-    if given["version"] != version_of(study):
+        keys: Keys = getattr(problem, "keys", ())
+        if keys[:2] == (NETWORK, "Generator") and keys[2] not in draft.tables["Generator"]:
+            keys = (*keys[:2], str(keys[2]).rpartition("#")[0], *keys[3:])  # one of its identical units
+        names = ("/".join(map(str, keys[:end])) for end in range(len(keys), 0, -1))
+        name = next((each for each in names if each in draft.by_name), "")
+        text = _in_words(draft, getattr(problem, "reason", problem) if name else problem, folder)
+        found.setdefault(name, []).append(text[:1].upper() + text[1:] if name else text)
+    return {name: "\n".join(dict.fromkeys(texts)) for name, texts in found.items()}
+
+
+def _has_effect(node: Node, scenario: Scenario) -> bool:
+    """Whether the value is the one that counts in this scenario, and no later key or change takes its place."""
+    assert scenario.data is not None
+    if node.keys[0] == "set":
+        return any(getattr(place, "keys", ()) == node.keys for place in scenario.data.origins.values())
+    if node.keys[0] == NETWORK:
+        return not hasattr(scenario.data.origins.get(node.keys[1:]), "keys")  # type: ignore[arg-type]
+    is_off = value_at(scenario.document.data, node.keys[:2]) is False
+    return node.keys[0] in ("sweep", "scenarios") or (
+        not is_off and scenario.document.place(*node.keys).keys == node.keys
+    )
+
+
+def save(workspace: Workspace, study: Path, given: Body) -> Body:
+    """Gives `problems` by part. Without any, the files are written, and it gives `notes`."""
+    draft = _edited(workspace, study, given)
+    if given.get("version") != draft.version:
         raise ChangedElsewhereError
-    for name, text in texts.items():
-        write_whole(inside(study, name), text)
-    return {"field_errors": {}, "warnings": warnings}
-
-
-def _tried(workspace: Workspace, study: Path, texts: dict[str, str]) -> tuple[list[str], list[str]]:
-    """The problems and warnings of a copy that has these texts."""
-    with workspace.scratch() as draft:
-        shutil.copytree(study, draft, dirs_exist_ok=True, ignore=lambda folder, _: [RUNS] * (folder == str(study)))
-        for name, text in texts.items():
-            (draft / name).write_text(text, encoding="utf-8")
+    if mistakes := draft.mistakes():
+        return {"problems": mistakes}
+    with _on_trial(draft) as folder:
         try:
-            loaded = load_study(draft / CASE)
-            problems = loaded.distinct_problems()
-            warnings = merged_warnings({each: each.warnings for each in loaded.scenarios if each.data})
+            write_draft(draft, folder)
+            loaded = _loaded(folder)
+            Problems([*loaded.distinct_problems(), *series.lacking_units(draft, loaded)]).raise_any()
         except InputError as error:
-            problems, warnings = list(error.problems), []
-        folder = re.compile(rf"{re.escape(str(draft))}[\\/]?")
-        return [folder.sub("", text) for text in problems], [folder.sub("", str(each)) for each in warnings]
+            return {"problems": _by_part(draft, error.problems, folder)}
+        notes = [
+            f"“{node.label}” is saved, but has no effect: every scenario, or a later value, takes its place."
+            for node in draft.changed_fields()
+            if not any(_has_effect(node, scenario) for scenario in loaded.scenarios)
+        ]
+        warnings = merged_warnings({each: each.warnings for each in loaded.scenarios})
+        notes += [_in_words(draft, f"{each.text} {each.fix}".strip(), folder) for each in warnings]
+        if Draft(workspace, study).version != draft.version:
+            raise ChangedElsewhereError
+        _take_over(folder, study)
+    return {"problems": {}, "notes": notes, "version": Draft(workspace, study).version}
 
 
-def _field_of(problem: str, fields: list[Field], rows: dict[int, str]) -> str:
-    """The one that the message speaks of. The changed fields come first."""
-    if (line := re.match(r"network.generators\.csv, line (\d+)", problem)) and int(line[1]) in rows:
-        return rows[int(line[1])]
-    for field in fields:
-        if field.keys[0] == "set":
-            asset, _, attribute = field.keys[1].partition(".")[2].rpartition(".")
-            if field.keys[1] in problem or re.search(rf"'{re.escape(asset.strip('*'))}[^']*': {attribute} ", problem):
-                return field.name
-        elif ".".join(field.keys[:4]) in problem or f"{'.'.join(field.keys[:-1])}: {field.keys[-1]}" in problem:
-            return field.name
-    return ""
+def _take_over(folder: Path, study: Path) -> None:
+    """The case goes last, so that it never names a file which is not there yet."""
+    names, before = ({file.relative_to(top) for file in input_files(top)} for top in (folder, study))
+    changed = [n for n in names if n not in before or (folder / n).read_bytes() != (study / n).read_bytes()]
+    for name in (name for name in changed if name in before):
+        try:
+            (study / name).open("rb+").close()
+        except OSError:  # as on Windows, while Excel has it open
+            raise InputError(f"{name} cannot be written, so nothing was saved. Close it, and save again.") from None
+    for name in sorted(changed, key=lambda name: name == Path(CASE)):
+        inside(study, str(name)).parent.mkdir(parents=True, exist_ok=True)
+        write_whole(inside(study, str(name)), (folder / name).read_bytes())
+    for name in before - names:
+        if name.suffix.lower() == ".csv" and name.stem.lower() in LIST_NAMES.values():  # it has lost its last row
+            (study / name).unlink()
+
+
+def drawn(workspace: Workspace, study: Path, given: Body) -> Body:
+    """A series as the study would use it with these edits, or else the `problems` that stand in the way."""
+    draft = _edited(workspace, study, given)
+    if (node := draft.by_name.get(str(given.get("name")))) is None or "draw" not in node.actions:
+        raise InputError("The study has no such series.")
+    if mistakes := draft.mistakes():
+        return {"problems": mistakes}
+    with _on_trial(draft) as folder:
+        try:
+            write_draft(draft, folder)
+            return {"problems": {}} | series.of_a_study(draft, _loaded(folder), node)
+        except InputError as error:
+            return {"problems": _by_part(draft, error.problems, folder)}

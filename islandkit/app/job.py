@@ -5,85 +5,102 @@ import os
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
 from filelock import FileLock
 
-from islandkit.app.fields import in_words
-from islandkit.app.jobs import CANCEL, LOCK, RESULTS, STATE
+from islandkit.app.jobs import CANCEL, INPUTS, LOCK, PLANT, PROGRESS, RESULTS, STATE
 from islandkit.app.workspace import CASE, read_json, write_whole
 from islandkit.errors import OUT_OF_MEMORY, IslandkitError
 from islandkit.process import collect_rarely
-from islandkit.quantities import unit_by_name
-from islandkit.study.output import flatten
 from islandkit.study.progress import Progress
 
 _ending = threading.Lock()
+_NO_MEMORY = "There is not enough memory. Try a shorter period, or a longer step."
+_MOST_SCENARIOS = 500  # to choose from
 
 
-class _ToTheLog(Progress):
+class _Latest(Progress):
+    def __init__(self) -> None:
+        self.now: dict[str, Any] = {}
+
+    def start(self, label: str, total: int) -> None:
+        self.now = self.now | {"step": label, "total": total, "done": 0}
+
+    def advance(self, amount: int) -> None:
+        self.now["done"] += amount
+
     def say(self, text: str) -> None:
-        print(text, flush=True)
+        self.now = self.now | {"news": text}
 
 
 def _end(run: Path, status: str, **more: Any) -> None:
     _ending.acquire()  # whichever thread comes first has the last word
-    write_whole(run / STATE, json.dumps(read_json(run / STATE) | {"status": status} | more))
+    state = read_json(run / STATE)
+    took_s = time.time() - state.get("began_s", time.time())
+    write_whole(run / STATE, json.dumps(state | {"status": status, "took_s": took_s} | more))
 
 
-def _wait_to_be_cancelled(run: Path) -> None:
-    """Files stand in for signals, which Windows lacks. Workers leave when this process does."""
+def _watch(run: Path, progress: _Latest) -> None:
+    """Tells how far the run is, until it is cancelled. Files stand in for signals, which Windows lacks."""
     while not (run / CANCEL).exists():
+        with suppress(OSError):
+            write_whole(run / PROGRESS, json.dumps(progress.now))
         time.sleep(0.3)
     _end(run, "cancelled")
+    for worker in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            worker.kill()
     os._exit(1)
 
 
-def _inputs(manifest: dict[str, Any]) -> dict[str, Any]:
-    """What two runs are compared by. A file is known by its digest."""
-    case, found = json.loads(json.dumps(manifest["case"])), {}
-    for key, value in case.pop("set").items():
-        unit = unit_by_name(key) if isinstance(value, int | float) else ""
-        found[in_words(key)] = f"{value:,.12g} {unit}" if unit else value
-    found["Searches for sizes"] = "yes" if case["plugins"].get("sizing") else "no"
-    for key, value in flatten(case).items():
-        found[key.removeprefix("plugins.").replace(".", ": ", 1).replace("_", " ").capitalize()] = value
-    files = (item for item in manifest["inputs"].items() if not item[0].endswith(".yaml"))
-    return found | {f"File {Path(path).name}": digest[:8] for path, digest in files}
+def _plan(run: Path) -> dict[str, Any]:
+    from islandkit.planning.tomorrow import write_plan
+
+    orders, warnings = write_plan(str(run / CASE), run / PLANT, run / RESULTS)
+    lines = [f"{time:%a %H:%M}: {order} {unit}" for time, unit, order in orders.itertuples(index=False)]
+    return {"answers": lines or ["No genset starts or stops."], "figures": {}, "warnings": warnings}
 
 
-def _run(run: Path) -> dict[str, Any]:
-    from islandkit.case.load import load_study
-    from islandkit.pipeline import run_study
+def _study(run: Path, progress: Progress) -> dict[str, Any]:
+    from islandkit.pipeline import run_case
     from islandkit.report.contents import Contents
+    from islandkit.report.portfolio import portfolio_answers
 
-    study = load_study(run / CASE if (run / CASE).exists() else run.parents[1] / CASE)
-    results = run_study(study, run / RESULTS, None, None, None, False, _ToTheLog())
-    contents = Contents.of(results, study.registry)
+    results = run_case(run / CASE, run / RESULTS, progress)
+    found: dict[str, Any] = {"description": results.manifest["case"]["description"]}
+    if "portfolio" in results.summary:
+        return found | {"answers": portfolio_answers(results), "figures": {}, "warnings": results.warnings}
+    contents = Contents.of(results, results.registry, with_operation=False)
     results.write_workbook(run / RESULTS / "report.xlsx")
-    return {
+    if (sweep := results.sweep) is not None and len(sweep) > 1:
+        ranked = contents.scenarios()
+        names = [name for name in (sweep if ranked is None else ranked).index if not sweep.at[name, "error"]]
+        found["scenarios"] = [(name, contents.describe(name)) for name in names[:_MOST_SCENARIOS]]
+        found["scenario"] = results.summary["sweep"]["shown"]
+    figures = contents.headline_figures
+    return found | {
         "answers": contents.answers,
-        "figures": contents.headline_figures,
+        "shown": contents.shown,
+        "figures": figures,
         "warnings": contents.bad_news,
-        "inputs": _inputs(contents.results.manifest),
     }
 
 
 def main(run: Path) -> None:
     write_whole(run / STATE, json.dumps(read_json(run / STATE) | {"has_begun": True}))
-    threading.Thread(target=_wait_to_be_cancelled, args=(run,), daemon=True).start()
+    threading.Thread(target=_watch, args=(run, progress := _Latest()), daemon=True).start()
     collect_rarely()
     try:
-        outcome = _run(run)
+        outcome = _plan(run) if (run / PLANT).exists() else _study(run, progress)
     except MemoryError:
-        _end(run, "failed", failure=OUT_OF_MEMORY)
+        _end(run, "failed", failure=_NO_MEMORY)
     except Exception as error:
-        _end(
-            run,
-            "failed",
-            failure=str(error) if isinstance(error, IslandkitError) else f"{type(error).__name__}: {error}",
-        )
+        text = str(error) if isinstance(error, IslandkitError) else f"{type(error).__name__}: {error}"
+        _end(run, "failed", failure=text.replace(f"{run / INPUTS}{os.sep}", "").replace(OUT_OF_MEMORY, _NO_MEMORY))
     else:
         _end(run, "done", **outcome)
 

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from islandkit.app.fields import in_words
+from islandkit.app.forms import capital
+from islandkit.app.series import ask
 from islandkit.app.workspace import CASE
 from islandkit.case.load import Scenario, Study, load_study
 from islandkit.errors import InputError
 from islandkit.figures import number, written_in_kw
 from islandkit.planning.sizing.options import Range
+from islandkit.planning.sizing.words import in_words, label
 from islandkit.quantities import unit_by_name
 from islandkit.report.charts import carrier_colours, figure
 from islandkit.report.operation import dispatch_chart
@@ -75,13 +77,16 @@ class Sliders:
             drawn = figure(chart_in_units(chart), carrier_colours(results.tables["inputs/generators"]))
         return {"figures": shown, "figure": drawn, "control": self.control.replace("_", " ")}
 
-    def changes(self, given: dict[str, Any]) -> dict[str, Any]:
-        """The keys of a case that runs this design in full. The baseline gets the fuel price alone."""
-        sizes, prices = self._sizes_and_prices(self._checked(given))
+    def full_run(self, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+        """The name and the keys of a case that runs this design in full. The baseline gets the fuel price alone."""
+        sizes, prices = self._sizes_and_prices(values := self._checked(given))
+        with written_in_kw(any(each["unit"] == "kW" for each in self.ranges)):
+            name = capital(in_words(sizes)) if sizes else "As it stands"
+        name += f", with fuel at {number(values[_FUEL])} a litre" if prices else ""
         keys: dict[str, Any] = {"plugins": {"sizing": False}, "set": prices | ({} if self.scenarios else sizes)}
         if self.scenarios:  # it is shown even if the baseline beats it
             keys |= {"scenarios": dict.fromkeys(self.scenarios, sizes), "show": self.scenarios[0]}
-        return keys
+        return name, keys
 
 
 def _of_a_week(results: StudyResults, week: int) -> StudyResults:
@@ -113,7 +118,7 @@ def _stamps(study: Study) -> list[tuple[int, int] | None]:
 
 
 def _sliders(folder: Path) -> Sliders:
-    study = load_study(folder / CASE)
+    study = load_study(folder / CASE, ask=ask)
     searching = [each for each in study.scenarios if {"sizing", "lifecycle"} <= set(each.plugins) and each.data]
     if not searching or study.case.sweep:
         raise InputError(
@@ -146,7 +151,7 @@ def _of_a_size(key: str, sizes: Range | list[float], peak_mw: float) -> dict[str
     value = float(f"{low + step * round((high - low) / step / 4):.12g}")
     unit = unit_by_name(key) or "h" * key.endswith(".max_hours")
     is_in_kw = unit == "MW" and high < 5 * _SMALL_MW and peak_mw < _SMALL_MW
-    return _slider(key, in_words(key), low, high, step, value, unit) | (
+    return _slider(key, capital(label(key).text), low, high, step, value, unit) | (
         {"unit": "kW", "scale": 1000} if is_in_kw else {}
     )
 

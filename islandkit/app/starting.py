@@ -1,175 +1,196 @@
-"""A new island, from a few figures or from uploaded files."""
+"""A new study, from a few figures or from uploaded files."""
 
 import re
-import secrets
-import shutil
-import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
-import pandas as pd
-from pydantic import Field, ValidationError
+from pydantic import BaseModel, Field
 
-from islandkit import limits
 from islandkit.app.editing import mark_examples
-from islandkit.app.workspace import NotFoundError, Workspace, inside
+from islandkit.app.figures import Measure, figure_of
+from islandkit.app.forms import capital
+from islandkit.app.series import ask, chart, label_of
+from islandkit.app.uploads import upload_of
+from islandkit.app.workspace import UPLOADS, Workspace
+from islandkit.case.document import Document
 from islandkit.case.inputs import Inputs
+from islandkit.case.new_series import ANY_YEAR, OwnFiles
 from islandkit.case.new_study import NewStudy, Wishes
-from islandkit.case.schema import SeriesSource
+from islandkit.case.schema import LoggedSeries, SeriesSource
 from islandkit.case.starter import write_schema
-from islandkit.errors import InputError
-from islandkit.options import Options
-from islandkit.report.charts import figure
-from islandkit.results.parts import Chart
+from islandkit.case.yaml_file import Places
+from islandkit.errors import InputError, Place, Placed, Problems
+from islandkit.options import Options, to_seconds
+from islandkit.series.axis import Axis
+from islandkit.series.customers import connections
 from islandkit.series.families import find_table
-from islandkit.series.reader import clock_of, read_grid
+from islandkit.series.read_options import ReadOptions
+from islandkit.series.reader import read_grid
 
-_UPLOADS, _KEPT_S = ".uploads", 7 * 86_400
-_SUFFIXES = (".csv", ".txt", ".tsv", ".xlsx", ".xls", ".epw", ".srw")
-# What a request may say of a file, with the words that the page has for each.
-_OPTIONS = {
-    "column": "Column", "unit": "Unit", "timezone": "Time zone", "date_order": "Dates", "decimal": "Decimal mark",
-    "stamps": "A stamp marks", "start": "First date", "step_h": "Step (h)", "fill_gaps_h": "Fill gaps up to (h)",
-    "sheet": "Sheet", "encoding": "Encoding", "latitude": "Latitude", "longitude": "Longitude",
-}  # fmt: skip
-_OF_THE_PAGE = {
-    "exchange_rate": "Your money per euro", "own_prices": "I have my own prices", "rating_kw": "Turbines' rating (kW)",
-    "height_m": "Measured at (m)",
-}  # fmt: skip
-Built = TypeVar("Built")
+Body = dict[str, Any]
+_FILES_OF_A_JOB = {
+    "island": ("load", "pv", "wind"),
+    "village": ("customers", "pv"),
+    "site": ("load", "pv", "urdb"),
+    "log": ("load", "log", "pv", "wind"),
+}
+_NEEDED = {"village": ("customers",), "log": ("load", "log")}
+_BLAMED = ("name", *Wishes.model_fields, "load", "log", "customers")  # those with a place for a problem
+_FIGURES = ("step_h", "fill_gaps_h", "latitude", "longitude", "height_m", "rating_kw")
 
 
-class _Turbines(Options):
-    rating_kw: float = Field(gt=0)
+class _Plant(Options):
+    rating_kw: float | None = Field(default=None, gt=0)
+    height_m: float | None = Field(default=None, gt=0)
 
 
-class TooLargeError(Exception):
-    pass
+def _given(values: Any, figures: tuple[str, ...]) -> Body:
+    """What was filled in, with typed numbers read."""
+    found, problems = {}, Problems()
+    for key, value in dict(values or {}).items():
+        with problems.collect(Place.of(label_of(key), (key,))):
+            if value not in (None, "", False):
+                found[key] = figure_of(value.strip()) if key in figures and isinstance(value, str) else value
+    problems.raise_any()
+    return found
 
 
-def _ask(option: str, example: str) -> str:
-    option = re.sub(r"^(load|pv|wind)_", "", option)
-    if not (words := (_OPTIONS | _OF_THE_PAGE).get(option)):
-        return f"`{option}` in the case"
-    return f"“{words}”" + f", such as {example}" * (example not in ("NAME", "RATE", ""))
-
-
-def _checked(build: Callable[[], Built]) -> Built:
+def _checked(model: type[BaseModel], values: Body) -> Body:
+    places: Places = {(): "", **{(key,): label_of(key) for key in values}}
     try:
-        return build()
-    except ValidationError as error:
-        field_errors = [
-            (".".join(map(str, failure["loc"][-1:])), failure["msg"].removeprefix("Value error, "))
-            for failure in error.errors()
-        ]
-        raise InputError(*(f"{key}: {text}" if key else text for key, text in field_errors)) from None
-
-
-async def store_upload(workspace: Workspace, name: str, chunks: AsyncIterator[bytes]) -> str:
-    """Gives the upload's key. Of its name, only harmless characters are kept."""
-    stem, _, suffix = name.lower().rpartition(".")
-    if f".{suffix}" not in _SUFFIXES:
-        raise InputError(f"That is no data file. Give one of: {', '.join(_SUFFIXES)}.")
-    for old in inside(workspace.root, _UPLOADS).glob("*"):
-        if old.stat().st_mtime < time.time() - _KEPT_S:
-            shutil.rmtree(old, ignore_errors=True)
-    key, size = secrets.token_hex(12), 0
-    (folder := inside(workspace.root, _UPLOADS, key)).mkdir(parents=True)
-    try:
-        with (folder / f"data-{re.sub(r'[^a-z0-9]+', '-', stem)[-50:].strip('-')}.{suffix}").open("wb") as file:
-            async for chunk in chunks:
-                if (size := size + len(chunk)) > limits.UPLOAD_BYTES:
-                    raise TooLargeError
-                file.write(chunk)
-    except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise
-    return key
-
-
-def _source(workspace: Workspace, kind: str, given: dict[str, Any]) -> dict[str, Any]:
-    """As a case has it."""
-    key = str(given.get("upload"))
-    if not re.fullmatch(r"[0-9a-f]{24}", key) or not (
-        files := list(inside(workspace.root, _UPLOADS, key).glob("data-*"))
-    ):
-        raise NotFoundError
-    source: dict[str, Any] = {"file": str(files[0])} | {
-        name: given[name] for name in _OPTIONS if given.get(name) not in (None, "")
-    }
-    if kind == "pv" and given.get("is_weather"):
-        source["pv"] = {}
-    if kind == "wind" and given.get("height_m"):
-        source["power_curve"] = {"height_m": given["height_m"], "hub_height_m": given["height_m"]}
-    of_wind = {"unit": source.pop("unit")} if kind == "wind" and source.get("unit") == "m/s" else {}
-    if kind == "wind" and given.get("rating_kw"):
-        of_wind["rating_kw"] = _checked(lambda: _Turbines(rating_kw=given["rating_kw"])).rating_kw
-    typed = _checked(lambda: SeriesSource(**source)).model_dump(exclude_unset=True, mode="json") | of_wind
-    return typed | ({"power_curve": {"height_m": typed["power_curve"]["height_m"]}} if "power_curve" in typed else {})
-
-
-def _without_folders(text: str, workspace: Workspace) -> str:
-    return re.sub(rf"{re.escape(str(workspace.root / _UPLOADS))}.[0-9a-f]+.data-", "", text)
-
-
-def preview(workspace: Workspace, kind: str, given: dict[str, Any]) -> dict[str, Any]:
-    """The file's columns, and the chosen one as it is understood, or else what stands in the way."""
-    found: dict[str, Any] = {"columns": []}
-    try:
-        of_the_plant = ("power_curve", "rating_kw", *["unit"] * (kind == "wind"))
-        source = SeriesSource(**{k: v for k, v in _source(workspace, kind, given).items() if k not in of_the_plant})
-        with suppress(InputError):  # told below
-            table = find_table(read_grid(Path(str(source.file)), source.reading, _ask))
-            found["columns"] = [name for at, name in enumerate(table.names) if name and at != table.stamp_column]
-            if table.stamp_column is None and not source.start and clock_of(table, source.reading, _ask) is None:
-                source = source.model_copy(update={"start": "2023-01-01"})
-        inputs = Inputs(ask=_ask)
-        column = inputs.column(source)
-        values = inputs.series(source, column.axis).values
+        checked = Document({}, places).validated(model, lambda: model.model_validate(values))
     except InputError as error:
-        return found | {"failure": _without_folders(" ".join(error.problems), workspace)}
-    if kind == "load" and not column.unit:
-        return found | {"failure": "The file does not say what its figures are in. Choose the “Unit”."}
-    if kind == "pv" and values.max() > 1.5:
-        return found | {
-            "failure": f"It peaks at {values.max():g}. Choose a “Unit” per kWp, or tick that this is a weather file."
+        told = (each for each in error.problems if isinstance(each, Placed))
+        raise InputError(
+            *(Placed.at(Place.of(each.place, each.keys), each.reason) if each.place else each.reason for each in told)
+        ) from None
+    return checked.model_dump(exclude_unset=True, mode="json")
+
+
+def _source(workspace: Workspace, kind: str, given: Body) -> Body:
+    """As `OwnFiles` takes it."""
+    values = _given(given, _FIGURES)
+    plant = _checked(_Plant, {key: values[key] for key in _Plant.model_fields if key in values})
+    source = {key: values[key] for key in (*ReadOptions.model_fields, "latitude", "longitude") if key in values}
+    of_wind = {"unit": source.pop("unit")} if kind == "wind" and source.get("unit") == "m/s" else {}
+    if kind == "wind":
+        of_wind |= {"power_curve": {"height_m": plant.pop("height_m")}} if "height_m" in plant else {}
+        of_wind |= plant
+    weather: Body = {"pv": {}} if kind == "pv" and values.get("is_weather") else {}
+    return _checked(SeriesSource, {"file": str(upload_of(workspace, given.get("upload")))} | source | weather) | of_wind
+
+
+def _in_words(text: str, workspace: Workspace) -> str:
+    """Without the folders of uploads and drafts."""
+    return re.sub(rf"{re.escape(str(workspace.root))}.({re.escape(UPLOADS)}.|\.draft-)[0-9a-f]+.", "", text)
+
+
+def _columns(workspace: Workspace, given: Body) -> list[str]:
+    """One without a header goes by its number."""
+    for names in (("sheet", "encoding"), ()):
+        with suppress(InputError):
+            options = ReadOptions.model_validate({key: str(given[key]) for key in names if given.get(key)})
+            table = find_table(read_grid(upload_of(workspace, given.get("upload")), options, ask))
+            return [name or str(at + 1) for at, name in enumerate(table.names) if at != table.stamp_column]
+    return []
+
+
+def _refuse_without_a_unit(unit: str | None) -> None:
+    if not unit:
+        raise InputError("The file does not say what its figures are in. Choose the “Unit”.")
+
+
+def _as_read(workspace: Workspace, kind: str, given: Body) -> Body:
+    """By the very code that makes the study."""
+    inputs, remarks = Inputs(ask=ask), list[str]()
+    if kind == "customers":
+        source = SeriesSource(customers=str(upload_of(workspace, given.get("upload"))))
+        axis = Axis(to_seconds(f"{ANY_YEAR}-01-01")[0], 3600, 8760)
+        remarks.append(f"{sum(connections(inputs.customers(source)).values()):,} customers.")
+        return chart(1000 * inputs.series(source, axis).values, axis, "kW") | {"notes": remarks}
+    own = _source(workspace, kind, given)
+    if kind in ("load", "log"):
+        dated = {"start": f"{ANY_YEAR}-01-01"} if kind == "load" else {}
+        _refuse_without_a_unit(inputs.column(SeriesSource.model_validate(dated | own)).unit)
+    if kind != "log":
+        OwnFiles({kind: own}, None, ask, remarks).read_each()
+    inputs, source = Inputs(ask=ask), (LoggedSeries if kind == "log" else SeriesSource)(**own)
+    values = inputs.series(source, axis := inputs.column(source).axis).values
+    is_power = kind in ("load", "log")
+    drawn = chart(np.asarray(values * (1000 if is_power else 1)), axis, "kW" if is_power else "kW per kW of plant")
+    return drawn | {"notes": [_in_words(each, workspace) for each in (*remarks, *inputs.notes)]}
+
+
+def preview(workspace: Workspace, given: Body) -> Body:
+    """The file's columns, and the series as the study will have it, or else what stands in the way."""
+    if (kind := given.get("kind")) not in ("load", "pv", "wind", "log", "customers"):
+        raise InputError("The request cannot be read.")
+    found: Body = {"columns": [] if kind == "customers" else _columns(workspace, given)}
+    try:
+        return found | _as_read(workspace, kind, given)
+    except InputError as error:
+        return found | {"failure": _in_words("\n".join(error.problems), workspace)}
+
+
+def _wishes(given: Body) -> Wishes:
+    figures = dict(given.get("figures") or {})
+    if isinstance(peak := figures.pop("peak_mw", None), str) and peak.strip():
+        with (problems := Problems()).collect(Place.of("Peak load", ("peak_mw",))):
+            peak = Measure("MW", least=0, most=1000, is_open=(True, False)).value(
+                peak, str(given.get("peak_unit", "MW"))
+            )
+        problems.raise_any()
+    numbers = ("latitude", "wind_speed_ms", "fuel_price", "exchange_rate")
+    return Wishes(**_checked(Wishes, _given(figures | {"peak_mw": peak}, numbers)))
+
+
+def _writer(workspace: Workspace, given: Body) -> tuple[NewStudy, Callable[[Path], None]]:
+    if (job := str(given.get("job", "island"))) not in _FILES_OF_A_JOB:
+        raise InputError("The request cannot be read.")
+    files = {kind: dict(each) for kind, each in dict(given.get("files") or {}).items() if kind in _FILES_OF_A_JOB[job]}
+    if lacking := [kind for kind in _NEEDED.get(job, ()) if kind not in files]:
+        raise InputError(*(Placed.at(Place.of(kind, (kind,)), "This study needs that file.") for kind in lacking))
+    sources = {kind: _source(workspace, kind, files[kind]) for kind in ("load", "pv", "wind") if kind in files}
+    for kind in (kind for kind in ("load", "log") if kind in files):
+        _as_read(workspace, kind, files[kind])
+    study, paths = (
+        NewStudy(_wishes(given), sources, ask),
+        {k: upload_of(workspace, f.get("upload")) for k, f in files.items()},
+    )
+    if job == "log":
+        ratings_kw = {
+            kind: own["rating_kw"] for kind, each in files.items() if "rating_kw" in (own := _given(each, _FIGURES))
         }
-    unit, factor = {"load": ("kW", 1000), "pv": ("kW per kWp", 1), "wind": ("as in the file", 1 / column.factor)}[kind]
-    series = pd.Series(factor * values, column.axis.index)
-    chart = Chart(
-        "",
-        "",
-        unit.capitalize() if kind == "wind" else unit,
-        [{"series": series}],
-        {"height": 220, "margin": {"b": 30}},
-    )
-    drawn = figure(chart, {})
-    drawn["layout"]["xaxis"] = {"type": "date"}
-    facts = f"{column.axis}, in steps of {column.axis.step_s / 3600:g} h. "
-    facts += f"Mean {np.mean(series):,.4g}, highest {np.max(series):,.4g}."
-    notes = [*(note.partition("': ")[2] for note in inputs.notes), *column.warnings]
-    return found | {"figure": drawn, "facts": facts, "notes": [_without_folders(note, workspace) for note in notes]}
+        return study, lambda folder: study.write_log(folder, _source(workspace, "log", files["log"]), ratings_kw)
+    if job == "site":
+        return study, lambda folder: study.write_site(folder, paths.get("urdb"))
+    return study, (lambda folder: study.write_village(folder, paths["customers"])) if job == "village" else study.write
 
 
-def create_island(workspace: Workspace, given: dict[str, Any]) -> list[str]:
-    """Gives what had to be assumed."""
-    figures = {key: value for key, value in dict(given.get("figures", {})).items() if value not in (None, "")}
-    wishes = _checked(lambda: Wishes(**figures))
-    files = dict(given.get("files", {}))
-    study = NewStudy(
-        wishes, {kind: _source(workspace, kind, files[kind]) for kind in ("load", "pv", "wind") if kind in files}, _ask
-    )
+def create(workspace: Workspace, given: Body) -> Body:
+    """Gives the `notes` on what had to be assumed, or `problems` by field, with "" for the rest."""
+    name = str(given.get("name", "")).strip()
 
     def write(folder: Path) -> None:
-        study.write(folder)
+        write_study(folder)
         write_schema(folder)
-        mark_examples(folder, but=["set/Generator.diesel*.fuel_price_per_l"] * ("fuel_price" in figures))
+        own_fuel = [
+            f"set/Generator.{each}.fuel_price_per_l" for each in ("diesel*", "genset") if study.wishes.fuel_price
+        ]
+        mark_examples(workspace, folder, but=own_fuel)
 
     try:
-        workspace.create(str(given.get("name", "")).strip(), write)
+        study, write_study = _writer(workspace, given)
+        workspace.create(name, write)
     except InputError as error:
-        raise InputError(*(_without_folders(text, workspace) for text in error.problems)) from None
-    return [_without_folders(remark, workspace) for remark in study.remarks]
+        found: dict[str, list[str]] = {}
+        for problem in error.problems:
+            if (key := "/".join(map(str, getattr(problem, "keys", ())))) in _BLAMED:
+                found.setdefault(key, []).append(capital(getattr(problem, "reason", problem)))
+            else:
+                found.setdefault("", []).append(_in_words(problem, workspace))
+        return {"problems": {key: "\n".join(texts) for key, texts in found.items()}}
+    return {"problems": {}, "name": name, "notes": [_in_words(remark, workspace) for remark in study.remarks]}

@@ -114,11 +114,8 @@ def complete(draft: Access) -> None:
     problems.raise_any()
 
 
-def _read_files(
-    case: Case, document: Document, inputs: Inputs, schema: Schema, problems: Problems
-) -> tuple[Source, dict[str, FileSeries]]:
-    """The merged networks, and the series' columns by key. Without a network nothing more can be checked."""
-    source, columns = Source(), {}
+def merged_networks(case: Case, document: Document, inputs: Inputs, schema: Schema, problems: Problems) -> Source:
+    source = Source()
     parts = [NetworkSource(network=each) if isinstance(each, str) else each for each in case.network]
     if inputs.given_network is not None:
         parts = [NetworkSource(network="")]
@@ -134,10 +131,18 @@ def _read_files(
                 if part.timezone
                 else read
             )
+    return source
+
+
+def _read_files(
+    case: Case, document: Document, inputs: Inputs, schema: Schema, problems: Problems
+) -> tuple[Source, dict[str, FileSeries]]:
+    """The merged networks, and the series' columns by key. Without a network nothing more can be checked."""
+    source, columns = merged_networks(case, document, inputs, schema, problems), {}
     has_network = not problems
     problems += source.problems
     for key, series in case.series.items():
-        with problems.collect(f"{document.place('series', key)}: series {key}"):
+        with problems.collect(document.place("series", key).named(f"series {key}")):
             if series.file:
                 columns[key] = inputs.column(series)
     if not has_network:
@@ -176,19 +181,19 @@ def _apply_set(case: Case, document: Document, draft: Access, problems: Problems
     first_levels: dict[tuple[str, str], str] = {}  # by store: where the case gives it one
     for key, value in case.set.items():
         place = document.place("set", key)
-        with problems.collect(f"{place}: {key}"):
+        with problems.collect(place.named(key)):
             attribute, names = targets(draft.data, key)
             name = key.rpartition(".")[2]  # the attribute's own may hold a `*`
             _refuse_a_blank(attribute, value)
             draft.data = draft.data.with_value(attribute.component, names, name, typed(attribute, value), place)
             if name in _FIRST_LEVELS:
-                first_levels |= {(attribute.component, each): f"{place}: {key}" for each in names}
+                first_levels |= {(attribute.component, each): place.named(key) for each in names}
             elif name in _CYCLIC.values():  # the later key has the last word
                 first_levels = {(c, n): at for (c, n), at in first_levels.items() if n not in names}
-    for (component, name), place in first_levels.items():
+    for (component, name), given_at in first_levels.items():
         if draft.data.value(component, name, _CYCLIC[component]):
             problems.append(
-                f"{place}: '{name}' is cyclic, so it starts where the period ends. Remove this key, or set "
+                f"{given_at}: '{name}' is cyclic, so it starts where the period ends. Remove this key, or set "
                 f"{_CYCLIC[component]} to false."
             )
 
@@ -228,7 +233,7 @@ def _apply_maintenance(case: Case, document: Document, draft: Access, problems: 
     island, axis = Island(draft), draft.data.axis
     starts_s = axis.index.as_unit("s").asi8
     for pattern, outages in case.maintenance.items():
-        place = f"{document.place('maintenance', pattern)}: maintenance of {pattern}"
+        place = document.place("maintenance", pattern).named(f"maintenance of {pattern}")
         with problems.collect(place):
             is_in = np.ones(axis.steps, dtype=bool)
             for outage in outages:

@@ -13,10 +13,9 @@ from islandkit import limits
 from islandkit.case.from_python import PREFIX
 from islandkit.case.schema import FORMAT, Case
 from islandkit.case.yaml_file import Places, read_yaml
-from islandkit.errors import InputError, suggest
+from islandkit.errors import InputError, Keys, Place, Placed, suggest
 from islandkit.network.attributes import LIST_NAMES
 
-Keys = tuple[str | int, ...]
 Built = TypeVar("Built")
 
 
@@ -52,11 +51,10 @@ class Document:
     earlier_sets: tuple[Mapping[str, Any], ...] = ()  # `set` as it stood before each group of changes
     tables: Mapping[str, Any] = field(default_factory=dict)  # that stand for files, in a case from Python
 
-    def place(self, *keys: str | int) -> str:
-        """The file and line of a key, or of the nearest one above it."""
-        while keys not in self.places:
-            keys = keys[:-1]
-        return self.places[keys]
+    def place(self, *keys: str | int) -> Place:
+        """The file and line of a key, or of the nearest one above it. A changed key has that of its change."""
+        found = next(self.places[keys[:end]] for end in range(len(keys), -1, -1) if keys[:end] in self.places)
+        return found if isinstance(found, Place) else Place.of(found, keys)
 
     def changed(self, changes: Mapping[str, Any], place: Callable[[str], str]) -> "Document":
         """A copy with some keys changed: each Component.name.attribute, or a dotted path into the case."""
@@ -113,7 +111,7 @@ class Document:
             most = input_error.get("ctx", {}).get({"less_than_equal": "le", "less_than": "lt"}.get(input_error["type"]))
             if most is not None and most <= 1 <= float(given) <= 100:
                 text += f" If that is a percentage, write {float(given) / 100:g}."
-        return f"{self.place(*keys)}: {path}{': ' if path else ''}{text}"
+        return Placed.at(self.place(*keys), f"{path}{': ' if path else ''}{text}", text)
 
 
 def _names_a_type(key: str | int) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic.json_schema import models_json_schema
 
 from islandkit.case.schema import Case
-from islandkit.quantities import unit_by_name
+from islandkit.quantities import is_power_or_energy, unit_by_name
 from islandkit.registry import Loaded, Registry
 
 
@@ -44,7 +44,11 @@ def _loosen(schema: Any) -> None:
     elif isinstance(schema, dict):
         schema.pop("required", None)
         for name, field in schema.get("properties", {}).items():
-            if "unit" in field or unit_by_name(name) or name in ("min", "max", "first_max", "step"):
+            if (
+                is_power_or_energy(field.get("unit", ""))
+                or unit_by_name(name)
+                or name in ("min", "max", "first_max", "step")
+            ):
                 for choice in field.get("anyOf", [field]):
                     if choice.get("type") == "number":
                         choice["type"] = ["number", "string"]

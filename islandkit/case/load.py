@@ -20,13 +20,14 @@ from islandkit.case.penalties import shedding_warnings
 from islandkit.case.scenarios import Changes, Choice, Variant, changed, expand, with_choices
 from islandkit.case.schema import BUILT_IN_CONTROLS, Case, ScheduleOptions, SeriesSource
 from islandkit.case.support import SCHEDULE_RESULTS, check_supported
-from islandkit.errors import InputError, IslandkitError, Problems, suggest
+from islandkit.errors import InputError, IslandkitError, Placed, Problems, suggest
 from islandkit.network.attributes import Attribute
 from islandkit.network.data import LaterYear, NetworkData
 from islandkit.network.island import Island
 from islandkit.network.trace import Access, Trace
 from islandkit.order import in_order
 from islandkit.registry import Active, Registry, activate
+from islandkit.series.read_options import Ask, in_case
 from islandkit.warning import StudyWarning
 
 _ISLAND_KEYS = ("network", "period", "series", "set", "maintenance", "forecasts")
@@ -101,9 +102,12 @@ class Study:
             for problem in scenario.problems:
                 found.setdefault(problem, []).append(scenario.name)
         everywhere = len(self.scenarios)
-        return [
-            text if len(names) == everywhere else f"{text} (scenario '{names[0]}')" for text, names in found.items()
-        ]
+
+        def of_one(problem: str, name: str) -> str:
+            remark = f"(scenario '{name}')"
+            return problem.followed_by(remark) if isinstance(problem, Placed) else f"{problem} {remark}"
+
+        return [text if len(names) == everywhere else of_one(text, names[0]) for text, names in found.items()]
 
 
 def read_case(case: str | Path | Mapping[str, Any]) -> Document:
@@ -112,13 +116,16 @@ def read_case(case: str | Path | Mapping[str, Any]) -> Document:
 
 
 def load_study(
-    case: str | Path | Mapping[str, Any] | Document, network: Any = None, plugins: Iterable[object] = ()
+    case: str | Path | Mapping[str, Any] | Document,
+    network: Any = None,
+    plugins: Iterable[object] = (),
+    ask: Ask = in_case,
 ) -> Study:
-    """Raises `InputError` unless at least one scenario is sound."""
+    """Raises `InputError` unless at least one scenario is sound. `ask` words a file's options for the user."""
     document = case if isinstance(case, Document) else read_case(case)
     if document.data.get("sites"):
-        raise InputError(f"{document.place('sites')}: a table of sites is for `islandkit run` alone. Remove it here.")
-    inputs, registry = Inputs(network, tables=document.tables), Registry(plugins)
+        raise InputError(f"{document.place('sites')}: a table of sites can only be run. Remove it here.")
+    inputs, registry = Inputs(network, ask, tables=document.tables), Registry(plugins)
     for file in document.files:
         inputs.record(file)
     problems = Problems()
@@ -185,16 +192,21 @@ def _load_scenario(variant: Variant, inputs: Inputs, registry: Registry, year: L
         for need in plugin_in_use.needs:
             if not (case.baseline if need.startswith("baseline.") else need in steps):
                 key = "baseline: NAME" if "." in need else "schedule:" if need == "schedule" else f"plugins: {need}:"
-                problems.append(f"{document.place('plugins', name)}: the plugin {name} needs {need}. Add `{key}`.")
+                problems.append(
+                    Placed.at(document.place("plugins", name), f"the plugin {name} needs {need}. Add `{key}`.")
+                )
         problems += [
-            f"{document.place('plugins', name)}: plugins.{name}: {text}"
+            Placed.at(document.place("plugins", name).named(f"plugins.{name}"), text)
             for text in _unknown_results(plugin_in_use, active)
         ]
     controls = [*BUILT_IN_CONTROLS, *(name for name, each in active.items() if each.plugin.has("controller"))]
     if case.schedule and (control := case.schedule.control) not in controls and not problems:
         problems.append(
-            f"{document.place('schedule', 'control')}: schedule.control: there is no controller '{control}'. "
-            f"{suggest(control, controls)} A plugin's controller must also stand under `plugins`."
+            Placed.at(
+                document.place("schedule", "control").named("schedule.control"),
+                f"there is no controller '{control}'. {suggest(control, controls)} "
+                "A plugin's controller must also stand under `plugins`.",
+            )
         )
     with problems.collect(document.place("plugins")):
         scenario.plugins = {name: active[name] for name in in_order(active.values())}
@@ -250,7 +262,7 @@ def _prepared(scenario: Scenario, data: NetworkData, trace: Trace, problems: Pro
     forecast = Access(as_forecast(data), trace) if scenario.schedule and scenario.schedule.stages else None
     for name, plugin in scenario.plugins.items():
         for draft in filter(None, (actual, forecast)):
-            with problems.collect(f"{scenario.document.place('plugins', name)}: plugins.{name}"):
+            with problems.collect(scenario.document.place("plugins", name).named(f"plugins.{name}")):
                 before = draft.data
                 plugin.call("prepare", island=Island(draft))
                 if _has_other_assets(draft.data, before):

@@ -42,6 +42,12 @@ class OwnFiles:
 
     def read(self) -> None:
         """Fills in what the sources leave open."""
+        self.read_each()
+        self._share_a_clock()
+        self._share_a_period()
+
+    def read_each(self) -> None:
+        """All that a file tells on its own."""
         if self.timezone and "load" in self.sources:
             self.sources["load"].setdefault("timezone", self.timezone)
         undated = [name for name in self.sources if self._lacks_a_date(name)]
@@ -53,8 +59,6 @@ class OwnFiles:
             self.remarks.append(f"{self.sources[name]['file']} has no time stamps. It is taken as from 1 January.")
             self.columns[name] = self._read(name, is_bare=True)
         self.columns = {name: self.columns[name] for name in KEYS if name in self.columns}
-        self._share_a_clock()
-        self._share_a_period()
 
     def _ask_of(self, name: str) -> Ask:
         return lambda option, example: self.ask(option if option == "timezone" else f"{name}_{option}", example)

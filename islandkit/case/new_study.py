@@ -28,6 +28,7 @@ _GENSETS, _GENSET_OVER_PEAK = 3, 0.5  # any two of them meet the peak
 _LITRES_PER_KWH = {25: 0.34, 100: 0.27}  # an example genset's, by percent of load
 _FUEL_EUR_PER_L = 0.15, 5  # beyond these, a price is plainly in other money
 _EXAMPLE_FUEL_EUR_PER_L = 1.0
+_LEAST_TO_FIT_S = 59 * 86_400
 _CO2_T_PER_MWH = 0.267  # of diesel fuel: the IPCC's default of 74.1 t per TJ
 
 
@@ -51,12 +52,8 @@ class NewStudy:
 
     def write(self, folder: Path) -> None:
         """Raises `InputError` unless the study can be loaded. The caller then clears the folder."""
-        rate, own = self._money_per_euro(), OwnFiles(self.sources, self.wishes.timezone, self.ask, self.remarks)
-        own.read()
-        for path, name in self._copies().items():
-            with writing(folder / name):
-                (folder / "data").mkdir(exist_ok=True)
-                shutil.copyfile(path, folder / name)
+        rate, own = self._money_per_euro(), self._own_files()
+        self._copy_files(folder)
         _write_texts(folder, self._texts(own, rate or 1.0))
         if problems := load_study(folder / "case.yaml").distinct_problems():
             raise InputError(*problems)
@@ -66,34 +63,81 @@ class NewStudy:
 
     def write_village(self, folder: Path, customers: Path) -> None:
         """A village that owns nothing yet. Its only file besides the customers may be that of the sun."""
-        rate, own = self._money_per_euro(), OwnFiles(self.sources, self.wishes.timezone, self.ask, self.remarks)
-        if rate is None:
-            raise InputError(f"A village starts from example prices. Give {self.ask('exchange_rate', 'RATE')}.")
-        own.read()
-        appliances, kept = read_customers(customers), f"data/customers{customers.suffix}"
+        own, appliances = self._own_files(), read_customers(customers)
         peak_mw = float(np.max(sum(load_by_customer_mw(appliances, Axis(COMMON_YEAR_S, 3600, 8760), 1).values())))
         if not peak_mw:
             raise InputError(f"{customers}: the customers use no power. Check their numbers.")
         shutil.copytree(bundled("networks")["village"], folder / "network")
-        (folder / "data").mkdir()
-        for path, name in (self._copies() | {str(customers): kept}).items():
-            shutil.copyfile(path, folder / name)
+        load = {"customers": _kept(customers, "customers", folder)}
+        load |= {"timezone": own.timezone} if own.is_utc and own.timezone else {}
+        self._write_from(
+            "village", folder, own, peak_mw, load=_one_line(load), connections=sum(connections(appliances).values())
+        )
+
+    def write_site(self, folder: Path, urdb: Path | None) -> None:
+        """A site on the grid, with a record of the Utility Rate Database or else an example tariff."""
+        peak_mw = self._peak_mw(own := self._own_files())
+        grid = {"carrier": "grid", "p_nom": _size(_round(1.5 * peak_mw, up=True), peak_mw), "existing": "true"}
+        _write_texts(folder, _network({"grid": grid | {"p_min_pu": "-1"}}, has_wind=False))
+        values = {"urdb": urdb and _kept(urdb, "tariff", folder), "timezone": own.timezone if own.is_utc else None}
+        self._write_from("site", folder, own, peak_mw, load=_one_line(self._source("load", own)), **values)
+
+    def write_log(self, folder: Path, log: dict[str, Any], ratings_kw: dict[str, float]) -> None:
+        """An island as it is, to match to the `log` of its diesels. `ratings_kw` are those of its PV and wind."""
+        peak_mw = self._peak_mw(own := self._own_files())
+        farms = [name for name in ("pv", "wind") if name in self.sources]
+        if lacking := [name for name in farms if name not in ratings_kw]:
+            raise InputError(
+                f"The log was made with {lacking[0].replace('pv', 'PV')}. Give its {self.ask('rating_kw', '')}."
+            )
+        _write_texts(folder, _network(_diesels(peak_mw), "wind" in farms))
+        if not (can_fit := (axis := own.columns["load"].axis).steps * axis.step_s >= _LEAST_TO_FIT_S):
+            self.remarks.append("The log is compared with the model. To fit values to it too, give two months or more.")
+        zone = {"timezone": self.sources["load"]["timezone"]} if "timezone" in self.sources["load"] else {}
+        self._write_from(
+            "log",
+            folder,
+            own,
+            peak_mw,
+            series={KEYS[name]: _one_line(self._source(name, own)) for name in ("load", *farms)},
+            can_fit=can_fit,
+            ratings_kw={name: _plain(ratings_kw[name]) for name in farms},
+            log=_one_line(zone | log | {"file": _kept(Path(log["file"]), "log", folder)}),
+        )
+
+    def _own_files(self) -> OwnFiles:
+        (own := OwnFiles(self.sources, self.wishes.timezone, self.ask, self.remarks)).read()
+        return own
+
+    def _peak_mw(self, own: OwnFiles) -> float:
+        return float(np.nanmax(own.columns["load"].values)) if "load" in own.columns else self.wishes.peak_mw
+
+    def _copy_files(self, folder: Path) -> None:
+        for path, name in self._copies().items():
+            with writing(folder / name):
+                (folder / "data").mkdir(exist_ok=True)
+                shutil.copyfile(path, folder / name)
+
+    def _write_from(self, template: str, folder: Path, own: OwnFiles, peak_mw: float, **values: Any) -> None:
+        if (rate := self._money_per_euro()) is None:
+            raise InputError(f"This study starts from example prices. Give {self.ask('exchange_rate', 'RATE')}.")
+        self._copy_files(folder)
         money, wishes = partial(_money, rate), self.wishes
         text = _rendered(
-            "village",
-            connections=sum(connections(appliances).values()),
+            template,
             peak_mw=peak_mw,
             size=lambda mw: _size(_round(mw, up=True), peak_mw),
             currency=wishes.currency if wishes.currency is not None else "EUR" * (rate == 1),
             period=", ".join(f"{key}: {value}" for key, value in own.period.items()),
-            load=_one_line({"customers": kept} | ({"timezone": own.timezone} if own.is_utc and own.timezone else {})),
             pv=_one_line(self._source("pv", own)),
             has_own_sun="pv" in self.sources,
+            has_own_load="load" in self.sources,
             fuel_price=_plain(wishes.fuel_price) if wishes.fuel_price else money(_EXAMPLE_FUEL_EUR_PER_L),
             money=money,
+            **values,
         )
         _write_texts(folder, {"case.yaml": SCHEMA_LINE + text})
-        if problems := load_study(folder / "case.yaml").distinct_problems():
+        if problems := load_study(folder / "case.yaml", ask=self.ask).distinct_problems():
             raise InputError(*problems)
 
     def _money_per_euro(self) -> float | None:
@@ -123,14 +167,15 @@ class NewStudy:
     def _copies(self) -> dict[str, str]:
         paths = list(dict.fromkeys(source["file"] for source in self.sources.values()))
         names = [Path(path).name for path in paths]
-        return {path: f"data/{f'{at + 1}-' * (names.count(names[at]) > 1)}{names[at]}" for at, path in enumerate(paths)}
+        taken = [*names, *(f"{own}{Path(name).suffix}" for own in ("customers", "tariff", "log") for name in names)]
+        return {path: f"data/{f'{at + 1}-' * (taken.count(names[at]) > 1)}{names[at]}" for at, path in enumerate(paths)}
 
     def _texts(self, own: OwnFiles, rate: float | None) -> dict[str, str]:
         """The case and its network's tables, by path. Without a rate, the prices are blank."""
         money = partial(_money, rate)
         wishes, has_wind = self.wishes, "wind" in own.columns or self.wishes.wind_speed_ms > 0
         names = [name for name in KEYS if has_wind or name != "wind"]
-        peak_mw = float(np.nanmax(own.columns["load"].values)) if "load" in own.columns else wishes.peak_mw
+        peak_mw = self._peak_mw(own)
         genset_mw, turbine_mw = _round(_GENSET_OVER_PEAK * peak_mw, up=True), _round(peak_mw / 4)
         made_up = [{"pv": "PV"}.get(name, name) for name in names if name not in own.columns]
         examples = "The diesels are examples"
@@ -156,8 +201,7 @@ class NewStudy:
             turbine_mw=turbine_mw,
             most_wind=_size(12 * turbine_mw, peak_mw),
         )
-        tables = _network(genset_mw, peak_mw, has_wind)
-        return {"case.yaml": SCHEMA_LINE + case} | {f"network/{name}.csv": text for name, text in tables.items()}
+        return {"case.yaml": SCHEMA_LINE + case} | _network(_diesels(peak_mw), has_wind)
 
     def _source(self, name: str, own: OwnFiles) -> dict[str, Any]:
         if name in own.columns:
@@ -212,7 +256,15 @@ def _one_line(value: dict[str, Any]) -> str:
     return yaml.safe_dump(value, default_flow_style=True, sort_keys=False, width=1000, allow_unicode=True).strip()
 
 
-def _network(genset_mw: float, peak_mw: float, has_wind: bool) -> dict[str, str]:
+def _kept(file: Path, name: str, folder: Path) -> str:
+    """Copies it into the study, and gives its path there."""
+    (folder / "data").mkdir(exist_ok=True)
+    shutil.copyfile(file, folder / (path := f"data/{name}{file.suffix}"))
+    return path
+
+
+def _diesels(peak_mw: float) -> dict[str, dict[str, str]]:
+    genset_mw = _round(_GENSET_OVER_PEAK * peak_mw, up=True)
     diesel = {
         "carrier": "diesel",
         "p_nom": _size(_GENSETS * genset_mw, peak_mw),
@@ -220,10 +272,16 @@ def _network(genset_mw: float, peak_mw: float, has_wind: bool) -> dict[str, str]
     }
     diesel |= {"committable": "true", "existing": "true", "p_min_pu": "0.25"}
     diesel |= {f"fuel_l_per_kwh_{at}": _plain(each) for at, each in _LITRES_PER_KWH.items()}
+    return {"diesel": diesel}
+
+
+def _network(owned: dict[str, dict[str, str]], has_wind: bool) -> dict[str, str]:
+    """The tables' texts by path: these generators, and what may be bought."""
     to_buy = {"p_nom": "0", "non_guaranteed": "1"}
     battery = {"p_nom": "0", "max_hours": "2", "efficiency_store": "0.95", "efficiency_dispatch": "0.95"}
     tables: dict[str, dict[str, dict[str, str]]] = {
-        "generators": {"diesel": diesel, "pv": {"carrier": "solar"} | to_buy}
+        "generators": owned
+        | {"pv": {"carrier": "solar"} | to_buy}
         | ({"wind": {"carrier": "wind"} | to_buy} if has_wind else {}),
         "storage_units": {"battery": battery | {"soc_min_pu": "0.1"}},
         "loads": {"demand": {}},
@@ -232,4 +290,4 @@ def _network(genset_mw: float, peak_mw: float, has_wind: bool) -> dict[str, str]
     for name, rows in tables.items():
         table = pd.DataFrame([{"name": asset, "bus": "island"} | row for asset, row in rows.items()])
         texts[name] = table.to_csv(index=False, lineterminator="\n")
-    return texts
+    return {f"network/{name}.csv": text for name, text in texts.items()}

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from islandkit import limits
-from islandkit.case.document import Document, Keys
-from islandkit.errors import InputError, Problems, suggest
+from islandkit.case.document import Document
+from islandkit.errors import InputError, Keys, Problems, suggest
 from islandkit.network.data import LaterYear
 from islandkit.quantities import quantity
 

@@ -45,10 +45,16 @@ class Synthetic(Options):
 class SeriesSource(SeriesOptions):
     """Where a series comes from, and how to read it."""
 
-    file: str | None = Field(default=None, description="A CSV, text or Excel file.")
+    file: str | None = Field(
+        default=None, description="A CSV, text or Excel file.", json_schema_extra={"format": "file", "common": True}
+    )
     typical: bool = Field(default=False, description="The file's year stands for any year, by day and month.")
     synthetic: Synthetic | None = Field(default=None, description="In place of a file: a made-up series of one kind.")
-    customers: str | None = Field(default=None, description="In place of a file: a table of customers and appliances.")
+    customers: str | None = Field(
+        default=None,
+        description="In place of a file: a table of customers and appliances.",
+        json_schema_extra={"format": "file"},
+    )
     seed: int | None = Field(default=None, ge=0, description="Of the customers' draws. By default 1.")
 
     @model_validator(mode="after")
@@ -73,6 +79,8 @@ class ScheduleOptions(Options):
         default="optimal",
         description="Who dispatches: `optimal`, `load_following`, `cycle_charging`, or a plugin that has a controller.",
         examples=list(BUILT_IN_CONTROLS),
+        title="Controller",
+        json_schema_extra={"common": True},
     )
     setpoint_pu: float = Field(
         default=0.8, ge=0, le=1, description="The share of capacity that `cycle_charging` fills."
@@ -88,18 +96,27 @@ class ScheduleOptions(Options):
         description="Guide stores by a view of the whole period. By default on if one is cyclic or outlasts a window.",
     )
     effort: Literal["auto", "exact", "fast"] = Field(default="auto", description="How hard each window is solved.")
-    mip_gap: float = Field(default=0.0001, ge=0, lt=1, description="Share above the optimum that `exact` accepts.")
+    mip_gap: float = Field(
+        default=0.0001,
+        ge=0,
+        lt=1,
+        description="Share above the optimum that `exact` accepts.",
+        title="Optimality gap",
+        json_schema_extra={"unit": "share"},
+    )
     cost_segments: int = Field(default=3, ge=1, le=200, description="Secants that stand for a quadratic cost.")
     unserved_cost: float | None = Field(
         default=None,
         gt=0,
         description="Penalty per MWh of load not served. By default it follows the prices.",
+        title="Penalty for load not served",
         json_schema_extra={"unit": "/MWh"},
     )
     surplus_cost: float | None = Field(
         default=None,
         gt=0,
         description="Penalty per MWh that nothing can take. By default it follows the prices.",
+        title="Penalty for surplus",
         json_schema_extra={"unit": "/MWh"},
     )
     co2_price_per_t: float = Field(
@@ -109,7 +126,11 @@ class ScheduleOptions(Options):
         default=[], description="`day_ahead`, `real_time`, and `intraday` between them if wanted."
     )
     timezone: Timezone | None = Field(default=None, description="Where the stages' days begin, if snapshots are UTC.")
-    group_twins: bool = Field(default=True, description="Solve identical units as one count. Same cost, far quicker.")
+    group_twins: bool = Field(
+        default=True,
+        description="Solve identical units as one count. Same cost, far quicker.",
+        title="Group identical units",
+    )
 
     @model_validator(mode="after")
     def _whole_stages(self) -> Self:
@@ -133,7 +154,12 @@ class Outage(Options):
 
 
 class Forecast(Options):
-    error: float = Field(ge=0, le=0.5, description="Root mean square error, as a share of rating or peak load.")
+    error: float = Field(
+        ge=0,
+        le=0.5,
+        description="Root mean square error, as a share of rating or peak load.",
+        json_schema_extra={"unit": "share"},
+    )
     correlation_h: float = Field(default=6, ge=0, description="Hours over which the error's correlation falls to 1/e.")
     seed: int = Field(default=1, ge=0, description="The same seed gives the same errors.")
 
@@ -161,18 +187,29 @@ class Case(Options):
     extends: str | None = Field(
         default=None, description="A case to start from, by path or bundled name. `false` drops one of its keys."
     )
-    title: Text = Field(default="", description="Heads the report.")
-    description: Text = Field(default="", description="A few sentences for the report.")
-    currency: Text = Field(default="", description="Names the money in the report. Nothing is converted.")
+    title: Text = Field(default="", description="Heads the report.", json_schema_extra={"common": True})
+    description: Text = Field(
+        default="", description="A few sentences for the report.", json_schema_extra={"common": True}
+    )
+    currency: Text = Field(
+        default="",
+        description="Names the money in the report. Nothing is converted.",
+        json_schema_extra={"common": True},
+    )
     network: Listed[str | NetworkSource] = Field(
         default=[], description="A CSV folder, netCDF file, workbook or bundled network, or a list to merge in order."
     )
     period: Period = Field(default=Period(), description="The part of the time axis to study.")
     series: Annotated[dict[str, SeriesSource], Keyed] = Field(
-        default={}, description="Series by Component.name.attribute."
+        default={},
+        description="Series by Component.name.attribute.",
+        json_schema_extra={"names": "series", "common": True},
     )
     set: Annotated[dict[str, Any], Keyed] = Field(
-        default={}, description="Values by Component.name.attribute. `*` is any text."
+        default={},
+        description="Values by Component.name.attribute. `*` is any text.",
+        title="Prices and other values",
+        json_schema_extra={"names": "keys"},
     )
     maintenance: Annotated[dict[str, Listed[Outage]], Keyed] = Field(
         default={}, description="Periods out of service, by generator."
@@ -181,22 +218,30 @@ class Case(Options):
         default={}, description="Forecasts to make from the actuals, by Generator.name or Load.name."
     )
     schedule: ScheduleOptions | Literal[False] = Field(
-        default=False, description="Without this key nothing is scheduled."
+        default=False, description="Without this key nothing is scheduled.", title="Operation"
     )
     plugins: Annotated[dict[str, Any], Keyed] = Field(
         default={}, description="Options by plugin. `false` leaves one out."
     )
     sweep: Annotated[dict[str, Any], Keyed] = Field(
-        default={}, description="Lists of values by key, run in every combination."
+        default={}, description="Lists of values by key, run in every combination.", json_schema_extra={"names": "keys"}
     )
     scenarios: Annotated[dict[str, Annotated[dict[str, Any], Keyed] | Literal[False]], Keyed] = Field(
         default={},
         description="By name: keys as under `sweep` with one value each, or `false` to drop an inherited one.",
+        json_schema_extra={"inner_names": "keys"},
     )
-    sites: str | None = Field(default=None, description="A table with a row for each site, and keys as under `sweep`.")
+    sites: str | None = Field(
+        default=None,
+        description="A table with a row for each site, and keys as under `sweep`.",
+        title="Table of sites",
+        json_schema_extra={"format": "file", "common": True},
+    )
     baseline: str | None = Field(default=None, description="The scenario that others are measured against.")
     show: str | None = Field(
-        default=None, description="The scenario to draw and keep. By default the report draws the best."
+        default=None,
+        description="The scenario to draw and keep. By default the report draws the best.",
+        title="Scenario to show",
     )
     pareto: Pareto | None = Field(
         default=None, description="Flags the scenarios that no other beats on both of two columns."

@@ -62,7 +62,7 @@ def apply_series(
 ) -> None:
     for key, series in case.series.items():
         place = document.place("series", key)
-        with problems.collect(f"{place}: series {key}"):
+        with problems.collect(place.named(f"series {key}")):
             if key.startswith("plugins."):
                 if has_axis:
                     values = inputs.series(series, draft.data.axis, draft.data.is_utc, None, local_h)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from islandkit import limits
-from islandkit.case.document import Document, anchored, key_under
+from islandkit.case.document import Document, anchored, bundled, key_under
 from islandkit.errors import InputError
 from islandkit.files.numbers import is_number
 from islandkit.files.records import REMARKS, Records
@@ -23,6 +23,16 @@ def _column(table: Records, key: str, folder: Path) -> list[Any]:
         return str(anchored(key_under("", key), cell, folder) or cell)
 
     return [value_of(cell) if cell else None for cell in cells]
+
+
+def files_named_by_sites(document: Document) -> list[Path]:
+    """Those that exist, and that the table names by a relative path."""
+    table, folder = Records(file := Path(document.data["sites"])), file.parent
+    cells = (
+        (key, cell) for key in table.names[1:] for cell in table.texts(key) if cell and not Path(cell).is_absolute()
+    )
+    paths = (anchored(key_under("", key), cell, folder) for key, cell in cells)
+    return [path for path in paths if path and path.exists() and path not in bundled("networks").values()]
 
 
 def sites_of(document: Document) -> dict[str, Document]:

@@ -1,6 +1,7 @@
 """Copies a case, with everything that it reads, into a folder of its own."""
 
 import json
+import os
 import re
 import shutil
 from collections.abc import Iterator
@@ -10,8 +11,9 @@ from typing import Any
 
 import yaml
 
-from islandkit.case.document import anchored, find_case, key_under, load_document
+from islandkit.case.document import Document, anchored, find_case, key_under, load_document
 from islandkit.case.json_schema import case_schema
+from islandkit.case.sites import files_named_by_sites
 from islandkit.case.yaml_file import read_text
 from islandkit.errors import InputError, writing
 from islandkit.registry import Registry
@@ -37,14 +39,22 @@ def filling(folder: Path) -> Iterator[None]:
 
 
 def copy_study(source: str, folder: Path) -> None:
-    chain = load_document(find_case(source)).files
+    copy_inputs(find_case(source), folder)
+    write_schema(folder)
+
+
+def copy_inputs(case: Path, folder: Path) -> None:
+    document = load_document(case)
+    chain = document.files
     copies = {file: "case.yaml" if not at else f"base-{at}.yaml" for at, file in enumerate(chain)}
+    if document.data.get("sites"):
+        copies |= _files_of_sites(document)
     texts = {copies[file]: _repointed(file, copies) for file in chain}
     if missing := [path for path in copies if not path.exists()]:
         raise InputError(*(f"{path}: does not exist. Mend the case first." for path in missing))
     folder.mkdir(parents=True, exist_ok=True)
     for path, name in copies.items():
-        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         if name in texts:
             with writing(folder / name):
                 (folder / name).write_text(SCHEMA_LINE + texts[name].removeprefix(SCHEMA_LINE), encoding="utf-8")
@@ -52,7 +62,13 @@ def copy_study(source: str, folder: Path) -> None:
             shutil.copytree(path, folder / name, copy_function=shutil.copyfile)
         else:
             shutil.copyfile(path, folder / name)
-    write_schema(folder)
+
+
+def _files_of_sites(document: Document) -> dict[Path, str]:
+    """The table of sites is copied as it is, so the files that it names keep their places beside it."""
+    files = [table := Path(document.data["sites"]), *files_named_by_sites(document)]
+    top = Path(os.path.commonpath([table.parent, *files]))
+    return {file: f"sites/{file.relative_to(top).as_posix()}" for file in files}
 
 
 def write_schema(folder: Path) -> None:

@@ -14,7 +14,7 @@ from islandkit.errors import InputError
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 def app(folder: Path, port: int, no_browser: bool) -> None:
     """Open the workbench in a browser, on a folder of studies. Ctrl-C ends it."""
-    if not all(map(find_spec, ("starlette", "uvicorn", "ruamel"))):
+    if not all(map(find_spec, ("starlette", "uvicorn"))):
         raise InputError('the workbench is an extra. In islandkit\'s folder, run: pip install ".[app]"')
     from islandkit.app.server import serve
 

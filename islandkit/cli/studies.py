@@ -1,7 +1,6 @@
 """Commands that check, run and report a study."""
 
 import sys
-from functools import partial
 from pathlib import Path
 
 import click
@@ -29,31 +28,28 @@ def run(
     plugins: tuple[str, ...],
 ) -> None:
     """Run CASE: a case file, or a bundled case's name."""
-    from islandkit.case.load import load_study, read_case
+    from islandkit.case.load import Study, read_case
     from islandkit.cli.terminal import progress_bar, show_early_warnings, show_portfolio, show_results
-    from islandkit.pipeline import run_study
-    from islandkit.portfolio import run_sites
+    from islandkit.pipeline import run_case
 
-    document = read_case(case)
+    document, told, problems = read_case(case), list[str](), list[str]()
     file = document.files[0]
     out = out or Path("results") / (file.parent.name if file.stem == "case" else file.stem)
-    if document.data.get("sites"):
-        with progress_bar() as progress:
-            own = partial(run_study, show=show, details=details)
-            results = run_sites(document, own, out, None, plugins, jobs, scheduler, progress)
-        show_portfolio(results)
-        click.echo(f"Results are in {out}. Open {out / 'report.html'}.", err=True)
-        sys.exit(1 if results.summary["portfolio"]["failed"] else 0)
-    study = load_study(document, plugins=plugins)
-    told = show_early_warnings(study)
+
+    def once_loaded(study: Study) -> None:
+        told.extend(show_early_warnings(study))
+        problems.extend(study.distinct_problems())
+
     with progress_bar() as progress:
-        results = run_study(study, out, jobs, scheduler, show, details, progress)
-    show_results(results, study.registry, told)
+        results = run_case(document, out, progress, None, plugins, jobs, scheduler, show, details, once_loaded)
+    show_portfolio(results) if "portfolio" in results.summary else show_results(results, results.registry, told)
     click.echo(f"Results are in {out}. Open {out / 'report.html'}.", err=True)
+    if results.summary.get("portfolio", {}).get("failed"):
+        sys.exit(1)
     if (sweep := results.summary.get("sweep")) and (sweep["failed"] or sweep["errors"]):
         text = f"{len(sweep['failed'])} of {sweep['scenarios']} scenarios failed: see the column `error` in sweep.csv."
         click.echo(f"Error: {text if sweep['failed'] else sweep['errors'][0]}", err=True)
-        sys.exit(2 if study.distinct_problems() else 1)
+        sys.exit(2 if problems else 1)
 
 
 @click.command()

@@ -71,7 +71,7 @@ def show_early_warnings(study: Study) -> list[str]:
 
 
 def show_results(results: StudyResults, registry: Registry, told: list[str]) -> None:
-    contents, console = Contents.of(results, registry), Console(highlight=False, markup=False)
+    contents, console = Contents.of(results, registry, with_operation=False), Console(highlight=False, markup=False)
     warnings = [warning for warning in results.warnings if warning not in told]
     for warning in (*warnings[:_MOST_WARNINGS], *contents.failures):
         _warn(warning, warning in results.manifest["minor_warnings"])

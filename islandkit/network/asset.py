@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from islandkit.arrays import Array, scaled
-from islandkit.errors import InputError, suggest
+from islandkit.errors import InputError, Place, Placed, suggest
 from islandkit.network.data import Series
 from islandkit.network.trace import Access
-from islandkit.warning import Placed
 
 
 class Asset:
@@ -63,7 +62,10 @@ class Asset:
 
     def fault(self, attribute: str, text: str) -> str:
         """Returns a message for an `InputError` or a warning, which starts with the value's file and line."""
-        return Placed.at(self._access.data.origin(self.component, self.name, attribute), f"{self}: {attribute} {text}")
+        place = self._access.data.origin(self.component, self.name, attribute)
+        if not isinstance(place, Place):
+            place = Place.of(place, ("network", self.component, self.name, attribute))
+        return Placed.at(place, f"{self}: {attribute} {text}", f"{attribute} {text}")
 
     @property
     def attributes(self) -> list[str]:

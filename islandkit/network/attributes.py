@@ -37,6 +37,7 @@ class Attribute:
     varies: bool = False  # may be a time series
     minimum: float = -inf
     maximum: float = inf
+    label: str = ""  # in a form. By default its name in words
 
 
 def plain_unit(attribute: Attribute) -> str:
@@ -210,6 +211,7 @@ def _of_pypsa(component: str) -> tuple[dict[str, Attribute], frozenset[str]]:
                 component,
                 name,
                 default,
+                row["description"],
                 varies="series" in kind,
                 minimum=0 if _NOT_NEGATIVE.fullmatch(name) else -inf,
                 maximum=1 if name in ("efficiency_store", "efficiency_dispatch", "standing_loss") else inf,

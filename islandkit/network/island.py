@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from islandkit.arrays import Array
-from islandkit.errors import InputError, suggest
+from islandkit.errors import InputError, Placed, suggest
 from islandkit.money import KINDS, LedgerLine
 from islandkit.network.areas import areas_and_cables
 from islandkit.network.asset import Asset, InactiveAsset
@@ -18,7 +18,6 @@ from islandkit.network.buses import non_electric_buses
 from islandkit.network.data import NetworkData, Series
 from islandkit.network.engines import engines
 from islandkit.network.trace import Access
-from islandkit.warning import Placed
 
 _WIND = re.compile(r"wind", re.IGNORECASE)
 _SOLAR = re.compile(r"solar|photovoltaic|(?<![a-z])pv(?![a-z])", re.IGNORECASE)

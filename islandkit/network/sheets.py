@@ -161,8 +161,12 @@ def _sheet(grid: Grid, known: set[str]) -> _Sheet:
     return _Sheet(grid, header[margin:], [row[margin:] for row, _ in body], [line for _, line in body])
 
 
+def table_in(grid: Grid, component: str, schema: Schema) -> _Sheet:
+    return _sheet(grid, {"name", fold(component), *map(fold, schema.names(component))})
+
+
 def _read_components(component: str, grid: Grid, source: Source, schema: Schema, problems: Problems) -> None:
-    sheet = _sheet(grid, {"name", fold(component), *map(fold, schema.names(component))})
+    sheet = table_in(grid, component, schema)
     if not sheet.rows:
         if component in ("Generator", "Load", "StorageUnit", "Store", "Link", "Line"):
             source.warnings.append(

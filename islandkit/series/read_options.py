@@ -32,17 +32,29 @@ class ReadOptions(Options):
         default=None,
         description="W, kW, MW, GW; Wh to GWh for energy per step; %, W/kWp or kW/kWp. By default the file's.",
     )
-    timezone: Timezone | None = Field(default=None, description="Zone of stamps that have no offset, as Europe/Paris.")
-    stamps: Literal["start", "end"] | None = Field(
-        default=None, description="Which end of its step a stamp marks. By default what the file says, else the start."
+    timezone: Timezone | None = Field(
+        default=None, description="Zone of stamps that have no offset, as Europe/Paris.", title="Time zone"
     )
-    start: Stamp | None = Field(default=None, description="Lays bare values, or a typical year, on an axis from here.")
+    stamps: Literal["start", "end"] | None = Field(
+        default=None,
+        description="Which end of its step a stamp marks. By default what the file says, else the start.",
+        title="A stamp marks",
+    )
+    start: Stamp | None = Field(
+        default=None, description="Lays bare values, or a typical year, on an axis from here.", title="First date"
+    )
     step_h: float | None = Field(default=None, gt=0, description="Step of values without stamps. By default 1.")
-    fill_gaps_h: float = Field(default=0, ge=0, description="Gaps up to this long are filled along a straight line.")
+    fill_gaps_h: float = Field(
+        default=0, ge=0, description="Gaps up to this long are filled along a straight line.", title="Fill gaps up to"
+    )
     repeats: Literal["first", "last", "drop"] | None = Field(
         default=None, description="Which of several values for one stamp to keep. `drop` leaves a gap."
     )
-    date_order: Literal["day_first", "month_first"] | None = Field(default=None, description="Settles 01/02/2024.")
-    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark. Settles 1,234.")
+    date_order: Literal["day_first", "month_first"] | None = Field(
+        default=None, description="Settles 01/02/2024.", title="Dates"
+    )
+    decimal: Literal[".", ","] | None = Field(
+        default=None, description="The decimal mark. Settles 1,234.", title="Decimal mark"
+    )
     sheet: str | None = Field(default=None, description="Sheet of a workbook that has several.")
     encoding: str | None = Field(default=None, description="Code page, as cp1253, if the guess is wrong.")

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -103,6 +103,11 @@ def _days(texts: Sequence[str], day_first: bool) -> dict[str, int] | str:
     return days
 
 
+def _are_firsts_of_months(days: Iterable[int]) -> bool:
+    dates = np.array(list(days), dtype="datetime64[D]")
+    return bool((dates == dates.astype("datetime64[M]")).all())
+
+
 def _choose_order(dates: list[str], lines: Sequence[int], place: str, order: str | None, fix: str) -> Array:
     texts = list(dict.fromkeys(dates))
     tried = [_days(texts, first) for first in ([order == "day_first"] if order else [True, False])]
@@ -116,7 +121,9 @@ def _choose_order(dates: list[str], lines: Sequence[int], place: str, order: str
     if len(readings) == 2 and readings[0] != readings[1] and "." not in texts[0]:  # dots mean day first
         # A right reading runs on from day to day, where the wrong one jumps by months.
         runs_on = [int((np.diff(sorted(days.values())) == 1).sum()) for days in readings]
-        if runs_on[0] == runs_on[1]:
+        # But the first of each month, in one row each, runs on just as well.
+        is_monthly = len(texts) == len(dates) and any(_are_firsts_of_months(days.values()) for days in readings)
+        if runs_on[0] == runs_on[1] or is_monthly:
             text = next(text for text in texts if readings[0][text] != readings[1][text])
             raise InputError(
                 f"{place}, line {lines[dates.index(text)]}: '{text}' may have the day or the month first. {fix}"

@@ -60,7 +60,9 @@ class Load(_Made):
     """Load in MW that meets its peak and load factor exactly."""
 
     peak_mw: float = Field(gt=0, description="Highest load, MW.")
-    load_factor: float = Field(ge=0.15, le=0.9, description="Mean over peak, as a share.")
+    load_factor: float = Field(
+        ge=0.15, le=0.9, description="Mean over peak, as a share.", json_schema_extra={"unit": "share"}
+    )
     peak_season: Season = Field(default="summer", description="Season of the peak, in the northern hemisphere.")
 
     evening_peak: float = Field(default=0.55, ge=0, le=3, description="Height of the evening peak over the base load.")

@@ -15,7 +15,6 @@ from islandkit.study.workers import Job, Workers
 
 _PROBE_STEPS = 4
 _WORTH_A_POOL_S, _WORTH_SENDING_S = 2.0, 0.04
-_LEAST_FOR_A_POOL_S = 0.15  # of a batch. For less, the workers' imports would cost this process more than they save
 _LOADING_S = 0.7  # of the first schedule in a process, for imports and compiled code
 
 
@@ -64,7 +63,7 @@ class SharedWork:
         name, began_s = steps[0].name, time.perf_counter()
         kind, workers = (name, steps[0].evaluation.is_screening), self._workers
         expected_s = self._each_s.get(kind, 0.0 if steps[0].evaluation.is_screening else float("inf")) * len(steps)
-        self._busy_s += expected_s if len(steps) > 1 and expected_s > _LEAST_FOR_A_POOL_S else 0.0
+        self._busy_s += expected_s if len(steps) > 1 else 0.0
         if self._busy_s > _WORTH_A_POOL_S and workers.jobs > 1:
             workers.start()
         # Short tasks do not wait for the workers' imports, and the shortest are done before they could be sent.
@@ -81,7 +80,8 @@ class SharedWork:
             self._reads_seen.setdefault(name, set()).update(outcome.reads)
             self.steps_run[name] += 1
             self.progress.advance(0 if by_time_step else 1)
-        took_s = max(time.perf_counter() - began_s - _LOADING_S * (name == "schedule" and not self._each_s), 0)
+        took_s = time.perf_counter() - began_s
+        took_s = max(took_s - _LOADING_S, took_s / 10) if name == "schedule" and not self._each_s else took_s
         self._each_s[kind] = took_s / len(steps) * (min(workers.jobs, len(steps)) if use_pool else 1)
 
     def _is_pooled(self, use_pool: bool) -> bool:

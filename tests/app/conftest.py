@@ -1,11 +1,14 @@
 import http.client
 import json
+import os
 import subprocess
 import sys
 import time
 from urllib.parse import urlsplit
 
 import pytest
+
+from helpers import install_the_example_plugin
 
 
 class Server:
@@ -43,19 +46,16 @@ class Server:
 
     def ended(self, study):
         """The newest run, once it is no longer under way."""
-        for _ in range(600):
+        for _ in range(1000):
             if (run := self.api(f"studies/{study}/runs")["runs"][0])["status"] != "running":
                 return run
             time.sleep(0.3)
         raise TimeoutError
 
-    def save(self, study, changes, **more):
-        typed = {
-            name: {"value": value[0], "unit": value[1]} if isinstance(value, tuple) else {"value": value}
-            for name, value in changes.items()
-        }
-        version = self.api(f"studies/{study}/form")["version"]
-        return self.api(f"studies/{study}/form", {"version": version, "changes": typed} | more)
+    def save(self, study, values, *actions):
+        version = self.api(f"studies/{study}/form", {})["version"]
+        edits = [*actions, *({"name": name, "value": value} for name, value in values.items())]
+        return self.api(f"studies/{study}/save", {"version": version, "edits": edits})
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +63,9 @@ def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("app")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(folder / "cache"))
-        patch.setenv("LOKY_MAX_CPU_COUNT", "1")
+        patch.setenv("LOKY_MAX_CPU_COUNT", "2")
+        paths = [install_the_example_plugin(folder / "cache/site"), *filter(None, [os.environ.get("PYTHONPATH")])]
+        patch.setenv("PYTHONPATH", os.pathsep.join(paths))
         started = Server(folder / "studies")
     yield started
     started.stop()

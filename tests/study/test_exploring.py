@@ -141,7 +141,6 @@ def test_a_batch_goes_to_the_workers_after_a_step_that_ran_alone(monkeypatch):
 
     started = []
     monkeypatch.setattr(sharing, "_WORTH_A_POOL_S", 0)
-    monkeypatch.setattr(sharing, "_LEAST_FOR_A_POOL_S", 0)
     monkeypatch.setattr(Workers, "start", lambda self: started.append(self.jobs))
     run(plugin("two", two_ratings, needs=["adequacy"]), jobs=2)
     assert started == [2]

@@ -1,83 +1,140 @@
-// The study's form. What is typed is kept in the tab until it is saved, so that no failure or reload loses it.
-import {action, ask, element, failureLine, field, fill, link, paragraphs, select, studyPath} from "./parts.js";
+// The study's form. Its edits are kept in the tab, in order, until they are saved. So no failure or reload loses them.
+import {action, ask, draw, element, failureLine, filePicker, fill, form, link, paragraphs, question, recall, remember, studyPath, takesFiles, upload} from "./parts.js";
+import {part, parts} from "./form.js";
 
-const COLUMNS = {model: "Model", count: "How many", kw: "Size of one (kW)", minimum: "Minimum load (%)",
-  fuel_l_per_kwh_25: "Litres per kWh at 25% load", fuel_l_per_kwh_100: "Litres per kWh at full load"};
-const exampleMark = () => element("span", {class: "example"}, "example");
+const ORDER = ["set", "network/Generator", "network/StorageUnit", "schedule", "plugins", "questions", "series", "network"];
+const rank = node => (ORDER.findIndex(each => node.name === each || node.name.startsWith(`${each}/`)) + 1) || ORDER.length + 1;
 
-function entry(shown, typed, onEdit) {
-  const {value, unit} = {...shown, ...typed}, mark = shown.is_example && !typed && exampleMark();
-  const input = shown.kind === "choice" ? select(shown.choices, value)
-    : element("input", shown.kind === "switch" ? {type: "checkbox", checked: value} : {value, placeholder: shown.kind.endsWith("s") ? "a list" : null});
-  const units = shown.units.length > 0 && select(shown.units, unit, {"aria-label": `Unit of ${shown.label}`});
-  const made = field([shown.label, mark], input, units, shown.kind.startsWith("percent") && element("span", {}, "%"));
-  made.addEventListener("input", () => {
-    if (mark) mark.remove();
-    onEdit({value: shown.kind === "switch" ? input.checked : input.value, unit: units ? units.value : ""});
+// Saves the edits that are there now. Any that come meanwhile stay. Gives the problems, or the notes.
+async function save(name) {
+  const key = `typed/${name}`, sent = recall(key);
+  if (!sent) return {problems: {}};
+  remember(key, {...sent, sealed: sent.edits.length});
+  const found = await ask(`${studyPath(name)}/save`, sent).catch(error => {
+    if (error.status !== 409) throw error;
+    remember(key, {...recall(key), version: null});
+    return {problems: {"": `${error.message} The form now shows those files, with your edits on top. Look it over, and save again.`}};
   });
-  return made;
+  if (Object.keys(found.problems).length) return found;
+  const later = recall(key)?.edits.slice(sent.edits.length) ?? [];
+  remember(key, later.length ? {version: found.version, edits: later} : null);
+  remember(`notes/${name}`, found.notes);
+  return found;
 }
 
-function gensetTable(rows, models, field_errors, onEdit) {
-  const table = element("table"), change = work => () => { work(); onEdit(rows); redraw(); };
-  function cell(row, at, key) {
-    const shared = {"aria-label": `${COLUMNS[key]}, row ${at + 1}`, "data-key": key};
-    const isGiven = row.model && !["model", "count", "minimum"].includes(key);
-    const input = key === "model" ? select({"": "Own figures", ...Object.fromEntries(models.map(each => [each, each]))}, row.model, shared)
-      : element("input", {...shared, value: isGiven ? "" : row[key], disabled: Boolean(isGiven), placeholder: isGiven && "the model's"});
-    input.addEventListener("input", () => {
-      row[key] = input.value;
-      onEdit(rows);
-      if (key === "model") { redraw(); table.querySelectorAll("[data-key=model]")[at].focus(); }
-    });
-    return element("td", {style: key === "model" && "min-width: 10rem"}, input);
+// Before a run. Gives whether to go on.
+export async function settleEdits(name) {
+  if (!recall(`typed/${name}`)) return true;
+  const answer = await question("The form has edits that are not saved.", ["Save them, and run", "Run without them"]);
+  if (answer !== "Save them, and run") return Boolean(answer);
+  if (Object.keys((await save(name)).problems).length) throw new Error("The edits could not be saved. See why under “Plant and prices”.");
+  return true;
+}
+
+export async function island(screen, name) {
+  const key = `typed/${name}`, edits = () => recall(key)?.edits ?? [];
+  const failure = failureLine(), state = element("span", {class: "aside", role: "status"}), body = element("div"), notice = element("div", {class: "notice"});
+  let version, turn = 0;
+
+  function keep(all) {
+    remember(key, all.length ? {...recall(key), version: recall(key)?.version ?? version, edits: all} : null);
+    [failure.textContent, state.textContent, undo.hidden, discard.hidden] = ["", all.length ? "Not saved yet." : "", !all.length, !all.length];
   }
-  const redraw = () => fill(table, element("tr", {}, Object.values(COLUMNS).map(text => element("th", {}, text))), rows.map((row, at) => [
-    element("tr", {}, Object.keys(COLUMNS).map(key => cell(row, at, key)),
-      element("td", {}, rows.length > 1 && element("button", {type: "button", onclick: change(() => rows.splice(at, 1))}, "Remove"))),
-    field_errors[`gensets/${at}`] && element("tr", {}, element("td", {colspan: 7, class: "failure", tabindex: -1, "aria-invalid": "true"}, field_errors[`gensets/${at}`])) || null]));
-  redraw();
-  return [table, element("button", {type: "button", onclick: change(() => rows.push({...rows.at(-1), name: "", count: "1"}))}, "Add a kind of genset")];
-}
 
-export async function island(page, name, told = {}) {
-  const form = await ask(`${studyPath(name)}/form`), key = `typed/${name}`, {field_errors = {}, status = ""} = told;
-  const typed = JSON.parse(sessionStorage.getItem(key)) ?? {version: form.version, changes: {}};
-  const failure = failureLine(), state = element("span", {class: "aside", role: "status"}, sessionStorage.getItem(key) ? "Not saved yet." : status);
-  const keep = () => { sessionStorage.setItem(key, JSON.stringify(typed)); state.textContent = "Not saved yet."; };
+  async function changed(all) {
+    keep(all);
+    body.inert = true;  // its rows may have other numbers now
+    await refresh().catch(error => { failure.textContent = error.message; });
+    body.inert = false;
+  }
 
-  async function save() {
+  const page = {
+    open: new Map(),
+    edit(node, value, unit) {
+      const all = edits(), isOpen = all.length > (recall(key)?.sealed ?? 0) && all.at(-1).name === node.name && !all.at(-1).action;
+      keep([...all.slice(0, all.length - isOpen), {name: node.name, value, unit}]);
+      if (node.kind === "switch" && node.name.startsWith("questions/") || node.name.endsWith("/model")) refresh();
+    },
+    async act(node, action, text = "") {
+      const before = edits();
+      page.open.set(node.name, true);
+      await changed([...before, {name: node.name, action, text}]);
+      const problem = action !== "upload" && page.problems[node.name];
+      if (problem) { keep(before); showProblems(); }
+    },
+    async take(node, files) {
+      try {
+        for (const file of files) await page.act(node, "upload", await upload(file));
+      } catch (error) {
+        failure.textContent = error.message;
+      }
+    },
+    async draw(node, place) {
+      place.closest("details").open = true;
+      fill(place, element("p", {class: "aside"}, "Reading…"));
+      const found = await ask(`${studyPath(name)}/series`, {name: node.name, edits: edits()}).catch(error => ({problems: {"": error.message}}));
+      const chart = element("div");
+      fill(place, element("p", {class: found.figure ? "aside" : "failure"}, found.facts ?? Object.values(found.problems).join("\n")), chart);
+      if (found.figure) draw(chart, found.figure);
+    },
+  };
+
+  function showProblems() {
+    failure.textContent = page.problems[""] ?? (Object.keys(page.problems).length ? "Nothing was saved. See what is marked in red." : "");
+    body.querySelector("[aria-invalid=true]")?.focus();
+  }
+
+  // It asks again if anything was typed while it waited, and gives the keyboard its place back.
+  async function refresh(problems = {}) {
+    const mine = ++turn;
+    let found, sent;
+    do found = await ask(`${studyPath(name)}/form`, {edits: JSON.parse(sent = JSON.stringify(edits()))});
+    while (sent !== JSON.stringify(edits()));
+    if (mine !== turn) return;
+    version = found.version;
+    Object.assign(page, {problems: {...found.problems, ...problems}, examples: found.examples, lists: found.lists, edited: new Set(edits().map(each => each.name))});
+    const {dataset: {name: focused}, selectionStart, selectionEnd} = document.activeElement;
+    const nodes = found.parts.filter(each => each.name !== "files").sort((a, b) => rank(a) - rank(b));
+    const isField = each => !each.children, isPlugin = each => each.kind === "absent";
+    const addFiles = files => page.take({name: "files"}, files);
+    fill(body,
+      element("section", {class: "card", "aria-label": "Project"}, element("h2", {}, "Project"), parts(nodes.filter(isField), "project", page, 0)),
+      nodes.filter(each => !isField(each) && each.is_common).map(each => part(each, page)),
+      element("h2", {}, "More to add"),
+      nodes.filter(each => !isField(each) && !each.is_common && !isPlugin(each)).map(each => part({...each, is_folded: true}, page)),
+      part({name: "plugins", label: "Constraints and analyses", kind: "group", is_folded: true, actions: [], children: nodes.filter(isPlugin).map(each => ({...each, is_common: true}))}, page),
+      takesFiles(element("details", {class: "card", role: "group", "aria-label": "Files", open: page.open.get("files")}, element("summary", {}, element("h2", {}, "Files")),
+        element("p", {class: "aside"}, "Add those that a table of sites or a plugin names. One of the same name is replaced when you save."),
+        paragraphs(found.files), filePicker(addFiles, {multiple: true, "aria-label": "Add files"})), addFiles),
+      Object.entries(found.lists).map(([list, pairs]) => element("datalist", {id: `list-${list}`}, pairs.map(([value, text]) => element("option", {value}, text)))));
+    fill(notice, paragraphs([...found.notes, ...recall(`notes/${name}`) ?? []]));
+    run.textContent = found.can_search ? "Save, and ask what to buy" : "Save and run";
+    const again = focused && [...body.querySelectorAll("[data-name]")].find(each => each.dataset.name === focused);
+    again?.focus?.({preventScroll: true});
+    if (again?.type === "text") again.setSelectionRange(selectionStart, selectionEnd);
+    if (recall(key)?.version === null) remember(key, {...recall(key), version});
+  }
+
+  async function saved() {
     state.textContent = "Checking…";
-    const found = await ask(`${studyPath(name)}/form`, typed).catch(error => {
-      if (error.status !== 409) { state.textContent = ""; throw error; }
-      typed.version = null;
-      return {field_errors: {"": `${error.message} The form now shows those files, with your edits on top. Look it over, and save again.`}};
-    });
-    const isSaved = !Object.keys(found.field_errors).length;
-    if (typed.version === null) typed.version = (await ask(`${studyPath(name)}/form`)).version;
-    if (isSaved) sessionStorage.removeItem(key); else keep();
-    await island(page, name, {...found, status: "Saved."});
-    (page.querySelector("[aria-invalid=true]") ?? page.querySelector(".actions button")).focus();
-    return isSaved;
+    const {problems, notes = []} = await save(name).finally(() => { state.textContent = ""; });
+    await refresh(problems);
+    keep(edits());
+    showProblems();
+    if (Object.keys(problems).length) return false;
+    if (!edits().length) state.textContent = `Saved.${notes.length ? " See the notes at the top." : ""}`;
+    if (notes.length && !edits().length) notice.scrollIntoView({block: "center"});
+    return true;
   }
 
-  const groups = Object.entries(Object.groupBy(form.fields, each => each.group)).map(([group, shown]) => [
-    element("h2", {}, group),
-    element("div", {class: "grid"}, shown.map(each => {
-      const made = entry(each, typed.changes[each.name], value => { typed.changes[each.name] = value; keep(); });
-      made.blame(field_errors[each.name]);
-      return made;
-    }))]);
-  if (form.gensets) groups.splice(1, 0, [
-    element("h2", {}, "The island's gensets", form.gensets_are_examples && !typed.gensets && exampleMark()),
-    gensetTable(typed.gensets ?? form.gensets, form.models, field_errors, rows => { typed.gensets = rows; keep(); })]);
-  const run = action(form.can_search ? "Save, and ask what to buy" : "Save and run", failure, async () => {
-    if (!await save()) return;
-    location.hash = link(name, "runs", "start");
+  const run = action("Save and run", failure, async () => {
+    if (!await saved() || !await settleEdits(name)) return;
+    await ask(`${studyPath(name)}/runs`, {});
+    location.hash = link(name, "runs");
   }, {class: "main"});
-  failure.textContent = field_errors[""] ?? (Object.keys(field_errors).length ? "Nothing was saved. See what is marked in red." : "");
-  const notes = told.warnings ?? JSON.parse(sessionStorage.getItem(`remarks/${name}`)) ?? [];
-  fill(page, element("h1", {}, "Island and prices"), element("p", {class: "aside"}, form.description),
-    element("div", {class: "notice"}, paragraphs(notes)), groups,
-    element("div", {class: "actions fixed"}, run, action("Save", failure, save), state, failure));
+  const store = action("Save", failure, saved), undo = action("Undo", failure, () => changed(edits().slice(0, -1)));
+  const discard = action("Discard the edits", failure, async () => { if (await question("Discard all that is not saved?", ["Discard"])) await changed([]); });
+  await refresh();
+  keep(edits());
+  fill(screen, element("h1", {}, "Plant and prices"), notice, form(store, body, element("div", {class: "actions fixed"}, run, store, undo, discard, state, failure)));
 }

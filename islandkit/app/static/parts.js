@@ -33,8 +33,51 @@ export const tiles = figures => Object.entries(figures).map(
   ([name, text]) => element("div", {}, element("dt", {}, name), element("dd", {}, text)));
 export const draw = (place, {data, layout}) => Plotly.react(place, data, layout, {displayModeBar: false, responsive: true});
 
+// What a tab keeps over a reload. Null forgets it.
+export const recall = key => JSON.parse(sessionStorage.getItem(key));
+export const remember = (key, value) => value == null ? sessionStorage.removeItem(key) : sessionStorage.setItem(key, JSON.stringify(value));
+
+const MOST_MB = 64;
+
+// Gives the key by which the server knows the file.
+export async function upload(file) {
+  if (file.size > MOST_MB * 2 ** 20) throw new Error(`That is too large. A file may have ${MOST_MB} MB.`);
+  return (await ask(`uploads?name=${encodeURIComponent(file.name)}`, file)).upload;
+}
+
+export function takesFiles(place, take) {
+  place.addEventListener("dragover", event => { event.preventDefault(); place.classList.add("over"); });
+  place.addEventListener("dragleave", () => place.classList.remove("over"));
+  place.addEventListener("drop", event => {
+    if (!event.dataTransfer.files.length || event.defaultPrevented) return;
+    event.preventDefault();
+    place.classList.remove("over");
+    take([...event.dataTransfer.files]);
+  });
+  return place;
+}
+
+export function filePicker(take, attributes = {}) {
+  const picker = element("input", {type: "file", ...attributes, onchange() { const files = [...picker.files]; picker.value = ""; take(files); }});
+  return picker;
+}
+
+// Gives the text of the button that was pressed, or null. With `typed`, the first button gives what its field holds.
+export function question(text, answers, typed, list) {
+  const input = typed !== undefined && element("input", {value: typed, list, "aria-label": text});
+  const box = element("dialog", {}, element("form", {method: "dialog"}, element("p", {}, text), input,
+    element("div", {class: "actions"}, answers.map((each, at) => element("button", {value: each, class: !at && "main"}, each)), element("button", {value: ""}, "Cancel"))));
+  document.body.append(box);
+  box.showModal();
+  return new Promise(done => box.addEventListener("close", () => { box.remove(); done(box.returnValue ? (input ? input.value : box.returnValue) : null); }));
+}
+
+// A form whose Enter key presses `button`.
+export const form = (button, ...children) => element("form", {novalidate: true, onsubmit(event) { event.preventDefault(); button.click(); }},
+  element("button", {hidden: true}), children);
+
 export function select(choices, chosen, attributes = {}) {
-  const pairs = Array.isArray(choices) ? choices.map(each => [each, each]) : Object.entries(choices);
+  const pairs = Array.isArray(choices) ? choices.map(each => Array.isArray(each) ? each : [each, each]) : Object.entries(choices);
   return element("select", attributes, pairs.map(([value, text]) => element("option", {value, selected: value === chosen}, text)));
 }
 
@@ -49,7 +92,9 @@ export function field(label, input, ...after) {
   const box = element("div", {class: `field ${isSwitch ? "switch" : ""}`},
     isSwitch ? element("label", {}, input, " ", label) : [element("label", {for: input.id}, label), element("div", {class: "entry"}, input, after)],
     failure);
-  return Object.assign(box, {input, blame(text) { failure.textContent = text ?? ""; input.setAttribute("aria-invalid", Boolean(text)); }});
+  const blame = text => { failure.textContent = text ?? ""; input.setAttribute("aria-invalid", Boolean(text)); };
+  box.addEventListener("input", () => blame());
+  return Object.assign(box, {input, blame});
 }
 
 // A button that cannot be pressed twice, and that tells in `failure` what went wrong.

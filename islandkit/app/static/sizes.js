@@ -1,5 +1,6 @@
 // Sliders, and the figures that follow them. Only the latest position is asked for.
 import {action, ask, draw, element, failureLine, fill, link, studyPath, tiles} from "./parts.js";
+import {settleEdits} from "./island.js";
 
 export async function sizes(page, name) {
   fill(page, element("h1", {}, "Try sizes"), element("p", {role: "status"}, "Reading the island… ", element("progress")));
@@ -37,7 +38,11 @@ export async function sizes(page, name) {
     return element("div", {class: "slider"}, element("label", {for: input.id}, label, output), input);
   });
   const run = action("Run this design in full", failure, async () => {
-    await ask(`${studyPath(name)}/runs`, {design: values});
+    const hadEdits = Boolean(sessionStorage.getItem(`typed/${name}`));
+    if (!await settleEdits(name)) return;
+    // The fuel slider must not undo a price that was saved just now, unless it was moved.
+    const fuel = ranges.find(each => each.name === "fuel"), isAsSaved = hadEdits && fuel && Math.abs(values.fuel / fuel.value - 1) < 1e-9;
+    await ask(`${studyPath(name)}/runs`, {design: {...values, ...isAsSaved && {fuel: undefined}}});
     location.hash = link(name, "runs");
   }, {class: "main"});
   fill(page, element("h1", {}, "Try sizes"), element("div", {class: "notice"}, sessionStorage.getItem(`typed/${name}`) && "The form has edits that are not saved, and so are not in these figures."),

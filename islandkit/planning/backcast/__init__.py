@@ -30,7 +30,7 @@ _OWN_RESULTS = ("fitted", "undetermined", "fit_error_mw", "step_error_mw", "sett
 
 
 class Fitted(Range):
-    key: str = Field(description="As under `sweep`.")
+    key: str = Field(description="As under `sweep`.", json_schema_extra={"names": "keys"})
     max: float = Field(description="The most to try.")
 
 
@@ -39,7 +39,12 @@ class BackcastOptions(Options):
     fit: dict[str, Fitted] | Literal[False] = Field(
         default=False, description="By a name of your choice: a value to find."
     )
-    fuel: str | None = Field(default=None, description="A table of `date` and `litres`, by day or by month.")
+    fuel: str | None = Field(
+        default=None,
+        description="A table of `date` and `litres`, by day or by month.",
+        title="Fuel log",
+        json_schema_extra={"format": "file", "common": True},
+    )
     frozen_h: float | None = Field(default=None, gt=0, description="A value but 0 that stands this long is a gap.")
 
     @model_validator(mode="after")

@@ -21,7 +21,12 @@ class Investment(Outlay):
 
 class Debt(Options):
     share: float = Field(gt=0, le=1, description="Of the investment that no grant pays.")
-    rate: float = Field(ge=0, lt=1, description="Interest, as a share per year. With `inflation` it is nominal.")
+    rate: float = Field(
+        ge=0,
+        lt=1,
+        description="Interest, as a share per year. With `inflation` it is nominal.",
+        json_schema_extra={"unit": "share"},
+    )
     years: int = Field(ge=1, description="It is repaid in equal yearly sums, from year 1.")
     grace_years: int = Field(default=0, ge=0, description="The first of those years, in which only interest is paid.")
 
@@ -75,7 +80,12 @@ class Project(Options):
     collected_share: float = Field(default=1, gt=0, le=1, description="Of the sales: what is really paid.")
     connections: Connections | None = Field(default=None, description="Their net cost adds to the investment.")
     target_equity_irr: float | None = Field(
-        default=None, gt=-1, lt=1, description="The owner's return, for which the tariff and the grant are found."
+        default=None,
+        gt=-1,
+        lt=1,
+        description="The owner's return, for which the tariff and the grant are found.",
+        title="Owner's target return",
+        json_schema_extra={"unit": "share"},
     )
     grid_arrives_after_years: int | None = Field(
         default=None, ge=1, description="Tells what has not been recovered by then. It changes no other figure."

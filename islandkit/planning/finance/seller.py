@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,7 @@ from scipy.optimize import brentq
 
 from islandkit.arrays import Array
 from islandkit.money import discounted
-from islandkit.planning.finance.cash_flow import Terms, cash_flows
-from islandkit.planning.finance.lender import lenders_figures
+from islandkit.planning.finance.cash_flow import Terms, cash_flows, with_a_loan
 from islandkit.planning.finance.options import Project
 
 
@@ -22,9 +22,10 @@ def with_connections(terms: Terms, project: Project) -> Terms:
 
 def _root(worth: Callable[[float], float], first: float) -> float | None:
     """Of a rising function. None if it is flat."""
+    worth = cache(worth)
     for reach in first * 4.0 ** np.arange(20):
         if worth(-reach) <= 0 <= worth(reach):
-            return float(brentq(worth, -reach, reach))
+            return float(brentq(worth, -reach, reach, xtol=1e-9 * reach))
     return None
 
 
@@ -39,7 +40,9 @@ def bid(
             replace(terms, investment=terms.investment - count * (new_grant - grant)),
             paid_mwh * tariff + other_revenue,
         )
-        table = lenders_figures(project, granted, revenue)[0] if project.debt else cash_flows(granted, revenue)
+        table = cash_flows(granted, revenue)
+        if debt := project.debt:
+            table = with_a_loan(table, granted, debt.share, debt.rate, debt.years, debt.grace_years)
         return np.asarray(table["equity_cash_flow" if project.debt else "cash_flow"].to_numpy())
 
     def worth(tariff: float, grant: float) -> float:

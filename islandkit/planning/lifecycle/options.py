@@ -17,12 +17,35 @@ SCALE, OWNED_SIZE = "lifecycle_scale_pu", "lifecycle_owned"
 
 
 class LifecycleOptions(Options):
-    years: int = Field(default=25, ge=1, le=100, description="The project's life.")
-    discount_rate: float = Field(default=0.06, gt=-0.5, lt=1, description="Real, as a share per year.")
-    uptake: list[Annotated[float, Field(gt=0, le=1)]] = Field(
-        default=[], description="The share of the load that is connected in each of the first years."
+    years: int = Field(
+        default=25,
+        ge=1,
+        le=100,
+        description="The project's life.",
+        title="Life in years",
+        json_schema_extra={"common": True},
     )
-    load_growth: float = Field(default=0, gt=-0.5, le=0.5, description="A share per year, from year 2.")
+    discount_rate: float = Field(
+        default=0.06,
+        gt=-0.5,
+        lt=1,
+        description="Real, as a share per year.",
+        title="Real discount rate",
+        json_schema_extra={"common": True},
+    )
+    uptake: list[Annotated[float, Field(gt=0, le=1)]] = Field(
+        default=[],
+        description="The share of the load that is connected in each of the first years.",
+        json_schema_extra={"unit": "share"},
+    )
+    load_growth: float = Field(
+        default=0,
+        gt=-0.5,
+        le=0.5,
+        description="A share per year, from year 2.",
+        title="Load growth a year",
+        json_schema_extra={"common": True},
+    )
     cost_growth: float = Field(
         default=0, gt=-0.5, le=0.5, description="Of running costs, above inflation, from year 2."
     )
@@ -34,7 +57,12 @@ class LifecycleOptions(Options):
         description="Unless something fades, schedule only the first and last year of each phase, and one in ten.",
     )
     start_year: int | None = Field(
-        default=None, ge=1900, le=2200, description="The calendar year of year 1, against which the other years count."
+        default=None,
+        ge=1900,
+        le=2200,
+        description="The calendar year of year 1, against which the other years count.",
+        title="First year",
+        json_schema_extra={"common": True},
     )
     weigh_wear: bool = Field(
         default=False, description="The schedule cycles a store only where that is worth the `life_cycles` used up."

@@ -9,7 +9,9 @@ from islandkit import Options
 
 class Future(Options):
     weight: float = Field(default=1, ge=0, description="How likely it is. The weights are scaled to add up to 1.")
-    set: dict[str, Any] = Field(default={}, description="Values by key, as under `sweep`.")
+    set: dict[str, Any] = Field(
+        default={}, description="Values by key, as under `sweep`.", json_schema_extra={"names": "keys"}
+    )
 
 
 class Scale(Options):
@@ -28,7 +30,11 @@ class RiskOptions(Options):
     )
     futures: dict[str, Future] = Field(default={}, description="By name. Each lasts the project's life.")
     tail: float = Field(
-        default=0.2, gt=0, le=1, description="The most expensive share of the weight that `tail_npc` is the mean of."
+        default=0.2,
+        gt=0,
+        le=1,
+        description="The most expensive share of the weight that `tail_npc` is the mean of.",
+        json_schema_extra={"unit": "share"},
     )
     tornado: bool = Field(default=True, description="Also move each of six factors alone.")
     scale: Scale = Field(

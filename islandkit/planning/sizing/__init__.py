@@ -78,10 +78,10 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
             f"sizing: no candidate has a figure for all of {', '.join(m.result for m in goal.measures)}."
         )
     summary: dict[str, Any] = {"settled": is_converged, "aim": goal.aim.result, "in_every_year": varies}
-    if candidates.best_rank(goal)[0] > 0 and goal.budget:
-        yield from search.run([goal.least_budget()], _most_candidates(space, options))
-        if (enough := outcome(candidates, goal.least_budget()))["within_limits"]:
-            summary["enough"] = {"investment": enough.pop("objective")} | enough
+    enough = {}
+    for each in goals:
+        enough[each] = yield from _budget_needed(search, each, _most_candidates(space, options))
+    summary |= enough[goal]
     screened = len(search.screened) * (search.screened is not candidates)
     summary = outcome(candidates, goal) | summary | {"guided": bool(screened), "screened": screened}
     summary |= {"screened_on": str(screening)} if screened and screening.changes else {}
@@ -90,7 +90,8 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     summary |= {"at_once": outcome(at_once.candidates, goal)} if at_once else {}
     summary |= regrets(candidates, goal, by_future) if by_future else {}
     summary["trade_off"] = {
-        str(at): outcome(candidates, each) | {"level": each.bounds[-1].value} for at, each in enumerate(goals[1:], 1)
+        str(at): outcome(candidates, each) | {"level": each.bounds[-1].value} | enough[each]
+        for at, each in enumerate(goals[1:], 1)
     }
     warn_of_misses(island, candidates, summary["unmet"])
     summary |= {"candidates": len(candidates), "at_edge": at_edge(island, candidates, goal)}
@@ -102,6 +103,15 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     if options.compare_controls and "schedule" in findings:
         summary["by_control"] = yield from _under_each_control(summary["best"], findings, goal)
     return Output(summary, tables_of(search, goal), chosen=summary["best"])
+
+
+def _budget_needed(search: Search, goal: Goal, most: int) -> Asking:
+    """Where only the budget stands in the way of a goal, the least investment that meets it."""
+    if search.candidates.best_rank(goal)[0] > 0 and goal.budget:
+        yield from search.run([goal.least_budget()], most)
+        if (enough := outcome(search.candidates, goal.least_budget()))["within_limits"]:
+            return {"enough": {"investment": enough.pop("objective")} | enough}
+    return {}
 
 
 def _most_candidates(space: Space, options: SizingOptions) -> int:

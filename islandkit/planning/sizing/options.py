@@ -16,13 +16,20 @@ WHOLE_LIFE = re.compile(r"(lifecycle|risk|finance)\.")
 
 
 class Range(Options):
-    min: float = Field(description="The least to try. 0 allows buying none.")
-    max: float | None = Field(default=None, description="The most to try.")
+    min: float = Field(description="The least to try. 0 allows buying none.", title="At least")
+    max: float | None = Field(
+        default=None, description="The most to try.", title="At most", json_schema_extra={"common": True}
+    )
     first_max: float | None = Field(
-        default=None, description="Without `max`: the most to try at first. It is doubled while the best lies there."
+        default=None,
+        description="Without `max`: the most to try at first. It is doubled while the best lies there.",
+        title="At first, up to",
     )
     step: float | None = Field(
-        default=None, gt=0, description="For whole turbines or gensets: only `min` plus whole steps."
+        default=None,
+        gt=0,
+        description="For whole turbines or gensets: only `min` plus whole steps.",
+        title="In steps of",
     )
 
     @model_validator(mode="after")
@@ -41,8 +48,8 @@ class Range(Options):
 
 
 class Limit(Options):
-    min: float | None = Field(default=None, description="The least that the result may be.")
-    max: float | None = Field(default=None, description="The most that it may be.")
+    min: float | None = Field(default=None, description="The least that the result may be.", title="At least")
+    max: float | None = Field(default=None, description="The most that it may be.", title="At most")
     from_year: int | None = Field(default=None, description="It holds in every year from this calendar year on.")
 
     @model_validator(mode="after")
@@ -55,8 +62,10 @@ class Limit(Options):
 
 
 class Levels(Options):
-    min: list[float] = Field(default=[], description="Each of these in turn is the least that the result may be.")
-    max: list[float] = Field(default=[], description="Or the most.")
+    min: list[float] = Field(
+        default=[], description="Each of these in turn is the least that the result may be.", title="At least"
+    )
+    max: list[float] = Field(default=[], description="Or the most.", title="At most")
 
     @model_validator(mode="after")
     def _one_side(self) -> Self:
@@ -73,19 +82,47 @@ Choices = Annotated[
 
 
 class SizingOptions(Options):
-    minimise: str | None = Field(default=None, description="A result, such as `lifecycle.npc`, or a varied key.")
-    maximise: str | None = Field(default=None, description="In place of `minimise`.")
+    minimise: str | None = Field(
+        default=None,
+        description="A result, such as `lifecycle.npc`, or a varied key.",
+        json_schema_extra={"names": "results"},
+    )
+    maximise: str | None = Field(
+        default=None, description="In place of `minimise`.", json_schema_extra={"names": "results"}
+    )
     asked_mw: float | None = Field(default=None, ge=0, description="With a size to maximise: does so much in all fit?")
     vary: dict[str, Choices] = Field(
-        min_length=1, description="By key, as under `sweep`: a range, or a list of choices."
+        min_length=1,
+        description="By key, as under `sweep`: a range, or a list of choices.",
+        title="Sizes to try",
+        json_schema_extra={"names": "keys"},
     )
     subject_to: dict[str, Limit] = Field(
-        default={}, description="By result. Unless unserved load is named here, none may be shed."
+        default={},
+        description="By result. Unless unserved load is named here, none may be shed.",
+        title="Limits",
+        json_schema_extra={
+            "names": "results",
+            "common": {
+                "schedule.renewable_share": "min",
+                "schedule.unserved_share": "max",
+                "lifecycle.investment": "max",
+            },
+        },
     )
     trade_off: dict[str, Levels] = Field(
-        default={}, max_length=1, description="One result, and levels of it at which to find the best design too."
+        default={},
+        max_length=1,
+        description="One result, and levels of it at which to find the best design too.",
+        title="What would each of these levels cost?",
+        json_schema_extra={"names": "results", "common": {"schedule.renewable_share": "min"}},
     )
-    phases: list[int] = Field(default=[], description="Calendar years. Each size may be added to in each of them.")
+    phases: list[int] = Field(
+        default=[],
+        description="Calendar years. Each size may be added to in each of them.",
+        title="Buy in these years",
+        json_schema_extra={"common": True},
+    )
     regret: bool = Field(default=False, description="Also find the best design for each of `risk`'s futures.")
     compare_controls: bool = Field(default=True, description="Also run the winner under each `schedule.control`.")
     max_candidates: int | None = Field(
@@ -126,9 +163,14 @@ class SizingOptions(Options):
             ):
                 raise ValueError(
                     f"a limit on '{name}' cannot be followed year by year, as phases and from_year need. That works "
-                    "for the schedule's renewable_share, unserved_share, unserved_mwh, fuel_l, co2_t and cost, and for "
-                    "a reserve's shortfall_mwh."
+                    "for the schedule's renewable_share, unserved_share, unserved_mwh, fuel_l, co2_t and cost, for "
+                    "a reserve's shortfall_mwh, and for resilience.survival_share."
                 )
+        for name, limit in self.subject_to.items():
+            if name.endswith("_share") and not all(0 <= (each or 0) <= 1 for each in (limit.min, limit.max)):
+                raise ValueError(f"the limit on {name} is a share from 0 to 1. Write 70% as 0.7.")
+        if (budget := self.subject_to.get("lifecycle.investment")) and (budget.max or 0) < 0:
+            raise ValueError("the most that lifecycle.investment may be is below 0. Give a budget of 0 or more.")
         for name in self.results:
             if "." not in name or name.startswith("sizing."):
                 raise ValueError(f"'{name}' is no result. Name a column of sweep.csv, such as lifecycle.npc.")

@@ -1,6 +1,7 @@
 """The report's section: the winner, how flat the optimum is, and what wins where in a sweep."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from islandkit.planning.sizing.over_time import regret_table, timeline
 from islandkit.planning.sizing.purchases import what_to_buy
 from islandkit.planning.sizing.words import (
     design_in_words,
+    figure_text,
     in_words,
     is_size,
     label,
@@ -100,6 +102,7 @@ def section(results: Results) -> Section | None:
         answer = hosting_answer(own, options.get("asked_mw"))
     if not own["settled"]:
         answer += "\nThe search ran out of candidates before it had converged, so a better design may exist."
+    answer = "\n".join([answer, *_trade_off_answer(own, options, results.currency)])
     parts = [
         *_trade_off(own, options, table, y_label, results.currency),
         *_by_control(own, y_label, results.currency),
@@ -159,6 +162,28 @@ def _answer(own: dict[str, Any], results: Results, sign: int) -> str:
     return f"{text}\nBuying in phases gains {amount} ({share}) over buying all in {min(own['path'])}."
 
 
+def _budget(enough: dict[str, Any], money: str) -> str:
+    """Rounded up, so that it does suffice."""
+    digit = 10 ** (np.floor(np.log10(max(enough["investment"], 1))) - 2)
+    return number(float(np.ceil(enough["investment"] / digit - 1e-9) * digit), money, short=True)
+
+
+def _why_not(level: dict[str, Any], money: str) -> str:
+    if "enough" in level:
+        return f"The budget does not allow it, as it needs {_budget(level['enough'], money)}"
+    return "No design in the ranges meets it"
+
+
+def _trade_off_answer(own: dict[str, Any], options: dict[str, Any], money: str) -> Iterator[str]:
+    bounds = trade_off_bounds(SizingOptions.model_validate(options), own["in_every_year"])
+    for bound, level in zip(bounds, own["trade_off"].values(), strict=True):
+        if level["within_limits"]:
+            figure = f"{result_head(own['aim'], money)[0]}: {figure_text(own['aim'], level['objective'], money)}"
+            yield f"For {limit_text(bound)}, buy {design_in_words(level)}. {figure}."
+        else:
+            yield f"{limit_text(bound).capitalize()} is out of reach. {_why_not(level, money)}."
+
+
 def _out_of_reach(own: dict[str, Any], options: dict[str, Any], money: str) -> str:
     text = f"No design meets the limit of {own['unmet']}. That one is {design_in_words(own)}."
     if "unserved load" in own["unmet"]:
@@ -166,9 +191,10 @@ def _out_of_reach(own: dict[str, Any], options: dict[str, Any], money: str) -> s
     if not (enough := own.get("enough")):
         return text
     others = [limit_text(bound) for bound in limits(SizingOptions.model_validate(options)) if bound.measure != BUDGET]
-    digit = 10 ** (np.floor(np.log10(max(enough["investment"], 1))) - 2)  # rounded up, so that it does suffice
-    needed, given = np.ceil(enough["investment"] / digit - 1e-9) * digit, options["subject_to"][BUDGET.result]["max"]
-    needs, budget = (number(float(each), money, short=True) for each in (needed, given))
+    needs, budget = (
+        _budget(enough, money),
+        number(float(options["subject_to"][BUDGET.result]["max"]), money, short=True),
+    )
     return (
         f"No design meets the limits within {budget}: {' with '.join(others) or 'serving all the load'} needs {needs}, "
         f"for {design_in_words(enough)}.\n"
@@ -191,7 +217,7 @@ def _trade_off(
     for name, point in points.items():
         is_met = point["within_limits"]
         rows[name] = {
-            "Buys": design_in_words(point) if is_met else "No design in the ranges meets it",
+            "Buys": design_in_words(point) if is_met else _why_not(point, money),
             x_label: scale * candidates.at[point["candidate"], result] if is_met else None,
             y_label: point["objective"],
         }

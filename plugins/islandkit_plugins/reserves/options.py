@@ -17,16 +17,37 @@ class Product(Options):
     fixed_mw: Annotated[float, Field(ge=0)] | SeriesSource = Field(
         default=0, description="A term: that many MW, or a series as under `series`.", union_mode="left_to_right"
     )
-    load: float = Field(default=0, ge=0, le=1, description="A term: that share of load.")
-    net_load: float = Field(default=0, ge=0, le=1, description="A term: that share of load less must-take generation.")
+    load: float = Field(
+        default=0,
+        ge=0,
+        le=1,
+        description="A term: that share of load.",
+        title="Share of the load",
+        json_schema_extra={"unit": "share", "common": True},
+    )
+    net_load: float = Field(
+        default=0,
+        ge=0,
+        le=1,
+        description="A term: that share of load less must-take generation.",
+        title="Share of the net load",
+        json_schema_extra={"unit": "share"},
+    )
     non_guaranteed: float = Field(
-        default=0, ge=0, description="A term: that multiple of the output that may vanish at once."
+        default=0,
+        ge=0,
+        description="A term: that multiple of the output that may vanish at once.",
+        title="Share of wind and sun",
+        json_schema_extra={"unit": "share", "common": True},
     )
     largest_unit: Literal["output", "n-1"] | None = Field(
         default=None, description="A term: the largest output of one unit. With `n-1` its own reserve does not count."
     )
     largest_import: float = Field(
-        default=0, ge=0, description="A term: that multiple of the largest flow into `buses` over one Line or Link."
+        default=0,
+        ge=0,
+        description="A term: that multiple of the largest flow into `buses` over one Line or Link.",
+        json_schema_extra={"unit": "share"},
     )
     buses: list[str] | None = Field(
         default=None, min_length=1, description="Its terms and providers are only those here. By default all."

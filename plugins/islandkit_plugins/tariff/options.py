@@ -90,7 +90,10 @@ class TariffOptions(Options):
         default=None, description="Exports offset imports. By default as in `urdb`, or no."
     )
     urdb: str | None = Field(
-        default=None, description="In place of the rates: a record of the U.S. Utility Rate Database."
+        default=None,
+        description="In place of the rates: a record of the U.S. Utility Rate Database.",
+        title="Utility Rate Database record",
+        json_schema_extra={"format": "file", "common": True},
     )
     pro_rata: bool = Field(
         default=False, description="A month that the period covers in part pays that part of its charges."

@@ -1,0 +1,240 @@
+"""A study as data, with the page's edits laid on it in turn. Nothing is written."""
+
+import copy
+import hashlib
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import count, pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from islandkit.app import questions, tables
+from islandkit.app.forms import Forms
+from islandkit.app.nodes import Mistyped, Node
+from islandkit.app.tables import NETWORK
+from islandkit.app.uploads import upload_of
+from islandkit.app.workspace import CASE, Workspace
+from islandkit.case.assemble import merged_networks
+from islandkit.case.document import bundled, load_document
+from islandkit.case.inputs import Inputs
+from islandkit.case.schema import Case
+from islandkit.errors import InputError, Keys, Problems
+from islandkit.network.attributes import Schema
+from islandkit.quantities import in_unit
+from islandkit.registry import Loaded, Registry
+
+Edit = Mapping[str, Any]  # the `name` of a part, and its new `value` and `unit`, or an `action` with its `text`
+_SMALL_MW = 1.0
+_FIELDS = ("number", "list", "text", "choice", "switch")
+
+
+def value_at(data: Any, keys: Keys) -> Any:
+    for key in keys:
+        is_there = isinstance(data, list) and isinstance(key, int) and key < len(data)
+        data = data[key] if is_there else data.get(key) if isinstance(data, Mapping) else None
+    return data
+
+
+def _as_written(value: Any, study: Path) -> Any:
+    """Paths count from the study again, and bundled networks go by their names."""
+    if isinstance(value, Mapping):
+        return {key: _as_written(each, study) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_as_written(each, study) for each in value]
+    if isinstance(value, str) and os.path.isabs(value):
+        with suppress(ValueError):  # on another drive
+            by_path = {path: name for name, path in bundled("networks").items()}
+            return by_path.get(Path(value)) or Path(os.path.relpath(value, study)).as_posix()
+    return value
+
+
+def case_of(file: Path, study: Path) -> dict[str, Any]:
+    return dict(_as_written(load_document(file).data, study.resolve()))
+
+
+def installed_plugins() -> dict[str, Loaded]:
+    return {name: each for name, each in Registry().load_all().items() if isinstance(each, Loaded)}
+
+
+def attributes_of(case: Mapping[str, Any], plugins: Mapping[str, Loaded]) -> Schema:
+    named = case["plugins"] if isinstance(case.get("plugins"), Mapping) else ()
+    return Schema(each for name in named if name in plugins for each in plugins[name].declared.attributes)
+
+
+class Draft:
+    def __init__(self, workspace: Workspace, study: Path) -> None:
+        self.workspace, self.study, self._plugins = workspace, study, installed_plugins()
+        document, inputs = load_document(study / CASE), Inputs()
+        self.saved_case, self.unreadable = case_of(study / CASE, study), Problems()
+        networks = document.validated(Case, lambda: Case.model_validate({NETWORK: document.data.get(NETWORK) or []}))
+        schema = attributes_of(self.saved_case, self._plugins)
+        source = merged_networks(networks, document, inputs, schema, self.unreadable)
+        self.unreadable += source.problems
+        for file in document.files:
+            inputs.record(file)
+        self.version = hashlib.sha256(repr(sorted(inputs.hashes.values())).encode()).hexdigest()[:16]
+        self.saved_tables = tables.for_the_form(source)
+        self.case = copy.deepcopy(self.saved_case)
+        self.tables = {c: {name: dict(row) for name, row in table.items()} for c, table in self.saved_tables.items()}
+        self.files: dict[str, Path] = {}  # uploads, by their names in the study
+        self.problems: dict[str, str] = {}  # by part, with "" for those of none
+        self._is_small = self._is_of_kw()
+        self._draw()
+
+    def _is_of_kw(self) -> bool:
+        """By the largest generator that it has, or may buy."""
+        ranges = value_at(self.case, ("plugins", "sizing", "vary"))
+        sizes = [row.get("p_nom_mod") or row.get("p_nom") for row in self.tables["Generator"].values()]
+        for key, given in ranges.items() if isinstance(ranges, Mapping) else ():
+            with suppress(InputError):
+                sizes += (
+                    [in_unit(each, "MW", "") for each in given.values()]
+                    if key.endswith(".p_nom") and isinstance(given, Mapping) and not any(sizes)
+                    else []
+                )
+        return bool(
+            0
+            < max((each for each in sizes if isinstance(each, int | float) and np.isfinite(each)), default=0)
+            < _SMALL_MW
+        )
+
+    def _draw(self) -> None:
+        schema, values = attributes_of(self.case, self._plugins), self.case.get("set")
+        self.forms = Forms(schema, self._plugins, str(self.case.get("currency") or ""), self._is_small)
+        of_the_network = tables.nodes_of(self.forms, self.tables, values if isinstance(values, Mapping) else {})
+        self.nodes = [*self.forms.of_case(self.case), *questions.nodes_of(self.case), *of_the_network]
+        self.by_name = {node.name: node for top in self.nodes for node in top.walk()}
+
+    def mistakes(self) -> dict[str, str]:
+        typed = {name: node.value.problem for name, node in self.by_name.items() if isinstance(node.value, Mistyped)}
+        return self.problems | typed
+
+    def edit(self, edits: list[Edit]) -> "Draft":
+        for edit in edits:
+            name, action = str(edit.get("name")), edit.get("action")
+            try:
+                if (node := self.by_name.get(name)) is None:
+                    raise InputError("An edit is of a part that the study no longer has. Undo it, or discard all.")
+                self._act(node, str(action), edit) if action else self._type(node, edit)
+            except InputError as error:
+                self.problems[name if name in self.by_name else ""] = str(error)
+            if action or node is None or node.keys[0] == questions.KEY or node.keys[-1] == "model":
+                self._draw()
+        self._draw()
+        return self
+
+    def _type(self, node: Node, edit: Edit) -> None:
+        if node.kind not in _FIELDS:
+            raise InputError("That cannot be typed.")
+        text, unit = edit.get("value", ""), str(edit.get("unit") or "")
+        try:
+            value = node.typed(text, unit)
+            for each in value if isinstance(value, list) else [value]:
+                self._refuse_a_path(each)
+        except InputError as error:
+            value = Mistyped(str(text), unit, str(error))
+        if node.keys[0] == questions.KEY:
+            for keys, own in questions.changes(node, value, self.case).items():
+                self._put(keys, own)
+            return
+        self._put(node.keys, value)
+        if node.keys[:2] == (NETWORK, "Generator") and node.keys[-1] == "model":
+            tables.with_a_model(self.tables["Generator"][str(node.keys[2])], value)
+
+    def _refuse_a_path(self, value: Any) -> None:
+        """Any plugin may take its text for a file, and no request may reach one outside the study."""
+        if isinstance(value, str) and not isinstance(value, Mistyped):
+            given, home = Path(os.path.expanduser(value.replace("\\", "/"))), self.study.resolve()
+            if value.startswith(("\\\\", "//")) or any(
+                (os.path.isfile(path) or (os.path.isdir(path) and len(given.parts) > 1) or value == "..")
+                and not path.resolve().is_relative_to(home)
+                for path in (home / given, given)
+            ):
+                raise InputError("That names a file outside the study. Add the file under “Files”.")
+
+    def _holder(self, keys: Keys) -> Any:
+        """What holds the last of these keys. What is lacking above it is made."""
+        holder: Any = {NETWORK: self.tables} if keys[0] == NETWORK else self.case
+        for key, inner in pairwise(keys):
+            held = value_at(holder, (key,))
+            if isinstance(inner, int) and not isinstance(held, list):
+                holder[key] = [] if held is None else [held]
+            elif not isinstance(inner, int) and not isinstance(held, dict):
+                holder[key] = {}
+            holder = holder[key]
+        return holder
+
+    def _put(self, keys: Keys, value: Any) -> None:
+        """None takes the key out, and with it a limit that is then empty. A table's cell is left blank."""
+        if value is not None or keys[0] == NETWORK:
+            self._holder(keys)[keys[-1]] = value
+        elif isinstance(holder := value_at(self.case, keys[:-1]), dict):
+            holder.pop(keys[-1], None)
+            if (
+                not holder
+                and len(keys) > 2
+                and keys[0] == "plugins"
+                and ("." in str(keys[-2]) or keys[1:-1] == ("risk",))
+            ):
+                self._put(keys[:-1], None)
+
+    def _act(self, node: Node, action: str, edit: Edit) -> None:
+        text, keys = str(edit.get("text") or "").strip()[:200], node.keys
+        self.problems.pop(node.name, None)
+        if action == "upload" and (node.kind == "file" or keys == (questions.FILES,)):
+            self._upload(node, upload_of(self.workspace, text))
+        elif action == "add" and node.kind == "items":
+            items = self._holder((*keys, 0))
+            items.append(copy.deepcopy(node.fresh))
+        elif action == "add" and node.kind == "entries":
+            is_an_asset = keys[0] == NETWORK and len(keys) == 3
+            if is_an_asset and not self.forms.attributes.find(str(keys[1]), text):
+                raise InputError("Choose what to add from the list.")
+            self._holder((*keys, text))[self._new_name(keys, text)] = copy.deepcopy(node.fresh)
+        elif action == "add" and (node.kind == "absent" or "add" in node.actions):
+            self._put(keys, copy.deepcopy(node.fresh))
+        elif action == "remove" and node.kind == "file":
+            self._put(keys, None)
+        elif action not in node.actions:
+            raise InputError("That cannot be done here.")
+        elif action == "remove" and node.off is not None:
+            self._put(keys, node.off)
+        elif action == "remove":
+            with suppress(KeyError):
+                del self._holder(keys)[keys[-1]]
+        elif action == "rename" and text != keys[-1]:
+            holder = self._holder(keys)
+            holder[self._new_name(keys[:-1], text)] = holder.pop(keys[-1], None)
+        elif action == "copy":
+            component, name = str(keys[1]), str(keys[2])
+            new_name = next(each for at in count(2) if (each := f"{name}-{at}") not in self.tables[component])
+            row = tables.copy_of(self.tables, self.case.get("set") or {}, component, name, new_name)
+            self.tables[component][new_name] = row
+
+    def _new_name(self, keys: Keys, name: str) -> str:
+        held = self._holder((*keys, name))
+        if not name or "\n" in name or held.get(name, False) is not False:
+            raise InputError("That is there already." if name in held else "Give it a name first.")
+        return name
+
+    def _upload(self, node: Node, file: Path) -> None:
+        """A file for a key never takes the place of another. Options of the earlier file go with it."""
+        names = (f"data/{file.stem}{f'-{at}' * (at > 1)}{file.suffix}" for at in count(1))
+        if node.kind != "file":
+            self.files[next(names)] = file
+            return
+        self.files[
+            name := next(each for each in names if each not in self.files and not (self.study / each).exists())
+        ] = file
+        if "draw" in self.by_name.get("/".join(map(str, node.keys[:-1])), node).actions:
+            self._holder(node.keys).clear()
+        self._put(node.keys, name)
+
+    def changed_fields(self) -> Iterator[Node]:
+        saved = self.saved_case | {NETWORK: self.saved_tables}
+        for node in self.by_name.values():
+            if node.kind in _FIELDS and node.keys[0] != questions.KEY and node.value != value_at(saved, node.keys):
+                yield node
