@@ -79,4 +79,4 @@ def install_the_example_plugin(folder):
 
 
 CAN_LINK = os.name != "nt"  # Windows lets few users make symbolic links
-KILLED = 9 if os.name == "nt" else -9  # the exit code after `os.kill(pid, 9)`
+KILLED_CODE = 9 if os.name == "nt" else -9  # the exit code after `os.kill(pid, 9)`

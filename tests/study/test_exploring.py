@@ -1,7 +1,6 @@
 """Plugins that ask for scenarios. `adequacy` stands for the expensive step: with 6 MW of load, EENS is 6 less the
 rating."""
 
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -13,7 +12,7 @@ import pytest
 from pytest import approx
 
 import islandkit as ik
-from helpers import cli, diesel, network
+from helpers import KILLED_CODE, cli, diesel, network
 from islandkit.study import sharing
 from islandkit.study.workers import Workers
 
@@ -102,7 +101,7 @@ def test_a_fault_in_the_hook_names_the_plugin(batch, words):
 
 
 KILLED = """
-import os, signal
+import os
 from pathlib import Path
 import islandkit as ik
 
@@ -114,7 +113,7 @@ def declare():
 def explore(progress):
     for mw in (2, 3, 4):
         if mw == 4 and Path("kill").exists():
-            os.kill(os.getpid(), signal.SIGKILL)
+            os.kill(os.getpid(), 9)
         (found,) = yield [{"Generator.g.p_nom": mw}]
         progress(f"tried {mw} MW")
     return ik.Output({"eens_mwh": found.value("adequacy.eens_mwh")})
@@ -127,7 +126,7 @@ def test_a_killed_search_resumes():
     Path("case.yaml").write_text(f"network: {folder}\nplugins: {{adequacy: , steps: }}\nscenarios: {{only: }}")
     command = ("run", "case.yaml", "--plugin", "steps.py", "--out", "out")
     Path("kill").touch()
-    assert subprocess.run([sys.executable, "-m", "islandkit", *command]).returncode == -signal.SIGKILL
+    assert subprocess.run([sys.executable, "-m", "islandkit", *command]).returncode == KILLED_CODE
     Path("kill").unlink()
     assert "only: tried 4 MW" in cli(*command).output
     summary = ik.open_results("out").summary

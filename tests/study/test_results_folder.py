@@ -2,7 +2,6 @@ import csv
 import errno
 import json
 import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -13,7 +12,7 @@ import pytest
 from pytest import approx
 
 import islandkit
-from helpers import ROOT, cli, diesel, network, wind
+from helpers import KILLED_CODE, ROOT, cli, diesel, network, wind
 from islandkit.results import results as storing
 from islandkit.results.folder import replacing
 from islandkit.testing import tiny_island
@@ -73,7 +72,7 @@ def test_a_kill_while_writing_leaves_earlier_results_and_is_tidied_later():
         "import os, pathlib\nfrom islandkit.results.folder import replacing\nwith replacing(pathlib.Path('out')) as "
         "f:\n (f / 'a').write_text('half'); os.kill(os.getpid(), 9)"
     )
-    assert subprocess.run([sys.executable, "-c", code]).returncode == -signal.SIGKILL
+    assert subprocess.run([sys.executable, "-c", code]).returncode == KILLED_CODE
     assert Path("out/a").read_text() == "old"
     write("out", a="new")
     assert (os.listdir(), Path("out/a").read_text()) == (["out"], "new")

@@ -1,5 +1,4 @@
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -10,7 +9,7 @@ import pytest
 from pytest import approx
 
 import islandkit
-from helpers import cli, diesel, network, study, wind
+from helpers import KILLED_CODE, cli, diesel, network, study, wind
 from islandkit.case.load import load_study
 from islandkit.pipeline import run_study
 from islandkit.study.progress import Progress
@@ -18,7 +17,7 @@ from islandkit.study.sweep_table import on_front
 
 # Logs each scenario that it works on. On the rating in the file `kill-at` it kills its process, once.
 PLUGIN = """
-import os, signal
+import os
 from pathlib import Path
 import islandkit as ik
 
@@ -34,7 +33,7 @@ def analyse(island, options):
     rating, trigger = island.generators[0]["p_nom"], Path(options.home, "kill-at")
     if trigger.exists() and trigger.read_text() == f"{rating:g}":
         trigger.unlink()
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), 9)
     with open(Path(options.home, "log"), "a") as log:
         log.write(f"{rating:g} ")
     return ik.Output({"inverse": 1 / rating * island.load_mw[0]})
@@ -101,7 +100,7 @@ def test_a_failed_scenario_is_a_row_and_the_others_finish():
 def test_a_killed_sweep_resumes():
     probe_case([1, 2, 3, 4])
     Path("kill-at").write_text("3")
-    assert subprocess.run([sys.executable, "-m", "islandkit", *RUN]).returncode == -signal.SIGKILL
+    assert subprocess.run([sys.executable, "-m", "islandkit", *RUN]).returncode == KILLED_CODE
     assert (worked_on(), Path("out").exists()) == (["1", "2"], False)
     assert cli(*RUN).exit_code == 0
     assert worked_on() == ["3", "4"]
@@ -147,7 +146,7 @@ def test_dask_workers_need_no_files_and_one_may_die():
         try:
             client.wait_for_workers(2, timeout=120)
             results = run_study(loaded, None, None, address, None, False, Progress())
-            assert -signal.SIGKILL in [worker.poll() for worker in workers]
+            assert KILLED_CODE in [worker.poll() for worker in workers]
         finally:
             for worker in workers:
                 worker.kill()
