@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from click.testing import CliRunner
 
 import islandkit
@@ -80,3 +81,9 @@ def install_the_example_plugin(folder):
 
 CAN_LINK = os.name != "nt"  # Windows lets few users make symbolic links
 KILLED_CODE = 9 if os.name == "nt" else -9  # the exit code after `os.kill(pid, 9)`
+
+
+def skip_if_netcdf_cannot_open_here():
+    """For plain PyPSA, which hands netCDF a path."""
+    if os.name == "nt" and not os.getcwd().isascii():
+        pytest.skip("on Windows, netCDF cannot open a path with letters like é")

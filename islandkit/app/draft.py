@@ -1,15 +1,14 @@
 """A study as data, with the page's edits laid on it in turn. Nothing is written."""
 
 import copy
-import hashlib
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from fnmatch import fnmatchcase
 from itertools import count, pairwise
+from math import inf
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from islandkit.app import questions, tables
 from islandkit.app.forms import Forms
@@ -17,17 +16,19 @@ from islandkit.app.nodes import Mistyped, Node
 from islandkit.app.tables import NETWORK
 from islandkit.app.uploads import upload_of
 from islandkit.app.workspace import CASE, Workspace
-from islandkit.case.assemble import merged_networks
-from islandkit.case.document import bundled, load_document
+from islandkit.case.document import bundled, find_case, load_document
 from islandkit.case.inputs import Inputs
-from islandkit.case.schema import Case
+from islandkit.case.yaml_file import read_yaml
 from islandkit.errors import InputError, Keys, Problems
 from islandkit.network.attributes import Schema
 from islandkit.quantities import in_unit
 from islandkit.registry import Loaded, Registry
+from islandkit.study.memo import digest
+from islandkit.study.output import flatten
 
 Edit = Mapping[str, Any]  # the `name` of a part, and its new `value` and `unit`, or an `action` with its `text`
 _SMALL_MW = 1.0
+_OF_THE_PLANT = ("scale", "power_curve", "pv", "latitude", "longitude")  # of a series' options
 _FIELDS = ("number", "list", "text", "choice", "switch")
 
 
@@ -55,6 +56,13 @@ def case_of(file: Path, study: Path) -> dict[str, Any]:
     return dict(_as_written(load_document(file).data, study.resolve()))
 
 
+def _rows_in(value: Any) -> Iterator[Any]:
+    if isinstance(value, list) and any(isinstance(each, Mapping) for each in value):
+        yield value
+    for each in value.values() if isinstance(value, Mapping) else ():
+        yield from _rows_in(each)
+
+
 def installed_plugins() -> dict[str, Loaded]:
     return {name: each for name, each in Registry().load_all().items() if isinstance(each, Loaded)}
 
@@ -69,37 +77,31 @@ class Draft:
         self.workspace, self.study, self._plugins = workspace, study, installed_plugins()
         document, inputs = load_document(study / CASE), Inputs()
         self.saved_case, self.unreadable = case_of(study / CASE, study), Problems()
-        networks = document.validated(Case, lambda: Case.model_validate({NETWORK: document.data.get(NETWORK) or []}))
-        schema = attributes_of(self.saved_case, self._plugins)
-        source = merged_networks(networks, document, inputs, schema, self.unreadable)
-        self.unreadable += source.problems
+        self.saved_tables = tables.read(
+            document, inputs, attributes_of(self.saved_case, self._plugins), self.unreadable
+        )
         for file in document.files:
             inputs.record(file)
-        self.version = hashlib.sha256(repr(sorted(inputs.hashes.values())).encode()).hexdigest()[:16]
-        self.saved_tables = tables.for_the_form(source)
+        self.version = digest(sorted(inputs.hashes.values()))
         self.case = copy.deepcopy(self.saved_case)
         self.tables = {c: {name: dict(row) for name, row in table.items()} for c, table in self.saved_tables.items()}
         self.files: dict[str, Path] = {}  # uploads, by their names in the study
         self.problems: dict[str, str] = {}  # by part, with "" for those of none
+        self.dropped: dict[int, str] = {}  # edits that no longer fit the files, each with what to tell of it
+        extends = read_yaml(study / CASE)[0].get("extends")
+        self.inherited = case_of(find_case(str(extends), study), study) if extends else {}
+        self.rows_version = digest(list(_rows_in(self.saved_case)))
         self._is_small = self._is_of_kw()
         self._draw()
 
     def _is_of_kw(self) -> bool:
-        """By the largest generator that it has, or may buy."""
-        ranges = value_at(self.case, ("plugins", "sizing", "vary"))
+        """By the largest generator that it has, or else that it may buy."""
         sizes = [row.get("p_nom_mod") or row.get("p_nom") for row in self.tables["Generator"].values()]
-        for key, given in ranges.items() if isinstance(ranges, Mapping) else ():
+        if not any(sizes):
+            ranges = flatten(value_at(self.case, ("plugins", "sizing", "vary")) or {})
             with suppress(InputError):
-                sizes += (
-                    [in_unit(each, "MW", "") for each in given.values()]
-                    if key.endswith(".p_nom") and isinstance(given, Mapping) and not any(sizes)
-                    else []
-                )
-        return bool(
-            0
-            < max((each for each in sizes if isinstance(each, int | float) and np.isfinite(each)), default=0)
-            < _SMALL_MW
-        )
+                sizes = [in_unit(value, "MW", "") for key, value in ranges.items() if ".p_nom." in key]
+        return 0 < max((each for each in sizes if isinstance(each, int | float) and each < inf), default=0) < _SMALL_MW
 
     def _draw(self) -> None:
         schema, values = attributes_of(self.case, self._plugins), self.case.get("set")
@@ -112,16 +114,23 @@ class Draft:
         typed = {name: node.value.problem for name, node in self.by_name.items() if isinstance(node.value, Mistyped)}
         return self.problems | typed
 
+    def lacking(self) -> dict[str, str]:
+        """What a new asset or entry must still be given."""
+        needed = (node for node in self.by_name.values() if node.is_needed and node.keys[0] in (NETWORK, "set"))
+        return {node.name: "Give a value, or 0 if there is none." for node in needed if node.value is None}
+
     def edit(self, edits: list[Edit]) -> "Draft":
-        for edit in edits:
-            name, action = str(edit.get("name")), edit.get("action")
+        for at, edit in enumerate(edits):
+            node, action = self.by_name.get(name := str(edit.get("name"))), edit.get("action")
+            if node is None or (node.is_in_a_row and edit.get("rows_version", self.rows_version) != self.rows_version):
+                what = f"“{edit.get('label', name)}”" + f", {edit.get('value')}," * ("value" in edit)
+                self.dropped[at] = f"Your edit of {what} is left out, as that part was changed elsewhere."
+                continue
             try:
-                if (node := self.by_name.get(name)) is None:
-                    raise InputError("An edit is of a part that the study no longer has. Undo it, or discard all.")
                 self._act(node, str(action), edit) if action else self._type(node, edit)
             except InputError as error:
-                self.problems[name if name in self.by_name else ""] = str(error)
-            if action or node is None or node.keys[0] == questions.KEY or node.keys[-1] == "model":
+                self.problems[name] = str(error)
+            if action or node.keys[0] == questions.KEY or node.keys[-1] == "model":
                 self._draw()
         self._draw()
         return self
@@ -195,7 +204,8 @@ class Draft:
                 raise InputError("Choose what to add from the list.")
             self._holder((*keys, text))[self._new_name(keys, text)] = copy.deepcopy(node.fresh)
         elif action == "add" and (node.kind == "absent" or "add" in node.actions):
-            self._put(keys, copy.deepcopy(node.fresh))
+            inherited = value_at(self.inherited, keys)  # which would be merged in all the same
+            self._put(keys, copy.deepcopy(inherited if isinstance(inherited, Mapping) else node.fresh))
         elif action == "remove" and node.kind == "file":
             self._put(keys, None)
         elif action not in node.actions:
@@ -205,14 +215,32 @@ class Draft:
         elif action == "remove":
             with suppress(KeyError):
                 del self._holder(keys)[keys[-1]]
+            if keys[0] == NETWORK and len(keys) == 3:
+                self._forget(str(keys[1]), str(keys[2]), self.case, self.inherited)
         elif action == "rename" and text != keys[-1]:
-            holder = self._holder(keys)
-            holder[self._new_name(keys[:-1], text)] = holder.pop(keys[-1], None)
+            new_name, holder = self._new_name(keys[:-1], text), self._holder(keys)
+            renamed = {
+                new_name if name == keys[-1] else name: each for name, each in holder.items() if name != new_name
+            }
+            holder.clear()
+            holder.update(renamed)
+            for key in (key for key in ("baseline", "show") if keys == ("scenarios", self.case.get(key))):
+                self.case[key] = new_name
         elif action == "copy":
             component, name = str(keys[1]), str(keys[2])
             new_name = next(each for at in count(2) if (each := f"{name}-{at}") not in self.tables[component])
             row = tables.copy_of(self.tables, self.case.get("set") or {}, component, name, new_name)
             self.tables[component][new_name] = row
+
+    def _forget(self, component: str, name: str, part: dict[str, Any], inherited: Any) -> None:
+        """Takes out the keys that named no other asset than this one. An inherited one stays valid, and so stays."""
+        for key in list(part):
+            pattern = key.rpartition(".")[0].replace("[", "[[]")
+            named = [each for each in (name, *self.tables[component]) if fnmatchcase(f"{component}.{each}", pattern)]
+            if named == [name] and not (isinstance(inherited, Mapping) and key in inherited):
+                del part[key]
+            elif isinstance(part[key], dict):
+                self._forget(component, name, part[key], value_at(inherited, (key,)))
 
     def _new_name(self, keys: Keys, name: str) -> str:
         held = self._holder((*keys, name))
@@ -221,7 +249,7 @@ class Draft:
         return name
 
     def _upload(self, node: Node, file: Path) -> None:
-        """A file for a key never takes the place of another. Options of the earlier file go with it."""
+        """A file for a key never takes the place of another. How the earlier file was read goes with it."""
         names = (f"data/{file.stem}{f'-{at}' * (at > 1)}{file.suffix}" for at in count(1))
         if node.kind != "file":
             self.files[next(names)] = file
@@ -230,11 +258,13 @@ class Draft:
             name := next(each for each in names if each not in self.files and not (self.study / each).exists())
         ] = file
         if "draw" in self.by_name.get("/".join(map(str, node.keys[:-1])), node).actions:
-            self._holder(node.keys).clear()
+            series = self._holder(node.keys)
+            for key in set(series) - set(_OF_THE_PLANT if node.keys[-1] == "file" else ()):
+                del series[key]
         self._put(node.keys, name)
 
     def changed_fields(self) -> Iterator[Node]:
-        saved = self.saved_case | {NETWORK: self.saved_tables}
+        saved, now = self.saved_case | {NETWORK: self.saved_tables}, self.case | {NETWORK: self.tables}
         for node in self.by_name.values():
-            if node.kind in _FIELDS and node.keys[0] != questions.KEY and node.value != value_at(saved, node.keys):
+            if node.kind in _FIELDS and value_at(now, node.keys) not in (None, value_at(saved, node.keys)):
                 yield node

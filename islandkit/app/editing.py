@@ -1,7 +1,6 @@
 """What the form's page asks for: the form with its edits, a save, and a series drawn. Nothing invalid is saved."""
 
 import json
-import re
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ from islandkit.app import series
 from islandkit.app.draft import Draft, value_at
 from islandkit.app.nodes import Node
 from islandkit.app.tables import NETWORK
+from islandkit.app.wording import in_words
 from islandkit.app.workspace import CASE, Workspace, input_files, inside, read_json, write_whole
 from islandkit.app.writing import write_draft
 from islandkit.case.load import Scenario, Study, load_study, read_case
@@ -75,6 +75,8 @@ def form_of(workspace: Workspace, study: Path, given: Body) -> Body:
     return {
         "version": draft.version,
         "parts": [node.shown() for node in draft.nodes],
+        "rows_version": draft.rows_version,
+        "dropped": draft.dropped,
         "problems": draft.mistakes(),
         "notes": [_in_words(draft, text, study) for text in draft.unreadable],
         "examples": [name for name, node in draft.by_name.items() if examples.get(name, Node) == node.value],
@@ -110,18 +112,8 @@ def _loaded(folder: Path) -> Study:
 
 
 def _in_words(draft: Draft, text: str, folder: Path) -> str:
-    """For a reader of the form, who knows a key by its label and has no use for our folders."""
-    labels = {str(node.keys[-1]): node.label for node in draft.by_name.values() if node.keys[0] != "set"}
-    for component in LIST_NAMES:
-        for name in draft.forms.attributes.names(component):
-            if name not in labels and (attribute := draft.forms.attributes.find(component, name)):
-                labels[name] = draft.forms.of_attribute((), attribute, name, None).label
-    text = re.sub(rf"{re.escape(str(folder))}[\\/]?", "", text)
-    return re.sub(
-        r"(?<![\w./\\'-])`?([a-z]\w*_\w+)`?(?![\w/\\'-]|\.\w)",
-        lambda key: f"“{labels[key[1]]}”" if key[1] in labels else key[0],
-        text,
-    ).replace("`", "")
+    labels = {str(node.keys[-1]): node.label for node in draft.by_name.values() if node.keys[0] not in ("set", NETWORK)}
+    return in_words(text, folder, draft.forms.attributes, labels)
 
 
 def _by_part(draft: Draft, problems: Iterable[str], folder: Path) -> dict[str, str]:
@@ -156,13 +148,17 @@ def save(workspace: Workspace, study: Path, given: Body) -> Body:
     draft = _edited(workspace, study, given)
     if given.get("version") != draft.version:
         raise ChangedElsewhereError
-    if mistakes := draft.mistakes():
+    if draft.dropped:
+        return {
+            "problems": {"": "Nothing was saved, as an edit no longer fits the study. Look it over, and save again."}
+        }
+    if mistakes := draft.lacking() | draft.mistakes():
         return {"problems": mistakes}
     with _on_trial(draft) as folder:
         try:
             write_draft(draft, folder)
             loaded = _loaded(folder)
-            Problems([*loaded.distinct_problems(), *series.lacking_units(draft, loaded)]).raise_any()
+            Problems([*loaded.distinct_problems(), *series.doubts(draft, loaded)]).raise_any()
         except InputError as error:
             return {"problems": _by_part(draft, error.problems, folder)}
         notes = [
@@ -175,7 +171,8 @@ def save(workspace: Workspace, study: Path, given: Body) -> Body:
         if Draft(workspace, study).version != draft.version:
             raise ChangedElsewhereError
         _take_over(folder, study)
-    return {"problems": {}, "notes": notes, "version": Draft(workspace, study).version}
+    after = Draft(workspace, study)
+    return {"problems": {}, "notes": notes, "version": after.version, "rows_version": after.rows_version}
 
 
 def _take_over(folder: Path, study: Path) -> None:

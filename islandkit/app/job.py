@@ -13,8 +13,10 @@ import psutil
 from filelock import FileLock
 
 from islandkit.app.jobs import CANCEL, INPUTS, LOCK, PLANT, PROGRESS, RESULTS, STATE
+from islandkit.app.wording import in_words
 from islandkit.app.workspace import CASE, read_json, write_whole
 from islandkit.errors import OUT_OF_MEMORY, IslandkitError
+from islandkit.network.attributes import Schema
 from islandkit.process import collect_rarely
 from islandkit.study.progress import Progress
 
@@ -100,9 +102,10 @@ def main(run: Path) -> None:
         _end(run, "failed", failure=_NO_MEMORY)
     except Exception as error:
         text = str(error) if isinstance(error, IslandkitError) else f"{type(error).__name__}: {error}"
-        _end(run, "failed", failure=text.replace(f"{run / INPUTS}{os.sep}", "").replace(OUT_OF_MEMORY, _NO_MEMORY))
+        _end(run, "failed", failure=in_words(text.replace(OUT_OF_MEMORY, _NO_MEMORY), run / INPUTS, Schema(), {}))
     else:
-        _end(run, "done", **outcome)
+        warnings = [in_words(each, run / INPUTS, Schema(), {}) for each in outcome["warnings"]]
+        _end(run, "done", **outcome | {"warnings": warnings})
 
 
 if __name__ == "__main__":

@@ -52,6 +52,11 @@ class Node:
     def name(self) -> str:
         return "/".join(map(str, self.keys))
 
+    @property
+    def is_in_a_row(self) -> bool:
+        """Whether it is known by its place in a list, which another editor may shift."""
+        return any(isinstance(key, int) for key in self.keys)
+
     def walk(self) -> Iterator["Node"]:
         yield self
         for child in self.children:
@@ -75,6 +80,8 @@ class Node:
             return self._one(text, unit)
         if text.startswith("["):
             raise InputError("Part the values with semicolons, and write no brackets.")
+        if ";" not in text and text.count(",") == 1 and re.search(r"\d,\d", text):
+            raise InputError("Is that one value or two? Write 1.5 for one, and 1; 5 for two.")
         parts = [part.strip() for part in re.split(";" if ";" in text else ",", text) if part.strip()]
         if len(parts) == 1 and all(map(is_number, text.split())):
             parts = text.split()

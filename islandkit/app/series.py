@@ -20,6 +20,7 @@ from islandkit.results.parts import Chart
 from islandkit.results.words import key_in_words
 from islandkit.series.axis import Axis
 
+_MOST_PER_UNIT = 1.5
 _OF_THE_START = {
     "exchange_rate": "Your money per euro", "own_prices": "I have my own prices", "rating_kw": "Rating (kW)",
     "height_m": "Measured at (m)",
@@ -70,12 +71,17 @@ def of_a_study(draft: Draft, study: Study, node: Node) -> dict[str, Any]:
     return chart(values * (1000 if is_in_kw else 1), scenario.data.axis, "kW" if is_in_kw else unit)
 
 
-def lacking_units(draft: Draft, study: Study) -> Iterator[Placed]:
-    """A new file of power that states no unit would be taken as MW."""
+def doubts(draft: Draft, study: Study) -> Iterator[Placed]:
+    """What a new file leaves open, and the case would take on trust: that it is in MW, or per unit."""
     scenario = next(each for each in study.scenarios if each.data)
+    assert scenario.data is not None
     for key, source in scenario.case.series.items():
-        is_new = value_at(draft.case, ("series", key, "file")) in draft.files
-        is_power = draft.forms.of_key((), key).measure.unit == "MW"
-        if is_new and is_power and source.scale == 1 and not study.inputs.column(source).unit:
+        if value_at(draft.case, ("series", key, "file")) not in draft.files:
+            continue
+        if draft.forms.of_key((), key).measure.unit == "MW" and not study.inputs.column(source).unit:
             text = "The file does not say what its figures are in. Give a unit, such as kW."
             yield Placed.at(Place.of(key, ("series", key, "unit")), text)
+        peak = study.inputs.series(source, study.inputs.column(source).axis).values.max() if key.endswith("_pu") else 0
+        if peak > _MOST_PER_UNIT:
+            text = f"It peaks at {peak:g} times the rating. For wind speeds add a power curve, or else give its unit."
+            yield Placed.at(Place.of(key, ("series", key)), text)

@@ -159,7 +159,7 @@ class Workbench:
 
     def compare(self, study: str, run: str, other: str) -> Body:
         both = self._run(study, run), self._run(study, other)
-        return {"runs": [*map(jobs.state_of, both)], "differences": differences(*both)}
+        return {"runs": [*map(jobs.state_of, both)], "differences": differences(self._workspace, *both)}
 
     def _result(self, study: str, run: str, name: str, suffixes: tuple[str, ...]) -> Path:
         if (file := inside(self._run(study, run), jobs.RESULTS, name)).suffix not in suffixes or not file.is_file():

@@ -32,7 +32,6 @@ class Sliders:
     study: Study
     scenario: Scenario
     ranges: list[dict[str, Any]]
-    fuel_prices: dict[str, float]  # by key of `set`
     scenarios: list[str]  # those that search
 
     @property
@@ -46,16 +45,17 @@ class Sliders:
         for each in self.ranges:
             value = values[each["name"]] = given.get(each["name"], each["value"])
             if not isinstance(value, int | float) or not each["min"] <= value <= each["max"]:
-                raise InputError(f"{each['label']} must lie between {each['min']:g} and {each['max']:g}.")
+                raise InputError("The ranges have changed. Open “Try sizes” again.")
         return values
 
-    def _sizes_and_prices(self, values: dict[str, float]) -> tuple[dict[str, float], dict[str, float]]:
-        factor = values[_FUEL] / next(iter(self.fuel_prices.values())) if self.fuel_prices else 1.0
+    def _sizes_and_prices(self, values: dict[str, float], of: Scenario) -> tuple[dict[str, float], dict[str, float]]:
+        """The slider is of the first genset's fuel, and every other's follows in proportion."""
+        factor = next((values[_FUEL] / each["value"] for each in self.ranges if each["name"] == _FUEL), 1.0)
         sizes = {key: value for key, value in values.items() if key not in (_FUEL, "week")}
-        return sizes, {key: price * factor for key, price in self.fuel_prices.items()}
+        return sizes, {f"set.{key}": price * factor for key, price in _fuel_prices(of).items() if factor != 1}
 
     def at(self, given: dict[str, Any]) -> dict[str, Any]:
-        sizes, prices = self._sizes_and_prices(values := self._checked(given))
+        sizes, prices = self._sizes_and_prices(values := self._checked(given), self.scenario)
         quicker = {"schedule.control": self.control, "plugins.lifecycle.rough": True}
         quicker |= {"plugins.sizing": False}
         results = quick_results(
@@ -79,14 +79,23 @@ class Sliders:
 
     def full_run(self, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
         """The name and the keys of a case that runs this design in full. The baseline gets the fuel price alone."""
-        sizes, prices = self._sizes_and_prices(values := self._checked(given))
+        sizes, prices = self._sizes_and_prices(values := self._checked(given), self.scenario)
         with written_in_kw(any(each["unit"] == "kW" for each in self.ranges)):
             name = capital(in_words(sizes)) if sizes else "As it stands"
         name += f", with fuel at {number(values[_FUEL])} a litre" if prices else ""
-        keys: dict[str, Any] = {"plugins": {"sizing": False}, "set": prices | ({} if self.scenarios else sizes)}
-        if self.scenarios:  # it is shown even if the baseline beats it
-            keys |= {"scenarios": dict.fromkeys(self.scenarios, sizes), "show": self.scenarios[0]}
-        return name, keys
+        changes = {
+            each.name: self._sizes_and_prices(values, each)[1] | (sizes if each.name in self.scenarios else {})
+            for each in self.study.scenarios
+        }
+        keys: dict[str, Any] = {"plugins": {"sizing": False}, "scenarios": changes}
+        return name, keys | {"show": self.scenarios[0]}  # even if the baseline beats it
+
+
+def _fuel_prices(scenario: Scenario) -> dict[str, float]:
+    """By key: those that are in force, wherever the case gives them."""
+    rows = scenario.data.tables["Generator"] if scenario.data else {}
+    prices = {row.get("module_of") or name: row.get("fuel_price_per_l", 0) for name, row in rows.items()}
+    return {f"Generator.{name}.fuel_price_per_l": price for name, price in prices.items() if price > 0}
 
 
 def _of_a_week(results: StudyResults, week: int) -> StudyResults:
@@ -120,7 +129,7 @@ def _stamps(study: Study) -> list[tuple[int, int] | None]:
 def _sliders(folder: Path) -> Sliders:
     study = load_study(folder / CASE, ask=ask)
     searching = [each for each in study.scenarios if {"sizing", "lifecycle"} <= set(each.plugins) and each.data]
-    if not searching or study.case.sweep:
+    if not searching or any(len(each.choices) > 1 for each in study.scenarios):
         raise InputError(
             "Sliders need a case with lifecycle and sizing, and without a sweep. This one runs under “Runs”."
         )
@@ -129,16 +138,11 @@ def _sliders(folder: Path) -> Sliders:
     assert island is not None
     vary = scenario.plugins["sizing"].options.vary
     ranges = [_of_a_size(key, sizes, island.load_mw.max()) for key, sizes in vary.items() if _holds_numbers(sizes)]
-    prices = {
-        key: price
-        for key, price in scenario.case.set.items()
-        if key.endswith(".fuel_price_per_l") and isinstance(price, int | float) and price > 0
-    }
-    for price in list(prices.values())[:1]:
+    for price in list(_fuel_prices(scenario).values())[:1]:
         ranges.append(_slider(_FUEL, "Fuel, per litre", price / 4, 3 * price, price / 20, price, study.case.currency))
     weeks = max(round(island.steps * island.step_h / _WEEK_H), 1)
     ranges.append(_slider("week", "Week shown", 1, weeks, 1, (weeks + 1) // 2, ""))
-    return Sliders(study, scenario, ranges, prices, [each.name for each in searching if study.is_sweep])
+    return Sliders(study, scenario, ranges, [each.name for each in searching])
 
 
 def _holds_numbers(choices: Range | list[Any]) -> bool:

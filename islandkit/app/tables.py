@@ -16,8 +16,12 @@ from typing import Any
 from islandkit.app.figures import Measure
 from islandkit.app.forms import Forms, capital
 from islandkit.app.nodes import Node
+from islandkit.case.assemble import merged_networks
+from islandkit.case.document import Document
+from islandkit.case.inputs import Inputs
+from islandkit.case.schema import Case
 from islandkit.catalogue import gensets
-from islandkit.errors import InputError
+from islandkit.errors import InputError, Problems
 from islandkit.files.grid import read_grids
 from islandkit.files.text import decode
 from islandkit.network.attributes import LIST_NAMES, Schema
@@ -41,6 +45,7 @@ _ASKED_OF_A_NEW = {
     "Line": "bus0 bus1 s_nom x existing", "Transformer": "bus0 bus1 s_nom x existing",
     "GlobalConstraint": "type carrier_attribute sense constant",
 }  # fmt: skip
+_NEEDED = ("p_nom", "e_nom", "s_nom", "marginal_cost")
 _MOST_UNFOLDED = 4
 
 
@@ -50,7 +55,10 @@ def _unit_mw(row: Row) -> float:
     return float(given) if isinstance(given, int | float) and given else model.rating_mw if model else 0.0
 
 
-def for_the_form(source: Source) -> Tables:
+def read(document: Document, inputs: Inputs, schema: Schema, problems: Problems) -> Tables:
+    case = document.validated(Case, lambda: Case.model_validate({NETWORK: document.data.get(NETWORK) or []}))
+    source = merged_networks(case, document, inputs, schema, problems)
+    problems += source.problems
     tables: Tables = {component: {} for component in _WORDS}
     for component, table in source.tables.items():
         for name, row in table.items():
@@ -128,15 +136,21 @@ def _cell(forms: Forms, tables: Tables, asset: Node, key: str, of_the_case: Row)
         node = Node(keys, key, "fixed", value, help="No plugin of this study uses it.")
     if isinstance(value, Timed):
         node = replace(node, kind="fixed", value="A series of the network's own files", actions=("draw",))
-    elif set_as in of_the_case:
-        node = replace(node, kind="fixed", value="As under “Prices and other values”", measure=Measure())
+    elif set_as in of_the_case:  # which wins over the table, so the field is of a key for this asset alone
+        own = ("set", f"{component}.{asset.keys[2]}.{set_as}")
+        found = forms.of_key(own, own[1], of_the_case[set_as])
+        return replace(found, label="Rating" if key == COUNT else node.label, is_common=True, is_needed=True)
     elif re.fullmatch(r"bus\d*", key):
         node = replace(node, kind="choice", choices={name: name for name in tables["Bus"]})
     elif key in ("model", "carrier"):
         node.names = key
     elif node.kind == "switch" and attribute and isinstance(value, str):
         node.value = typed(attribute, value)
-    return replace(node, is_common=True, measure=Measure() if node.kind == "fixed" else node.measure)
+    if node.kind == "fixed":
+        return replace(node, is_common=True, measure=Measure())
+    # A price that is emptied by mistake would be 0 unseen.
+    is_needed = node.kind == "number" and (value is not None or key in _NEEDED)
+    return replace(node, is_common=True, is_needed=is_needed, actions=("remove",) * (key != COUNT))
 
 
 def _cell_text(value: Any, has_decimal_commas: bool) -> str:

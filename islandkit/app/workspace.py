@@ -43,11 +43,15 @@ def write_whole(file: Path, content: str | bytes) -> None:
 
 def read_json(file: Path) -> dict[str, Any]:
     """Empty if there is none that can be read."""
-    try:
-        found = json.loads(file.read_text(encoding="utf-8"))
-    except (OSError, ValueError):
-        return {}
-    return found if isinstance(found, dict) else {}
+    for _ in range(20):
+        try:
+            found = json.loads(file.read_text(encoding="utf-8"))
+            return found if isinstance(found, dict) else {}
+        except PermissionError:  # as on Windows, in the moment that it is replaced
+            time.sleep(0.01)
+        except (OSError, ValueError):
+            break
+    return {}
 
 
 class Workspace:

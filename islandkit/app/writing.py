@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Mapping
+from difflib import SequenceMatcher
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -13,11 +14,13 @@ from islandkit.app.draft import Draft, case_of, value_at
 from islandkit.app.tables import NETWORK, Row
 from islandkit.app.workspace import CASE, inside
 from islandkit.app.yaml_text import YamlText
-from islandkit.case.document import find_case
+from islandkit.case.document import load_document
+from islandkit.case.inputs import Inputs
 from islandkit.case.yaml_file import read_text, read_yaml
-from islandkit.errors import InputError, Keys, Place, Placed
+from islandkit.errors import InputError, Keys, Place, Placed, Problems
 from islandkit.network.sheets import read_sheets
 
+_NONE = object()  # for a key that is not there
 _TOO_TANGLED = f"This change cannot be made without changing other parts of {CASE}. Make it in the file itself."
 
 
@@ -33,7 +36,20 @@ def write_draft(draft: Draft, folder: Path) -> None:
     if draft.tables != draft.saved_tables:
         case[NETWORK] = _write_tables(draft, folder)
     if case != draft.saved_case:
-        _CaseFile(folder, draft.study, case).write(draft.saved_case)
+        _CaseFile(folder, draft.inherited, case).write(draft.saved_case)
+    if draft.tables != draft.saved_tables:
+        _refuse_what_comes_back(draft, folder)
+
+
+def _refuse_what_comes_back(draft: Draft, folder: Path) -> None:
+    """A later network can change an earlier one's values, but cannot take them away."""
+    written = tables.read(load_document(folder / CASE), Inputs(), draft.forms.attributes, Problems())
+    for component, table in draft.tables.items():
+        for name, row in table.items():
+            kept = {"p_nom", tables.COUNT, *(key for key, value in row.items() if value is not None)}
+            if back := set(written[component].get(name, ())) - kept:
+                text = f"its `{min(back)}` comes from a network that this study builds on, and cannot be taken away."
+                raise _at((NETWORK, component, name), f"{text} Give it a value, or make a copy and remove this one.")
 
 
 def _write_tables(draft: Draft, folder: Path) -> Any:
@@ -79,11 +95,9 @@ def _without_the_dropped(value: Any) -> Any:
 
 
 class _CaseFile:
-    def __init__(self, folder: Path, study: Path, case: dict[str, Any]) -> None:
+    def __init__(self, folder: Path, inherited: dict[str, Any], case: dict[str, Any]) -> None:
         self._folder, self._case, self._text = folder, case, YamlText(folder / CASE)
-        self._own = read_yaml(folder / CASE)[0]
-        extends = self._own.get("extends")
-        self._base = case_of(find_case(str(extends), study), study) if extends else {}
+        self._own, self._base = read_yaml(folder / CASE)[0], inherited
 
     def write(self, saved: dict[str, Any]) -> None:
         try:
@@ -101,22 +115,45 @@ class _CaseFile:
         if was == now and isinstance(was, bool) == isinstance(now, bool):
             return
         if isinstance(was, Mapping) and isinstance(now, Mapping) and (is_merged or isinstance(own, Mapping)):
+            for old, new in zip(was, now, strict=False):
+                if (
+                    old not in now
+                    and new not in was
+                    and was[old] == now[new]
+                    and old not in (value_at(self._base, keys) or ())
+                ):
+                    self._text.rename((*keys, old), new)
+                    was = {new if key == old else key: each for key, each in was.items()}
             for key in now:
-                self._change((*keys, key), was[key], now[key]) if key in was else self._text.put((*keys, key), now[key])
+                self._change((*keys, key), was.get(key, _NONE), now[key])
             for key in (key for key in was if key not in now):
                 self._remove((*keys, key), is_merged and not any(isinstance(each, int) for each in keys))
         elif isinstance(was, list) and isinstance(now, list) and isinstance(own, list):
-            was = list(was)
-            while len(was) > len(now):
-                at = next((at for at, each in enumerate(now) if each != was[at]), len(now))
-                self._text.remove((*keys, at))
-                del was[at], own[at]
-            for at, each in enumerate(now):
-                self._change((*keys, at), was[at], each) if at < len(was) else self._text.put((*keys, at), each)
-        elif keys[0] == "set" and len(keys) == 2 and keys[1] not in (self._own.get("set") or {}):
+            self._change_items(keys, was, now)
+        elif (
+            is_merged
+            and isinstance(now, Mapping)
+            and isinstance(base := value_at(self._base, keys), Mapping)
+            and own is False
+        ):
+            self._text.put(keys, {})
+            self._change(keys, base, now)
+        elif keys[0] == "set" and len(keys) == 2 and was is not _NONE and keys[1] not in (self._own.get("set") or {}):
             self._override(str(keys[1]))
         else:
             self._text.put(keys, now)
+
+    def _change_items(self, keys: Keys, was: list[Any], now: list[Any]) -> None:
+        """From the end, so that the earlier items keep their numbers. Each that stays keeps its comment."""
+        matcher = SequenceMatcher(None, [*map(repr, was)], [*map(repr, now)], autojunk=False)
+        for _, first, end, new_first, new_end in reversed(matcher.get_opcodes()):
+            paired = min(end - first, new_end - new_first)
+            for at in reversed(range(paired, new_end - new_first)):
+                self._text.insert((*keys, end), now[new_first + at])
+            for at in reversed(range(first + paired, end)):
+                self._text.remove((*keys, at))
+            for at in range(paired):
+                self._change((*keys, first + at), was[first + at], now[new_first + at])
 
     def _remove(self, keys: Keys, is_inherited: bool) -> None:
         if not is_inherited or (inherited := value_at(self._base, keys)) in (None, False):

@@ -77,7 +77,8 @@ class YamlText:
         key, node = part
         if key is not node and (_is_block(node) or node.start_mark.index == node.end_mark.index):
             start = self._text.index(":", key.end_mark.index) + 1
-            self._splice(start, max(self._end(node), start), f" {_flow(value)}")
+            end = self._line_end(self._end(node)) if _is_block(node) else start  # its last comment goes with it
+            self._splice(start, end, f" {_flow(value)}")
         else:
             self._splice(node.start_mark.index, self._end(node), _flow(value))
 
@@ -102,6 +103,20 @@ class YamlText:
             end = self._end(parts[-1][1])
             self._splice(end, end, f", {text}")
         return None
+
+    def insert(self, keys: Keys, value: Any) -> None:
+        """An item, before the one that has this number."""
+        if len(path := self._path(keys)) <= len(keys):
+            return self.put(keys, value)
+        holder, start = path[-2][1], path[-1][0].start_mark.index
+        if not _is_block(holder):
+            return self._splice(start, start, f"{_flow(value)}, ")
+        dash = self._text.rindex("-", 0, start)
+        return self._splice(dash, dash, f"- {_flow(value)}\n{' ' * holder.start_mark.column}")
+
+    def rename(self, keys: Keys, name: str) -> None:
+        key = self._path(keys)[-1][0]
+        self._splice(key.start_mark.index, key.end_mark.index, _flow(name, True))
 
     def remove(self, keys: Keys) -> None:
         if len(path := self._path(keys)) <= len(keys):

@@ -15,7 +15,7 @@ import pandas as pd
 
 from islandkit import limits
 from islandkit.case.document import Document
-from islandkit.errors import InputError, Keys, Problems, suggest
+from islandkit.errors import InputError, Keys, Placed, Problems, suggest
 from islandkit.network.data import LaterYear
 from islandkit.quantities import quantity
 
@@ -90,7 +90,8 @@ def _axes(document: Document, sweep: Any, keys: Keys) -> list[list[Choice]]:
         elif isinstance(values, Mapping) and values and all(isinstance(v or {}, Mapping) for v in values.values()):
             axes.append([Choice(key, name, changes or {}, (*keys, key)) for name, changes in values.items()])
         else:
-            problems.append(f"{place}: sweep.{key}: give a list of values, like [1, 2], or names with their changes.")
+            text = f"sweep.{key}: give a list of values, like [1, 2], or names with their changes."
+            problems.append(Placed.at(place, text, "give the values to run."))
     problems.raise_any()
     return axes
 
@@ -148,5 +149,6 @@ def expand(document: Document) -> list[Variant]:
     if repeated := [name for name, count in names.items() if count > 1]:
         raise InputError(f"{document.place('sweep')}: the scenario '{repeated[0]}' comes twice. Remove the repeat.")
     if (baseline := document.data.get("baseline")) is not None and str(baseline) not in names:
-        raise InputError(f"{document.place('baseline')}: no scenario '{baseline}'. {suggest(str(baseline), names)}")
+        text = f"no scenario '{baseline}'. {suggest(str(baseline), names)}"
+        raise InputError(Placed.at(document.place("baseline"), text))
     return variants

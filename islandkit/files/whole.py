@@ -13,7 +13,7 @@ def partial_of(file: Path) -> Path:
     return file.with_name(f".{file.name}.partial")
 
 
-def _replace(partial: Path, file: Path) -> None:
+def replace_file(partial: Path, file: Path) -> None:
     """Windows refuses while anybody reads the file, as the workbench's page often does for a moment."""
     for _ in range(40 if os.name == "nt" else 0):
         with suppress(PermissionError):
@@ -30,6 +30,6 @@ def written_whole(file: Path) -> Iterator[Path]:
     try:
         with writing(file):
             yield partial
-            _replace(partial, file)
+            replace_file(partial, file)
     finally:
         partial.unlink(missing_ok=True)

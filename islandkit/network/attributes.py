@@ -166,6 +166,7 @@ EXTRA = (
         Attribute(component, "renewable", False, "Whether what it gives is renewable. By default its carrier tells.")
         for component in ("Carrier", "Generator", "StorageUnit", "Store", "Link")
     ),
+    *(Attribute(component, "active", True, "False leaves it out.") for component in ("Carrier", "GlobalConstraint")),
     Attribute("Bus", "active", True, "False leaves it out, with all that is attached to it."),
     Attribute("Bus", "nom_min_*", nan, "Least total size here of that carrier's extendable assets.", "MW", minimum=0),
     Attribute("Bus", "nom_max_*", nan, "Most total size here of that carrier's extendable assets.", "MW", minimum=0),

@@ -14,7 +14,7 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 
 from islandkit.errors import InputError, writing
-from islandkit.files.whole import written_whole
+from islandkit.files.whole import replace_file, written_whole
 from islandkit.notes import note
 
 MANIFEST, WORKBOOK = "manifest.json", "report.xlsx"
@@ -152,5 +152,5 @@ def finish_replacing(out: Path) -> None:
                     os.removedirs((out / name).parent)  # as far as they are empty
         for name in sorted(_files(ready), key=lambda name: name == MANIFEST):
             (out / name).parent.mkdir(parents=True, exist_ok=True)
-            (ready / name).replace(out / name)
+            replace_file(ready / name, out / name)
         shutil.rmtree(ready)

@@ -28,8 +28,10 @@ _NAMES = {
     "p_cap": ("cap", "MW"), "p_set": ("power", "MW"), "p_min_pu": ("minimum load", "%"),
     "p_max_pu": ("availability", "%"), "overnight_cost": ("price", ""), "fom_cost": ("fixed O&M", ""),
     "overnight_cost_per_mwh": ("price of capacity", ""), "lifetime": ("life", "years"),
+    "yield_kwh_per_kw": ("yearly yield", "kWh per kW"), "rocof_hz_per_s": ("rate of change of frequency", "Hz/s"),
 }  # fmt: skip
 _SUFFIXES = {"mw": "MW", "mwh": "MWh", "kw": "kW", "h": "h", "t": "t", "l": "litres", "years": "years", "pu": "%"}
+_SUFFIXES |= {"hz": "Hz", "ms": "m/s", "m": "m"}
 _IS_A_SHARE = re.compile(r"(.*_)?share|discount_rate|tax_rate|.*_growth|inflation|price_change")
 _IS_MONEY = re.compile(r"(.*_)?(cost|revenue)|objective|profit|investment|change|saving")
 _OWNERS = {"reserves": "{} reserve", "finance": "{}", "adequacy": "{}"}
@@ -59,7 +61,7 @@ def key_in_words(key: str, currency: str = MONEY) -> tuple[str, str]:
         words = "operating cost"
     if not unit and (per := unit_by_name(key)).startswith("/"):
         words, unit = re.sub(r"_per_[km]wh?$", "", words), MONEY + per
-    elif name not in _NAMES and stem and suffix in _SUFFIXES:
+    elif name not in _NAMES and stem and suffix in _SUFFIXES and not stem.endswith("_per"):
         words, unit = stem, _SUFFIXES[suffix]
     elif name not in _NAMES:
         unit = "%" if _IS_A_SHARE.fullmatch(name) else MONEY if _IS_MONEY.fullmatch(name) else ""

@@ -101,6 +101,9 @@ def test_a_third_partys_plugin_has_its_form(study, tmp_path, monkeypatch):
     ("name", "value", "words"),
     [
         (PRICE, " ", "Give a value, or 0"),
+        ("network/StorageUnit/battery/efficiency_store", "", "Give a value"),
+        ("plugins/sizing/trade_off/schedule.renewable_share/min", "62,5", "one value or two"),
+        ("baseline", "other", "No scenario 'other'"),
         (FUEL, "16,000", "two ways"),
         (FUEL, "3 kW", "not in kW"),
         (RATE, "800", "less than 100%"),
@@ -182,9 +185,8 @@ def test_a_value_that_an_alias_shares_is_not_changed_twice(study):
 
 
 def test_a_gensets_own_price_holds_when_the_general_one_changes(study):
-    saved(
-        study, do(DIESEL, "copy"), do("set", "add", key := "Generator.diesel-2.fuel_price_per_l"), {f"set/{key}": "3"}
-    )
+    own_price = do(f"{DIESEL}-2", "add", "fuel_price_per_l"), {"set/Generator.diesel-2.fuel_price_per_l": "3"}
+    saved(study, do(DIESEL, "copy"), *own_price)
     units = saved(beside(study, "own", "extends: ../Île d'Yeu\n"), {FUEL: "2"}).island.thermal_units
     assert [unit["fuel_price_per_l"] for unit in units] == [2, 2, 2, 3, 3, 3]
 
@@ -299,3 +301,64 @@ def test_a_preview_reads_the_file_or_asks(study, name, text, options, words):
     found = starting.preview(Workspace(study.parent), given)
     assert words in found.get("facts", found.get("failure")), found
     assert set(options.values()) <= set(found["columns"])
+
+
+def test_a_new_generator_needs_its_cost(study):
+    added = do("network/Generator", "add", "cat"), {"network/Generator/cat/p_nom": "300"}
+    assert list(save(study, *added)["problems"]) == ["network/Generator/cat/marginal_cost"]
+
+
+def test_what_an_inherited_network_gives_does_not_come_back_unseen(study):
+    own = beside(study, "own", "extends: ../Île d'Yeu\n")
+    found = save(own, do(DIESEL, "add", "model"), {f"{DIESEL}/model": "diesel-100kW"})
+    assert "cannot be taken away" in found["problems"][DIESEL]
+    cap = "name,type,carrier_attribute,sense,constant\ncap,operational_limit,diesel,<=,1\n"
+    (study / "network/global_constraints.csv").write_text(cap)
+    assert saved(own, do("network/GlobalConstraint/cap", "remove")).island.assets("GlobalConstraint") == []
+
+
+def test_a_plugin_that_is_inherited_is_removed_and_added_again(study):
+    own = beside(study, "own", "extends: ../Île d'Yeu\n")
+    assert "sizing" not in saved(own, do("plugins/sizing", "remove")).plugins
+    assert saved(own, do("plugins/sizing", "add"), {"plugins/sizing/seed": "4"}).plugins["sizing"].options.seed == 4
+
+
+def test_an_asset_goes_with_its_keys_and_a_scenario_keeps_its_role(study):
+    scenario = saved(study, do("network/Generator/pv", "remove"), do("scenarios/today", "rename", "as it is"))
+    assert ("pv" in repr([*scenario.case.set, *scenario.case.series]), scenario.case.baseline) == (False, "as it is")
+
+
+def test_items_and_renamed_keys_keep_their_comments(study):
+    text = "extends: ../Île d'Yeu\nsweep:\n  Generator.pv.lifetime:  # of modules\n  - 20  # today\n  - 30  # hoped\n"
+    own, name = beside(study, "own", text), "sweep/Generator.pv.lifetime"
+    saved(own, {name: "10; 20; 25; 30"})
+    saved(own, do(name, "rename", "StorageUnit.battery.lifetime"))
+    expected = text.replace("  - 20", "  - 10\n  - 20").replace("  - 30", "  - 25\n  - 30")
+    assert (own / "case.yaml").read_text(encoding="utf-8") == expected.replace("Generator.pv", "StorageUnit.battery")
+
+
+def test_an_edit_of_a_row_is_left_out_once_the_rows_have_moved(tmp_path):
+    copy_inputs(bundled("cases")["hospital"], study := tmp_path / "hospital")
+    edit = {"name": "plugins/tariff/energy/1/price", "value": "0.15", "label": "Price"}
+    edit["rows_version"] = Draft(Workspace(tmp_path), study).rows_version
+    case = study / "case.yaml"
+    case.write_text(case.read_text().replace("    energy:\n", "    energy:\n      - {price: 1, months: [1]}\n"))
+    draft = Draft(Workspace(tmp_path), study).edit([edit, {"name": "title", "value": "Kept"}])
+    assert (list(draft.dropped), "“Price”, 0.15," in draft.dropped[0]) == ([0], True)
+    assert (draft.case["title"], draft.case["plugins"]) == ("Kept", draft.saved_case["plugins"])
+
+
+def test_wind_speeds_are_never_taken_as_output(study):
+    stamps, name = pd.date_range("2023-01-01", periods=8760, freq="h"), "series/Generator.pv.p_max_pu"
+    key = uploaded(study, "mast.csv", pd.DataFrame({"time": stamps, "Speed (m/s)": 13}).to_csv(index=False))
+    replaced = do(f"{name}/file", "upload", key)
+    assert "add a power curve" in save(study, replaced)["problems"][name]
+    saved(study, replaced, do(f"{name}/power_curve", "add"))
+    assert saved(study, replaced).island.asset("Generator", "pv").series("p_max_pu") == approx(1)
+
+
+def test_the_fuel_slider_is_of_the_price_in_force(study):
+    own = beside(study, "own", "extends: ../Île d'Yeu\nscenarios: {best: {Generator.diesel.fuel_price_per_l: 2}}")
+    assert [each["value"] for each in sliders_of(own).ranges if each["name"] == "fuel"] == [2]
+    scenarios = load_study({"extends": str(own)} | sliders_of(own).full_run({"fuel": 3})[1]).scenarios
+    assert [each.island.thermal_units[0]["fuel_price_per_l"] for each in scenarios] == [3, 1.5]

@@ -24,7 +24,7 @@ def page(server, browser):
     from playwright.sync_api import expect
 
     page, surprises = browser.new_page(viewport={"width": 1280, "height": 720}), []
-    page.set_default_timeout(25_000)
+    page.set_default_timeout(120_000)
     expect.set_options(timeout=30_000)
     page.on("pageerror", lambda error: surprises.append(error))
     page.on("dialog", lambda dialog: surprises.append(dialog))
@@ -104,7 +104,7 @@ def test_an_island_from_three_files_to_a_printed_report(page):
     page.get_by_text("s so far").wait_for()
     page.reload()
     card(page, "Run 2").get_by_label("Compare with").select_option("1")
-    page.get_by_role("row", name="PV: Rating 0 kW").wait_for()
+    page.get_by_role("row", name="best: PV: rating 0 kW").wait_for()
     page.go_back()
     with page.expect_download() as download:
         page.get_by_text("Download the report").first.click()

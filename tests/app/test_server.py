@@ -204,7 +204,7 @@ def test_runs_are_compared_in_words_renamed_and_deleted(server):
     found = server.api("studies/two/runs/1/beside/2")["differences"]
     assert ["Sweep: PV: rating", "0; 1 MW", "0; 1; 0.5 MW"] in found
     assert ["Lifecycle: Uptake", "none", "50; 80%"] in found
-    assert ["Diesel: Minimum load", "25%", "40%"] in found
+    assert ["Generators: diesel: Minimum load", "25%", "40%"] in found
     other = finished(server, "two", {"scenario": "p_nom=0"}, "runs/1/show")
     assert ("“PV 0 MW”, which does not rank first" in other["shown"], len(other["scenarios"])) == (True, 2)
     server.api("studies/two/runs/1/rename", {"name": "As tendered"})
@@ -237,6 +237,12 @@ def test_a_plan_and_a_table_of_sites(server):
     assert not server.save("many", {}, {"name": "sites", "action": "upload", "text": key})["problems"]
     assert finished(server, "many")["answers"][0] == "2 sites were studied."
     assert server.request("/api/studies/many/runs/2/view/sites/south/report.html")[0] == 200
+    key = server.api("uploads?name=sites.csv", b"site,Generator.pv.p_nom\nnorth,1\nsouth,3\n")["upload"]
+    assert not server.save("many", {}, {"name": "files", "action": "upload", "text": key})["problems"]
+    finished(server, "many")
+    assert server.api("studies/many/runs/2/beside/3")["differences"] == [
+        ["sites.csv: south: Generator.pv.p_nom", "2", "3"]
+    ]
 
 
 def test_a_run_of_the_released_workbench_still_opens(server):
@@ -249,5 +255,7 @@ def test_a_run_of_the_released_workbench_still_opens(server):
         state = {"status": status, "label": "The study as it stands", "began": "2026-12-01 10:00", "inputs": {"A": 1}}
         (server.root / f"old/runs/{number}/state.json").write_text(json.dumps(state | {"answers": ["Buy."]}))
     assert [run["is_frozen"] for run in server.api("studies/old/runs")["runs"]] == [False] * 3
-    assert server.api("studies/old/runs/1/beside/2")["differences"] == []
+    (server.root / "old/runs/1/results/report.html").write_text("<h1>Old</h1>")
+    assert server.request("/api/studies/old/runs/1/view/report.html") == (200, b"<h1>Old</h1>")
+    assert server.api("studies/old/runs/1/beside/2")["differences"] is None
     assert server.request("/api/studies/old/runs/3/resume", {})[0] == 400

@@ -92,7 +92,7 @@ def test_the_first_advice_mends_the_fault(input_error):
 
 def test_every_option_that_a_message_suggests_is_tried_above():
     """Or it is a placeholder that only the user can fill, or part of a note."""
-    code = "".join(file.read_text() for file in (ROOT / "islandkit/series").rglob("*.py"))
+    code = "".join(file.read_text("utf-8") for file in (ROOT / "islandkit/series").rglob("*.py"))
     suggested = set(re.findall(r"""ask\(['"](\w+)""", code))
     assert suggested - {option for option, _, _ in PROBLEMS.values()} == {
         "column",

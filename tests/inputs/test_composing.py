@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import islandkit as ik
-from helpers import diesel, network, study
+from helpers import diesel, network, skip_if_netcdf_cannot_open_here, study
 
 SHED = {"carrier": "load", "p_nom": 1e9, "sign": 1e-3, "marginal_cost": 1}
 
@@ -20,6 +20,7 @@ def cost(networks, **keys):
 def test_a_netcdf_file_without_a_bus_adds_its_assets():
     added = pypsa.Network()
     added.add("Generator", "free", bus="island", p_nom=1)
+    skip_if_netcdf_cannot_open_here()
     added.export_to_netcdf("added.nc")
     assert cost([network([3, 3], {"g": diesel()}), "added.nc"]) == approx(400)
 

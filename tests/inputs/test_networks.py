@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import islandkit
-from helpers import diesel, network, wind
+from helpers import diesel, network, skip_if_netcdf_cannot_open_here, wind
 from islandkit.case.load import load_study
 from islandkit.testing import tiny_island
 
@@ -64,6 +64,8 @@ def test_every_form_of_generators_csv_reads_the_same(form):
 
 @pytest.mark.parametrize("kind", ["csv_folder", "netcdf", "excel"])
 def test_what_pypsa_exports_reads_back(kind):
+    if kind == "netcdf":
+        skip_if_netcdf_cannot_open_here()
     net, path = tiny_island(), {"csv_folder": "net", "netcdf": "net.nc", "excel": "net.xlsx"}[kind]
     net.add("Generator", "007", bus="island", carrier="wind", p_nom=9, p_cap=1)
     getattr(net, f"export_to_{kind}")(path)

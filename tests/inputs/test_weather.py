@@ -69,7 +69,7 @@ def expected():
 @pytest.mark.parametrize("form", [epw, nsrdb, nasa])
 @pytest.mark.parametrize("separator", [",", ";"])
 def test_every_format_gives_the_same_hours(form, separator, expected):
-    Path(file := form()).write_text(Path(file).read_text().replace(",", separator))
+    Path(file := form()).write_text(Path(file).read_text("utf-8").replace(",", separator))
     found = pv(file)
     assert (found.axis.index[0], found.utc_offset_h, found.values) == (LOCAL[0], -5, approx(expected, abs=1e-9))
 
@@ -140,7 +140,7 @@ def test_a_faulty_curve_is_refused(curve, words):
 def test_the_command_tells_the_yield_and_draws(expected):
     facts = json.loads(cli("series", TMY3, "--tilt", 30, "--json", "--plot", "pv.html").stdout)
     assert (facts["yearly_mwh_per_mw"], facts["capacity_factor"]) == approx((expected.sum(), expected.mean()))
-    assert "The usual day" in Path("pv.html").read_text()
+    assert "The usual day" in Path("pv.html").read_text("utf-8")
     Path("mast.csv").write_text("time,speed (km/h)\n2024-01-01 00:00,18\n2024-01-01 01:00,36\n")
     facts = json.loads(cli("series", "mast.csv", "--speeds-ms", "0,10", "--output", "0,900", "--json").stdout)
     assert facts["capacity_factor"] == approx(0.75)

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pandas as pd
@@ -12,14 +13,15 @@ import pytest
 from pytest import approx
 
 import islandkit
-from helpers import KILLED_CODE, ROOT, cli, diesel, network, wind
+from helpers import CAN_LINK, KILLED_CODE, ROOT, cli, diesel, network, skip_if_netcdf_cannot_open_here, wind
+from islandkit.files.whole import written_whole
 from islandkit.results import results as storing
 from islandkit.results.folder import replacing
 from islandkit.testing import tiny_island
 
 
 def contents(folder="out"):
-    return {str(path): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+    return {path.as_posix(): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
 
 
 def write(out, **files):
@@ -31,6 +33,8 @@ def write(out, **files):
 
 def test_a_network_goes_in_and_pandas_comes_out_and_plain_pypsa_opens_the_result():
     results = islandkit.run(tiny_island(), "out")
+    assert islandkit.open_results("out").network.generators_t.p.to_numpy().sum() > 0
+    skip_if_netcdf_cannot_open_here()
     stored, solved = islandkit.open_results("out"), pypsa.Network("out/network.nc")
     assert stored.summary == results.summary
     for name in ("schedule/generation_mw", "schedule/running", "schedule/price"):
@@ -73,9 +77,9 @@ def test_a_kill_while_writing_leaves_earlier_results_and_is_tidied_later():
         "f:\n (f / 'a').write_text('half'); os.kill(os.getpid(), 9)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == KILLED_CODE
-    assert Path("out/a").read_text() == "old"
+    assert Path("out/a").read_text("utf-8") == "old"
     write("out", a="new")
-    assert (os.listdir(), Path("out/a").read_text()) == (["out"], "new")
+    assert (os.listdir(), Path("out/a").read_text("utf-8")) == (["out"], "new")
 
 
 def test_a_kill_while_the_files_change_places_is_made_good_on_opening(monkeypatch):
@@ -94,11 +98,11 @@ def test_only_our_own_files_are_replaced(from_inside, monkeypatch, tmp_path):
     write("out", a="old", stale="old")
     Path("out/mine/empty").mkdir(parents=True)
     Path("out/mine/notes.txt").write_text("keep")
-    Path("out/link").symlink_to(tmp_path)
+    Path("out/link").symlink_to(tmp_path) if CAN_LINK else Path("out/link").mkdir()
     monkeypatch.chdir("out" if from_inside else ".")
     write(tmp_path / "out", a="new")
     assert sorted(os.listdir(tmp_path / "out")) == ["a", "link", "manifest.json", "mine"]
-    assert (tmp_path / "out/mine/notes.txt").read_text() == "keep"
+    assert (tmp_path / "out/mine/notes.txt").read_text("utf-8") == "keep"
     assert (tmp_path / "out/mine/empty").is_dir()
 
 
@@ -119,7 +123,7 @@ def test_names_cannot_leave_the_folder_or_become_formulas():
     cells = [
         cell
         for file in Path("deep").rglob("*.csv")
-        for row in csv.reader(file.read_text().splitlines())
+        for row in csv.reader(file.read_text("utf-8").splitlines())
         for cell in row
     ]
     assert not [cell for cell in cells if cell.startswith(("=", "@", "+", "-w"))]
@@ -140,3 +144,11 @@ def test_without_a_place_for_compiled_code_a_run_is_only_slower():
     code = "import islandkit\ndef twice(x): return 2 * x\nprint(islandkit.compiled(twice)(4))"
     ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)  # code with no file has no cache
     assert (ran.stdout, "NUMBA_CACHE_DIR" in ran.stderr) == ("8\n", True)
+
+
+def test_a_file_is_replaced_once_its_reader_lets_go():
+    (file := Path("state.json")).write_text("old")
+    threading.Timer(0.2, file.open().close).start()
+    with written_whole(file) as draft:
+        draft.write_text("new")
+    assert file.read_text("utf-8") == "new"

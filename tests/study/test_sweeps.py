@@ -31,7 +31,7 @@ def declare():
 @ik.hookimpl
 def analyse(island, options):
     rating, trigger = island.generators[0]["p_nom"], Path(options.home, "kill-at")
-    if trigger.exists() and trigger.read_text() == f"{rating:g}":
+    if trigger.exists() and trigger.read_text("utf-8") == f"{rating:g}":
         trigger.unlink()
         os.kill(os.getpid(), 9)
     with open(Path(options.home, "log"), "a") as log:
@@ -53,7 +53,7 @@ RUN = ("run", "case.yaml", "--plugin", "probe.py", "--out", "out", "--jobs", "1"
 
 
 def worked_on():
-    log = Path("log").read_text().split()
+    log = Path("log").read_text("utf-8").split()
     Path("log").write_text("")
     return log
 

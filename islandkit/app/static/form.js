@@ -2,7 +2,7 @@
 import {element, failureLine, field, filePicker, question, select, takesFiles} from "./parts.js";
 
 const HOLDERS = ["group", "entries", "items"];
-const width = node => HOLDERS.includes(node.kind) ? 2 : Number(node.kind === "file" || (node.kind === "text" && node.value.length > 60));
+const width = node => HOLDERS.includes(node.kind) ? 2 : Number(node.kind === "file" || (node.kind === "text" && (node.value.length > 60 || node.value.includes("\n"))));
 const small = (text, label, onclick) => element("button", {type: "button", class: "small", "aria-label": `${text}: ${label}`, onclick}, text);
 
 // `page` has: problems, examples and lists, the names of what is `open` or `folded`, and edit, act, take and draw.
@@ -30,6 +30,7 @@ function entry(node, page) {
   const blank = ["", node.default ? `${new Map(node.choices).get(node.default) ?? node.default} (default)` : ""];
   const input = kind === "file" ? filePicker(take)
     : kind === "choice" ? select([blank, ...node.choices, ...!value || node.choices.some(([each]) => each === value) ? [] : [value]], value)
+    : kind === "text" && width(node) ? element("textarea", {rows: value.split("\n").length + 1}, value)
     : element("input", kind === "switch" ? {type: "checkbox", checked: value}
       : {value, disabled: kind === "fixed", list: node.names && `list-${node.names}`, placeholder: node.default || (kind === "list" ? "1; 2; 3" : null)});
   input.dataset.name = node.name;

@@ -16,9 +16,9 @@ async function save(name) {
     return {problems: {"": `${error.message} The form now shows those files, with your edits on top. Look it over, and save again.`}};
   });
   if (Object.keys(found.problems).length) return found;
-  const later = recall(key)?.edits.slice(sent.edits.length) ?? [];
+  const later = recall(key)?.edits.slice(sent.edits.length).map(each => ({...each, rows_version: found.rows_version})) ?? [];
   remember(key, later.length ? {version: found.version, edits: later} : null);
-  remember(`notes/${name}`, found.notes);
+  remember(`notes/${name}`, {version: found.version, texts: found.notes});
   return found;
 }
 
@@ -34,7 +34,7 @@ export async function settleEdits(name) {
 export async function island(screen, name) {
   const key = `typed/${name}`, edits = () => recall(key)?.edits ?? [];
   const failure = failureLine(), state = element("span", {class: "aside", role: "status"}), body = element("div"), notice = element("div", {class: "notice"});
-  let version, turn = 0;
+  let version, rows_version, turn = 0;
 
   function keep(all) {
     remember(key, all.length ? {...recall(key), version: recall(key)?.version ?? version, edits: all} : null);
@@ -52,13 +52,13 @@ export async function island(screen, name) {
     open: new Map(),
     edit(node, value, unit) {
       const all = edits(), isOpen = all.length > (recall(key)?.sealed ?? 0) && all.at(-1).name === node.name && !all.at(-1).action;
-      keep([...all.slice(0, all.length - isOpen), {name: node.name, value, unit}]);
+      keep([...all.slice(0, all.length - isOpen), {name: node.name, label: node.label, value, unit, rows_version}]);
       if (node.kind === "switch" && node.name.startsWith("questions/") || node.name.endsWith("/model")) refresh();
     },
     async act(node, action, text = "") {
       const before = edits();
       page.open.set(node.name, true);
-      await changed([...before, {name: node.name, action, text}]);
+      await changed([...before, {name: node.name, label: node.label, action, text, rows_version}]);
       const problem = action !== "upload" && page.problems[node.name];
       if (problem) { keep(before); showProblems(); }
     },
@@ -91,7 +91,10 @@ export async function island(screen, name) {
     do found = await ask(`${studyPath(name)}/form`, {edits: JSON.parse(sent = JSON.stringify(edits()))});
     while (sent !== JSON.stringify(edits()));
     if (mine !== turn) return;
-    version = found.version;
+    ({version, rows_version} = found);
+    const dropped = Object.values(found.dropped), told = recall(`notes/${name}`);
+    if (dropped.length) keep(edits().filter((_, at) => !(at in found.dropped)));
+    if (told) remember(`notes/${name}`, {version, ...told});
     Object.assign(page, {problems: {...found.problems, ...problems}, examples: found.examples, lists: found.lists, edited: new Set(edits().map(each => each.name))});
     const {dataset: {name: focused}, selectionStart, selectionEnd} = document.activeElement;
     const nodes = found.parts.filter(each => each.name !== "files").sort((a, b) => rank(a) - rank(b));
@@ -107,11 +110,12 @@ export async function island(screen, name) {
         element("p", {class: "aside"}, "Add those that a table of sites or a plugin names. One of the same name is replaced when you save."),
         paragraphs(found.files), filePicker(addFiles, {multiple: true, "aria-label": "Add files"})), addFiles),
       Object.entries(found.lists).map(([list, pairs]) => element("datalist", {id: `list-${list}`}, pairs.map(([value, text]) => element("option", {value}, text)))));
-    fill(notice, paragraphs([...found.notes, ...recall(`notes/${name}`) ?? []]));
+    fill(notice, paragraphs([...dropped, ...found.notes, ...(told?.version ?? version) === version ? told?.texts ?? [] : []]));
     run.textContent = found.can_search ? "Save, and ask what to buy" : "Save and run";
     const again = focused && [...body.querySelectorAll("[data-name]")].find(each => each.dataset.name === focused);
+    if (dropped.length) notice.scrollIntoView({block: "center"});
     again?.focus?.({preventScroll: true});
-    if (again?.type === "text") again.setSelectionRange(selectionStart, selectionEnd);
+    if (/^text/.test(again?.type)) again.setSelectionRange(selectionStart, selectionEnd);
     if (recall(key)?.version === null) remember(key, {...recall(key), version});
   }
 

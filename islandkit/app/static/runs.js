@@ -81,5 +81,6 @@ export async function compare(page, name, ...numbers) {
   const names = Object.keys({...both[0].figures, ...both[1].figures});
   fill(page, element("h1", {}, `Runs ${both[0].number} and ${both[1].number}`),
     table([["Answer", ...both.map(run => run.answers)], ...names.map(key => [key, ...both.map(run => run.figures?.[key])])]),
-    element("h2", {}, "What differs in their inputs"), differences.length ? table(differences) : element("p", {}, "Nothing."));
+    element("h2", {}, "What differs in their inputs"), differences?.length ? table(differences)
+      : element("p", {}, differences ? "Nothing." : "That is not known, as one of them kept no copy of its inputs."));
 }

@@ -2,7 +2,7 @@
 import {action, ask, draw, element, failureLine, fill, link, studyPath, tiles} from "./parts.js";
 import {settleEdits} from "./island.js";
 
-export async function sizes(page, name) {
+export async function sizes(page, name, notice) {
   fill(page, element("h1", {}, "Try sizes"), element("p", {role: "status"}, "Reading the island… ", element("progress")));
   const {ranges} = await ask(`${studyPath(name)}/sliders`), key = `sizes/${name}/${JSON.stringify(ranges)}`;  // a new price or range starts afresh
   const before = JSON.parse(sessionStorage.getItem(key)) ?? {};
@@ -30,7 +30,7 @@ export async function sizes(page, name) {
   const sliders = ranges.map(({name: own, label, min, max, step, value, unit, scale}, at) => {
     const input = element("input", {type: "range", id: `slider-${at}`, min, max, step, value: before[own] ?? value}), output = element("output");
     const read = () => {
-      values[own] = Math.min(Math.max(Number(input.value), min), max);
+      values[own] = Math.abs(input.value - value) < 1e-6 * step ? value : Math.min(Math.max(Number(input.value), min), max);
       output.textContent = `${(values[own] * scale).toLocaleString("en", {maximumSignificantDigits: 4})} ${unit}`;
     };
     input.addEventListener("input", () => { read(); follow(); });
@@ -38,14 +38,13 @@ export async function sizes(page, name) {
     return element("div", {class: "slider"}, element("label", {for: input.id}, label, output), input);
   });
   const run = action("Run this design in full", failure, async () => {
-    const hadEdits = Boolean(sessionStorage.getItem(`typed/${name}`));
     if (!await settleEdits(name)) return;
-    // The fuel slider must not undo a price that was saved just now, unless it was moved.
-    const fuel = ranges.find(each => each.name === "fuel"), isAsSaved = hadEdits && fuel && Math.abs(values.fuel / fuel.value - 1) < 1e-9;
-    await ask(`${studyPath(name)}/runs`, {design: {...values, ...isAsSaved && {fuel: undefined}}});
+    if (JSON.stringify((await ask(`${studyPath(name)}/sliders`)).ranges) !== JSON.stringify(ranges))
+      return sizes(page, name, "The study's ranges or fuel price have changed, so nothing was run. Choose the design again.");
+    await ask(`${studyPath(name)}/runs`, {design: values});
     location.hash = link(name, "runs");
   }, {class: "main"});
-  fill(page, element("h1", {}, "Try sizes"), element("div", {class: "notice"}, sessionStorage.getItem(`typed/${name}`) && "The form has edits that are not saved, and so are not in these figures."),
+  fill(page, element("h1", {}, "Try sizes"), element("div", {class: "notice"}, notice, sessionStorage.getItem(`typed/${name}`) && "The form has edits that are not saved, and so are not in these figures."),
     element("div", {class: "two"}, element("div", {}, sliders, run, failure), element("div", {},
       element("h2", {style: "margin-top: .6rem"}, "Figures", control), figures, chart,
       element("p", {class: "aside"}, "These keep every constraint of the case. A controller has no foresight, so optimal dispatch does some percent better. The full run uses the case's own dispatch, and is checked."))));

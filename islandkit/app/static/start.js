@@ -119,7 +119,7 @@ export async function newStudy(page, job) {
     const made = await ask("studies", {job, name, figures: given, peak_unit: peakUnit.value, files: kept.files});
     if (made.name) {
       remember(key, null);
-      remember(`notes/${made.name}`, made.notes);
+      remember(`notes/${made.name}`, {texts: made.notes});
       location.hash = link(made.name, "island");
       return;
     }
