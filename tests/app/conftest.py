@@ -15,12 +15,12 @@ class Server:
     """`islandkit app` in a process of its own, and requests as its page makes them."""
 
     def __init__(self, root):
-        self.root = root
+        self.root, self.environment = root, dict(os.environ)
         self.start()
 
     def start(self):
         command = [sys.executable, "-m", "islandkit", "app", str(self.root), "--no-browser"]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=self.environment)
         self.address = self.process.stdout.readline().strip()
         parts = urlsplit(self.address)
         self.port = parts.port

@@ -119,3 +119,11 @@ def test_the_aim_may_be_a_varied_key():
 def test_a_search_that_no_controller_can_screen_runs_candidates_alone():
     found = search(schedule={"stages": ["day_ahead", "real_time"]}, compare_controls=False).summary["sizing"]
     assert (found["screened"], found["objective"]) == (0, approx(528_500, rel=3e-3))
+
+
+def test_a_level_that_only_the_budget_blocks_says_so():
+    """70% takes 3.2 MW, for 320,000."""
+    levels = {"schedule.renewable_share": {"min": [0.7]}}
+    found = search("out", trade_off=levels, subject_to={"lifecycle.investment": {"max": 250_000}}).summary["sizing"]
+    assert found["trade_off"]["1"]["enough"]["investment"] == approx(320_000, rel=2e-3)
+    assert "The budget does not allow it, as it needs 32" in Path("out/report.html").read_text(encoding="utf-8")
