@@ -28,6 +28,7 @@ from islandkit.study.output import flatten
 
 Edit = Mapping[str, Any]  # the `name` of a part, and its new `value` and `unit`, or an `action` with its `text`
 _SMALL_MW = 1.0
+_PROSE = (("title",), ("description",))
 _OF_THE_PLANT = ("scale", "power_curve", "pv", "latitude", "longitude")  # of a series' options
 _FIELDS = ("number", "list", "text", "choice", "switch")
 
@@ -141,10 +142,10 @@ class Draft:
         text, unit = edit.get("value", ""), str(edit.get("unit") or "")
         try:
             value = node.typed(text, unit)
-            for each in value if isinstance(value, list) else [value]:
+            for each in [] if node.keys in _PROSE else value if isinstance(value, list) else [value]:
                 self._refuse_a_path(each)
         except InputError as error:
-            value = Mistyped(str(text), unit, str(error))
+            value = Mistyped(str(text), unit, str(error), node.kind == "list")
         if node.keys[0] == questions.KEY:
             for keys, own in questions.changes(node, value, self.case).items():
                 self._put(keys, own)
@@ -155,14 +156,14 @@ class Draft:
 
     def _refuse_a_path(self, value: Any) -> None:
         """Any plugin may take its text for a file, and no request may reach one outside the study."""
-        if isinstance(value, str) and not isinstance(value, Mistyped):
-            given, home = Path(os.path.expanduser(value.replace("\\", "/"))), self.study.resolve()
-            if value.startswith(("\\\\", "//")) or any(
-                (os.path.isfile(path) or (os.path.isdir(path) and len(given.parts) > 1) or value == "..")
-                and not path.resolve().is_relative_to(home)
-                for path in (home / given, given)
-            ):
-                raise InputError("That names a file outside the study. Add the file under “Files”.")
+        if not isinstance(value, str):
+            return
+        given, home = Path(os.path.expanduser(value.replace("\\", "/"))), self.study.resolve()
+        leads_out = given.anchor or ".." in given.parts  # before the disk is asked, which may be another machine's
+        if leads_out or any(
+            os.path.isfile(path) and not path.resolve().is_relative_to(home) for path in (given, home / given)
+        ):
+            raise InputError("That names a file outside the study. Add the file under “Files”.")
 
     def _holder(self, keys: Keys) -> Any:
         """What holds the last of these keys. What is lacking above it is made."""
@@ -254,9 +255,8 @@ class Draft:
         if node.kind != "file":
             self.files[next(names)] = file
             return
-        self.files[
-            name := next(each for each in names if each not in self.files and not (self.study / each).exists())
-        ] = file
+        name = next(each for each in names if each not in self.files and not (self.study / each).exists())
+        self.files[name] = file
         if "draw" in self.by_name.get("/".join(map(str, node.keys[:-1])), node).actions:
             series = self._holder(node.keys)
             for key in set(series) - set(_OF_THE_PLANT if node.keys[-1] == "file" else ()):

@@ -44,7 +44,7 @@ def _schema_of(model: type[BaseModel]) -> Json:
         if not isinstance(name := part.get("$ref"), str) or name in above:
             return own
         target = inlined(whole["$defs"][name.rpartition("/")[2]], (*above, name))
-        return {key: each for key, each in target.items() if key != "title"} | {"model": target.get("title")} | own
+        return {key: each for key, each in target.items() if key != "title"} | own
 
     return dict(inlined(whole := model.model_json_schema(), ()))
 
@@ -224,7 +224,7 @@ class Forms:
             own: Json = {"least": measure.least, "is_open": measure.is_open} if measure.least > -inf else {}
             node.measure, node.help = replace(by_key.measure, **own), by_key.help * (not number)
             node.kind, types = ("text", types) if types else (by_key.kind, set(by_key.types))
-        if array or isinstance(value, list):
+        if array or isinstance(value, list) or (isinstance(value, Mistyped) and value.is_a_list):
             one = {"one"} if any(each.get("type") == "number" for each in singles) else set()
             node.kind, node.choices = "list", {each: each for each in listed}
             types |= one | ({"rows"} if has_rows else set())

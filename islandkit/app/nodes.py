@@ -26,6 +26,7 @@ class Mistyped:
     text: str
     unit: str
     problem: str
+    is_a_list: bool
 
 
 @dataclass

@@ -169,7 +169,7 @@ def write_rows(folder: Path, component: str, changes: Mapping[str, Row | None], 
     file = next(named, folder / f"{LIST_NAMES[component]}.csv")
     if file.suffix.lower() != ".csv":
         raise InputError(f"{file.name} is a workbook. Edit it in Excel, or save it as CSV.")
-    if not file.exists():
+    if not (file.exists() and any(read_grids(file)[""].rows)):
         file.write_bytes(b"name\n")
     raw, grid = file.read_bytes(), read_grids(file)[""]
     sheet, lines = table_in(grid, component, schema), dict(enumerate(decode(raw, file.name, []).split("\n"), 1))

@@ -10,6 +10,7 @@ from islandkit.case.document import Document, anchored, bundled, key_under
 from islandkit.errors import InputError
 from islandkit.files.numbers import is_number
 from islandkit.files.records import REMARKS, Records
+from islandkit.network.attributes import LIST_NAMES
 
 
 def _column(table: Records, key: str, folder: Path) -> list[Any]:
@@ -42,6 +43,10 @@ def sites_of(document: Document) -> dict[str, Document]:
     table = Records(Path(file))
     if len(table) > limits.SCENARIOS:
         raise InputError(f"{file}: {len(table):,} sites are over the limit of {limits.SCENARIOS:,}. Split the table.")
+    if table.names[0].partition(".")[0] in (*LIST_NAMES, "plugins", "series", "schedule"):
+        raise InputError(
+            f"{file}: the first column names the sites, but is the key {table.names[0]}. Put the names first."
+        )
     columns = {
         key: (table.texts(key), _column(table, key, Path(file).parent))
         for key in table.names[1:]

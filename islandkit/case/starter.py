@@ -59,7 +59,8 @@ def copy_inputs(case: Path, folder: Path) -> None:
             with writing(folder / name):
                 (folder / name).write_text(SCHEMA_LINE + texts[name].removeprefix(SCHEMA_LINE), encoding="utf-8")
         elif path.is_dir():
-            shutil.copytree(path, folder / name, copy_function=shutil.copyfile)
+            left_out = shutil.ignore_patterns(".*", "runs", "results")  # where the network's folder is the study's too
+            shutil.copytree(path, folder / name, ignore=left_out, copy_function=shutil.copyfile)
         else:
             shutil.copyfile(path, folder / name)
 

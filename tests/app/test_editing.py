@@ -135,7 +135,7 @@ def test_no_edit_names_a_file_outside_the_study(study, tmp_path):
     (secret := tmp_path / "secret.csv").write_text("1")
     for name in ("network", "extends", "series/Load.demand.p_set/file", "sites", "plugins/other"):
         assert save(study, {name: str(secret)})["problems"]
-    for path in (secret, "../secret.csv"):
+    for path in (secret, "../secret.csv", tmp_path / "lacking.csv"):
         added = do("scenarios/best", "add", "series.Load.demand.p_set.file")
         found = save(study, added, {"scenarios/best/series.Load.demand.p_set.file": str(path)})
         assert "outside the study" in str(found["problems"])

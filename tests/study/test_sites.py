@@ -63,3 +63,9 @@ def test_sites_run_on_a_dask_cluster(case):
         found = ik.run(case, scheduler=cluster.scheduler_address)
         assert cluster.scheduler.n_tasks > 0
     assert found.summary["portfolio"]["saving"] == approx(17_520 * (100 + 0.5 * 50.5) - 2000)
+
+
+def test_a_first_column_that_is_a_key_is_not_taken_for_names(case):
+    case.with_name("sites.csv").write_text("Load.demand.p_set,Generator.g.marginal_cost\n1,50\n2,60\n")
+    with pytest.raises(ik.InputError, match="Put the names first"):
+        ik.run(case)
