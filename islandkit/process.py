@@ -1,5 +1,6 @@
 """Settings of the process that make a run quicker: how soon memory is tidied, and the threads of linear algebra."""
 
+import atexit
 import gc
 import threading
 from collections.abc import Iterator
@@ -21,6 +22,14 @@ def collect_rarely() -> None:
     # Once a block this large has been freed, glibc keeps freed memory for the next scenario's arrays. Otherwise it
     # hands each back to the system, and fetching them again is a tenth of a year under a controller.
     bytes(30 * 2**20)
+
+
+def leave_quickly() -> None:
+    """Spares the scan of every imported module when the process ends, which takes 0.4 s.
+
+    Only for a process that has closed its files: one that is left open may lose its last lines.
+    """
+    atexit.register(gc.freeze)
 
 
 @contextmanager

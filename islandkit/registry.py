@@ -238,6 +238,12 @@ class Registry:
     def names(self) -> list[str]:
         return sorted({*self._entries, *self._loaded})
 
+    @property
+    def has_third_party(self) -> bool:
+        """Whether any plugin is installed or given that does not ship with islandkit."""
+        ours = (entry.dist and entry.dist.name == "islandkit" for entry in self._entries.values())
+        return bool(self.extra_names) or not all(ours)
+
     def load(self, name: str) -> Loaded:
         if name not in self._loaded:
             if name not in self._entries:

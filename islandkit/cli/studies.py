@@ -5,6 +5,8 @@ from pathlib import Path
 
 import click
 
+from islandkit.process import leave_quickly
+
 plugin_option = click.option(
     "--plugin", "plugins", multiple=True, metavar="FILE.py", help="Load a plugin that is not installed."
 )
@@ -43,6 +45,8 @@ def run(
     with progress_bar() as progress:
         results = run_case(document, out, progress, None, plugins, jobs, scheduler, show, details, once_loaded)
     show_portfolio(results) if "portfolio" in results.summary else show_results(results, results.registry, told)
+    if not results.registry.has_third_party:
+        leave_quickly()
     click.echo(f"Results are in {out}. Open {out / 'report.html'}.", err=True)
     if results.summary.get("portfolio", {}).get("failed"):
         sys.exit(1)

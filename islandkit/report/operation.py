@@ -95,8 +95,8 @@ def energy_by_month_mwh(results: StudyResults) -> pd.DataFrame:
     """By source. What is taken beside the load is negative."""
     load_mw = results.tables["schedule/totals"]["load_mw"]
     power_mw = pd.DataFrame({name: mw for name, _, mw, _ in _layers(results)} | {"load": load_mw})
-    months = load_mw.index.strftime("%b %Y")
-    return power_mw.groupby(months, sort=False).sum().rename_axis("Month") * results.manifest["period"]["step_h"]
+    energy_mwh = power_mw.resample("MS").sum() * results.manifest["period"]["step_h"]
+    return energy_mwh.set_axis(energy_mwh.index.strftime("%b %Y")).rename_axis("Month")
 
 
 def steps_table(results: StudyResults) -> pd.DataFrame:

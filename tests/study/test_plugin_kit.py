@@ -83,6 +83,15 @@ def test_a_faulty_plugin_file_gets_a_message_and_no_traceback(source, message):
     assert (done.exit_code, message in done.stderr, "Traceback" in done.stderr) == (1, True, False)
 
 
+def test_a_file_that_a_plugin_leaves_open_keeps_its_last_lines():
+    Path("diary.py").write_text("LOG = open('log.txt', 'w')\ndef note(text): LOG.write(text)")
+    Path("mine.py").write_text(
+        "import diary, islandkit as ik\ndiary.note('kept')\n@ik.hookimpl\ndef declare(): return ik.Plugin('mine')"
+    )
+    subprocess.run([sys.executable, "-m", "islandkit", "run", "small-island", "--plugin", "mine.py"], check=True)
+    assert Path("log.txt").read_text() == "kept"
+
+
 def test_a_failing_report_hook_does_not_cost_the_results():
     failing, odd = (
         plugin("failing", report=lambda: 1 / 0),

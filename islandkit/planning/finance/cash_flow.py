@@ -103,7 +103,8 @@ def with_a_loan(
     The lender's cash is revenue, less operating cost, any tax that is due, and what is set aside for replacements.
     """
     year, (service, interest) = table.index.to_numpy(), np.zeros((2, len(table)))
-    lent = share * (1 - terms.grant_share) * np.maximum(table["investment"].to_numpy(), 0) * (year < terms.years)
+    columns = dict(zip(table.columns, table.to_numpy().T, strict=True))
+    lent = share * (1 - terms.grant_share) * np.maximum(columns["investment"], 0) * (year < terms.years)
     for when in np.flatnonzero(lent):
         is_due, since = (year > when) & (year <= when + years), year - when
         sums = is_due * lent[when] * np.where(since <= grace_years, rate, annuity(rate, years - grace_years))
@@ -111,15 +112,16 @@ def with_a_loan(
         service, interest = service + sums, interest + is_due * rate * np.roll(owed, 1)
         lent[-1] -= owed[-1] * (when + years > terms.years)  # what is still owed at the end is paid back then
     reserved, tax_saved = set_aside(terms, service > 0), terms.tax_rate * interest
-    available = table["revenue"] - table["operating_cost"] - (table["tax"] - tax_saved).clip(lower=0) - reserved
-    return table.assign(
-        loan=lent,
-        debt_service=service,
-        interest=interest,
-        set_aside=reserved,
-        equity_cash_flow=table["cash_flow"] + lent - service + tax_saved,
-        dscr=available / np.where(service > 0, service, np.nan),
-    )
+    available = columns["revenue"] - columns["operating_cost"] - np.maximum(columns["tax"] - tax_saved, 0) - reserved
+    columns |= {
+        "loan": lent,
+        "debt_service": service,
+        "interest": interest,
+        "set_aside": reserved,
+        "equity_cash_flow": columns["cash_flow"] + lent - service + tax_saved,
+        "dscr": available / np.where(service > 0, service, np.nan),
+    }
+    return pd.DataFrame(columns, table.index)
 
 
 def lcoe_per_mwh(terms: Terms, yearly_mwh: float | Array, rate: float) -> float | None:
