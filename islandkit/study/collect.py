@@ -46,8 +46,6 @@ def _one_table(memo: Memo, step: str, entry: Entry, name: str) -> pd.DataFrame:
 
 def _summary_and_tables(each: Evaluation, memo: Memo) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     tables = asset_tables(each.data)
-    if "schedule" in each.done and (options := each.scenario.schedule):
-        tables |= cost_curves(Island(Access(each.data)), options.cost_segments)
     for step, entry in each.done.items():
         tables |= {f"{step}/{name}": table for name, table in _step_tables(memo, step, entry).items()}
     return {step: entry.summary for step, entry in each.done.items() if entry.summary is not None}, tables
@@ -56,6 +54,8 @@ def _summary_and_tables(each: Evaluation, memo: Memo) -> tuple[dict[str, Any], d
 def collect(study: Study, sweep: Sweep, work: SharedWork, all_details: bool) -> StudyResults:
     shown, evaluations = sweep.shown, sweep.evaluations
     summary, tables = _summary_and_tables(shown, work.memo)
+    if "schedule" in shown.done and (options := shown.scenario.schedule):
+        tables |= cost_curves(Island(Access(shown.data)), options.cost_segments)
     if made := [study.inputs.customers_mw[each] for each in shown.scenario.case.series.values() if each.customers]:
         by_kind_mw = pd.concat(made, axis=1).T.groupby(level=0, sort=False).sum().T
         hours = pd.Index(by_kind_mw.index.hour + by_kind_mw.index.minute / 60, name="hour")

@@ -88,3 +88,24 @@ def test_the_built_in_rules_need_no_linopy_model(monkeypatch):
     units = {"a": diesel(stand_by_cost=10), "b": diesel(stand_by_cost=10), "wind": wind(3, non_guaranteed=1)}
     plugins = {"reserves": {"spinning": {"largest_unit": "output"}}, "wind_limits": {"c_d": 0.1}, "explain": {}}
     assert trial(network([8], units), plugins).summary["cost"] == approx(6 * 100 + 2 * 10)
+
+
+def test_a_plugin_that_looks_finds_every_row_in_linopy_and_each_still_holds():
+    seen = []
+
+    def looking(model):
+        linopy_cap(model)
+        seen.extend(model.linopy.constraints)
+
+    found = solved(rule("x", plain_spinning), rule("y", looking))
+    assert {"Bus-nodal_balance", "spinning", "cap"} <= set(seen)
+    assert found.summary["cost"] == approx(1000 + 2 * 120 + 2 * 10 + 30)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_name_is_refused_that_a_row_of_the_other_kind_has(order):
+    def plain_cap(model):
+        model.plain.add_constraint("cap", model.plain.running, "<=", 1)
+
+    with pytest.raises(IslandkitError, match="a constraint 'cap'"):
+        solved(*[rule("x", plain_cap), rule("y", linopy_cap)][::order])

@@ -12,7 +12,7 @@ from islandkit.arrays import Array
 from islandkit.case.penalties import Penalties
 from islandkit.case.schema import ScheduleOptions
 from islandkit.case.support import is_one_window, stations
-from islandkit.errors import InputError
+from islandkit.errors import InputError, IslandkitError
 from islandkit.network.curves import cost_curve
 from islandkit.network.island import Island
 from islandkit.registry import Active
@@ -78,7 +78,10 @@ def _let_constrain(plugin: Active, model: Model, build: Builder, island: Island)
     variables = set(build.variable_names)
     plugin.call("constrain", model=model, island=island)
     build.plugins_variables += [name for name in build.variable_names if name not in variables]
-    added = [name for name in build.constraint_names if name not in known]
+    names = build.constraint_names
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise IslandkitError(f"the plugin '{plugin.name}' adds a constraint '{twice[0]}', but there is one. Rename it.")
+    added = [name for name in names if name not in known]
     if added and len(build.plants) == plants:  # the rows of a station are supply, and no rule
         build.owners |= dict.fromkeys(added, plugin.name)
         build.rules += list(dict.fromkeys(cost.rule for cost in build.costs[costs:] if cost.rule)) or [plugin.name]

@@ -1,4 +1,4 @@
-"""Gathers variables and rows as plain arrays. They become a linopy model only once something asks for one.
+"""Gathers variables and rows as plain arrays. They go into a linopy model only once something asks for them there.
 
 linopy takes some milliseconds for each operation, which is most of what a year under a controller would cost.
 """
@@ -105,21 +105,26 @@ class Builder:
 
     @cached_property
     def linopy(self) -> Any:
-        """From its first use on, it holds everything."""
-        import linopy
+        """From its first use on, it holds every variable."""
+        from islandkit.schedule.model.linopy_model import LinopyModel
 
-        self.linopy = model = linopy.Model()
+        self.linopy = model = LinopyModel(self._hand_over_rows)
         for name, variable in self.variables.items():
             if not np.array_equal(self._in_linopy(name, variable), variable.labels):
                 raise IslandkitError("this version of linopy numbers its variables in an unknown way. Install another.")
+        return model
+
+    def _hand_over_rows(self) -> None:
         while self.constraints:
             name = next(iter(self.constraints))
             self._rows_in_linopy(name, self.constraints.pop(name))
-        return model
 
     @property
     def constraint_names(self) -> list[str]:
-        return list(self.linopy.constraints if self.has_linopy else self.constraints)
+        if not self.has_linopy:
+            return list(self.constraints)
+        with self.linopy.own_rows_only():
+            return [*self.constraints, *self.linopy.constraints]
 
     @property
     def variable_names(self) -> list[str]:
@@ -219,14 +224,12 @@ class Builder:
         mask: Any = True,
         role: Role | None = None,
     ) -> None:
-        if name in self.constraints:
+        if name in self.constraint_names:
             raise ValueError(f"there is a constraint '{name}' already")
         if all(self.shape(items)) and np.any(mask):
             self.roles |= {name: role} if role else {}
             terms = [term for term in terms if np.any(term[0]) and np.max(term[1]) >= 0] or terms[:1]
             self.constraints[name] = Rows(items, terms, sign, np.asarray(bound, dtype=float), mask)
-            if self.has_linopy:
-                self._rows_in_linopy(name, self.constraints.pop(name))
 
     def _rows_in_linopy(self, name: str, rows: Rows) -> None:
         from linopy import Constraint

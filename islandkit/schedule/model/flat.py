@@ -52,25 +52,35 @@ class Flat:
 
 
 def flatten(build: Builder) -> Flat:
-    flat = _of_linopy(build.linopy, build.snapshots, build.is_one_window) if build.has_linopy else _of_arrays(build)
+    flat = _of_linopy(build.linopy, build.snapshots, build.is_one_window) if build.has_linopy else _of_variables(build)
+    flat = _with_rows(flat, build) if build.constraints else flat
     flat = _with_totals(flat, build.totals) if build.totals else flat
     flat.rows.sum_duplicates()
     flat.rows.eliminate_zeros()
     return flat
 
 
+def _extended(flat: Flat, blocks: dict[str, Block], step: Array, rows: Any, lower: Any, upper: Any) -> Flat:
+    """With these rows before its own. The blocks count their positions from the first of them."""
+    if len(flat.row_step):
+        rows = sparse.vstack([rows, flat.rows], format="csr")
+    moved = _placed(flat.constraints, np.append(len(step) + np.arange(len(flat.row_step)), -1))
+    return replace(
+        flat,
+        constraints=blocks | moved,
+        row_step=np.append(step, flat.row_step),
+        rows=rows,
+        row_lower=np.append(lower, flat.row_lower),
+        row_upper=np.append(upper, flat.row_upper),
+    )
+
+
 def _with_totals(flat: Flat, totals: dict[str, Total]) -> Flat:
     rates, labels, least, most = zip(*totals.values(), strict=True)
     entries = np.concatenate(rates), flat.column_of_label[np.concatenate(labels)], np.cumsum([0, *map(len, rates)])
-    blocks = {name: Block(np.array(len(flat.row_step) + at), None, False) for at, name in enumerate(totals)}
-    return replace(
-        flat,
-        constraints=flat.constraints | blocks,
-        row_step=np.append(flat.row_step, [-1] * len(totals)),
-        rows=sparse.vstack([flat.rows, sparse.csr_array(entries, (len(totals), len(flat.lower)))], format="csr"),
-        row_lower=np.append(flat.row_lower, least),
-        row_upper=np.append(flat.row_upper, most),
-    )
+    blocks = {name: Block(np.array(at), None, False) for at, name in enumerate(totals)}
+    rows = sparse.csr_array(entries, (len(totals), len(flat.lower)))
+    return _extended(flat, blocks, np.full(len(totals), -1), rows, least, most)
 
 
 def _with_last_steps(step: Array, rows: Any, steps: int) -> Array:
@@ -99,13 +109,15 @@ def _sides(sign: Any, bound: Array) -> tuple[Array, Array]:
 
 
 def _of_linopy(model: Any, snapshots: pd.Index, is_one_window: bool) -> Flat:
-    source = model.matrices
+    with model.own_rows_only():
+        source, constraints = model.matrices, _blocks(model.constraints, snapshots)
     is_odd = model.is_quadratic or (source.vtypes == "S").any() or source.indicator_A is not None
     if is_odd or len(model.variables.sos) or model.objective.sense != "min":
         raise IslandkitError("a plugin added quadratic, indicator, semi-continuous or SOS terms. Use linear ones.")
-    scale, rows = source.var_scaling, sparse.csr_array(source.A)
+    scale = source.var_scaling
+    rows = sparse.csr_array((0, len(scale)) if source.A is None else source.A)
     rows.data = rows.data * scale[rows.indices]
-    variables, constraints = (_blocks(each, snapshots) for each in (model.variables, model.constraints))
+    variables = _blocks(model.variables, snapshots)
     column_step, row_step = _steps_of_labels(variables), _steps_of_labels(constraints)
     steps = column_step[source.vlabels]
     order = np.argsort(
@@ -128,7 +140,7 @@ def _of_linopy(model: Any, snapshots: pd.Index, is_one_window: bool) -> Flat:
 
 
 def _steps_of_labels(blocks: dict[str, Block]) -> Array:
-    steps = np.full(max(int(block.positions.max(initial=0)) for block in blocks.values()) + 2, -1, dtype=np.int32)
+    steps = np.full(max([0, *(block.positions.max(initial=0) for block in blocks.values())]) + 2, -1, dtype=np.int32)
     for labels in (block.positions for block in blocks.values() if block.has_steps):
         steps[labels] = np.arange(len(labels)).reshape(-1, *[1] * (labels.ndim - 1))
     return steps[:-1]
@@ -147,56 +159,66 @@ def _blocks(container: Any, snapshots: pd.Index) -> dict[str, Block]:
     return blocks
 
 
-def _of_arrays(build: Builder) -> Flat:
-    """Each block is laid beside the others in a table with a line per step. Read line by line, that is in order."""
-    steps, variables, constraints = len(build.snapshots), build.variables, build.constraints
-    step = np.arange(steps, dtype=np.int32)
+def _table(blocks: Sequence[Any], widths: Sequence[int], steps: int, dtype: Any) -> Array:
+    """Each block is laid beside the others, with a line per step. Read line by line, that is in order."""
+    found = np.empty((sum(widths), steps), dtype)  # filled across, as a column at a time would be slow
+    for block, end, width in zip(blocks, np.cumsum(widths), widths, strict=True):
+        found[end - width : end] = np.transpose(block)
+    return np.ascontiguousarray(found.T)
 
-    def table(blocks: Sequence[Any], widths: Sequence[int], dtype: Any) -> Array:
-        found = np.empty((sum(widths), steps), dtype)  # filled across, as a column at a time would be slow
-        for block, end, width in zip(blocks, np.cumsum(widths), widths, strict=True):
-            found[end - width : end] = np.transpose(block)
-        return np.ascontiguousarray(found.T)
 
-    def by_item(values: Any, items: Any) -> Any:
-        return values if items is None else np.atleast_2d(values)
+def _by_item(values: Any, items: Any) -> Any:
+    return values if items is None else np.atleast_2d(values)
 
-    def where(exists: Array, tables: list[Array]) -> list[Array]:
-        return [each.ravel() if exists.all() else each[exists] for each in tables]
 
+def _where(exists: Array, tables: list[Array]) -> list[Array]:
+    return [each.ravel() if exists.all() else each[exists] for each in tables]
+
+
+def _steps_where(exists: Array) -> Array:
+    return np.repeat(np.arange(len(exists), dtype=np.int32), np.count_nonzero(exists, axis=1))
+
+
+def _of_variables(build: Builder) -> Flat:
+    """The builder's columns, and no rows yet."""
+    steps, variables = len(build.snapshots), build.variables
     widths = [each.labels.size // steps for each in variables.values()]
     fields = {"labels": np.int64, "lower": float, "upper": float, "is_integer": bool}
     tables = [
-        table([by_item(getattr(each, field), each.items) for each in variables.values()], widths, dtype)
+        _table([_by_item(getattr(each, field), each.items) for each in variables.values()], widths, steps, dtype)
         for field, dtype in fields.items()
     ]
-    column_step = np.repeat(step, np.count_nonzero(tables[0] >= 0, axis=1))
-    labels, lower, upper, is_integer = where(tables[0] >= 0, tables)
+    labels, lower, upper, is_integer = _where(tables[0] >= 0, tables)
     column_of = positions(labels, sum(widths) * steps)
+    return Flat(
+        _placed({name: Block(each.labels, each.items, True) for name, each in variables.items()}, column_of),
+        column_of,
+        _steps_where(tables[0] >= 0),
+        lower,
+        upper,
+        is_integer,
+        cost=np.zeros(len(labels)),
+        constraints={},
+        row_step=np.zeros(0, dtype=np.int32),
+        rows=None,
+        row_lower=np.zeros(0),
+        row_upper=np.zeros(0),
+    )
 
+
+def _with_rows(flat: Flat, build: Builder) -> Flat:
+    """With those that the builder still holds."""
+    steps, constraints = len(build.snapshots), build.constraints
     widths = [1 if rows.items is None else len(rows.items) for rows in constraints.values()]
-    exists = table([by_item(rows.mask, rows.items) for rows in constraints.values()], widths, bool)
-    sides = [_sides(rows.sign[0], by_item(rows.bound, rows.items)) for rows in constraints.values()]
-    row_lower, row_upper = where(exists, [table(side, widths, float) for side in zip(*sides, strict=True)])
+    exists = _table([_by_item(rows.mask, rows.items) for rows in constraints.values()], widths, steps, bool)
+    sides = [_sides(rows.sign[0], _by_item(rows.bound, rows.items)) for rows in constraints.values()]
+    lower, upper = _where(exists, [_table(side, widths, steps, float) for side in zip(*sides, strict=True)])
     numbers = np.cumsum(exists, dtype=np.int32).reshape(exists.shape) * exists - 1
     blocks, lines = {}, []
     for (name, rows), end, width in zip(constraints.items(), np.cumsum(widths), widths, strict=True):
         blocks[name] = Block(numbers[:, end - width : end].reshape(build.shape(rows.items)), rows.items, True)
-        lines += _lines(rows, build.shape(rows.items), column_of)
-    return Flat(
-        _placed({name: Block(each.labels, each.items, True) for name, each in variables.items()}, column_of),
-        column_of,
-        column_step,
-        lower,
-        upper,
-        is_integer,
-        np.zeros(len(labels)),
-        blocks,
-        np.repeat(step, np.count_nonzero(exists, axis=1)),
-        _sparse(lines, exists, len(labels)),
-        row_lower,
-        row_upper,
-    )
+        lines += _lines(rows, build.shape(rows.items), flat.column_of_label)
+    return _extended(flat, blocks, _steps_where(exists), _sparse(lines, exists, len(flat.lower)), lower, upper)
 
 
 def _lines(rows: Rows, shape: tuple[int, ...], column_of: Array) -> list[list[Term]]:
