@@ -31,6 +31,7 @@ from islandkit.schedule.solve.horizon.spanning import SpanningRows, WithSpanning
 from islandkit.schedule.solve.horizon.stage import Stage
 from islandkit.schedule.solve.horizon.window import Context
 from islandkit.schedule.solve.problem.matrix import Matrix
+from islandkit.schedule.solve.problem.peaks import with_reserves_held
 from islandkit.schedule.solve.problem.record import Record
 from islandkit.schedule.solve.problem.window import Dispatcher
 from islandkit.schedule.spans import Span, in_batches, plan_spans
@@ -80,6 +81,7 @@ def build(
             dispatch = WithSetpoints(following, matrix, seen, controlling) if controlling else following
         else:
             dispatch = optimiser(matrix, seen, groups, options, spans)
+            dispatch = with_reserves_held(dispatch) if matrix.is_shortfall.any() else dispatch
         steered = WithSpanningRows(dispatch, matrix, spanning, whole_period, seen.step_h) if spanning else None
         first_broken = WithoutAUnit(matrix, model, groups).first_broken if with_hooks else None
         context = Context(records, model.memory, model.rules, first_broken)

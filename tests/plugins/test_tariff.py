@@ -119,15 +119,27 @@ def test_a_battery_shaves_the_peak_and_no_load_is_shed_for_it(step_h, money):
 
 @pytest.mark.parametrize(("step_h", "money"), [(1, 1), (0.25, 1), (1, 16_000)])
 @pytest.mark.parametrize(("shortfall_cost", "peak_mw"), [(None, 2.75), (10, 2.5)])
-def test_reserve_is_given_up_for_a_lower_peak_only_at_the_users_own_price(step_h, money, shortfall_cost, peak_mw):
+@pytest.mark.parametrize("days", [1, 4])
+def test_reserve_is_given_up_for_a_lower_peak_only_at_the_users_own_price(days, step_h, money, shortfall_cost, peak_mw):
     """Half of the battery's 1 MWh backs the reserve, and the other half takes 0.25 MW off two hours of 3 MW."""
-    load = np.repeat([1] * 18 + [3] * 2 + [1] * 76, round(1 / step_h))
+    load = np.repeat([1] * 18 + [3] * 2 + [1] * (24 * days - 20), round(1 / step_h))
     tariff = {"energy": [{"price": 100 * money}], "demand": [{"price": 50_000 * money}]}
     reserve = {"fixed_mw": 0.5, "duration_h": 1, "shortfall_cost": shortfall_cost and shortfall_cost * money}
     stores = {"b": {"p_nom": 1, "max_hours": 1, "state_of_charge_initial": 1}}
     found = site(load, tariff, stores, step_h=step_h, plugins={"reserves": {"up": reserve}})
     assert found.tables["schedule/generation_mw"]["grid"].max() == approx(peak_mw)
     assert (found.summary["reserves"]["up"]["shortfall_mwh"] < 1e-6) == (shortfall_cost is None)
+
+
+@pytest.mark.parametrize("days", [1, 4])
+def test_a_reserve_that_cannot_be_held_in_full_is_not_cut_further_for_the_peak(days):
+    """The battery's 1 MWh backs half of the reserve, so none of it is left to shave with."""
+    tariff = {"energy": FLAT, "demand": [{"price": 50_000}]}
+    stores = {"b": {"p_nom": 1, "max_hours": 1, "state_of_charge_initial": 1}}
+    reserves = {"reserves": {"up": {"fixed_mw": 1, "duration_h": 2}}}
+    found = site([1] * 18 + [3] * 2 + [1] * (24 * days - 20), tariff, stores, plugins=reserves)
+    assert found.tables["schedule/generation_mw"]["grid"].max() == approx(3)
+    assert found.summary["reserves"]["up"]["shortfall_mwh"] == approx(0.5 * 24 * days)
 
 
 def test_the_controller_shaves_to_its_threshold():

@@ -103,14 +103,20 @@ def test_a_failing_report_hook_does_not_cost_the_results():
     assert "The section &#39;Odd&#39; cannot be drawn" in html
 
 
-@pytest.mark.parametrize(("row", "message"), [])
-def test_a_row_that_cannot_be_cut_is_refused_by_name_and_works_in_one_window(row, message):
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (lambda output_mw: output_mw.sum() <= 6, "spans several steps"),
+        (lambda output_mw: output_mw - output_mw.shift(snapshot=-1).fillna(0) <= 2, "reaches into a later step"),
+    ],
+)
+def test_a_row_that_looks_ahead_is_refused_by_name_under_a_controller_and_works_in_a_plan(row, message):
     def constrain(model):
         model.linopy.add_constraints(row(model.output_mw), name="my-cap")
 
     arguments = network([2, 2, 2], {"g": diesel()}), {"capped": {}}, [plugin("capped", constrain=constrain)]
-    with pytest.raises(islandkit.InputError, match=f"'my-cap' {message}.*window_h: 3"):
-        trial(*arguments, window_h=2)
+    with pytest.raises(islandkit.InputError, match=f"'my-cap' {message}.*control: optimal"):
+        trial(*arguments, control="load_following")
     assert trial(*arguments).summary["cost"] == approx(600)
 
 

@@ -187,7 +187,8 @@ class WithSpanningRows:
         places = np.where(column < stop, column - first, len(problem.cost) + level)[~is_bound]
         shape = len(kept), len(problem.cost) + len(levels)
         added = sparse.csr_array((rates[~is_bound], places, np.append(starts, len(places))), shape)
-        return _extended(problem, added, (lower[kept], upper[kept]), (np.minimum(least, most), most), cost)
+        extended = _extended(problem, added, (lower[kept], upper[kept]), (np.minimum(least, most), most), cost)
+        return replace(extended, is_peak=np.append(problem.is_peak, matrix.is_peak[levels]))
 
     def _price(self, row: int, beyond: float, edges: Array, days: float) -> float:
         """Of a unit more in this row, if the windows so far have strayed so far beyond the plan.
@@ -261,6 +262,8 @@ def _extended(
         tie_cost=np.append(problem.tie_cost, nothing),
         penalty=np.append(problem.penalty, nothing),
         serving_cost=None if problem.serving_cost is None else np.append(problem.serving_cost, cost),
+        is_peak=np.append(problem.is_peak, nothing > 0),
+        is_shortfall=np.append(problem.is_shortfall, nothing > 0),
         is_integer=np.append(problem.is_integer, nothing > 0),
         step=np.append(problem.step, np.full(len(cost), len(problem.counts) - 1)),
         added_rows=problem.added_rows + rows.shape[0],

@@ -52,6 +52,7 @@ class Matrix:
             refuse_what_spans_steps(flat, last, stepwise_fix)
         self._lay_rows(flat, last, [name for name in self.constraints if build.owners.get(name)])
         self._gather_costs(build.costs, flat.cost)
+        self._find_peaks(build.step_h)
         self.switches = np.zeros((3, 0), dtype=int)
         if build.switches:
             switches = self.column_of_label[np.concatenate(build.switches, axis=1)]
@@ -127,6 +128,20 @@ class Matrix:
         self.cost /= self.penalties.money_unit
         self.penalty /= self.penalties.money_unit
         self.serving_cost = self._with_shedding_last() if self.penalties.serves_first else None
+
+    def _find_peaks(self, step_h: float) -> None:
+        """By column. A peak is a plugin's variable that has a cost and no step. A shortfall is what no peak may buy.
+
+        A penalty below the defaults is the user's own price, and is weighed as such.
+        """
+        self.is_peak, self.is_shortfall = np.zeros((2, len(self.cost)), dtype=bool)
+        for block in (self.variables[name] for name in self.plugins_variables if not self.variables[name].has_steps):
+            columns = np.extract(block.positions >= 0, block.positions)
+            self.is_peak[columns] = (self.cost[columns] > 0) & (self.penalty[columns] == 0)
+        if self.penalties.serves_first and self.is_peak.any():
+            least = self.penalties.shortfall * step_h / self.penalties.money_unit
+            self.is_shortfall = self.penalty >= least * (1 - 1e-9)
+            self.is_shortfall[self.unserved] = False
 
     def _with_shedding_last(self) -> Array:
         """Above every other penalty. The slacks that are meant to be more expensive than shedding stay so."""
@@ -204,6 +219,8 @@ class Matrix:
             tie_cost=self.tie_cost[columns],
             penalty=self.penalty[columns],
             serving_cost=None if self.serving_cost is None else self.serving_cost[columns],
+            is_peak=self.is_peak[columns],
+            is_shortfall=self.is_shortfall[columns],
             is_integer=self.is_integer[columns] & self.has_rows[columns],
             unserved=self.unserved[start:end] - columns.start,
             counts=counts[start:end] - columns.start,

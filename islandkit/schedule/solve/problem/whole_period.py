@@ -12,7 +12,7 @@ from scipy import sparse
 from islandkit.arrays import Array
 from islandkit.schedule.solve.problem.highs import LargeLp
 from islandkit.schedule.solve.problem.matrix import Matrix
-from islandkit.schedule.solve.problem.window import SERVE_FIRST
+from islandkit.schedule.solve.problem.peaks import holding_reserves
 
 _MOST_COLUMNS, _LONGEST_BLOCK_H = 120_000, 6
 
@@ -54,28 +54,19 @@ def solve_whole_period(matrix: Matrix, cycles: list[Cycle], step_h: float, has_s
     rows = sparse.csr_array(of_rows @ closed @ of_columns.T)
     rows.eliminate_zeros()
     sizes = of_columns.sum(axis=1)
-    found = LargeLp(is_a_corner_enough=not has_stores).solve(
-        rows,
-        (of_rows @ matrix.row_lower, of_rows @ matrix.row_upper),
-        (of_columns @ matrix.lower / sizes, of_columns @ matrix.upper / sizes),
-        of_columns @ _cost(matrix, step_h),
-    )
-    if found is None:
-        return None
+    cost = matrix.serving_cost if matrix.serving_cost is not None and matrix.has_no_step.any() else matrix.cost
     block_ends = np.flatnonzero(np.diff(block, append=-1))
-    return WholePeriod(of_columns.T @ found.values, of_rows.T @ found.row_duals, block_ends)
 
+    def solve(counts: Array, upper: Array) -> WholePeriod | None:
+        found = LargeLp(is_a_corner_enough=not has_stores).solve(
+            rows,
+            (of_rows @ matrix.row_lower, of_rows @ matrix.row_upper),
+            (of_columns @ matrix.lower / sizes, of_columns @ upper / sizes),
+            of_columns @ (cost * counts),
+        )
+        return WholePeriod(of_columns.T @ found.values, of_rows.T @ found.row_duals, block_ends) if found else None
 
-def _cost(matrix: Matrix, step_h: float) -> Array:
-    """A month's peak can cost more than the default penalties, but is no reason to shed load or to lack reserve.
-
-    A penalty below those defaults is the user's own price, and is weighed as such.
-    """
-    if matrix.serving_cost is None or not matrix.has_no_step.any():
-        return matrix.cost
-    least = matrix.penalties.shortfall * step_h / matrix.penalties.money_unit
-    raised = np.maximum(matrix.serving_cost, SERVE_FIRST * matrix.cost)
-    return np.where(matrix.penalty >= least * (1 - 1e-9), raised, matrix.serving_cost)
+    return holding_reserves(solve, matrix.upper, matrix.is_peak, matrix.is_shortfall)
 
 
 def _merging(positions: list[tuple[Array, bool]], block: Array, size: int) -> sparse.csr_array:

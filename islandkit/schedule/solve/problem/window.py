@@ -28,6 +28,8 @@ class Problem:
     tie_cost: Array
     penalty: Array  # the part of `cost` that is for shortfalls
     serving_cost: Array | None  # `cost` with shed load far more expensive, if load is to be served wherever it can be
+    is_peak: Array  # see `Matrix`
+    is_shortfall: Array
     is_integer: Array
     first_step: int
     kept_steps: int  # the rest are its look-ahead
