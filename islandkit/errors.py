@@ -57,7 +57,7 @@ class MachineError(IslandkitError):
     """Memory, a disk, a worker or a cluster gave out. That says nothing about the case, and a later run may succeed."""
 
 
-OUT_OF_MEMORY = "there is not enough memory. Try fewer --jobs, a shorter `period`, or a longer `period.step_h`."
+OUT_OF_MEMORY = "there is not enough memory. Try fewer jobs at once, a shorter period, or a longer step."
 
 
 class InputError(IslandkitError):

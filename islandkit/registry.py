@@ -249,7 +249,7 @@ class Registry:
             if name not in self._entries:
                 raise InputError(
                     f"there is no plugin '{name}'. {suggest(name, self.names)} "
-                    "Another must be installed, or given with --plugin FILE.py."
+                    "Another must be installed, or its file given to the run as a plugin."
                 )
             entry = self._entries[name]
             try:

@@ -155,6 +155,6 @@ class Workers:
                 # One death takes the whole pool down. Trying each task alone finds the one at fault.
                 self.close()
                 for job in lost:
-                    died = MachineError("its worker died, perhaps out of memory. Try fewer --jobs.")
+                    died = MachineError("its worker died, perhaps out of memory. Try fewer jobs at once.")
                     yield from [(job[0], Outcome(error=died))] if is_retry else self._on_cores([job], is_retry=True)
                 lost = []

@@ -193,6 +193,18 @@ def finished(server, study, body=None, path="runs"):
     return run
 
 
+def test_a_papers_example_shows_the_figures_of_the_scenario_that_its_answer_names(server):
+    name = server.api("cases/btm-feasibility", {})["name"]
+    sizes = {"sweep/StorageUnit.bess.p_nom": "0.11 MW; 0.39 MW", "sweep/StorageUnit.bess.max_hours": "1; 2"}
+    assert not server.save(name, sizes)["problems"]
+    run = finished(server, name)
+    npv = islandkit.open_results(server.root / name / "runs/1/results").sweep["finance.battery.npv"]
+    assert (run["scenario"], npv.iloc[0] < 0 < npv.max()) == (npv.idxmax(), True)
+    assert run["figures"]["Net present value of battery"] == f"{round(npv.max(), -3):,.0f} EUR"
+    winner = dict(run["scenarios"])[run["scenario"]]
+    assert all(winner in text for text in (run["answers"][0], run["shown"]))
+
+
 def test_runs_are_compared_in_words_renamed_and_deleted(server):
     sweep = "plugins: {sizing: false}\nscenarios: false\nbaseline: false\nsweep: {Generator.pv.p_nom: [0, 1]}\n"
     short_study(server, "two", sweep)

@@ -210,6 +210,7 @@ def test_a_grid_that_arrives_later_is_billed_from_then():
         (record(energyratestructure=[[{"rate": 1, "max": 9, "unit": "kWh daily"}, {"rate": 2}]]), "kWh daily"),
         ({"items": [record(), record()]}, "holds 2 tariffs"),
         (record(energyweekdayschedule=[[0]]), "no whole record"),
+        (record(fixedchargefirstmeter=float("nan")), "holds NaN"),
         ({"name": "x"}, "has no energyratestructure"),
     ],
 )

@@ -8,6 +8,7 @@ from pytest import approx
 
 import islandkit as ik
 from helpers import cli, diesel, network, study, wind
+from islandkit.planning.backcast.fuel import read_fuel_l
 
 FOLLOWING = {"control": "load_following"}
 
@@ -27,6 +28,28 @@ def test_only_logged_steps_count_and_repeats_are_named_at_once(tmp_path):
     assert [last[key] for key in ("measured_mwh", "modelled_mwh", "logged_h")] == approx([4.2, 4, 2])
     assert (last["bias"], last["rmse_mw"]) == approx((4 / 4.2 - 1, np.sqrt((0.49 + 0.25) / 2)))
     assert compared(repeats="first")["measured_mwh"] == approx(2.4)
+
+
+def test_a_frozen_meter_is_a_gap_but_a_stopped_genset_is_not():
+    log = pd.Series([2.0, 2, 2, 0, 0, 0, 1, 1], pd.date_range("2024-01-01", periods=8, freq="h"))
+    options = {"measured": {"g": {"file": log}}, "frozen_h": 3}
+    found = study(network([1] * 8, {"g": {"p_nom": 9}}), {"backcast": options}, schedule={}).summary["backcast"]["g"]
+    assert [found[key] for key in ("measured_mwh", "modelled_mwh", "logged_h")] == approx([2, 5, 5])
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("01/01/2024,7\n01/02/2024,5", "line 3: '01/02/2024' may have the day or the month first"),
+        ("2024-01-05,7\n5 Jan 2024,5", "line 3: the date is '5 Jan 2024'. Write each once"),
+        ("2024-01-05 08:00,7", "line 2: the date is"),
+        ("2024-01-05,-7", "line 2: litres is below 0"),
+    ],
+)
+def test_a_fuel_log_that_could_be_misread_is_refused(tmp_path, rows, message):
+    (tmp_path / "fuel.csv").write_text(f"date,litres\n{rows}\n")
+    with pytest.raises(ik.InputError, match=message):
+        read_fuel_l(tmp_path / "fuel.csv")
 
 
 def test_a_fit_finds_the_minimum_load_names_what_it_cannot_and_writes_the_case(tmp_path):
@@ -97,7 +120,16 @@ def test_hosting_capacity_says_yes_or_no_and_what_binds(asked, answer):
     assert "curtailed share of at most 20%" in found._repr_html_()
 
 
-@pytest.mark.parametrize(("dates", "days"), [(("2024-01", "2024-02"), 31), (("2024-01-31", "2024-02-09"), 1)])
+@pytest.mark.parametrize(
+    ("dates", "days"),
+    [
+        (("2024-01", "2024-02"), 31),
+        (("1 Jan 2024", "1 Feb 2024"), 31),
+        (("2024-01-31", "2024-02-09"), 1),
+        (("31/01/2024", "09/02/2024"), 1),
+        (("1/31/2024", "2/9/2024"), 1),
+    ],
+)
 def test_fuel_is_compared_over_whole_months_or_days(tmp_path, dates, days):
     (tmp_path / "fuel.csv").write_text(f"Date,Litres\n{dates[0]},700\n{dates[1]},5\n")
     genset = {"p_nom": 1, "committable": True, "fuel_l_per_h_25": 90, "fuel_l_per_h_100": 300, "fuel_price_per_l": 1}

@@ -7,20 +7,27 @@ import pandas as pd
 
 from islandkit.errors import InputError
 from islandkit.files.records import Records
+from islandkit.series.stamps import parse_stamps, split_stamp
 
 
 def read_fuel_l(path: Path) -> pd.Series:
     """By day, or by month if every date is a month or the first of one."""
-    table, dates = Records(path, ("date", "litres"), ("date", "litres")), []
-    for at, text in enumerate(table.texts("date")):
-        date = (
-            pd.to_datetime(text, errors="coerce") if re.fullmatch(r"\d{4}-\d\d(-\d\d([ T]00:00.*)?)?", text) else pd.NaT
-        )
-        if pd.isna(date) or date in dates:
-            raise InputError(f"{table.place(at)}: the date is '{text}'. Write each once, like 2024-01-31 or 2024-01.")
-        dates.append(date)
-    index = pd.DatetimeIndex(dates)
-    return pd.Series(table.numbers("litres"), index.to_period("M" if (index.day == 1).all() else "D")).dropna()
+    table, fix = Records(path, ("date", "litres"), ("date", "litres")), "Write each once, like 2024-01-31 or 2024-01."
+    written = table.texts("date")
+    texts = [f"{text}-01" if re.fullmatch(r"\d{4}-\d\d", text) else text for text in written]
+
+    def refuse(is_bad: list[bool]) -> None:
+        if any(is_bad):
+            raise InputError(f"{table.place(at := is_bad.index(True))}: the date is '{written[at]}'. {fix}")
+
+    refuse([split_stamp(text) is None for text in texts])
+    stamps = parse_stamps(texts, table.lines, str(path), None, fix)
+    index = pd.DatetimeIndex(stamps.day.astype("datetime64[D]"))
+    refuse((index.duplicated() | (stamps.second > 0)).tolist())
+    litres = table.numbers("litres")
+    if (litres < 0).any():
+        raise InputError(f"{table.place(int((litres < 0).argmax()))}: litres is below 0. Give what was burnt.")
+    return pd.Series(litres, index.to_period("M" if (index.day == 1).all() else "D")).dropna()
 
 
 def against_the_log(logged_l: pd.Series, modelled_l: pd.Series, step_h: float) -> pd.DataFrame:

@@ -22,7 +22,7 @@ _ALLOWED = {
 
 def read_record(file: str) -> Rates:
     try:
-        record = json.loads(Path(file).read_bytes())
+        record = json.loads(Path(file).read_bytes(), parse_constant=_refuse)
         records = record.get("items", [record]) if isinstance(record, dict) else record
         if len(records) != 1:
             raise InputError(f"holds {len(records)} tariffs. Keep one.")
@@ -36,6 +36,10 @@ def read_record(file: str) -> Rates:
             f"{file}: is no whole record of the Utility Rate Database ({type(error).__name__}: {error}). "
             "Download it as JSON, in full detail."
         ) from None
+
+
+def _refuse(constant: str) -> None:
+    raise InputError(f"holds {constant} in place of a number. Correct it.")
 
 
 def _is_set(value: Any) -> bool:
