@@ -33,7 +33,10 @@ def window(window: Any, island: Any, options: Any) -> None:
 
 @_hookspec(firstresult=True)
 def controller(island: Any, options: Any) -> Any:
-    """Return a `Controller` for this `Island`. It dispatches if `schedule.control` names the plugin."""
+    """Return a `Controller` for this `Island`. It dispatches if `schedule.control` names the plugin.
+
+    One that need not look at the stores may return their set-points instead: by store, an array of MW by step.
+    """
 
 
 @_hookspec(firstresult=True)

@@ -19,7 +19,10 @@ def price_co2(island: Island, price_per_t: float, problems: Problems) -> None:
         elif t_per_mwh and asset.component == "StorageUnit":
             problems.append(asset.fault("carrier", "emits CO₂, which has a price. Describe this tank as a Store."))
         elif t_per_mwh and asset.component == "Generator" and asset.series("p_min_pu").min() < 0:
-            text = "is negative, so exports would earn the price of CO₂ back. Give them a generator of their own."
+            text = (
+                "is negative, so exports would earn the price of CO₂ back. Give them a generator of their own, "
+                "or set the carrier's co2_emissions to 0."
+            )
             problems.append(asset.fault("p_min_pu", text))
         elif t_per_mwh:
             asset.set("co2_cost", price_per_t * t_per_mwh)

@@ -8,12 +8,16 @@ from typing import Any
 from islandkit.case.document import Document
 from islandkit.case.scenarios import Choice
 
+_SET_BY_OTHERS = (
+    r"plugins\.(tariff\.(?!shave_to_mw)|lifecycle\.(uptake|start_year)|risk\.(scale|weather_years|futures)).*"
+)
 _NOT_CHOSEN = re.compile(
     r"(?!.*\.p_max_pu\.(pv|power_curve)\b)(series|period|forecasts|Load)\b.*"  # a tilt or a turbine is chosen
     r"|.*(cost|price|tariff|penalty|_rate|_growth|\.years|\.lifetime|\.seed|\.per_kwh?|\.amount)[^.]*"
+    rf"|{_SET_BY_OTHERS}"
 )
 _OF_THE_WHOLE_ISLAND = re.compile(
-    r"(series|period|forecasts|Load|Bus|plugins\.lifecycle)\b.*|.*\.(fuel_price_per_l|co2_price_per_t)"
+    rf"(series|period|forecasts|Load|Bus|plugins\.lifecycle)\b.*|.*\.(fuel_price_per_l|co2_price_per_t)|{_SET_BY_OTHERS}"
 )
 
 

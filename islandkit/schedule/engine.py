@@ -18,9 +18,9 @@ from islandkit.network.trace import Access, Trace
 from islandkit.registry import Active
 from islandkit.schedule.check import check_schedule
 from islandkit.schedule.groups import Group, find_identical_units, make_groups
-from islandkit.schedule.levels import guided_stores, key_of
+from islandkit.schedule.levels import key_of
 from islandkit.schedule.model.build import build_model
-from islandkit.schedule.result import Decided, Schedule, Solved, Station, column, running_cost
+from islandkit.schedule.result import Decided, Schedule, Solved, Station, co2_charge, column, running_cost
 from islandkit.schedule.runtime_estimate import RuntimeEstimate
 from islandkit.schedule.solve.commitment.solver import optimiser
 from islandkit.schedule.solve.control.controller import WithSetpoints
@@ -68,11 +68,11 @@ def build(
         matrix = Matrix(model, groups, one_window_fix(island, options) * is_stepwise)
         records = {name: Record.of(expression, matrix) for name, expression in model.records.items()}
         stations = {p.name: Station(p.asset.component, p.asset.name, p.units) for p in model.plants if p.units}
-        stores = guided_stores(seen, options)
+        stores = model.guided
         spanning = None if is_stepwise or len(spans) == 1 else SpanningRows.of(matrix, spans[0].keep_end, with_hooks)
         if (stores or spanning) and not is_real_time:
             whole_period = plan_whole_period(matrix, seen, stores, spanning.names if spanning else [])
-            guide = Guide(matrix, seen, options, whole_period) if stores else None
+            guide = Guide(matrix, seen, options, stores, whole_period) if stores else None
         if guide:
             guide.start(matrix)
         dispatch: Dispatcher
@@ -93,11 +93,8 @@ def build(
         del model
         if island.steps > 2000 and had_linopy:
             gc.collect(generation=1)  # linopy's model holds itself, and is several times the matrix
-    if (
-        has_a_controller
-        and not (with_hooks or controlling)
-        and not any(group.tracked.any() for group in built[0].groups)
-    ):
+    is_watched = with_hooks or (isinstance(dispatch, WithSetpoints) and not dispatch.is_given_ahead)
+    if has_a_controller and not is_watched and not any(group.tracked.any() for group in built[0].groups):
         spans = in_batches(island.steps)
     return built, spans, guide
 
@@ -185,6 +182,8 @@ def _enter_bills(stage: Schedule, solved: Solved, plugin: Active) -> None:
         unit, costs = stage.island.asset("Generator", name), tables["cost"].copy()
         if np.shape(billed) != (len(costs),) or not np.isfinite(billed).all():
             raise IslandkitError(f"the plugin '{plugin.name}' must bill '{name}' a finite amount for each step.")
-        costs["generation"] -= running_cost(stage, unit, column(stage, "generation_mw", name), solved.cost_segments)
+        output_mw = column(stage, "generation_mw", name)
+        costs["generation"] -= running_cost(stage, unit, output_mw, solved.cost_segments)
+        costs["generation"] += co2_charge(stage, unit, output_mw)
         costs[plugin.name] = costs.get(plugin.name, 0.0) + billed
         tables["cost"], tables["billed"] = costs, tables.get("billed", costs[[]]).assign(**{name: billed})

@@ -69,13 +69,13 @@ def long_stores(island: Island, options: ScheduleOptions) -> list[Asset]:
     return [s for s in island.central_stores + island.assets("Store") if short_h < lasts_h(island, s) < np.inf]
 
 
-def is_guided(island: Island, options: ScheduleOptions) -> bool:
-    """Whether a view of the whole period steers the stores."""
+def is_guided(island: Island, options: ScheduleOptions, has_peaks: bool = False) -> bool:
+    """Whether a view of the whole period steers the stores. To shave a peak, they may have to charge for days."""
     if is_one_window(island, options):
         return False
     if options.long_term is not None:
         return options.long_term
-    if any(is_cyclic(store) or _has_a_set_level(store) for store in island.central_stores + island.assets("Store")):
+    if has_peaks or any(is_cyclic(s) or _has_a_set_level(s) for s in island.central_stores + island.assets("Store")):
         return True
     long = [store for store in long_stores(island, options) if not _has_end_level(store)]
     if options.control != "optimal":  # a controller says how to run any battery, but not how to ration a reservoir
@@ -92,9 +92,9 @@ def _is_never_charged(store: Asset) -> bool:
     return bool(store["p_nom"] > 0 and not store.series("p_min_pu").any())
 
 
-def guided_stores(island: Island, options: ScheduleOptions) -> list[Asset]:
+def guided_stores(island: Island, options: ScheduleOptions, has_peaks: bool) -> list[Asset]:
     """A controller's rule keeps its say over the short stores, and `soc_end_pu` its own."""
-    if not is_guided(island, options):
+    if not is_guided(island, options, has_peaks):
         return []
     stores = island.central_stores + island.assets("Store")
     if options.control != "optimal":

@@ -234,6 +234,11 @@ def running_cost(schedule: Schedule, unit: Asset, output_mw: Array, cost_segment
     return running_cost_per_h(unit, output_mw, _running(schedule, unit), cost_segments) * schedule.island.step_h
 
 
+def co2_charge(schedule: Schedule, unit: Asset, output_mw: Array) -> Array:
+    """By step: the part of a generator's running cost that is the price of its CO2. No bill replaces that."""
+    return np.asarray(fuel_and_co2(schedule, unit, output_mw)[0] * unit["co2_cost"])
+
+
 def fuel_and_co2(schedule: Schedule, unit: Asset, output_mw: Array) -> tuple[Array, Array]:
     """The same in MWh of fuel and in tonnes. Those are NaN where the network does not describe the fuel."""
     island = schedule.island

@@ -22,7 +22,7 @@ from islandkit.schedule.account import (
 )
 from islandkit.schedule.by_bus import bus_totals, cable_totals
 from islandkit.schedule.plants import Plant, central_stores
-from islandkit.schedule.result import Schedule, Solved, column, running_cost
+from islandkit.schedule.result import Schedule, Solved, co2_charge, column, running_cost
 
 _MINOR_SHARE = 1e-4  # of the load: as much as an outage of under an hour a year
 
@@ -170,8 +170,9 @@ def _totals(schedule: Schedule, solved: Solved) -> dict[str, Any]:
         unit.name: float(running_cost(schedule, unit, generation[unit.name], solved.cost_segments).sum())
         for unit in island.generators
     }
-    if "billed" in schedule:
-        unit_cost |= {str(name): float(billed.sum()) for name, billed in schedule["billed"].items()}
+    for unit in (unit for unit in island.generators if unit.name in schedule.get("billed", ())):
+        charged = column(schedule, "billed", unit.name) + co2_charge(schedule, unit, generation[unit.name])
+        unit_cost[unit.name] = float(charged.sum())
     starts, running_h = dict[str, int](), dict[str, float]()
     for table, units in (("running", island.thermal_units), ("link_running", committable_links(island))):
         was_on = schedule.previous(table, [initial_state(unit)[0] for unit in units])

@@ -90,3 +90,10 @@ def test_a_limit_on_survival_holds_in_the_last_year_of_growth():
         network([0.8] * 4, {"grid": GRID | {"existing": True}}, {"b": battery | {"max_hours": 3}}), plugins, schedule={}
     )
     assert found.summary["sizing"]["best"] == {"StorageUnit.b.p_nom": 2}
+
+
+def test_a_links_losses_count_on_the_load_beyond_it():
+    """The genset's 2 MW carry 1.6 MW over the link, and no more."""
+    links = {"cable": {"bus0": "island", "bus1": "far", "p_nom": 9, "efficiency": 0.8}}
+    tables = {"buses": ("island", "far"), "links": links, "loads": {"far": {"bus": "far", "p_set": [1.6, 1.7]}}}
+    assert survived_h([0, 0], {"hours": 1}, {"g": GENSET}, **tables) == [1, 0]

@@ -233,3 +233,80 @@ def test_a_future_may_change_the_rates_and_its_fuel_price_leaves_them_alone():
     plugins = {"lifecycle": {"years": 1, "discount_rate": 0}, "risk": {"futures": futures, "tornado": False}}
     found = site([1] * 24, {"energy": FLAT}, units=units, plugins=plugins).summary["risk"]["by_future"]
     assert (found["fuel"]["npc"], found["rates"]["npc"]) == approx((876_000, 120 * 8760))
+
+
+GENSET = {"g": {"p_nom": 9, "marginal_cost": 450}}
+
+
+@pytest.mark.parametrize(("step_h", "money"), [(1, 1), (0.5, 15_000)])
+@pytest.mark.parametrize(
+    ("schedule", "cost"), [({}, 22_700), ({"window_h": 96}, 22_700), ({"control": "load_following"}, 23_500)]
+)
+def test_only_what_lies_in_the_costlier_tier_is_made_on_site(step_h, money, schedule, cost):
+    """Of 96 MWh, 80 cost 100 each. The other 16 cost 500 from the grid, or 450 from the genset. And 7,500 is fixed."""
+    rate = {"price": 100 * money, "tiers": [{"above_mwh": 80, "price": 500 * money}]}
+    units = {"g": {"p_nom": 9, "marginal_cost": 450 * money}}
+    tariff = {"energy": [rate], "fixed_per_month": 7500 * money}
+    found = site([1] * round(96 / step_h), tariff, units=units, step_h=step_h, schedule=schedule)
+    assert found.summary["schedule"]["cost"] / money == approx(cost, rel=1e-3)
+
+
+def test_a_peak_is_shaved_down_to_its_costlier_tier_and_no_further():
+    """A MW off the two hours of peak costs 700 more, and saves 5,000 above 2.5 MW but 100 below."""
+    tariff = {"energy": FLAT, "demand": [{"price": 100, "tiers": [{"above_mw": 2.5, "price": 5000}]}]}
+    found = site([1] * 18 + [3] * 2 + [1] * 52, tariff, units=GENSET)
+    assert found.summary["tariff"]["peak_mw"] == approx(2.5)
+    assert found.summary["schedule"]["cost"] == approx(75 * 100 + 450 + 250)
+
+
+@pytest.mark.parametrize("step_h", [1, 0.5])
+def test_a_store_charges_days_ahead_of_the_months_peak(step_h):
+    """94 h of charging at 0.04 MW take 1.88 MW off the last two hours."""
+    load = np.repeat([1] * 94 + [2.92] * 2, round(1 / step_h))
+    found = site(
+        load, {"energy": FLAT, "demand": [{"price": 10_000}]}, {"b": {"p_nom": 2, "max_hours": 2}}, step_h=step_h
+    )
+    assert found.summary["tariff"]["peak_mw"] == approx(1.04, rel=1e-3)
+
+
+@pytest.mark.parametrize("control", ["optimal", "load_following"])
+def test_spare_sun_offsets_imports_under_net_metering(control):
+    pv = {"pv": {"carrier": "solar", "p_nom": 3, "p_max_pu": [0, 1, 0, 0]}, "g": {"p_nom": 9, "marginal_cost": 120}}
+    found = site([1] * 4, {"energy": FLAT, "net_metering": True}, units=pv, schedule={"control": control})
+    assert (found.summary["tariff"]["exported_mwh"], found.summary["schedule"]["cost"]) == approx((2, 100))
+
+
+def test_the_price_of_co2_on_imports_is_a_cost_beside_the_bill():
+    folder = network([2] * 3, {"grid": GRID | {"p_min_pu": 0}}, carriers={"grid": {"co2_emissions": 0.6}})
+    summary = study(folder, {"tariff": {"energy": FLAT}}, schedule={"co2_price_per_t": 50}).summary
+    assert (summary["tariff"]["bill"], summary["schedule"]["cost"]) == approx((600, 600 + 6 * 0.6 * 50))
+    assert summary["schedule"]["running_cost_by_unit"]["grid"] == approx(780)
+
+
+def test_shaving_and_the_bill_for_the_load_alone_go_by_what_the_meter_sees():
+    """The far load draws 1 MW through its link, the river gives 0.5 MW, and the hamlet is not connected."""
+    units = {"grid": GRID, "river": {"carrier": "hydro", "p_nom": 0.5}, "own": {"bus": "hamlet"} | GENSET["g"]}
+    loads = {"site": {"p_set": [1, 1, 3]}, "far": {"bus": "far", "p_set": 0.8}, "hamlet": {"bus": "hamlet", "p_set": 5}}
+    links = {"cable": {"bus0": "site", "bus1": "far", "p_nom": 9, "efficiency": 0.8}}
+    stores = {"b": {"p_nom": 2, "max_hours": 2}, "theirs": {"bus": "hamlet", "p_nom": 2, "max_hours": 2}}
+    folder = network(None, units, stores, buses=("site", "far", "hamlet"), loads=loads, links=links)
+    found = study(folder, {"tariff": {"energy": FLAT, "shave_to_mw": 2.2}}, schedule={"control": "tariff"})
+    assert found.tables["schedule/generation_mw"]["grid"].tolist() == approx([2.2] * 3)
+    assert found.summary["tariff"]["bill_without"] == approx(800)
+
+
+@pytest.mark.parametrize(
+    ("key", "values", "savings"),
+    [
+        ("plugins.tariff.energy", [FLAT, [{"price": 200}]], [438_000, 876_000]),
+        ("plugins.tariff.fixed_per_month", [0, 5000], [438_000] * 2),
+        ("plugins.lifecycle.uptake", [[1], [0.25]], [438_000, 219_000]),
+    ],
+)
+def test_a_saving_is_against_the_baseline_under_the_same_tariff_and_uptake(key, values, savings):
+    units = {"river": {"carrier": "hydro", "p_nom": 0, "overnight_cost": 0}}
+    sweep = {"Generator.river.p_nom": [0.5], "level": {str(at): {key: each} for at, each in enumerate(values)}}
+    keys = {"sweep": sweep, "scenarios": {"today": {}}, "baseline": "today"}
+    life = {"lifecycle": {"years": 1, "discount_rate": 0}}
+    found = site([1] * 24, {"energy": FLAT, "pro_rata": True}, units=units, plugins=life, **keys)
+    assert found.sweep["lifecycle.saving"].dropna().tolist() == approx(savings)

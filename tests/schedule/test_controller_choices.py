@@ -69,7 +69,7 @@ class PeakShaving:
 
     @ik.hookimpl
     def controller(self):
-        return self
+        return self if callable(self.setpoints_mw) else self.setpoints_mw
 
 
 def shaved(load_mw, setpoints_mw, control="shaving"):
@@ -88,6 +88,21 @@ def test_a_plugins_controller_flattens_the_gensets_output():
     results = shaved(load_mw, above_4_mw)
     assert results.tables["schedule/generation_mw"]["g"].tolist() == approx([4] * 4)
     assert (seen_mwh, results.summary["schedule"]["cost"]) == (approx([0, 1.6, 3.2, 2.2]), approx(1600))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_set_points_that_are_given_ahead_do_what_they_do_step_by_step(seed):
+    random = np.random.default_rng(seed)
+    load_mw, given_mw = random.uniform(1, 7, 40).round(2), random.choice([-3, -1, 0, 1, np.nan], 40)
+    ahead = shaved(load_mw, {"b": given_mw})
+    in_turn = shaved(load_mw, lambda step, stored_mwh: {} if np.isnan(given_mw[step]) else {"b": given_mw[step]})
+    assert ahead.tables["schedule/stored_mwh"].to_numpy() == approx(in_turn.tables["schedule/stored_mwh"].to_numpy())
+    assert ahead.summary["schedule"]["cost"] == approx(in_turn.summary["schedule"]["cost"])
+
+
+def test_set_points_that_are_given_ahead_need_a_value_for_each_step():
+    with pytest.raises(ik.IslandkitError, match="give 'b' a number of MW for each step"):
+        shaved([2, 2, 2], {"b": [1, 1]})
 
 
 def test_set_points_give_way_to_the_load():

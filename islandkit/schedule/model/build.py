@@ -59,17 +59,24 @@ def build_model(
     add_storage(build, island, real_time, seen_h(island, options))
     if options.control != "optimal":
         keep_stored_energy_at_home(build, island)
-    if not real_time and (guided := guided_stores(island, options)):
-        add_guide(build, guided, np.isin(np.arange(island.steps), [s.end - 1 for s in spans]))
     if constraining := [plugin for plugin in plugins if plugin.plugin.has("constrain")]:
         build.plants += plants(build, island)
         model = Model(build, thermal, running, real_time, options)
         for plugin in constraining:
             _let_constrain(plugin, model, build, island)
+    build.guided = guided_stores(island, options, has_peaks=_has_peaks(build) and not options.is_stepwise)
+    if not real_time:
+        add_guide(build, build.guided, np.isin(np.arange(island.steps), [s.end - 1 for s in spans]))
     for name, members in stations(island).items():
         if not any(plant.units and plant.name == name for plant in build.plants):
             raise InputError(members[0].fault("station", f"is '{name}', but no plugin runs it. Add the plugin hps."))
     return build
+
+
+def _has_peaks(build: Builder) -> bool:
+    """Whether a plugin has a variable without a step."""
+    own = (name for name in build.plugins_variables if name not in build.variables)
+    return any("snapshot" not in build.linopy.variables[name].dims for name in own)
 
 
 def _let_constrain(plugin: Active, model: Model, build: Builder, island: Island) -> None:

@@ -88,6 +88,7 @@ class Builder:
     committed: list[str] = field(default_factory=list)  # variables that real time takes from the plan
     records: dict[str, Linear] = field(default_factory=dict)  # expressions whose solved values become tables
     plants: list[Plant] = field(default_factory=list)
+    guided: list[Asset] = field(default_factory=list)  # the stores that the whole period's plan steers
     plugin: str = ""  # whose `constrain` hook is running
     owners: dict[str, str] = field(default_factory=dict)  # the plugin that added each constraint
     plugins_variables: list[str] = field(default_factory=list)

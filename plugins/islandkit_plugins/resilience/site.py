@@ -73,7 +73,7 @@ def parts_left(schedule: Schedule, lost: list[Asset], fuel_l: float | None) -> d
             for assets in (_units(island), island.central_stores)
         )
         for cable in (cable for cable in cables if cable["bus0"] in buses):
-            _refuse_a_bottleneck(island, cable, cables, critical_mw, units + stores)
+            load_mw = load_mw + _losses_mw(island, cable, cables, critical_mw, units + stores)
         gensets = [unit for unit in units if _is_genset(island, unit)]
         litres = {unit: _litres_per_h(island, unit, fuel_l) for unit in gensets}
         gensets.sort(key=lambda unit: (litres[unit][-1] / unit["p_nom"], -unit["p_nom"], unit.name))
@@ -116,21 +116,29 @@ def _litres_per_h(island: Island, unit: Asset, fuel_l: float | None) -> Array:
     return np.asarray(np.nan_to_num(litres))
 
 
-def _refuse_a_bottleneck(
+def _losses_mw(
     island: Island, cable: Asset, cables: list[Asset], critical_mw: dict[Asset, Array], plant: list[Asset]
-) -> None:
-    """A part is one node, which is right only if each cable can carry what its far side could need."""
+) -> Array:
+    """By step: those of carrying the critical load that the plant on its own side could not give.
+
+    A part is one node, which is right only if each cable can carry what its far side could need. Any other is refused.
+    """
     sides = DisjointSet(bus.name for bus in island.assets("Bus"))
     for other in (other for other in cables if other is not cable):
         sides.merge(other["bus0"], other["bus1"])
-    is_link = cable.component == "Link"
+    is_link, losses_mw = cable.component == "Link", np.zeros(island.steps)
+    efficiency = cable.series("efficiency") if is_link else 1.0
     forward_mw = cable["p_nom"] * cable.series("p_max_pu") if is_link else cable["s_nom"] * cable.series("s_max_pu")
     backward_mw = -cable["p_nom"] * cable.series("p_min_pu") if is_link else forward_mw
     for start, end, limit_mw in (("bus0", "bus1", forward_mw), ("bus1", "bus0", backward_mw)):
         needed_mw = sum(own_mw for load, own_mw in critical_mw.items() if sides.connected(load["bus"], cable[end]))
         offered_mw = sum(each["p_nom"] for each in plant if sides.connected(each["bus"], cable[start]))
-        if (limit_mw < np.minimum(needed_mw, offered_mw) - 1e-9).any():
+        if (limit_mw * efficiency < np.minimum(needed_mw, offered_mw * efficiency) - 1e-9).any():
             raise InputError(
                 f"resilience does not model flows, and {cable} cannot carry the critical load at '{cable[end]}'. "
                 "Add it to `lose`, or lower critical_pu there."
             )
+        own_side = [each for each in plant if sides.connected(each["bus"], cable[end])]
+        own_mw = sum(each["p_nom"] * each.series("p_max_pu") for each in own_side)
+        losses_mw += np.maximum(needed_mw - own_mw, 0) * (1 / np.maximum(efficiency, 1e-9) - 1)
+    return losses_mw

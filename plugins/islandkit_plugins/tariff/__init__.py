@@ -7,7 +7,6 @@ import numpy as np
 from islandkit import (
     Array,
     Asset,
-    Controller,
     Findings,
     InputError,
     Island,
@@ -20,7 +19,8 @@ from islandkit import (
     hookimpl,
 )
 from islandkit_plugins.tariff.bill import CHARGES, Tariff
-from islandkit_plugins.tariff.dispatch import PeakShaving, net_load_mw, steer
+from islandkit_plugins.tariff.dispatch import shaving_setpoints_mw, steer
+from islandkit_plugins.tariff.meter import drawn_mw
 from islandkit_plugins.tariff.options import Calendar, TariffOptions
 from islandkit_plugins.tariff.rates import Rates
 from islandkit_plugins.tariff.section import section
@@ -38,7 +38,7 @@ def declare() -> Plugin:
         TariffOptions,
         needs=["schedule"],
         after=["lifecycle", "risk"],  # which say whether the grid has arrived, and scale its own price
-        results=(*_TOTALS, "bill_without", "peak_mw", "outage_h", "name"),
+        results=(*_TOTALS, "bill_without", "peak_mw", "outage_h", "is_connected", "name"),
     )
 
 
@@ -82,7 +82,7 @@ def prepare(island: Island, options: TariffOptions) -> None:
         is_up &= ~is_down(options.random_outages, island.steps, island.step_h)
     for name in () if is_up.all() else ("p_max_pu", "p_min_pu"):
         grid.set(name, grid.series(name) * is_up)
-    grid.set("marginal_cost", tariff.import_price(np.maximum(net_load_mw(island), 0)))
+    grid.set("marginal_cost", tariff.import_price(np.maximum(tariff.net_load_mw(island, grid), 0)))
     island.attach("tariff", tariff)
 
 
@@ -90,8 +90,9 @@ def prepare(island: Island, options: TariffOptions) -> None:
 def constrain(model: Model, island: Island, options: TariffOptions) -> None:
     if options.random_outages and not model.is_stepwise:
         raise InputError(
-            "optimal dispatch would see the tariff's random_outages coming. Set schedule.control: load_following, "
-            "or add schedule.stages, whose plans do not know of them."
+            "optimal dispatch would see the tariff's random_outages coming. Set schedule.control: tariff, which "
+            "charges the stores from the grid below shave_to_mw, or load_following, which does not. Or add "
+            "schedule.stages, whose plans do not know of the outages."
         )
     if options.shave_to_mw is not None and model.control != "tariff":
         island.warn("The tariff's shave_to_mw has no effect.", fix="Set schedule.control: tariff.")
@@ -101,10 +102,10 @@ def constrain(model: Model, island: Island, options: TariffOptions) -> None:
 
 
 @hookimpl
-def controller(island: Island, options: TariffOptions) -> Controller:
+def controller(island: Island, options: TariffOptions) -> dict[str, Array]:
     if options.shave_to_mw is None:
         raise InputError("schedule.control is tariff, which needs the tariff's shave_to_mw. Give that import.")
-    return PeakShaving(island, _grid(island, options), options.shave_to_mw)
+    return shaving_setpoints_mw(island, _grid(island, options), island.attached("tariff"), options.shave_to_mw)
 
 
 @hookimpl
@@ -127,11 +128,13 @@ def analyse(island: Island, schedule: Schedule, findings: Findings, options: Tar
         if "lifecycle" in findings:
             raise InputError(f"{text} Scaled to a year, that is too much. Set the tariff's `pro_rata: true`.")
         island.warn(text, fix="Set `pro_rata: true` to charge only that part.", minor=True)
-    bill, without = tariff.bill(schedule["generation_mw"][grid.name].to_numpy()), tariff.bill(island.load_mw * is_up)
+    bill = tariff.bill(schedule["generation_mw"][grid.name].to_numpy())
+    without = tariff.bill(drawn_mw(island, grid) * is_up)
     summary = bill[list(_TOTALS)].sum().to_dict() | {
         "bill_without": without["bill"].sum(),
         "peak_mw": bill["peak_mw"].max(),
         "outage_h": (~is_up).sum() * island.step_h,
+        "is_connected": bool(grid["p_nom"]),
         "name": rates.name,
     }
     return Output(summary, {"by_month": bill, "by_month_without": without})

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from islandkit import Array
+from islandkit import Array, Asset, Island
+from islandkit_plugins.tariff.meter import net_load_mw
 from islandkit_plugins.tariff.options import Calendar
 from islandkit_plugins.tariff.rates import Rate, Rates
 
@@ -72,10 +73,13 @@ class Tariff:
         return np.where(ago == 0, 1.0, share * ((ago > 0) & (ago <= months)))
 
     def import_price(self, import_mw: Array) -> Array:
-        """By step: of one more MWh, in the tier that these imports reach."""
+        """By step: what each MWh less than these imports saves at least."""
         total_mwh = self.by_month(import_mw) * self.step_h / self.charged_pu
-        by_row = [*(row.marginal_price(total_mwh) for row in self.rates.energy), 0 * total_mwh]
+        by_row = [*(row.saved_per_unit(total_mwh) for row in self.rates.energy), 0 * total_mwh]
         return np.asarray(np.array(by_row)[self.energy_row, self.month] + self.own_price)
+
+    def net_load_mw(self, island: Island, grid: Asset) -> Array:
+        return net_load_mw(island, grid, self.import_price(0 * self.own_price))
 
     def bill(self, net_mw: Array) -> pd.DataFrame:
         """By month: the `CHARGES`, the `bill` that they come to, and the metered figures."""

@@ -1,6 +1,7 @@
 """A tariff's rates in one form, from the case or from a record of the U.S. Utility Rate Database."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,9 +22,17 @@ class Rate:
         starts, prices = np.array(self.tiers).T
         return np.asarray(np.maximum(amount[:, None] - starts, 0) @ np.diff(prices, prepend=0))
 
-    def marginal_price(self, amount: Array) -> Array:
+    def saved_per_unit(self, amount: Array) -> Array:
+        """What taking less than this amount saves at least: the last tier's price, or the mean if that is lower."""
         starts, prices = np.array(self.tiers).T
-        return np.asarray(prices[np.searchsorted(starts, np.maximum(amount, 0), "right") - 1])
+        amount = np.maximum(amount, 1e-12)
+        return np.asarray(np.minimum(prices[np.searchsorted(starts, amount) - 1], self.charge(amount) / amount))
+
+    @property
+    def rises(self) -> dict[float, float]:
+        """By where each further tier starts: how much more it costs. Empty if any costs less than the one before."""
+        found = {start: price - before for (_, before), (start, price) in pairwise(self.tiers) if price != before}
+        return found if min(found.values(), default=0) > 0 else {}
 
 
 @dataclass(frozen=True)

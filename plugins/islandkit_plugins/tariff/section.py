@@ -18,7 +18,9 @@ def section(results: Results) -> Section:
     bill, without = (number(summary[name], money, short=True) for name in ("bill", "bill_without"))
     answer = f"The grid's bill is {bill} {results.period}"
     answer += "." if bill == without else f", against {without} for the load alone."
-    if summary["outage_h"]:
+    if not summary["is_connected"]:
+        answer = "The grid is not connected in the period that is shown, so that has no bill."
+    elif summary["outage_h"]:
         answer += f" The grid is off for {number(summary['outage_h'], 'h')}, which neither bill covers."
     by_charge = pd.DataFrame(
         {Label(name, money): _charges(each).sum() for name, each in (("Load alone", before), ("As run", after))}

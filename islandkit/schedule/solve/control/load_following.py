@@ -36,8 +36,11 @@ class LoadFollowing:
     def __call__(self, problem: Problem) -> Solution:
         if isinstance(found := self.solve(problem), Solution):
             return found
-        raise IslandkitError(
-            f"{self._control} cannot keep every constraint at {self._matrix.snapshots[found]:%Y-%m-%d %H:%M}. "
+        raise self.failure(found)
+
+    def failure(self, step: int) -> IslandkitError:
+        return IslandkitError(
+            f"{self._control} cannot keep every constraint at {self._matrix.snapshots[step]:%Y-%m-%d %H:%M}. "
             "It knows nothing of later steps: loosen what needs preparing for, or set schedule.control: optimal."
         )
 

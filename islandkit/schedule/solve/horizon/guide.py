@@ -13,7 +13,7 @@ from islandkit.errors import IslandkitError
 from islandkit.network.asset import Asset
 from islandkit.network.fuel import initial_mwh, is_cyclic
 from islandkit.network.island import Island
-from islandkit.schedule.levels import electric_mwh_per_unit, guided_stores, key_of, long_stores
+from islandkit.schedule.levels import electric_mwh_per_unit, key_of, long_stores
 from islandkit.schedule.model.guide import AIM, OVER, UNDER
 from islandkit.schedule.solve.problem.matrix import Matrix
 from islandkit.schedule.solve.problem.whole_period import Cycle, WholePeriod, solve_whole_period
@@ -46,9 +46,11 @@ def _kept(island: Island, store: Asset) -> float:
 class Guide:
     """Arrays are by step and store, and money is in the matrix's unit."""
 
-    def __init__(self, matrix: Matrix, island: Island, options: ScheduleOptions, whole_period: WholePeriod) -> None:
+    def __init__(
+        self, matrix: Matrix, island: Island, options: ScheduleOptions, stores: list[Asset], whole_period: WholePeriod
+    ) -> None:
         self._matrix, self._island, self._is_for_a_controller = matrix, island, options.control != "optimal"
-        self.stores = stores = guided_stores(island, options)
+        self.stores = stores
         self._is_cyclic = np.array([is_cyclic(store) for store in stores])
         self.aim_mwh, value = self._look_ahead(whole_period)
         penalties, long = matrix.penalties, set(map(key_of, long_stores(island, options)))
