@@ -41,6 +41,6 @@ plugins:
         from_lifecycle: true
         tariff: 0.45 /kWh
         collected_share: 0.95
-        connections: {count: 321, cost: 350, fee: 20, grant: 200}
+        connections: {cost: 350, fee: 20, grant: 200}
         debt: {share: 0.5, rate: 0.08, years: 10, grace_years: 1}
         target_equity_irr: 0.15

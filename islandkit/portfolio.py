@@ -159,5 +159,7 @@ def _collected(outcomes: dict[str, Outcome], home: Path, folders: dict[str, str]
         raise InputError("each site has a network of its own. Open its results, under sites.")
 
     portfolio = {key: None if pd.isna(total) else float(total) for key, total in totals.items()}
-    summary = {"portfolio": portfolio | {"sites": len(summaries), "failed": failed}, "sites": summaries}
+    beyond = [name for name, own in summaries.items() if not own.get("sizing", {}).get("within_limits", True)]
+    of_sites = {"sites": len(summaries), "failed": failed, "beyond_limits": beyond}
+    summary = {"portfolio": portfolio | of_sites, "sites": summaries}
     return StudyResults(summary, manifest, {"portfolio/sites": table}, None, no_network)

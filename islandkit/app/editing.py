@@ -126,7 +126,7 @@ def _by_part(draft: Draft, problems: Iterable[str], folder: Path) -> dict[str, s
         names = ("/".join(map(str, keys[:end])) for end in range(len(keys), 0, -1))
         name = next((each for each in names if each in draft.by_name), "")
         text = _in_words(draft, getattr(problem, "reason", problem) if name else problem, folder)
-        found.setdefault(name, []).append(text[:1].upper() + text[1:] if name else text)
+        found.setdefault(name, []).append(text[:1].upper() + text[1:] if name and text.split()[0].isalpha() else text)
     return {name: "\n".join(dict.fromkeys(texts)) for name, texts in found.items()}
 
 

@@ -22,6 +22,8 @@ def has_a_unit(value: object) -> bool:
 
 def figure_of(text: str) -> float:
     """A comma may be the decimal mark, unless it could as well part thousands."""
+    if not text.strip():
+        raise InputError("Give a number.")
     if not is_number(text) or text.endswith("%"):
         raise InputError(f"'{text[:40]}' is no number. Write it like 1250.5.")
     try:

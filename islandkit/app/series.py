@@ -15,6 +15,7 @@ from islandkit.case.schema import SeriesSource
 from islandkit.case.targets import targets
 from islandkit.errors import InputError, Place, Placed
 from islandkit.network.attributes import plain_unit
+from islandkit.quantities import is_power_or_energy
 from islandkit.report.charts import figure
 from islandkit.results.parts import Chart
 from islandkit.results.words import key_in_words
@@ -45,7 +46,8 @@ def chart(values: Array, axis: Axis, unit: str) -> dict[str, Any]:
     series = pd.Series(values, axis.index)
     drawn = figure(Chart("", "", unit, [{"series": series}], {"height": 220, "margin": {"b": 30}}), {})
     drawn["layout"]["xaxis"] = {"type": "date"}
-    facts = f"{axis}, in steps of {axis.step_s / 3600:g} h. Mean {series.mean():,.4g}, highest {series.max():,.4g}."
+    facts = f"{axis}, in steps of {axis.step_s / 3600:g} h. Mean {series.mean():,.4g}, highest {series.max():,.4g}"
+    facts += f" {unit}." if is_power_or_energy(unit) else "."
     return {"figure": drawn, "facts": facts}
 
 

@@ -155,6 +155,7 @@ class Workbench:
             if jobs.state_of(folder := self._run(study, run))["status"] == "running":
                 raise InputError("That run is under way. Cancel it first.")
             self._workspace.delete(folder)
+            folder.mkdir()  # so that no later run takes its number, which its downloads bear
         return {}
 
     def compare(self, study: str, run: str, other: str) -> Body:

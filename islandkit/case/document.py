@@ -110,7 +110,7 @@ class Document:
             text = f"{wanted.removeprefix('Input ')}, not {str(given)[:60]!r}."
             most = input_error.get("ctx", {}).get({"less_than_equal": "le", "less_than": "lt"}.get(input_error["type"]))
             if most is not None and most <= 1 <= float(given) <= 100:
-                text += f" If that is a percentage, write {float(given) / 100:g}."
+                text += f" If that many percent are meant, a file must hold {float(given) / 100:g}."
         return Placed.at(self.place(*keys), f"{path}{': ' if path else ''}{text}", text)
 
 

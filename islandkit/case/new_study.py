@@ -20,7 +20,7 @@ from islandkit.errors import InputError, writing
 from islandkit.figures import number
 from islandkit.options import Options, Timezone
 from islandkit.series.axis import Axis
-from islandkit.series.customers import connections, load_by_customer_mw, read_customers
+from islandkit.series.customers import load_by_customer_mw, read_customers
 from islandkit.series.laying import COMMON_YEAR_S
 from islandkit.series.read_options import Ask, in_case
 
@@ -70,9 +70,7 @@ class NewStudy:
         shutil.copytree(bundled("networks")["village"], folder / "network")
         load = {"customers": _kept(customers, "customers", folder)}
         load |= {"timezone": own.timezone} if own.is_utc and own.timezone else {}
-        self._write_from(
-            "village", folder, own, peak_mw, load=_one_line(load), connections=sum(connections(appliances).values())
-        )
+        self._write_from("village", folder, own, peak_mw, load=_one_line(load))
 
     def write_site(self, folder: Path, urdb: Path | None) -> None:
         """A site on the grid, with a record of the Utility Rate Database or else an example tariff."""
@@ -184,7 +182,7 @@ class NewStudy:
             examples += f" (converted from euros at {number(rate)})" * (rate != 1)
         case = _rendered(
             "case",
-            description=f"An island with a peak of {_size(float(f'{peak_mw:.3g}'), peak_mw)}. {examples}"
+            description=examples
             + (f", and these series are synthetic: {', '.join(made_up)}." if made_up else ".")
             + " No wind was given, so none is offered." * (not has_wind),
             currency=wishes.currency if wishes.currency is not None else "EUR" * (rate == 1),

@@ -15,6 +15,7 @@ from islandkit.network.source import Source, Timed
 from islandkit.network.trace import Access, Trace
 from islandkit.series.axis import Axis
 from islandkit.series.column import FileSeries
+from islandkit.series.customers import connections
 from islandkit.series.read_options import TO_SHARE
 
 _PLAINLY_LOCAL_H = 2  # from UTC. Nearer, the sun cannot tell a local clock from UTC
@@ -82,6 +83,9 @@ def apply_series(
                     rating_mw = draft.data.tables[attribute.component][names[0]].get("p_nom")
                     values = _per_unit(values, series, inputs.column(series), rating_mw, place, key, draft.trace)
                 draft.data = draft.data.with_value(attribute.component, names, attribute.name, values)
+                if series.customers and attribute.component == "Load":
+                    count = sum(connections(inputs.customers(series)).values())
+                    draft.data = draft.data.with_value("Load", names, "connections", float(count), place)
 
 
 def _per_unit(

@@ -167,6 +167,7 @@ EXTRA = (
         for component in ("Carrier", "Generator", "StorageUnit", "Store", "Link")
     ),
     *(Attribute(component, "active", True, "False leaves it out.") for component in ("Carrier", "GlobalConstraint")),
+    Attribute("Load", "connections", 0.0, "How many customers it stands for. A table of customers sets it.", minimum=0),
     Attribute("Bus", "active", True, "False leaves it out, with all that is attached to it."),
     Attribute("Bus", "nom_min_*", nan, "Least total size here of that carrier's extendable assets.", "MW", minimum=0),
     Attribute("Bus", "nom_max_*", nan, "Most total size here of that carrier's extendable assets.", "MW", minimum=0),

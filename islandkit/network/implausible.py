@@ -117,7 +117,7 @@ def _warn_of_percentages(island: Island, schema: Schema, asset: Asset) -> None:
         most = _MOST_SHARE.get(name, 3 if attribute.unit == "share" else None)
         if most is not None and most < (value := asset.series(name).max()) < np.inf:
             island.warn(
-                asset.fault(name, f"is {value:g}, which is {value:,.0%}. If it is a percentage, write {value / 100:g}.")
+                asset.fault(name, f"is {value:,.0%}. If {value:g}% is meant, a file must hold {value / 100:g}.")
             )
 
 

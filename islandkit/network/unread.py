@@ -38,6 +38,7 @@ _FOR_PLUGINS_THAT_ASK = (
     "price",
     "fuel_mwh_per_l",
     "renewable",
+    "connections",
 )
 NEVER_MISSED = (
     *_LABELS, *_OF_AC_POWER_FLOW, *_OF_INVESTMENT, *_APPLIED_ON_LOADING, *_DETAILS_OF_A_REFUSED_FEATURE,

@@ -64,10 +64,16 @@ def _number_problem(island: Island, attribute: Attribute, value: float | Series)
     if low < attribute.minimum:
         return f"is {when(values < attribute.minimum)}. It must be at least {attribute.minimum:g}."
     if high > attribute.maximum + 1e-9:
-        percent = f" If that is a percentage, write {high / 100:g}." if attribute.maximum == 1 and high <= 100 else ""
+        percent = (
+            f" If that many percent are meant, a file must hold {high / 100:g}."
+            if attribute.maximum == 1 and high <= 100
+            else ""
+        )
         return f"is {when(values > attribute.maximum)}. It must be at most {attribute.maximum:g}.{percent}"
     if attribute.name in _YEARLY_RATES and high >= 1:
-        return f"is {high:g}, which is {high:.0%} a year. If that is a percentage, write {high / 100:g}."
+        return (
+            f"is {high:g}, which is {high:.0%} a year. If that many percent are meant, a file must hold {high / 100:g}."
+        )
     if attribute.name in _WHOLE and low != round(low):
         return f"is {low:g}. It counts snapshots, so give a whole number."
     return None
@@ -108,8 +114,9 @@ def _generator_problems(island: Island, unit: Asset) -> Iterator[str]:
     elif high_pu.min() < min(low_pu.min(), 0):
         yield unit.fault("p_max_pu", f"falls to {high_pu.min():g}. Set negative values to 0.")
     elif low_pu.max() > max(1, high_pu.max()):
-        hint = f" If that is a percentage, write {low_pu.max() / 100:g}." if low_pu.max() > 2 else ""
-        yield unit.fault("p_min_pu", f"is {low_pu.max():g}, above p_max_pu ({high_pu.max():g}). Lower it.{hint}")
+        hint = f" For {low_pu.max():g}%, a file must hold {low_pu.max() / 100:g}." if low_pu.max() > 2 else ""
+        text = f"is {low_pu.max():g}, which is {low_pu.max():,.0%}, and above p_max_pu ({high_pu.max():,.0%})."
+        yield unit.fault("p_min_pu", f"{text} Lower it.{hint}")
     elif not unit["committable"]:
         low_mw, high_mw = output_range_mw(unit)
         if (low_mw > high_mw + 1e-9).any():
@@ -118,7 +125,7 @@ def _generator_problems(island: Island, unit: Asset) -> Iterator[str]:
     elif low_pu.min() < 0:
         yield unit.fault("p_min_pu", "is negative. A committable unit needs 0 or more.")
     elif not unit.varies("p_max_pu") and 0 < high_pu[0] < low_pu.min():
-        yield unit.fault("p_min_pu", f"is {low_pu.min():g}, above p_max_pu ({high_pu[0]:g}). Lower it.")
+        yield unit.fault("p_min_pu", f"is {low_pu.min():.1%}, above p_max_pu ({high_pu[0]:.1%}). Lower it.")
     elif unit["p_cap"] < unit["p_nom"] * low_pu.min():
         yield unit.fault("p_cap", "is below the minimum load. Raise it.")
     else:
@@ -172,7 +179,7 @@ def _store_problems(island: Island, store: Asset) -> Iterator[str]:
     if not np.isfinite(capacity_mwh(store)):
         yield store.fault("p_nom", "is infinite. Give a finite rating.")
     elif low_pu > high_pu:
-        yield store.fault("soc_min_pu", f"is above soc_max_pu ({high_pu:g}). Lower it.")
+        yield store.fault("soc_min_pu", f"is above soc_max_pu ({100 * high_pu:g}%). Lower it.")
     elif not store["p_nom_extendable"] and not low_mwh - 1e-6 <= initial_mwh <= high_mwh + 1e-6:
         yield store.fault(
             "state_of_charge_initial",
@@ -180,7 +187,7 @@ def _store_problems(island: Island, store: Asset) -> Iterator[str]:
             "Correct it, or give soc_initial_pu, which follows the size.",
         )
     if store["soc_end_pu"] > high_pu:
-        yield store.fault("soc_end_pu", f"is above soc_max_pu ({high_pu:g}). Lower it.")
+        yield store.fault("soc_end_pu", f"is above soc_max_pu ({100 * high_pu:g}%). Lower it.")
     for name in ("efficiency_store", "efficiency_dispatch"):
         if store.series(name).min() <= 0:
             yield store.fault(name, "must be above 0.")

@@ -6,6 +6,8 @@ from islandkit.figures import Label, number
 from islandkit.results.parts import Chart
 from islandkit.results.results import StudyResults
 
+_MOST_NAMED = 10
+
 
 def portfolio_answers(results: StudyResults) -> list[str]:
     totals = results.summary["portfolio"]
@@ -14,6 +16,11 @@ def portfolio_answers(results: StudyResults) -> list[str]:
         f"{totals['sites']} sites"
         + (f" have {number(totals['connections'])} connections." if totals["connections"] else " were studied.")
     ]
+    if beyond := totals["beyond_limits"]:
+        names = ", ".join(f"“{name}”" for name in beyond[:_MOST_NAMED]) + " and more" * (len(beyond) > _MOST_NAMED)
+        lines.append(
+            f"At {len(beyond)} of them no design meets the limits: {names}. The totals count the nearest design."
+        )
     if totals["npc"] is not None:
         lines.append(f"They need an investment of {money['investment']}, and their net present cost is {money['npc']}.")
     if totals["saving"] is not None:
@@ -25,7 +32,10 @@ def site_table(results: StudyResults) -> pd.DataFrame:
     money, table = results.currency, results.tables["portfolio/sites"].copy()
     table[["renewable_share", "unserved_share"]] *= 100
     table[["lcoe_per_mwh", "break_even_tariff"]] /= 1000
+    if beyond := results.summary["portfolio"]["beyond_limits"]:
+        table["limits"] = ["not met" if name in beyond else "" for name in table.index]
     heads = {
+        "limits": "Limits",
         "connections": "Connections",
         "load_mwh": Label("Load", "MWh"),
         "investment": Label("Investment", money),
@@ -38,7 +48,7 @@ def site_table(results: StudyResults) -> pd.DataFrame:
         "unserved_share": "Load not served (%)",
         "warnings": "Warnings",
     }
-    return table[list(heads)].dropna(axis=1, how="all").rename(columns=lambda key: str(heads[key]))
+    return table.reindex(columns=list(heads)).dropna(axis=1, how="all").rename(columns=lambda key: str(heads[key]))
 
 
 def cost_curve(results: StudyResults) -> list[Chart]:

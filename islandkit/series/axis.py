@@ -87,6 +87,8 @@ def fit_axis(seconds: Array, lines: Array, place: str) -> tuple[Axis, Array]:
     exact = (seconds - phases_s[np.argmax(counts)]) / step_s
     positions = np.round(exact).astype(np.int64)
     if (is_off := np.abs(exact - positions) > 0.02).any():
+        if 28 <= step_s / 86_400 <= 31:
+            raise InputError(f"{place}: has a value for each month. A series needs one for each day or shorter step.")
         row = int(np.argmax(is_off))
         raise InputError(
             f"{place}, line {lines[row]}: {show(seconds[row])} is off the step of {step_s / 60:g} minutes "

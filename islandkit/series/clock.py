@@ -47,7 +47,7 @@ class Clock:
 
 def read_clock(table: Table, options: ReadOptions, ask: Ask) -> Clock | None:
     """When each row's step starts. None for a table without stamps."""
-    fix = f"Set {ask('date_order', 'day_first')} or month_first."
+    fix = f"Say which comes first, the day or the month: set {ask('date_order', 'day_first')}."
     if table.stamp_column is not None:
         columns = {table.stamp_column}
         stamps = parse_stamps(table.column(table.stamp_column), table.lines, table.grid.place, options.date_order, fix)

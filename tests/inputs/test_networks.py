@@ -105,7 +105,7 @@ def test_the_implausible_draws_a_warning(folder, warning):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (GENERATORS.replace("0.4", "40"), "line 2: Generator '007': p_min_pu is 40, above.*write 0.4"),
+        (GENERATORS.replace("0.4", "40"), "line 2: Generator '007': p_min_pu is 40, which is 4,000%.*hold 0.4"),
         (GENERATORS.replace("1.5", "NaN"), "line 2: Generator '007': p_nom is 'NaN'"),
         (GENERATORS.replace("1.5", "1,5"), "line 2: has 8 cells under 7 headers"),
         (GENERATORS.replace("1.5", "1.5 big"), "line 2, column 'p_nom'"),

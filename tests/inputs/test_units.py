@@ -85,8 +85,8 @@ def test_a_figure_never_has_an_exponent(value, unit, short, text):
 @pytest.mark.parametrize(
     ("more", "words"),
     [
-        ({"replacement_cost_pu": 80}, "replacement_cost_pu is 80, which is 8,000%. If it is a percentage, write 0.8"),
-        ({"forced_outage_rate": 1}, "write 0.01"),
+        ({"replacement_cost_pu": 80}, "replacement_cost_pu is 8,000%. If 80% is meant, a file must hold 0.8"),
+        ({"forced_outage_rate": 1}, "a file must hold 0.01"),
         ({"lifetime": 0.05}, "lifetime is 0.05, and counts in years"),
         ({"life_h": 20}, "life_h is 20, and counts in running hours"),
         (TABLE | {"fuel_l_per_kwh_25": 0.04, "fuel_l_per_kwh_100": 0.028}, "an efficiency of 357%"),

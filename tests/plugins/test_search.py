@@ -99,6 +99,15 @@ def test_a_budget_that_is_too_small_is_told_with_what_would_do():
     assert "a renewable share of at least 70% needs 32" in Path("out/report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_budget_that_is_named_is_enough(seed):
+    def within(budget):
+        limits = {"lifecycle.investment": {"max": budget}, "schedule.renewable_share": {"min": 0.7}}
+        return search(control="load_following", subject_to=limits, seed=seed, compare_controls=False).summary["sizing"]
+
+    assert within(within(1000)["enough"]["investment"])["within_limits"]
+
+
 def test_a_plugins_constraint_moves_the_optimum():
     """With PV held to 0.5 MW, a second MW gains only in the dullest quarter: 54,750 for 100,000."""
 

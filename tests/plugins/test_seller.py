@@ -1,5 +1,7 @@
+import pytest
 from pytest import approx
 
+import islandkit as ik
 from helpers import network, study
 
 PLANT = {"g": {"p_nom": 1, "marginal_cost": 10, "overnight_cost": 1e6, "lifetime": 2}}
@@ -42,3 +44,19 @@ def test_the_workbooks_bid_follows_its_tariff_cell(tmp_path):
     book.save(tmp_path / "bid.xlsx")
     solved = formulas.ExcelModel().loads(str(tmp_path / "bid.xlsx")).finish().calculate()
     assert solved[f"'[bid.xlsx]BID, P'!{cells['Return'].coordinate}"].value[0, 0] == approx(10)
+
+
+def test_the_connections_are_those_of_the_survey_unless_a_count_is_given(tmp_path):
+    (tmp_path / "survey.csv").write_text("customer,customers\ntier 2,70\nshop,5\n")
+
+    def bid(series, **connections):
+        project = {"from_lifecycle": True, "tariff": 50, "connections": {"cost": 300} | connections}
+        plugins = {"lifecycle": {"years": 2}, "finance": {"projects": {"p": project}}}
+        return study(network([1] * 24, PLANT), plugins, schedule={}, series=series)
+
+    survey = {"Load.demand.p_set": {"customers": str(tmp_path / "survey.csv")}}
+    own = bid(survey).summary["finance"]["p"]
+    assert (own["connections"], own["investment"]) == (75, approx(1e6 + 75 * 300))
+    assert any("60 connections, but the load is that of 75" in each for each in bid(survey, count=60).warnings)
+    with pytest.raises(ik.InputError, match="connections needs a count"):
+        bid({})

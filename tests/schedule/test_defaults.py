@@ -128,7 +128,7 @@ def test_nan_removes_a_value_that_may_be_absent():
     ],
 )
 def test_a_rate_of_1_is_not_taken_as_100_percent(keys):
-    with pytest.raises(ik.InputError, match="If that is a percentage, write 0.01"):
+    with pytest.raises(ik.InputError, match="a file must hold 0.01"):
         ik.run({"network": network([1], {"g": diesel(existing=True)}), "schedule": {}} | keys)
 
 

@@ -69,3 +69,21 @@ def test_a_first_column_that_is_a_key_is_not_taken_for_names(case):
     case.with_name("sites.csv").write_text("Load.demand.p_set,Generator.g.marginal_cost\n1,50\n2,60\n")
     with pytest.raises(ik.InputError, match="Put the names first"):
         ik.run(case)
+
+
+def test_a_site_whose_search_meets_no_limit_is_named_in_the_first_lines(case, tmp_path):
+    data = yaml.safe_load(case.read_text())
+    limit = {"schedule.renewable_share": {"min": 0.9}}
+    data["plugins"]["sizing"] = {
+        "minimise": "lifecycle.npc",
+        "vary": {"Generator.h.p_nom": [0, 1]},
+        "subject_to": limit,
+    }
+    data["scenarios"] = {"hybrid": {}, "today": {"plugins.sizing": False}}
+    case.write_text(yaml.safe_dump(data))
+    write_sites(case, "")
+    found = ik.run(case, tmp_path / "out", jobs=1)
+    assert found.summary["portfolio"]["beyond_limits"] == ["<b>Île"]
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "no design meets the limits: “&lt;b&gt;Île”" in page
+    assert ">not met<" in page

@@ -44,6 +44,9 @@ function entry(node, page) {
   if (kind === "file") return takesFiles(made, take);
   made.addEventListener("input", () => {
     if (mark) mark.remove();
+    for (const own of [input, units].filter(Boolean))  // a value may have a field in two places
+      for (const twin of document.querySelectorAll(`[data-name="${CSS.escape(own.dataset.name)}"]`))
+        if (twin !== own) Object.assign(twin, {value: own.value, checked: own.checked});
     page.edit(node, kind === "switch" ? input.checked : input.value, units ? units.value : "");
   });
   return node.actions.includes("draw") ? [made, chart] : made;

@@ -2,22 +2,27 @@
 import {action, ask, element, failureLine, fill, link, question, recall, remember, studyPath} from "./parts.js";
 import {JOBS} from "./start.js";
 
+const KEPT = ["typed", "notes", "plan"];  // in the tab, by study
+
 export async function home(page) {
   const {folder, studies, cases} = await ask("home"), failure = failureLine();
 
   async function rename(name) {
     const wanted = await question("The study's new name", ["Rename"], name);
     if (wanted === null) return;
-    const {name: given} = await ask(`${studyPath(name)}/rename`, {name: wanted}), typed = recall(`typed/${name}`);
-    remember(`typed/${name}`, null);
-    remember(`typed/${given}`, typed);
+    const {name: given} = await ask(`${studyPath(name)}/rename`, {name: wanted});
+    for (const kept of KEPT) {
+      const value = recall(`${kept}/${name}`);
+      remember(`${kept}/${name}`, null);
+      remember(`${kept}/${given}`, value);
+    }
     await home(page);
   }
 
   async function remove(name) {
     if (!await question(`Delete “${name}”, with its files and all its runs? This cannot be undone.`, ["Delete"])) return;
     await ask(`${studyPath(name)}/delete`, {});
-    for (const kept of ["typed", "notes", "plan"]) remember(`${kept}/${name}`, null);
+    for (const kept of KEPT) remember(`${kept}/${name}`, null);
     await home(page);
   }
 

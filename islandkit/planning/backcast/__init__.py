@@ -126,7 +126,7 @@ def explore(schedule: Schedule, progress: Callable[[str], None], options: Backca
         return _compared(schedule, options)
     space, goal = Space({each.key: each for each in options.fit.values()}), Goal(_ERROR, 1, ())
     trials = Trials(space, [_ERROR, _STEP_ERROR], _NO_FIT, lambda island: 0.0, with_own_step=True)
-    search = Search(trials, trials, Screening({}, False), 1, lambda so_far: progress(f"{len(so_far)} runs of the fit"))
+    search = Search(trials, trials, Screening({}, ""), 1, lambda so_far: progress(f"{len(so_far)} runs of the fit"))
     by_step = Goal(_STEP_ERROR, 1, ())  # it goes first, as many wrong values give the right energy
     is_converged = yield from search.run([by_step, goal], _RUNS_PER_VALUE * len(options.fit))
     # Values that make up for each other leave a narrow valley, which the surrogate does not see.

@@ -26,7 +26,7 @@ from islandkit.planning.finance.cash_flow import Replacement, Terms, cash_flows,
 from islandkit.planning.finance.lender import lenders_figures, on_lifecycle_terms, p90_drop, served_mwh, with_lifecycle
 from islandkit.planning.finance.options import FinanceOptions, Outlay, Project
 from islandkit.planning.finance.section import section
-from islandkit.planning.finance.seller import bid, unrecovered, with_connections
+from islandkit.planning.finance.seller import bid, connection_count, unrecovered, with_connections
 from islandkit.planning.finance.system_cost import system_cost
 
 _PRICED = ("Generator", "StorageUnit", "Store", "Link")
@@ -47,6 +47,7 @@ def declare() -> Plugin:
 def prepare(island: Island, options: FinanceOptions) -> None:
     for project in options.projects.values():
         _terms(island, project, 0.0)
+        connection_count(island, project)
         named = project.energy_mwh, project.less_energy_mwh
         if named == ("btm_storage.injected_mwh", "baseline.wind_limits.injected_mwh") and _has_other_farms(island):
             raise InputError(
@@ -141,7 +142,8 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             if project.from_lifecycle
             else (terms, np.zeros(project.years + 1))
         )
-        terms, paid_mwh = with_connections(terms, project), energy_mwh * project.collected_share
+        count = connection_count(island, project)
+        terms, paid_mwh = with_connections(terms, project, count), energy_mwh * project.collected_share
         sales = paid_mwh * tariff + figure(project.other_revenue) + saved
         capacity_value = 1000 * capacity_mw * project.capacity_price_per_kw
         tables[f"{name}_cash_flow"] = table = cash_flows(terms, sales + capacity_value)
@@ -157,12 +159,12 @@ def analyse(island: Island, findings: Findings, options: FinanceOptions) -> Outp
             **_returns(table, rate := nominal(project.discount_rate, project.inflation)),
         }
         if project.connections:
-            summary[name]["connections"] = project.connections.count
+            summary[name]["connections"] = count
             sold = pd.DataFrame({"energy_mwh": energy_mwh, "sales": paid_mwh * tariff})
             tables[f"{name}_sales"] = sold.rename_axis("year").iloc[1:]
         if project.target_equity_irr is not None:
             other_revenue = sales + capacity_value - paid_mwh * tariff
-            figures, tables[f"{name}_bid"] = bid(project, terms, tariff, paid_mwh, other_revenue)
+            figures, tables[f"{name}_bid"] = bid(project, terms, count, tariff, paid_mwh, other_revenue)
             summary[name] |= figures
         if years := project.grid_arrives_after_years:
             summary[name]["unrecovered"] = unrecovered(

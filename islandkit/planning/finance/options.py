@@ -38,7 +38,9 @@ class Debt(Options):
 
 
 class Connections(Options):
-    count: int = Field(ge=1, description="How many customers are connected, all at the start.")
+    count: int | None = Field(
+        default=None, ge=1, description="How many are connected, all at the start. By default the table of customers'."
+    )
     cost: float = Field(default=0, ge=0, description="Of each, with its meter and its part of the lines.")
     fee: float = Field(default=0, ge=0, description="What each customer pays for it.")
     grant: float = Field(default=0, ge=0, description="For each.")

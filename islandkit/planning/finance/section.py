@@ -187,7 +187,7 @@ def _assumptions(projects: dict[str, Any], money: str) -> dict[str, str]:
             terms.append(f"{number(own['collected_share'], '%')} of sales collected")
         if each := own.get("connections"):
             cost, fee, grant = (number(each[key], money) for key in ("cost", "fee", "grant"))
-            terms.append(f"{each['count']:,} connections at {cost}, less a fee of {fee} and a grant of {grant}")
+            terms.append(f"connections at {cost}, less a fee of {fee} and a grant of {grant}")
         if own["capacity_price_per_kw"]:
             terms.append(f"firm capacity worth {number(own['capacity_price_per_kw'], money + '/kW')} a year")
         found[f"Project {name}"] = ", ".join(terms)

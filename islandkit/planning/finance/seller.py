@@ -10,14 +10,30 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from islandkit.arrays import Array
+from islandkit.errors import InputError
 from islandkit.money import discounted
+from islandkit.network.island import Island
 from islandkit.planning.finance.cash_flow import Terms, cash_flows, with_a_loan
 from islandkit.planning.finance.options import Project
 
 
-def with_connections(terms: Terms, project: Project) -> Terms:
+def connection_count(island: Island, project: Project) -> int:
+    if project.connections is None:
+        return 0
+    given, surveyed = project.connections.count, round(sum(load["connections"] for load in island.assets("Load")))
+    if not (given or surveyed):
+        raise InputError("connections needs a count, as no load comes from a table of customers. Give one.")
+    if given and surveyed and given != surveyed:
+        island.warn(
+            f"The bid counts {given:,} connections, but the load is that of {surveyed:,} customers.",
+            fix="Remove connections.count to count them all.",
+        )
+    return given or surveyed
+
+
+def with_connections(terms: Terms, project: Project, count: int) -> Terms:
     own = project.connections
-    return replace(terms, investment=terms.investment + own.count * (own.cost - own.fee - own.grant)) if own else terms
+    return replace(terms, investment=terms.investment + count * (own.cost - own.fee - own.grant)) if own else terms
 
 
 def _root(worth: Callable[[float], float], first: float) -> float | None:
@@ -30,10 +46,10 @@ def _root(worth: Callable[[float], float], first: float) -> float | None:
 
 
 def bid(
-    project: Project, terms: Terms, tariff: float, paid_mwh: Array, other_revenue: Array
+    project: Project, terms: Terms, count: int, tariff: float, paid_mwh: Array, other_revenue: Array
 ) -> tuple[dict[str, Any], pd.DataFrame]:
     """The break-even figures, and by year the owner's cash flow with what one more of tariff or grant adds to it."""
-    count, grant = (project.connections.count, project.connections.grant) if project.connections else (0, 0.0)
+    grant = project.connections.grant if project.connections else 0.0
 
     def owners_flows(tariff: float, new_grant: float) -> Array:
         granted, revenue = (

@@ -29,6 +29,12 @@ def _is_priced(asset: Asset) -> bool:
     return any(name in asset.attributes for name in (*_PRICES, "fixed_cost"))
 
 
+def _lacks_a_price(asset: Asset) -> bool:
+    """A yearly cost alone is a lease. Beside a life, it is the O&M of something that must be bought."""
+    is_bought = any(name in asset.attributes for name in ("overnight_cost", "overnight_cost_per_mwh", "fixed_cost"))
+    return not is_bought and (not _is_priced(asset) or given(asset, "lifetime", inf) < inf)
+
+
 def check_prices(island: Island, options: LifecycleOptions) -> None:
     assets = all_assets(island)
     left_out = [asset for component in RATINGS for asset in island.inactive_assets(component)]
@@ -52,7 +58,7 @@ def check_prices(island: Island, options: LifecycleOptions) -> None:
         if each.price and min(each.life_years, each.life_h, each.life_cycles) == inf:
             island.warn(asset.fault("lifetime", "is not given, so it never wears out and keeps its whole value."))
     plants = [a for a in assets if a.component in ("Generator", "StorageUnit") and 0 < a["p_nom"] < inf]
-    if free := [f"'{a.name}'" for a in plants if not (_is_priced(a) or a["existing"] or is_extendable(a))]:
+    if free := [f"'{a.name}'" for a in plants if _lacks_a_price(a) and not (a["existing"] or is_extendable(a))]:
         listed = ", ".join(free[:6]) + (" and more" if len(free) > 6 else "")
         island.warn(f"Lifecycle has no price for {listed}.", fix="Give an overnight_cost, or set `existing` to true.")
 

@@ -226,9 +226,15 @@ def _cost_answer(results: Results, own: dict[str, Any], ranking: pd.Series | Non
     else:
         return f"{text}. That baseline has other prices or series, so the two are not like for like."
     if (more_mwh := own["unserved_mwh"] - before["unserved_mwh"]) > 1e-6:
-        text += f" It sheds {number(more_mwh, 'MWh')} more load, which the comparison counts at its penalty."
+        text += (
+            f" It sheds {number(more_mwh, 'MWh')} more load in those years, which the comparison counts at its penalty."
+        )
     elif more_mwh < -1e-6:
-        text += f" That baseline cannot serve {number(-more_mwh, 'MWh')} of the load, which count at its running cost."
+        text += f" That baseline cannot serve {number(before['unserved_mwh'], 'MWh')} of the load in those years"
+        if own["unserved_mwh"] > 1e-6:
+            text += f", against {number(own['unserved_mwh'], 'MWh')} here. The difference counts at its running cost."
+        else:
+            text += ", which count at its running cost."
     if own["saving"] <= 0:
         return f"{text} That is {_large(-own['saving'], money)} more, in present value." if own["saving"] else text
     back = "" if own["payback_years"] is None else f", and pays back in {own['payback_years']:.1f} years"

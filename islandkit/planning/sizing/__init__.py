@@ -1,5 +1,6 @@
 """What to buy: a search over sizes and choices, in which every design is run as a scenario of the case."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -51,8 +52,8 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     price = partial(investment, options=LifecycleOptions(years=life.get("years", 1), start_year=life.get("start_year")))
     doubled: list[str] = []
 
-    def search_over(phases: list[int], aims: list[Goal], earlier: Search | None = None) -> Asking:
-        """Widens each range that has no `max` while a best design lies at its top."""
+    def search_over(phases: list[int], aims: list[Goal], doubled: list[str], earlier: Search | None = None) -> Asking:
+        """Widens each range that has no `max` while a best design lies at its top, and notes that in `doubled`."""
         space = Space(options.vary, phases, life.get("start_year", 0), doubled)
         screened = candidates = Trials(space, measures, needless, price)
         if "schedule" in findings and (screening.changes or findings.value("schedule.control") != "optimal"):
@@ -70,9 +71,31 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
             doubled.extend(keys)
             candidates.space = screened.space = Space(options.vary, phases, space.start_year, doubled)
 
-    at_once = (yield from search_over(options.phases[:1], [goal]))[0] if len(options.phases) > 1 else None
-    search, is_converged = yield from search_over(options.phases, [*goals, *by_future.values()], at_once)
-    candidates, space = search.candidates, search.candidates.space
+    def budget_needed(search: Search, aim: Goal) -> Asking:
+        """Where only the budget stands in the way of a goal, the least investment that meets it.
+
+        That search starts afresh, and knows nothing of the budget. So a study with the budget that it names finds the
+        same design again, however few others meet the limits.
+        """
+        if search.candidates.best_rank(aim)[0] == 0 or not aim.budget:
+            return {}
+        widened: list[str] = []
+        least = (yield from search_over(options.phases, [aim.least_budget()], widened))[0].candidates
+        if not (enough := outcome(least, aim.least_budget()))["within_limits"]:
+            return {}
+        if aim.budget.excess(enough["objective"]) > 0:
+            return {"enough": {"investment": enough.pop("objective")} | enough}
+        doubled.extend((Counter(widened) - Counter(doubled)).elements())
+        space = Space(options.vary, options.phases, least.space.start_year, doubled)
+        for trials in (search.screened, search.candidates):
+            trials.space = space
+            yield from trials.run([least.best(aim.least_budget())])
+        yield from search.run([aim], _most_candidates(space, options))
+        return {}
+
+    at_once = (yield from search_over(options.phases[:1], [goal], doubled))[0] if len(options.phases) > 1 else None
+    search, is_converged = yield from search_over(options.phases, [*goals, *by_future.values()], doubled, at_once)
+    candidates = search.candidates
     if candidates.best_rank(goal)[0] == np.inf:
         raise IslandkitError(
             f"sizing: no candidate has a figure for all of {', '.join(m.result for m in goal.measures)}."
@@ -80,8 +103,9 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     summary: dict[str, Any] = {"settled": is_converged, "aim": goal.aim.result, "in_every_year": varies}
     enough = {}
     for each in goals:
-        enough[each] = yield from _budget_needed(search, each, _most_candidates(space, options))
+        enough[each] = yield from budget_needed(search, each)
     summary |= enough[goal]
+    space = candidates.space
     screened = len(search.screened) * (search.screened is not candidates)
     summary = outcome(candidates, goal) | summary | {"guided": bool(screened), "screened": screened}
     summary |= {"screened_on": str(screening)} if screened and screening.changes else {}
@@ -93,7 +117,7 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
         str(at): outcome(candidates, each) | {"level": each.bounds[-1].value} | enough[each]
         for at, each in enumerate(goals[1:], 1)
     }
-    warn_of_misses(island, candidates, summary["unmet"])
+    warn_of_misses(island, candidates, summary["unmet"], "enough" in summary)
     summary |= {"candidates": len(candidates), "at_edge": at_edge(island, candidates, goal)}
     summary["widened_to"] = {
         space.key_of[name]: axis.value(axis.count - 1)
@@ -103,15 +127,6 @@ def explore(island: Island, findings: Findings, progress: Callable[[str], None],
     if options.compare_controls and "schedule" in findings:
         summary["by_control"] = yield from _under_each_control(summary["best"], findings, goal)
     return Output(summary, tables_of(search, goal), chosen=summary["best"])
-
-
-def _budget_needed(search: Search, goal: Goal, most: int) -> Asking:
-    """Where only the budget stands in the way of a goal, the least investment that meets it."""
-    if search.candidates.best_rank(goal)[0] > 0 and goal.budget:
-        yield from search.run([goal.least_budget()], most)
-        if (enough := outcome(search.candidates, goal.least_budget()))["within_limits"]:
-            return {"enough": {"investment": enough.pop("objective")} | enough}
-    return {}
 
 
 def _most_candidates(space: Space, options: SizingOptions) -> int:

@@ -35,7 +35,7 @@ class Range(Options):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.max is None and not (self.first_max is not None and self.first_max > self.min):
-            raise ValueError("give a max, or a first_max above min.")
+            raise ValueError("give the most to try. It must lie above the least: set `max`, or `first_max`.")
         if self.min > self.top:
             raise ValueError(f"min ({self.min:g}) is above max ({self.top:g}). Swap them.")
         if self.step and 0 < self.top - self.min < self.step * (1 - 1e-9):

@@ -72,11 +72,10 @@ def tables_of(search: Search, goal: Goal) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def warn_of_misses(island: Island, candidates: Trials, unmet: str) -> None:
+def warn_of_misses(island: Island, candidates: Trials, unmet: str, lacks_budget: bool) -> None:
     if unmet:
-        island.warn(
-            f"No candidate meets the limit of {unmet}. The results are of that one. Widen the ranges, or the limit."
-        )
+        fix = "Raise the budget, or loosen the limit." if lacks_budget else "Widen the ranges, or the limit."
+        island.warn(f"No candidate meets the limit of {unmet}. The results are of that one. {fix}")
     if errors := list(candidates.errors.values()):
         island.warn(f"{len(errors)} of sizing's {len(candidates)} candidates failed. The first: {errors[0]}")
 

@@ -18,14 +18,14 @@ _CONTROL, _YEARS, _ROUGH = "schedule.control", "plugins.risk.weather_years", "pl
 @dataclass(frozen=True)
 class Screening:
     changes: dict[str, Any]  # that make a candidate its screening run
-    is_cycle_charging: bool
+    control: str  # that the case names, if it has a schedule
 
     @classmethod
     def of(cls, island: Island, as_given: Findings, measures: list[Measure], options: SizingOptions) -> "Screening":
         changes: dict[str, Any] = {}
-        is_planned = "schedule" in as_given and as_given.value(_CONTROL) == "optimal"
+        control = as_given.value(_CONTROL) if "schedule" in as_given else ""
         if (
-            is_planned
+            control == "optimal"
             and not _can_trade(island, as_given)
             and not any(key.startswith("schedule.") for key in options.vary)
         ):
@@ -35,7 +35,7 @@ class Screening:
         risk = as_given["risk"].summary if "risk" in as_given else {}
         if len(risk.get("by_year", {})) > _FEW_YEARS and all(map(_OVER_FUTURES.fullmatch, _of_risk(measures))):
             changes[_YEARS] = risk["typical_years"]
-        return cls(changes, "schedule" in as_given and as_given.value(_CONTROL) == "cycle_charging")
+        return cls(changes, control)
 
     @property
     def is_for_a_plan(self) -> bool:

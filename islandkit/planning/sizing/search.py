@@ -25,6 +25,7 @@ _GAIN_TO_SCREEN, _GAIN_TO_RUN, _POSSIBLE_GAIN = 5e-4, 1e-3, 6e-3
 _PATIENCE = 4  # batches without a gain
 _NOISY = 3e-4  # where the aim jumps by more than this share between near designs, it has local minima
 _LOCAL_BATCH, _LOCAL_PATIENCE, _LOCAL_PATIENCE_IF_CYCLING, _MOST_LOCAL_BATCHES = 16, 2, 12, 50
+_LOCAL_PATIENCE_IN_A_VALLEY = 6
 _LOCAL_MINIMA = 24  # followed at once
 # Cycle charging has minima far apart too. So its batches take turns: how far apart their origins lie, as a share of a
 # range, and how many standard deviations count in favour of a design.
@@ -139,19 +140,23 @@ class Search:
         With a `patience`, in batches without that `gain`, it does so whatever the surrogate says."""
         screened, space, random = self.screened, self.screened.space, self._random
         surrogate, history = self.surrogate(goal), [screened.best_rank(goal)]
-        is_cycling = self._screening.is_cycle_charging
+        is_cycling = self._screening.control == "cycle_charging"
+        # The least investment lies along a limit, and a controller's threshold leaves a narrow valley beside the sizes.
+        has_a_valley = goal.aim == BUDGET or self._screening.control not in ("", "optimal", "load_following")
+        if has_a_valley and not is_cycling:
+            patience, gain = patience or _LOCAL_PATIENCE_IN_A_VALLEY, _GAIN_TO_RUN
         if history[0][0] or not (patience or is_cycling or (surrogate.noise > _NOISY and not self._screening.changes)):
             return
         patience = patience or (_LOCAL_PATIENCE_IF_CYCLING if is_cycling else _LOCAL_PATIENCE)
         for batch in range(_MOST_LOCAL_BATCHES):
-            apart, hope = _TURNS[batch % len(_TURNS) * is_cycling]
+            apart, hope = _TURNS[batch % len(_TURNS) * has_a_valley]
             parents = space.points(np.array(self._distinct(screened.ranked(goal), _LOCAL_MINIMA, apart)))
             origins = parents[(random.random(_DRAWS) ** 2 * len(parents)).astype(int)]
             one, other = random.choice(parents, (2, _DRAWS))
             drawn = space.buildable(origins + 0.03 ** random.random((_DRAWS, 1)) * (one - other))
             if hope:  # steps along one key too, as all of the best may share its value
                 drawn[::2] = [space.around(each, _RADII[:3], 1, random)[0] for each in space.nearest(origins[::2])]
-            surrogate = surrogate if batch % (2 if is_cycling else 4) else self.surrogate(goal)
+            surrogate = surrogate if batch % (2 if has_a_valley else 4) else self.surrogate(goal)
             with on_one_thread():
                 miss, aim = surrogate.to_screen(drawn, np.tile([hope, 0], (_DRAWS, 1)))
             by_luck = aim + 2 * max(surrogate.noise, _GAIN_TO_RUN) * random.normal(size=_DRAWS)

@@ -7,6 +7,7 @@ from typing import Any
 from islandkit import Label, key_in_words, number
 from islandkit.planning.sizing.aims import Bound
 from islandkit.planning.sizing.space import can_grow
+from islandkit.quantities import unit_by_name
 
 _UNITS = {"p_nom": "MW", "e_nom": "MWh", "max_hours": "h", "s_nom": "MVA"}
 
@@ -23,7 +24,12 @@ def is_size(key: str) -> bool:
 
 
 def size_text(key: str, value: Any) -> str:
-    return number(value, _UNITS[_parts(key)[1]]) if is_size(key) else _text(value)
+    unit = _UNITS[_parts(key)[1]] if is_size(key) else _unit_of_a_setting(key)
+    return number(value, unit) if unit else _text(value)
+
+
+def _unit_of_a_setting(key: str) -> str:
+    return unit if (unit := unit_by_name(key)) in ("MW", "MWh") else ""
 
 
 def result_head(result: str, money: str) -> tuple[str, Label, float]:
@@ -56,7 +62,7 @@ def label(key: str) -> Label:
     when = found[0] if (found := re.search(r" in \d+$", key)) else ""
     if asset and attribute in _UNITS:
         return Label(f"{_name(asset)}{' duration' * (attribute == 'max_hours')}{when}", _UNITS[attribute])
-    return Label(key_in_words(key.removesuffix(when))[0] + when)
+    return Label(key_in_words(key.removesuffix(when))[0] + when, _unit_of_a_setting(key))
 
 
 def _name(pattern: str) -> str:
@@ -68,11 +74,11 @@ def in_words(design: dict[str, Any], counts: Mapping[str, int] | None = None) ->
     """Such as "1.4 MW of PV, no wind and 0.7 MW of battery with 2 h". `counts` are of the assets behind a pattern."""
     by_asset: dict[str, dict[str, Any]] = {}
     for key, value in design.items():
-        by_asset.setdefault(_parts(key)[0], {})[_parts(key)[1] if _parts(key)[0] else label(key).text] = value
+        by_asset.setdefault(_parts(key)[0], {})[_parts(key)[1] if _parts(key)[0] else key] = value
     phrases = []
     for asset, values in by_asset.items():
         if not asset:
-            phrases += [f"{name} {_text(value)}" for name, value in values.items()]
+            phrases += [f"{label(key).text} {size_text(key, value)}" for key, value in values.items()]
         elif any(values.get(name, 1) == 0 for name in ("p_nom", "e_nom", "s_nom", "active")):
             phrases.append(f"no {_name(asset)}")
         else:

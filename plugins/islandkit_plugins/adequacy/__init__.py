@@ -121,7 +121,10 @@ def _monte_carlo(island: Island, layout: Layout, options: AdequacyOptions) -> tu
             f"It takes about {least_samples:,.0f}."
         )
     elif not options.samples and not is_precise(totals):
-        island.warn(f"Adequacy stopped at max_samples ({totals.samples:,}) short of its relative_error.")
+        island.warn(
+            f"Adequacy stopped after {totals.samples:,} samples, short of the precision that was asked for.",
+            fix="Raise `max_samples`.",
+        )
 
     def measures(variant: int) -> dict[str, float]:
         found = {}
