@@ -184,7 +184,7 @@ def test_the_start_form_loses_nothing(page):
     expect(page.get_by_label("Name of")).to_have_value("Kept")
     expect(load.get_by_label("Column")).to_have_value("Beban")
     load.get_by_role("button", name="Remove").click()
-    card(page, "Load", "load.xlsx").get_by_text("highest 27.5.").wait_for()
+    card(page, "Load", "load.xlsx").get_by_text("highest 27.5 kW.").wait_for()
 
 
 def test_edits_during_a_save_and_a_run_and_after_a_conflict(page, server):
@@ -244,3 +244,13 @@ def test_a_third_partys_plugin_shows_its_form_on_a_phone(page, server):
     page.get_by_text("Saved.").wait_for()
     assert "inertia: {loss_mw: 0.2}" in (server.root / "phone/case.yaml").read_text()
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_two_fields_of_one_value_stay_in_step(page, server):
+    server.api("studies", {"name": "twice", "figures": {"peak_mw": "0.05"}})
+    case = server.root / "twice/case.yaml"
+    case.write_text(case.read_text().replace("\nset:\n", "\nset:\n  Generator.pv.p_nom: 20 kW\n"))
+    page.goto(f"{server.own['Origin']}/#/twice/island")
+    fields = page.locator("input[data-name='set/Generator.pv.p_nom']")
+    fields.locator("visible=true").first.fill("50")
+    assert [each.input_value() for each in fields.all()] == ["50", "50"]
