@@ -71,7 +71,7 @@ def build(
         stores = model.guided
         spanning = None if is_stepwise or len(spans) == 1 else SpanningRows.of(matrix, spans[0].keep_end, with_hooks)
         if (stores or spanning) and not is_real_time:
-            whole_period = plan_whole_period(matrix, seen, stores, spanning.names if spanning else [])
+            whole_period = plan_whole_period(matrix, seen, options, stores, spanning.names if spanning else [])
             guide = Guide(matrix, seen, options, stores, whole_period) if stores else None
         if guide:
             guide.start(matrix)

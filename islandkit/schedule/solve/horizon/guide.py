@@ -13,7 +13,7 @@ from islandkit.errors import IslandkitError
 from islandkit.network.asset import Asset
 from islandkit.network.fuel import initial_mwh, is_cyclic
 from islandkit.network.island import Island
-from islandkit.schedule.levels import electric_mwh_per_unit, key_of, long_stores
+from islandkit.schedule.levels import electric_mwh_per_unit, is_guided, key_of, long_stores
 from islandkit.schedule.model.guide import AIM, OVER, UNDER
 from islandkit.schedule.solve.problem.matrix import Matrix
 from islandkit.schedule.solve.problem.whole_period import Cycle, WholePeriod, solve_whole_period
@@ -25,11 +25,14 @@ _PULLS = np.array([0.02, 0.15, 0.5])  # how far each moves the value, in the cos
 _MOST_VALUE, _FLOOR_PRICE = 0.4, 0.5  # of the penalty for shedding, so that no load is shed to fill a store
 
 
-def plan_whole_period(matrix: Matrix, island: Island, stores: list[Asset], spanning: list[str]) -> WholePeriod:
+def plan_whole_period(
+    matrix: Matrix, island: Island, options: ScheduleOptions, stores: list[Asset], spanning: list[str]
+) -> WholePeriod:
     """The one LP that guides these stores, and the constraints of these names that span windows."""
     cyclic = [store for store in stores if is_cyclic(store)]
     cycles = [Cycle(matrix.balance_of(s)[0], matrix.level_of(s)[-1], _kept(island, s)) for s in cyclic]
-    if found := solve_whole_period(matrix, cycles, island.step_h, bool(stores)):
+    is_a_corner_enough = not (stores and is_guided(island, options))  # as for stores that only a peak has guided
+    if found := solve_whole_period(matrix, cycles, island.step_h, is_a_corner_enough):
         return found
     suspects = [f"'{name}'" for name in spanning] + [
         f"the set levels or the refilling of {s}" for s in cyclic or stores

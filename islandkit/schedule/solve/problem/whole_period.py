@@ -35,7 +35,9 @@ class WholePeriod:
     block_ends: Array  # the last step of each
 
 
-def solve_whole_period(matrix: Matrix, cycles: list[Cycle], step_h: float, has_stores: bool) -> WholePeriod | None:
+def solve_whole_period(
+    matrix: Matrix, cycles: list[Cycle], step_h: float, is_a_corner_enough: bool
+) -> WholePeriod | None:
     """Fractions of units may run, without minimum times or start costs. None if there is no solution."""
     steps, is_free = len(matrix.snapshots), matrix.lower < matrix.upper
     length = int(
@@ -58,7 +60,7 @@ def solve_whole_period(matrix: Matrix, cycles: list[Cycle], step_h: float, has_s
     block_ends = np.flatnonzero(np.diff(block, append=-1))
 
     def solve(counts: Array, upper: Array) -> WholePeriod | None:
-        found = LargeLp(is_a_corner_enough=not has_stores).solve(
+        found = LargeLp(is_a_corner_enough=is_a_corner_enough).solve(
             rows,
             (of_rows @ matrix.row_lower, of_rows @ matrix.row_upper),
             (of_columns @ matrix.lower / sizes, of_columns @ upper / sizes),
