@@ -1,6 +1,7 @@
 """The charts and tables of how the island was run."""
 
 from functools import partial, reduce
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,21 +18,26 @@ _MOST_UNITS, _MOST_STORES, _MOST_BUSES = 60, 12, 4
 
 def other_units(results: StudyResults) -> dict[str, str]:
     """The buses that carry no electricity, with the unit of each."""
-    buses = results.tables.get("inputs/buses", pd.DataFrame()).reindex(columns=["is_electric", "unit"])
-    return dict(buses.loc[buses["is_electric"].notna(), "unit"])
+    marks, units = (_input_column(results, "buses", name) for name in ("is_electric", "unit"))
+    return {bus: units.get(bus, np.nan) for bus, mark in marks.items() if pd.notna(mark)}
 
 
-def _buses_of(results: StudyResults, inputs: str, port: str = "bus") -> pd.Series:
-    return results.tables.get(f"inputs/{inputs}", pd.DataFrame()).reindex(columns=[port])[port].astype(str)
+def _input_column(results: StudyResults, inputs: str, attribute: str) -> dict[str, Any]:
+    table = results.tables.get(f"inputs/{inputs}")
+    return dict(table[attribute].items()) if table is not None and attribute in table else {}
+
+
+def _buses_of(results: StudyResults, inputs: str, port: str = "bus") -> dict[str, str]:
+    return {name: str(bus) for name, bus in _input_column(results, inputs, port).items()}
 
 
 def _electric(results: StudyResults, table: str, inputs: str = "") -> pd.DataFrame:
     """The columns of a table that are on electric buses. Without `inputs`, its columns are buses."""
-    found = results.tables.get(f"schedule/{table}", pd.DataFrame(index=results.tables["schedule/totals"].index))
-    buses, others = _buses_of(results, inputs), other_units(results)
-    if inputs:
-        return found[[name for name in found if name in buses and buses[name] not in others]]
-    return found[[name for name in found if name not in others]]
+    if (found := results.tables.get(f"schedule/{table}")) is None:
+        return pd.DataFrame(index=results.tables["schedule/totals"].index)
+    buses, others = _buses_of(results, inputs) if inputs else {name: name for name in found}, other_units(results)
+    kept = [name for name in found if name in buses and buses[name] not in others]
+    return found if len(kept) == found.shape[1] else found[kept]
 
 
 def _link_layers(results: StudyResults, change_mw: pd.DataFrame | None) -> list[tuple[str, str, pd.Series, str]]:
@@ -52,7 +58,8 @@ def _layers(results: StudyResults, change_mw: pd.DataFrame | None = None) -> lis
     """
 
     def total(table: str, inputs: str = "") -> pd.Series:
-        return _electric(results, table, inputs).sum(axis=1)
+        flows_mw = _electric(results, table, inputs)
+        return pd.Series(np.nansum(flows_mw.to_numpy(float), axis=1), flows_mw.index)
 
     layers = []
     if (generation := _electric(results, "generation_mw", "generators")).shape[1]:
@@ -192,7 +199,7 @@ def _levels(results: StudyResults) -> dict[str, tuple[pd.Series, str]]:
     for table, inputs in (("stored_mwh", "storage_units"), ("store_mwh", "stores")):
         buses = _buses_of(results, inputs)
         for name, level in results.tables.get(f"schedule/{table}", pd.DataFrame()).items():
-            found |= {name: (level, others.get(buses.get(name), "MWh"))} if level.any() else {}
+            found |= {name: (level, others.get(buses.get(str(name), ""), "MWh"))} if level.any() else {}
     return found
 
 
