@@ -55,7 +55,8 @@ def test_the_connections_are_those_of_the_survey_unless_a_count_is_given(tmp_pat
         return study(network([1] * 24, PLANT), plugins, schedule={}, series=series)
 
     survey = {"Load.demand.p_set": {"customers": str(tmp_path / "survey.csv")}}
-    own = bid(survey).summary["finance"]["p"]
+    own = (found := bid(survey)).summary["finance"]["p"]
+    assert "75 connections at 300" in found.write_report(tmp_path / "bid.html").read_text(encoding="utf-8")
     assert (own["connections"], own["investment"]) == (75, approx(1e6 + 75 * 300))
     assert any("60 connections, but the load is that of 75" in each for each in bid(survey, count=60).warnings)
     with pytest.raises(ik.InputError, match="connections needs a count"):

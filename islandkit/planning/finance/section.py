@@ -90,7 +90,7 @@ def section(results: Results) -> Section | None:
         figures,
         parts,
         priority=5 if any("break_even_tariff" in own for own in projects.values()) else 2,
-        assumptions=_assumptions(options, money),
+        assumptions=_assumptions(options, summary, money),
         columns=columns,
         ranking=ranking,
         sheets=[sheet for name, own in projects.items() for sheet in sheets(results, name, own, options[name])],
@@ -166,7 +166,7 @@ def _compared(sweep: pd.DataFrame, names: list[str], sells: list[str], money: st
     return pd.DataFrame(columns), ranking
 
 
-def _assumptions(projects: dict[str, Any], money: str) -> dict[str, str]:
+def _assumptions(projects: dict[str, Any], summary: dict[str, Any], money: str) -> dict[str, str]:
     found = {}
     for name, own in projects.items():
         terms = [f"{own['years']} years", f"discount rate {number(own['discount_rate'], '%')}"]
@@ -187,7 +187,8 @@ def _assumptions(projects: dict[str, Any], money: str) -> dict[str, str]:
             terms.append(f"{number(own['collected_share'], '%')} of sales collected")
         if each := own.get("connections"):
             cost, fee, grant = (number(each[key], money) for key in ("cost", "fee", "grant"))
-            terms.append(f"connections at {cost}, less a fee of {fee} and a grant of {grant}")
+            count = summary[name]["connections"]
+            terms.append(f"{count:,} connections at {cost}, less a fee of {fee} and a grant of {grant}")
         if own["capacity_price_per_kw"]:
             terms.append(f"firm capacity worth {number(own['capacity_price_per_kw'], money + '/kW')} a year")
         found[f"Project {name}"] = ", ".join(terms)
